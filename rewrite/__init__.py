@@ -1,0 +1,32 @@
+"""A term-rewriting engine for quantum operator algebra.
+
+>>> import sympy as sp
+>>> from rewrite import boson, effective, pauli
+>>> w, z, g = sp.symbols("w z g", positive=True)
+>>> a, (sx, sy, sz) = boson("a"), pauli("q")
+>>> frame = effective(w * a.dag() * a + z / 2 * sz, g * (a + a.dag()) * sx, order=2)
+>>> frame.term(2).element({"a": 0, "q": 1}, {"a": 0, "q": 1})
+-g**2/(w + z)
+"""
+
+from rewrite import printing, terms  # noqa: F401 (printing registers itself)
+from rewrite.algebra.algebras import Algebra, diagonal
+from rewrite.algebra.brackets import anticommutator, commutator
+from rewrite.algebra.loading import load_rules
+from rewrite.algebra.operators import Operator
+from rewrite.algebra.plain import explain, normalize
+from rewrite.bounds import limits
+from rewrite.constructors import boson, fermion, pauli, projector, q_boson, shift, spin, transitions
+from rewrite.engine import strategies, wild
+from rewrite.engine.generators import Generator
+from rewrite.engine.rule_sets import RuleSet
+from rewrite.engine.rules import Rule
+from rewrite.engine.terms import Term, delta
+from rewrite.errors import LimitError, ResonanceError, RewriteError, RewriteWarning
+from rewrite.perturbation import channels
+from rewrite.perturbation.effective import effective, high_frequency
+from rewrite.perturbation.exact_frames import displace, rotating_frame
+from rewrite.perturbation.frames import Frame
+from rewrite.perturbation.solving import Solve, solve_generator
+from rewrite.perturbation.spectra import transition_frequency
+from rewrite.sambe import from_sambe, to_sambe

@@ -1,0 +1,165 @@
+"""An algebra: its rules, and what a rule file declares about their letters and variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from rewrite.caching import lazy
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.atoms import Variable
+from rewrite.coefficients.labels import Labels
+from rewrite.dispatch import as_operator
+from rewrite.engine.generators import Generator, generator_of
+from rewrite.engine.patterns import variable_of
+from rewrite.engine.rule_sets import RuleSet
+from rewrite.engine.rules import Rule, RuleError
+from rewrite.engine.terms import Adjoint, Scalar, Term, term
+from rewrite.errors import RewriteError
+
+Action = Callable[..., Mapping[Any, Any]]
+"""Takes a state's label and a generator's indices to {label: amplitude}."""
+
+
+def diagonal(
+    name: str, low: Any = None, high: Any = None, *, step: Any = 1, levels: int | Sequence[str] | None = None
+) -> Term:
+    """A diagonal variable with the labels low, low + step, …, high. A bound may be left out.
+
+    With `step=None` its values are generic, like those of a parameter. With `levels`, a number or
+    a list of names, it only tells levels apart, and its functions are sums of projectors.
+    """
+    labels = None
+    if levels is not None:
+        names = tuple(map(str, range(levels) if isinstance(levels, int) else levels))
+        if not names or len(set(names)) < len(names):
+            raise RewriteError(f"The levels {levels!r} must be one or more, with distinct names.")
+        labels = Labels(fmpq(0), fmpq(len(names) - 1), fmpq(1), names)
+    elif step is not None:
+        bounds = (None if x is None else _rational(x, name) for x in (low, high))
+        labels = Labels(next(bounds), next(bounds), _rational(step, name))
+        if labels.step <= 0 or labels.size == 0 or (labels.size and labels.high not in labels):
+            raise RewriteError(f"The labels of {name} must rise from {low} to {high} in whole steps.")
+    return Scalar(Coefficient.of(Variable(name, labels, None)))
+
+
+def _rational(value: Any, name: str) -> fmpq:
+    scalar = term(value)
+    if not isinstance(scalar, Scalar) or scalar.number is None:
+        raise RewriteError(f"The range of {name} needs rational numbers, not {value}. Leave it open.")
+    return scalar.number
+
+
+class Origin(NamedTuple):
+    """The arguments with which `load_rules` made an algebra."""
+
+    source: str
+    parameters: tuple[tuple[str, Any], ...]
+
+
+class Algebra(RuleSet):
+    """The rules of one kind of mode, with its declarations.
+
+    generators  the letters of normal words, in the order in which words are sorted
+    variables   the diagonal variables, whose labels name the states
+    odd         the generators that anticommute with the odd ones of other modes
+    operators   what `operators()` gives a user, by name; by default the generators and variables
+    action      each generator's action on a state; by default the rules give it, with positive sign
+    states      the labels of a matrix of a given size, in order; by default from the lowest up
+    projector   how to write the projector on a level
+    bases       other ways to write the letters and projectors, by name, for printing
+    """
+
+    def __init__(  # noqa: PLR0913
+        self,
+        name: str,
+        rules: Iterable[Rule] = (),
+        *,
+        generators: Sequence[Term],
+        variables: Sequence[Term] = (),
+        odd: Sequence[Term] = (),
+        operators: Mapping[str, Any] | None = None,
+        action: Mapping[Term, Action] | None = None,
+        states: Callable[[int], Sequence[Any]] | None = None,
+        projector: Callable[[int], Term] | None = None,
+        bases: Mapping[str, Mapping[Term, Term]] | None = None,
+    ) -> None:
+        super().__init__(rules)
+        self.name = name
+        self._declarations: dict[str, Any] = {
+            "generators": generators, "variables": variables, "odd": odd, "operators": operators,
+            "action": action, "states": states, "projector": projector, "bases": bases,
+        }  # fmt: skip
+        self.generators = tuple(generators)
+        self.variables = tuple(map(variable_of, variables))
+        self._declared = {(isinstance(x, Adjoint), _generator(x).name) for x in generators}
+        self._odd = {_generator(x).name for x in odd}
+        self.action = {(isinstance(x, Adjoint), _generator(x).name): f for x, f in (action or {}).items()}
+        self.states, self.projector, self.bases = states, projector, dict(bases or {})
+        own = {_generator(x).name: _generator(x) for x in generators}
+        own_variables = {variable_of(x).name: x for x in variables}
+        self.exports = {k: term(x) for k, x in (operators or own | own_variables).items()}
+        self.origin: Origin | None = None
+        self._require_declared_variables()
+
+    def _require_declared_variables(self) -> None:
+        for rule in self:
+            sides = [side for side in (rule.lhs, rule.rhs) if isinstance(side, Term)]
+            scalars = (x for side in sides for x in side.walk() if isinstance(x, Scalar))
+            for variable in {v for x in scalars for v in x.value.variables}.difference(self.variables):
+                raise RuleError(
+                    f"{rule.origin}: the rule {rule.name!r} uses the variable {variable}. "
+                    f"Declare it with Algebra(..., variables=[{variable}])."
+                )
+
+    def extend(
+        self, *rules: Rule, without: Iterable[str] = (), name: str | None = None, **declarations: Any
+    ) -> Algebra:
+        """A new algebra with more or other rules and declarations. This one stays as it is."""
+        merged = super().extend(*rules, without=without)
+        return Algebra(name or self.name, merged, **self._declarations | declarations)
+
+    @lazy
+    def letters(self) -> tuple[Term, ...]:
+        """The declared letters in order, with each family written out."""
+        return tuple(
+            member.dag() if isinstance(declared, Adjoint) else member
+            for declared in self.generators
+            for member in _generator(declared).members()
+        )
+
+    def declares(self, letter: Term) -> bool:
+        """Whether a letter may stand in a normal word."""
+        return (isinstance(letter, Adjoint), _generator(letter).name) in self._declared
+
+    def is_odd(self, letter: Term) -> bool:
+        """Whether a letter anticommutes with the odd letters of other modes."""
+        return _generator(letter).name in self._odd
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether some letter is odd."""
+        return bool(self._odd)
+
+    def operators(self, name: str) -> Any:
+        """The operators of the mode with this name. Unpack them, or take each as an attribute."""
+        return as_operator(self, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from rewrite.algebra.loading import reload  # noqa: PLC0415 (the loader builds algebras)
+
+        if self.origin is None:
+            raise RewriteError(
+                f"The algebra {self.name!r} cannot be pickled, because it does not come from a "
+                "file. Put it in a rule file and use load_rules."
+            )
+        return reload, (self.origin,)
+
+
+def _generator(letter: Term) -> Generator:
+    generator = generator_of(letter) if isinstance(letter, Term) else None
+    if generator is None:
+        raise RewriteError(f"{letter} is neither a generator nor the adjoint of one.")
+    return generator

@@ -1,0 +1,188 @@
+"""An operator written out term by term, with level projectors as letters or in another basis."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from math import prod
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from flint import fmpq
+
+from rewrite.algebra import operators
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Terms
+from rewrite.algebra.words import Word
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.atoms import Variable, atom_key
+from rewrite.coefficients.functions import denominators
+from rewrite.coefficients.loci import Box, Locus
+from rewrite.coefficients.reduction import reduced, vanishes
+from rewrite.coefficients.substitution import at
+from rewrite.engine.generators import generator_of
+from rewrite.engine.terms import Adjoint, Scalar, Term, add, factors, multiply, run_of, split, summands
+from rewrite.errors import RewriteError
+
+if TYPE_CHECKING:
+    from rewrite.algebra.operators import Operator
+
+Levels = tuple[tuple[Variable, fmpq], ...]
+_MOST_RESOLVED = 16
+"""Up to this many combinations of levels are written out in full, as Σ f_μ(N) σ_μμ."""
+
+
+def by_levels(value: Coefficient, box: Box = ()) -> list[tuple[Levels, Coefficient]]:
+    """A coefficient as a sum of level projectors times coefficients that depend on no level."""
+    variables = sorted((v for v in value.variables if v.is_level and v.owner.algebra.projector), key=atom_key)
+    if not variables:
+        return [((), value)]
+    if prod(len(v.labels.levels) for v in variables if v.labels) <= _MOST_RESOLVED:
+        for variable in list(variables):
+            first, *others = (at({variable: x})(value) for x in variable.labels or ())
+            if all(vanishes(first - other, box) for other in others):
+                value = first
+                variables.remove(variable)
+        choices = product(*([(v, x) for x in v.labels or ()] for v in variables))
+        parts = {levels: at(dict(levels))(value) for levels in choices}
+    else:
+        chosen = set(variables)
+        groups: dict[Locus, dict[Locus, Any]] = {}
+        for locus, rational in value.pieces.items():
+            own = Locus({v: form for v, form in locus.solved.items() if v in chosen})
+            rest = Locus({v: form for v, form in locus.solved.items() if v not in chosen})
+            groups.setdefault(own, {})[rest] = rational
+        parts = {tuple(own.points.items()): Coefficient(pieces) for own, pieces in groups.items()}
+    return [(levels, x) for levels, part in parts.items() if (x := reduced(part, box))]
+
+
+class Entry(NamedTuple):
+    """A coefficient, and the labels on which it matters."""
+
+    value: Coefficient
+    box: Box
+
+
+def expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
+    """The coefficient of each product of letters and projectors, in a fixed order."""
+    alike: dict[Term, list[Coefficient]] = {}
+    boxes: dict[Term, Box] = {}
+    for word, value in words.items():
+        for levels, part in by_levels(value, word.box):
+            local = [(s.mode, multiply(*s.letters)) for s in word.syllables]
+            local += [(v.owner, v.owner.algebra.projector(int(x.p))) for v, x in levels]
+            local.sort(key=lambda entry: entry[0].name)
+            for choice in product(*(_in_basis(mode, letters, basis) for mode, letters in local)):
+                key = multiply(*(letters for _, letters in choice))
+                alike.setdefault(key, []).append(prod((c for c, _ in choice), start=ONE) * part)
+                boxes[key] = word.box
+    totals = {key: x[0] if len(x) == 1 else reduced(Coefficient.sum(x), boxes[key]) for key, x in alike.items()}
+    return {key: Entry(totals[key], boxes[key]) for key in sorted(totals, key=_order) if totals[key]}
+
+
+def _in_basis(mode: Mode, letters: Term, basis: str | None) -> list[tuple[Coefficient, Term]]:
+    written = mode.algebra.bases.get(basis or "", {}).get(letters, letters)
+    return [(c.value, rest.map_leaves(mode.bind)) for c, rest in map(split, summands(written))]
+
+
+def _order(letters: Term) -> tuple[int, list[Any]]:
+    runs = [(generator_of(x), isinstance(x, Adjoint), n) for x, n in map(run_of, factors(letters))]
+    keys = [(g.mode.name, g.name, g.indices, not adjoint, n) for g, adjoint, n in runs if g]
+    return sum(key[-1] for key in keys), keys
+
+
+def basis_names(modes: Mapping[str, Mode]) -> list[str]:
+    """The other bases in which the modes can be written."""
+    return sorted({name for mode in modes.values() for name in mode.algebra.bases})
+
+
+def tree(words: Terms, basis: str | None) -> Term:
+    """The sum as a term."""
+    return add(*(multiply(Scalar(x.value), letters) for letters, x in expand(words, basis).items()))
+
+
+class TermTable(Mapping["Operator", "Operator"]):
+    """The coefficient of each word of an operator. A word that is absent has the coefficient 0."""
+
+    def __init__(self, terms: list[tuple[Operator, Operator]]) -> None:
+        self._terms = terms
+        self._by_word: dict[Operator, Operator] | None = None
+
+    def _lookup(self) -> dict[Operator, Operator]:
+        if self._by_word is None:
+            self._by_word = dict(self._terms)
+        return self._by_word
+
+    def __getitem__(self, word: Any) -> Operator:
+        return self._lookup().get(operators.Operator(word), operators.Operator(0))
+
+    def __contains__(self, word: object) -> bool:
+        return operators.Operator(word) in self._lookup()
+
+    def __iter__(self) -> Iterator[Operator]:
+        return (word for word, _ in self._terms)
+
+    def items(self) -> list[tuple[Operator, Operator]]:  # type: ignore[override]
+        """The pairs of word and coefficient."""
+        return list(self._terms)
+
+    def __len__(self) -> int:
+        return len(self._terms)
+
+    def __repr__(self) -> str:
+        return "{" + ", ".join(f"{word!r}: {value!r}" for word, value in self._terms) + "}"
+
+
+def require_basis(operator: Operator, basis: str | None) -> None:
+    """Raise if a basis is named that is not known."""
+    known = {"transitions", "pauli", *basis_names(operator._modes)}
+    if basis is not None and basis not in known:
+        raise RewriteError(f"There is no basis {basis!r}. Use one of {sorted(known)}.")
+
+
+def term_table(operator: Operator, basis: str | None) -> TermTable:
+    """The words of an operator with their coefficients."""
+    require_basis(operator, basis)
+    make = operators.Operator
+    terms = expand(operator._words, basis).items()
+    return TermTable([(make(letters), make(Scalar(x.value))) for letters, x in terms])
+
+
+def coefficient(operator: Operator, target: Operator, basis: str | None) -> Operator:
+    """The factor of a word, which may hold level projectors and a monomial in the variables."""
+    require_basis(operator, basis)
+    for name in [basis] if basis else [None, *basis_names(target._modes)]:
+        if len(terms := expand(target._words, name)) == 1:
+            break
+    else:
+        raise RewriteError(f"{target!r} is a sum. Ask for the coefficient of one word at a time.")
+    ((letters, (scale, _)),) = terms.items()
+    if name in {None, "transitions"}:
+        ((word, value),) = target._words.items()
+        found = _on_levels(operator, word, by_levels(value, word.box)[0][0])
+    else:
+        found = expand(operator._words, name).get(letters, Entry(Coefficient({}), ())).value
+    if scale.variables:
+        found, scale = _of_monomial(found, scale, target)
+    make = operators.Operator
+    return make(Scalar(found)) / make(Scalar(scale))
+
+
+def _on_levels(operator: Operator, word: Word, levels: Levels) -> Coefficient:
+    return at(dict(levels))(operator._words.get(word, Coefficient({})))
+
+
+def _of_monomial(value: Coefficient, scale: Coefficient, target: Operator) -> tuple[Coefficient, Coefficient]:
+    """The factors of one monomial in the variables, in the coefficient and in the word asked for."""
+    wanted = scale.split(lambda atom: isinstance(atom, Variable))
+    if len(wanted) != 1 or any(part.variables for part in wanted.values()):
+        raise RewriteError(f"{target!r} is not a monomial. Ask for one product such as N_a * N_b.")
+    ((monomial, scale),) = wanted.items()
+    parts = value.split(lambda atom: isinstance(atom, Variable))
+    if any(not v.is_level for part in parts.values() for v in part.variables):
+        culprit = next((f for f in denominators(value) if f.variables), None)
+        detail = "a denominator" if culprit else "a projector or a function"
+        raise RewriteError(
+            f"There is no coefficient of {target!r}, because {detail} depends on the occupations. "
+            "Expand with .series() first, or take differences of .element()."
+        )
+    return parts.get(monomial, Coefficient({})), scale

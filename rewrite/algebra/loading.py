@@ -1,0 +1,154 @@
+"""Loading rule files. A shipped file and a user's file take the same path."""
+
+from __future__ import annotations
+
+import inspect
+import traceback
+from contextvars import ContextVar
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from rewrite.algebra.algebras import Algebra, Origin
+from rewrite.caching import Interned
+from rewrite.engine.rule_sets import RuleSet
+from rewrite.engine.rules import RuleError
+from rewrite.errors import RewriteError
+
+_PACKAGE = Path(__file__).parent.parent
+SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
+"""A wheel carries the rule files inside the package, and a checkout beside it."""
+
+_ALGEBRAS: Interned[Algebra] = Interned()
+_LOADING: ContextVar[tuple[tuple[Path, list[bytes]], ...]] = ContextVar("loading", default=())
+"""The files that are being run, each with the sources that it has read so far."""
+
+
+def load_rules(name_or_path: str | PathLike[str], /, **parameters: Any) -> Any:
+    """Run a rule file and return its rules: an `Algebra`, or a plain `RuleSet`.
+
+    A bare name is a shipped file. The file defines `rules`, or a function `rules(...)` that
+    receives the parameters. A rule file is code, so load only files that you trust.
+
+    >>> print(load_rules("boson")["number"])
+    number: a† a → N
+    """
+    if isinstance(name_or_path, str) and name_or_path in shipped_names():
+        origin = Origin(name_or_path, tuple(sorted(parameters.items())))
+        return _load_shipped(origin) if _is_hashable(origin) else _load(origin)
+    if not isinstance(name_or_path, str | PathLike):
+        raise RewriteError(f"{name_or_path!r} is neither the name nor the path of a rule file.")
+    callers = _LOADING.get()
+    path = (callers[-1][0].parent if callers else Path()) / Path(name_or_path).expanduser()
+    return _load(Origin(str(path.resolve()), tuple(sorted(parameters.items()))))
+
+
+def reload(origin: Origin) -> Any:
+    """The rules that an origin names."""
+    return load_rules(origin.source, **dict(origin.parameters))
+
+
+@lru_cache(maxsize=1)
+def shipped_names() -> tuple[str, ...]:
+    """The names of the shipped rule files."""
+    return tuple(sorted(path.stem for path in SHIPPED.iterdir() if path.suffix == ".py"))
+
+
+def examples(name_or_path: str | PathLike[str]) -> list[dict[str, Any]]:
+    """The parameters with which a file asks to be checked."""
+    namespace, _ = _run(_path(str(name_or_path)), lambda namespace: namespace)
+    return list(namespace.get("examples", [{}]))
+
+
+def _path(source: str) -> Path:
+    return SHIPPED / f"{source}.py" if source in shipped_names() else Path(source).resolve()
+
+
+def _is_hashable(value: object) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
+
+
+def _load(origin: Origin) -> RuleSet:
+    path, parameters = _path(origin.source), dict(origin.parameters)
+
+    def build(namespace: dict[str, Any]) -> tuple[RuleSet, dict[str, Any]]:
+        rules = namespace.get("rules")
+        if not inspect.isfunction(rules):
+            if parameters:
+                raise RuleError(f"{path}: the file takes no parameters, but got {list(parameters)}.")
+            return _as_rule_set(rules, path), {}
+        try:
+            call = inspect.signature(rules).bind(**parameters)
+        except TypeError as error:
+            raise RuleError(f"{path}: rules{inspect.signature(rules)} does not fit: {error}.") from None
+        call.apply_defaults()
+        return _as_rule_set(rules(**parameters), path), dict(call.arguments)
+
+    (rules, arguments), sources = _run(path, build)
+    if not isinstance(rules, Algebra) or rules.origin is not None:
+        return rules
+    # Loading an unchanged file again gives the same algebra, so that its modes still mix.
+    rules.origin = Origin(origin.source, tuple(sorted(arguments.items())))
+    values = tuple((k, x if _is_hashable(x) else repr(x)) for k, x in rules.origin.parameters)
+    return _ALGEBRAS.get((path, tuple(sources), values), lambda: rules)
+
+
+_load_shipped = lru_cache(maxsize=256)(_load)
+
+
+def _as_rule_set(rules: object, path: Path) -> RuleSet:
+    if isinstance(rules, list | tuple):
+        return RuleSet(rules)
+    if not isinstance(rules, RuleSet):
+        raise RuleError(
+            f"{path}: the file must define `rules`: an Algebra, a RuleSet, a list of rules, "
+            "or a function that returns one."
+        )
+    return rules
+
+
+def _run(path: Path, then: Any) -> tuple[Any, list[bytes]]:
+    """Run a file and call `then` on its names. Every failure is reported with file and line."""
+    callers = _LOADING.get()
+    if any(path == caller for caller, _ in callers):
+        raise RuleError(f"{path}: the file loads itself. Move the shared rules to another file.")
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise RewriteError(
+            f"Cannot read the rule file {path}: {error.strerror}. "
+            f"Give the path of a file, or one of {', '.join(shipped_names())}."
+        ) from None
+    sources = [source]
+    token = _LOADING.set((*callers, (path, sources)))
+    try:
+        namespace = {"__name__": f"rule_file_{path.stem}", "__file__": str(path)}
+        exec(compile(_decoded(source), str(path), "exec", dont_inherit=True), namespace)  # noqa: S102
+        return then(namespace), sources
+    except RuleError:
+        raise
+    except Exception as error:
+        raise RuleError(_located(error, path)) from error
+    finally:
+        _LOADING.reset(token)
+        if callers:
+            callers[-1][1].extend(sources)
+
+
+def _decoded(source: bytes) -> bytes | str:
+    """Python reads UTF-8 marks and coding lines itself, but not the UTF-16 that Windows saves."""
+    return source.decode("utf-16") if source[:2] in {b"\xff\xfe", b"\xfe\xff"} else source
+
+
+def _located(error: Exception, path: Path) -> str:
+    lines = [x.lineno for x in traceback.extract_tb(error.__traceback__) if x.filename == str(path)]
+    if isinstance(error, SyntaxError) and not lines:
+        advice = " Save the file as UTF-8." if "decode" in error.msg else ""
+        return f"{path}, line {error.lineno or 1}: syntax error: {error.msg}.{advice}"
+    cause = str(error) if isinstance(error, RewriteError) else f"{type(error).__name__}: {error}"
+    return f"{path}, line {lines[-1] if lines else 1}: {cause}"

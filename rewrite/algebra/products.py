@@ -1,0 +1,118 @@
+"""Sums of coefficient × word, and their products."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import NamedTuple, TypeAlias
+
+from rewrite.algebra.words import Word, word_adjoint, word_product
+from rewrite.bounds import check_limit
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.calculus import conjugate
+from rewrite.coefficients.reduction import reduced
+
+Terms: TypeAlias = Mapping[Word, Coefficient]
+"""A normal form: each coefficient is pinned by its word, reduced on its box, and not zero."""
+
+_ODD = "odd"
+_MANY_TERMS = 1000
+
+
+class Accumulator:
+    """A sum that is put in normal form once, at the end. It keeps only the `wanted` words."""
+
+    def __init__(self, wanted: Callable[[Word], bool] | None = None) -> None:
+        self._summands: dict[Word, list[Coefficient]] = {}
+        self._wanted = wanted
+
+    def add(self, word: Word, value: Coefficient) -> None:
+        """Add value · word."""
+        self._summands.setdefault(word, []).append(word.pin(value))
+
+    def add_product(self, u: Word, c: Coefficient, v: Word, d: Coefficient) -> None:
+        """Add (c u)(d v) = c · u.shift(d) · (u v)."""
+        shifted = None
+        for t, word in word_product(u, v):
+            if self._wanted is not None and not self._wanted(word):
+                continue
+            if shifted is None:
+                shifted = u.shift(d)
+            left, right = word.pin(c), word.pin(shifted)
+            if left and right:
+                small, large = (left, right) if len(left) < len(right) else (right, left)
+                self._summands.setdefault(word, []).append(word.pin(t) * small * large)
+
+    def add_products(self, left: Terms, right: Terms) -> None:
+        """Add the product of two sums."""
+        for u, c in left.items():
+            for v, d in right.items():
+                self.add_product(u, c, v, d)
+            self._check_size()
+
+    def add_commutator(self, left: Parts, right: Parts) -> None:
+        """Add [left, right]. Pairs of terms that cannot fail to commute are never visited."""
+        for u, c, moved, touched in left.parts:
+            partners = {k for mode in moved for k in right.touching.get(mode, ())}
+            partners.update(k for mode in touched for k in right.moving.get(mode, ()))
+            minus_c = -c if partners else c
+            for k in sorted(partners):
+                v, d, _, _ = right.parts[k]
+                self.add_product(u, c, v, d)
+                self.add_product(v, d, u, minus_c)
+            self._check_size()
+
+    def _check_size(self) -> None:
+        if len(self._summands) > _MANY_TERMS:
+            check_limit("terms", len(self._summands), "The number of terms of an operator")
+
+    def result(self) -> dict[Word, Coefficient]:
+        """The normal form."""
+        check_limit("terms", len(self._summands), "The number of terms of an operator")
+        totals = ((w, reduced(Coefficient.sum(x), w.box if any(c.variables for c in x) else ())) for w, x in self._summands.items())
+        return {word: total for word, total in totals if total}
+
+
+class _Part(NamedTuple):
+    word: Word
+    value: Coefficient
+    moved: frozenset[Hashable]
+    """The modes of the word. Odd words all count as being on one more mode."""
+    touched: frozenset[Hashable]
+    """Those, and the modes that the coefficient depends on."""
+
+
+class Parts:
+    """A sum taken apart into local terms, with an index of them by mode."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.parts: list[_Part] = []
+        self.moving: dict[Hashable, list[int]] = {}
+        self.touching: dict[Hashable, list[int]] = {}
+        for word, value in terms.items():
+            moved: frozenset[Hashable] = word.modes | {_ODD} if word.is_odd else word.modes
+            for variables, part in local_parts(value):
+                touched = moved.union(variable.owner for variable in variables)
+                for index, modes in ((self.moving, moved), (self.touching, touched)):
+                    for mode in modes:
+                        index.setdefault(mode, []).append(len(self.parts))
+                self.parts.append(_Part(word, part, moved, touched))
+
+
+_FEW_VARIABLES = 3
+
+
+def local_parts(value: Coefficient) -> Iterable[tuple[frozenset, Coefficient]]:  # type: ignore[type-arg]
+    """Summands with their variables. A coefficient on few modes is not worth taking apart."""
+    if len(value.variables) <= _FEW_VARIABLES:
+        return [(value.variables, value)]
+    return value.local_parts().items()
+
+
+def adjoint(terms: Terms, conjugation: Callable[[Coefficient], Coefficient] = conjugate) -> dict[Word, Coefficient]:
+    """(Σ c w)† = Σ w† c*."""
+    total = Accumulator()
+    for word, value in terms.items():
+        conjugated = conjugation(value)
+        for t, image in word_adjoint(word):
+            total.add(image, t * image.shift(conjugated))
+    return total.result()

@@ -1,0 +1,113 @@
+"""Putting values in for the parameters of an operator, and expanding in them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from rewrite.algebra import operators
+from rewrite.algebra.algebras import Origin
+from rewrite.algebra.loading import reload
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Accumulator
+from rewrite.bounds import check_limit
+from rewrite.coefficients import Coefficient, reading
+from rewrite.coefficients.atoms import DiagonalSymbol
+from rewrite.coefficients.parameters import Assignment
+from rewrite.coefficients.substitution import relabelling
+from rewrite.coefficients.taylor import taylor_coefficients
+from rewrite.engine.generators import Generator
+from rewrite.engine.terms import Scalar, Term
+from rewrite.errors import RewriteError
+
+if TYPE_CHECKING:
+    from rewrite.algebra.operators import Operator
+
+
+def require_symbol(value: object, subject: str) -> sp.Symbol:
+    """The value, which must be the symbol of a parameter."""
+    if not isinstance(value, sp.Symbol) or isinstance(value, DiagonalSymbol):
+        raise RewriteError(f"{subject} must be a SymPy symbol, not {value!r}.")
+    return value
+
+
+def require_order(order: Any) -> int:
+    """The order of a series as an integer within the limit."""
+    if isinstance(order, bool) or not hasattr(order, "__index__") or order < 0:
+        raise RewriteError(f"The order must be an integer from 0 up, not {order!r}.")
+    check_limit("order", int(order), "The order")
+    return int(order)
+
+
+def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]:
+    """A user's values, and whether any was a float. A string stands for the symbols of that name."""
+    try:
+        given = dict(mapping)
+    except (TypeError, ValueError):
+        raise RewriteError(f"{mapping!r} must be a mapping from symbols to values.") from None
+    values, from_floats = {}, False
+    for key, value in given.items():
+        keys = [s for s in symbols if s.name == key] if isinstance(key, str) else [key]
+        if not isinstance(key, str | sp.Symbol | sp.FunctionClass | sp.core.function.AppliedUndef) or isinstance(key, DiagonalSymbol):
+            raise RewriteError(
+                f"Cannot substitute for {key!r}. Use a parameter or an undefined function, "
+                "or name a combination when printing, with names=."
+            )
+        if not isinstance(value, sp.Lambda | sp.FunctionClass):
+            scalar = operators.Operator(value)
+            from_floats |= scalar._from_floats
+            expr = scalar._scalar(f"The value of {key}")
+            value = reading.exact(value) if isinstance(value, sp.Expr) else expr  # noqa: PLW2901
+        values.update(dict.fromkeys(keys, value))
+    return Assignment(values), from_floats
+
+
+def substitute(operator: Operator, mapping: Any) -> Operator:
+    """The operator with values for parameters, those of its algebras included."""
+    own = {s for mode in operator._modes.values() for _, x in _parameters(mode) for s in getattr(x, "free_symbols", ())}
+    values, from_floats = assignment(mapping, operator.free_symbols | own)
+    result = operator._with({}, operators.Operator._of({}, {}, from_floats))
+    modes = {mode: new for mode in operator._modes.values() if (new := _reloaded(mode, values)) is not mode}
+    if not modes:
+        return result._with(operator._map(lambda word, value: values(value, word.box))._words)
+    variables = {
+        old: Coefficient.of(new)
+        for mode, other in modes.items()
+        for old, new in zip(mode.variables.values(), other.variables.values(), strict=True)
+    }
+
+    def moved(leaf: Term) -> Term:
+        return leaf.replace(mode=modes.get(leaf.mode, leaf.mode)) if isinstance(leaf, Generator) else leaf
+
+    # The new modes may have fewer labels, and only those are to be searched for poles.
+    summands = []
+    for word, value in operator._words.items():
+        letters = operators.Operator(word.tree.map_leaves(moved))
+        box = next(iter(letters._words)).box if len(letters._words) == 1 else ()
+        if letters:
+            summands.append(operators.Operator(Scalar(values(relabelling(variables)(value), box))) * letters)
+    return operators.Operator.sum(summands)
+
+
+def _parameters(mode: Mode) -> tuple[tuple[str, Any], ...]:
+    return mode.algebra.origin.parameters if mode.algebra.origin else ()
+
+
+def _reloaded(mode: Mode, values: Assignment) -> Mode:
+    old = _parameters(mode)
+    new = tuple((k, values.expression(x) if isinstance(x, sp.Expr) else x) for k, x in old)
+    if mode.algebra.origin is None or new == old:
+        return mode
+    return Mode(mode.name, reload(Origin(mode.algebra.origin.source, new)))
+
+
+def taylor(operator: Operator, weights: Mapping[sp.Symbol, int], order: int) -> list[Operator]:
+    """The parts of orders 0 to `order`, where each symbol counts with its weight."""
+    weights = {require_symbol(symbol, "A small parameter"): w for symbol, w in weights.items()}
+    totals = [Accumulator() for _ in range(require_order(order) + 1)]
+    for word, value in operator._words.items():
+        for total, part in zip(totals, taylor_coefficients(value, weights, order), strict=True):
+            total.add(word, part)
+    return [operator._with(total.result()) for total in totals]

@@ -1,0 +1,181 @@
+"""Words: one irreducible monomial, a syllable, for each mode that an operator touches."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable
+from functools import lru_cache
+from operator import attrgetter
+from typing import Any, TypeAlias
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.tables import Combination, Letters
+from rewrite.caching import Interned, lazy
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.atoms import Variable
+from rewrite.coefficients.labels import Labels
+from rewrite.coefficients.loci import Box
+from rewrite.coefficients.substitution import at, relabelling
+from rewrite.engine.terms import Term, multiply, run_of
+
+_SYLLABLES: Interned[Syllable] = Interned()
+_WORDS: Interned[Word] = Interned()
+
+
+class Syllable:
+    """A non-empty irreducible monomial on one mode, interned."""
+
+    mode: Mode
+    name: str
+    letters: Letters
+    is_odd: bool
+
+    def __new__(cls, mode: Mode, letters: Letters) -> Syllable:
+        """The one syllable with these letters."""
+
+        def build() -> Syllable:
+            syllable = object.__new__(cls)
+            syllable.mode, syllable.name, syllable.letters = mode, mode.name, letters
+            odd = mode.algebra.is_graded and sum(n for x, n in map(run_of, letters) if mode.algebra.is_odd(x))
+            syllable.is_odd = bool(odd % 2)
+            return syllable
+
+        return _SYLLABLES.get((mode, letters), build)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Syllable, (self.mode, self.letters)
+
+    @lazy
+    def reached(self) -> dict[Variable, Labels]:
+        """The labels of the bras on which the syllable is not zero, where they are not all."""
+        reached = self.mode.tables.motions[self.letters].reached
+        return {self.mode.variables[v]: labels for v, labels in reached.items() if labels != v.labels}
+
+    @lazy
+    def images(self) -> dict[Variable, Coefficient]:
+        """The ket's labels in terms of the bra's: w f(N) = f(images) w."""
+        mode = self.mode
+        images = {mode.variables[v]: mode.own(x) for v, x in mode.tables.motions[self.letters].images.items()}
+        pinned = {v: labels.origin for v, labels in self.reached.items() if labels.size == 1}
+        return {v: at(pinned)(image) for v, image in images.items()} if pinned else images
+
+    @lazy
+    def tree(self) -> Term:
+        """The syllable as a term."""
+        return multiply(*self.letters).map_leaves(self.mode.bind)
+
+
+class Word:
+    """Syllables in the order of their modes' names, interned. A mode that is absent costs nothing."""
+
+    syllables: tuple[Syllable, ...]
+
+    def __new__(cls, syllables: tuple[Syllable, ...]) -> Word:
+        """The one word with these syllables."""
+
+        def build() -> Word:
+            word = object.__new__(cls)
+            word.syllables = syllables
+            return word
+
+        return _WORDS.get(syllables, build)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Word, (self.syllables,)
+
+    def __str__(self) -> str:
+        return str(self.tree)
+
+    @lazy
+    def is_odd(self) -> bool:
+        """Whether the word anticommutes with an odd word on other modes."""
+        return bool(sum(syllable.is_odd for syllable in self.syllables) % 2)
+
+    @lazy
+    def modes(self) -> frozenset[Mode]:
+        """The modes that have a syllable."""
+        return frozenset(syllable.mode for syllable in self.syllables)
+
+    @lazy
+    def box(self) -> Box:
+        """The bras that the word reaches. Its coefficient matters only on them."""
+        return tuple(x for syllable in self.syllables for x in syllable.reached.items())
+
+    @lazy
+    def _shift(self) -> Callable[[Coefficient], Coefficient]:
+        return relabelling({v: x for syllable in self.syllables for v, x in syllable.images.items()})
+
+    @lazy
+    def _pin(self) -> Callable[[Coefficient], Coefficient] | None:
+        pinned = {variable: labels.origin for variable, labels in self.box if labels.size == 1}
+        return at(pinned) if pinned else None
+
+    def shift(self, value: Coefficient) -> Coefficient:
+        """The c′ in w c = c′ w."""
+        return self._shift(value) if self.syllables and value.variables else value
+
+    def pin(self, value: Coefficient) -> Coefficient:
+        """A coefficient of this word, with the labels put in that the word leaves no choice of."""
+        return self._pin(value) if value.variables and self._pin else value
+
+    @lazy
+    def tree(self) -> Term:
+        """The word as a term."""
+        return multiply(*(syllable.tree for syllable in self.syllables))
+
+
+IDENTITY = Word(())
+
+Expansion: TypeAlias = list[tuple[Coefficient, Word]]
+_Syllables: TypeAlias = list[tuple[Coefficient, tuple[Syllable, ...]]]
+_name = attrgetter("name")
+
+
+def _on_mode(mode: Mode, combination: Combination) -> _Syllables:
+    return [(mode.own(c), (Syllable(mode, x),) if x else ()) for x, c in combination.items()]
+
+
+def words_of(mode: Mode, combination: Combination) -> Expansion:
+    """An entry of the tables as it is on a mode."""
+    return [(c, Word(syllables)) for c, syllables in _on_mode(mode, combination)]
+
+
+@lru_cache(maxsize=1 << 15)
+def _syllable_product(left: Syllable, right: Syllable) -> _Syllables:
+    return _on_mode(left.mode, left.mode.tables.products[left.letters, right.letters])
+
+
+def _word_product(left: Word, right: Word) -> Expansion:
+    """Move each syllable on the right to its mode, as `rules/modes.py` says, and look up each pair."""
+    mine, start, odd = left.syllables, 0, False
+    terms: _Syllables = [(ONE, ())]
+    for syllable in right.syllables:
+        end = bisect_left(mine, syllable.name, start, key=_name)
+        shared = end < len(mine) and mine[end].mode is syllable.mode
+        if syllable.is_odd:
+            odd ^= bool(sum(other.is_odd for other in mine[end + shared :]) % 2)
+        choices = _syllable_product(mine[end], syllable) if shared else [(ONE, (syllable,))]
+        terms = [(c * d, x + mine[start:end] + y) for c, x in terms for d, y in choices]
+        start = end + shared
+    return [(-c if odd else c, Word(x + mine[start:])) for c, x in terms]
+
+
+_short_word_product = lru_cache(maxsize=1 << 16)(_word_product)
+_LONGEST_CACHED = 32
+
+
+def word_product(left: Word, right: Word) -> Expansion:
+    """The product of two words in normal form."""
+    cached = len(left.syllables) + len(right.syllables) <= _LONGEST_CACHED
+    return (_short_word_product if cached else _word_product)(left, right)
+
+
+@lru_cache(maxsize=1 << 12)
+def word_adjoint(word: Word) -> Expansion:
+    """The adjoint of a word in normal form."""
+    odd = sum(syllable.is_odd for syllable in word.syllables)
+    terms: _Syllables = [(-ONE if odd * (odd - 1) // 2 % 2 else ONE, ())]
+    for syllable in word.syllables:
+        choices = _on_mode(syllable.mode, syllable.mode.tables.adjoints[syllable.letters])
+        terms = [(c * d, x + y) for c, x in terms for d, y in choices]
+    return [(c, Word(syllables)) for c, syllables in terms]

@@ -1,0 +1,62 @@
+"""Limits that turn a runaway computation into a `LimitError`. They never change a result."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from rewrite.errors import LimitError, RewriteError
+
+
+class Limits(NamedTuple):
+    """The limits in force."""
+
+    steps: int = 250_000
+    """Rule applications in one run of the engine. A step on a long term counts as several."""
+    terms: int = 5_000_000
+    """Terms of one operator, or fractions of one coefficient."""
+    exponent: int = 10_000_000
+    """The exponent of a single term, as in a**n."""
+    power: int = 2_000
+    """The exponent of a sum, which has to be multiplied out."""
+    order: int = 200
+    """The order of a perturbation series."""
+    nesting: int = 100
+    """The depth of a term tree, a SymPy expression or stored data."""
+    stored_size: int = 200_000_000
+    """Bytes of stored data."""
+
+
+_IN_FORCE = ContextVar("limits", default=Limits())  # noqa: B039 (a NamedTuple is immutable)
+current_limits = _IN_FORCE.get
+
+
+@contextmanager
+def limits(**changes: int) -> Iterator[Limits]:
+    """Change limits for this thread, within a `with` block.
+
+    >>> with limits(order=500) as in_force:
+    ...     in_force.order
+    500
+    """
+    for name, value in changes.items():
+        if name not in Limits._fields:
+            raise RewriteError(f"There is no limit {name!r}. Use {', '.join(Limits._fields)}.")
+        if not isinstance(value, int) or value < 1:
+            raise RewriteError(f"The limit {name}={value!r} must be a positive integer.")
+    token = _IN_FORCE.set(current_limits()._replace(**changes))
+    try:
+        yield current_limits()
+    finally:
+        _IN_FORCE.reset(token)
+
+
+def check_limit(name: str, value: int, subject: str) -> None:
+    """Raise a `LimitError` about `subject` if `value` is above the limit called `name`."""
+    limit = getattr(current_limits(), name)
+    if value > limit:
+        shown = f"{value:,}" if value < 10**30 else "more than 10^30"
+        raise LimitError(
+            f"{subject} is {shown}, above the limit of {limit:,}. "
+            f"If that is meant, raise it: `with rewrite.limits({name}=...):`."
+        )

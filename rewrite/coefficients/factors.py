@@ -1,0 +1,154 @@
+"""Irreducible factors of denominators, and the labels at which each vanishes.
+
+1/d is the pseudo-inverse: it is 0 on the known zeros of d. A factor is *regular* if it has no zero
+on any label, and only then does it cancel as it would in a rational function.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from rewrite.caching import Interned, lazy
+from rewrite.coefficients.atoms import Atom, Variable
+from rewrite.coefficients.labels import sympy_number
+from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, point
+from rewrite.coefficients.polynomial import Polynomial
+
+Denominator: TypeAlias = tuple["Factor", ...]
+"""Factors with repetition, sorted by `id`."""
+
+_FACTORS: Interned[Factor] = Interned()
+_LABELS_PROBED = 12
+
+
+class Factor:
+    """An interned irreducible polynomial, primitive and with a positive leading coefficient."""
+
+    polynomial: Polynomial
+    key: str
+    """Sorts factors alike in every process."""
+
+    def __new__(cls, polynomial: Polynomial) -> Factor:
+        """The interned factor."""
+        if polynomial.atoms != polynomial.ring.atom_set:
+            polynomial = Polynomial.of(polynomial.monomials())
+        text = polynomial.raw.str()
+
+        def build() -> Factor:
+            factor = object.__new__(cls)
+            factor.polynomial = polynomial
+            factor.key = f"{[atom.key[1] for atom in polynomial.ring.atoms]}{text}"
+            return factor
+
+        return _FACTORS.get((polynomial.ring.atoms, text), build)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Factor, (self.polynomial,)
+
+    @lazy
+    def variables(self) -> frozenset[Variable]:
+        """The diagonal variables that occur."""
+        return self.polynomial.variables
+
+    @lazy
+    def is_homogeneous(self) -> bool:
+        """Whether all monomials have one degree."""
+        return len(set(map(sum, self.polynomial.raw.monoms()))) == 1
+
+    @lazy
+    def _vanishing(self) -> tuple[tuple[Locus, ...], bool]:
+        if is_generic(self.polynomial):
+            return (), True
+        if any(map(_is_function_of_labels, self.polynomial.atoms)):
+            return _probe(self.polynomial), False
+        found = list(_common_zeros(self.polynomial.split(_is_parameter).values(), EVERYWHERE))
+        return tuple(dict.fromkeys(filter(None, found))), None not in found
+
+    @property
+    def zeros(self) -> tuple[Locus, ...]:
+        """The known loci on which the factor vanishes for all values of the parameters."""
+        return self._vanishing[0]
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether `zeros` is complete. Any other zero is a pole."""
+        return self._vanishing[1]
+
+    @lazy
+    def is_regular(self) -> bool:
+        """Whether the factor is known to vanish on no label."""
+        return self.is_decided and not self.zeros
+
+
+def denominator(factors: Iterable[Factor]) -> Denominator:
+    """Factors in the order that makes equal denominators equal tuples."""
+    return tuple(sorted(factors, key=id))
+
+
+def factor_key(factor: Factor) -> str:
+    """The sort key of a factor."""
+    return factor.key
+
+
+def _is_parameter(atom: Atom) -> bool:
+    return not any(variable.labels for variable in atom.variables)
+
+
+def _is_function_of_labels(atom: Atom) -> bool:
+    return not _is_parameter(atom) and not isinstance(atom, Variable)
+
+
+def is_generic(polynomial: Polynomial) -> bool:
+    """Whether some monomial in the parameters has a coefficient that no label can cancel."""
+    labelled = {atom for atom in polynomial.atoms if not _is_parameter(atom)}
+    if not labelled:
+        return True
+    # q does not keep q^N − q from vanishing, nor does √2 keep √N − √2.
+    functions = [atom for atom in labelled if not isinstance(atom, Variable)]
+    tied = frozenset().union(*(atom.symbols for atom in functions))
+    free = {a for a in polynomial.atoms - labelled if not tied or (a.symbols and tied.isdisjoint(a.symbols))}
+    constant: dict[object, bool] = {}
+    for monomial in polynomial.monomials():
+        key = tuple(x for x in monomial if x[0] in free)
+        constant[key] = constant.get(key, True) and not any(a in labelled for a, _ in monomial)
+    return any(constant.values())
+
+
+def _common_zeros(polynomials: Iterable[Polynomial], locus: Locus) -> Iterable[Locus | None]:
+    """Loci within `locus` on which all vanish. None stands for zeros that are not linear."""
+    left = sorted(filter(None, (p.compose(locus.images) for p in polynomials)), key=lambda p: p.degree)
+    if not left:
+        yield locus
+        return
+    first, *others = left
+    for factor in [first] if first.degree == 1 else [f for f, _ in first.factors()[1]]:
+        form = linear_form(factor)
+        if form is not None:
+            if (smaller := locus.where([form])) is not None:
+                yield from _common_zeros(others, smaller)
+        elif len(factor.atoms) > 1 and not _is_positive(factor):
+            yield None
+
+
+def _is_positive(polynomial: Polynomial) -> bool:
+    monomials = polynomial.monomials()
+    nonnegative = all(v.labels and "nonnegative" in v.labels.assumptions for v in polynomial.variables)
+    return nonnegative and () in monomials and all(c > 0 for c in monomials.values())
+
+
+def _probe(polynomial: Polynomial) -> tuple[Locus, ...]:
+    """Zeros among the first labels of a function such as 1 − q^N."""
+    variable, *others = polynomial.variables
+    if others or variable.labels is None:
+        return ()
+    monomials = polynomial.monomials().items()
+    expr = sp.Add(*(sympy_number(c) * sp.Mul(*(a.expr**k for a, k in m)) for m, c in monomials))
+    return tuple(
+        point(variable, label)
+        for label in islice(variable.labels, _LABELS_PROBED)
+        if sp.expand(expr.xreplace({variable.expr: sympy_number(label)})) == 0
+    )

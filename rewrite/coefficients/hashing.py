@@ -1,0 +1,61 @@
+"""A number that equal coefficients share, however they are written: their value at one point."""
+
+from __future__ import annotations
+
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import mpmath
+
+from rewrite.coefficients import reduction, substitution
+from rewrite.coefficients.atoms import Atom, Exponential, Monomials, Root, Unity
+from rewrite.coefficients.loci import EVERYWHERE, Box
+
+if TYPE_CHECKING:
+    from rewrite.coefficients.coefficient import Coefficient
+
+_DIGITS = 120
+_NOISE = 90
+
+
+@cache
+def _arithmetic() -> Any:
+    context = mpmath.MPContext()
+    context.dps = _DIGITS
+    return context
+
+
+def sample(value: Coefficient, box: Box = ()) -> complex:
+    """The value at an arbitrary fixed point, rounded. A rational constant gives its float."""
+    mp = _arithmetic()
+    finite = reduction.finite_variables(value.variables, box)
+    rational = substitution.at(reduction.arbitrary_labels(finite))(value).pieces.get(EVERYWHERE)
+    terms = [
+        term / mp.fprod(mp.fsum(_terms(factor.polynomial.monomials())) for factor in below)
+        for below, above in (rational.fractions.items() if rational else ())
+        for term in _terms(above.monomials())
+    ]
+    total, noise = mp.mpc(mp.fsum(terms)), mp.fsum(terms, absolute=True) / 10**_NOISE
+    return complex(*(float(x) if abs(x) > noise else 0.0 for x in (total.real, total.imag)))
+
+
+def _terms(monomials: Monomials) -> list[Any]:
+    mp = _arithmetic()
+    return [
+        mp.fprod(_value(atom) ** power for atom, power in monomial) * int(c.p) / int(c.q)
+        for monomial, c in monomials.items()
+    ]
+
+
+@lru_cache(maxsize=1 << 12)
+def _value(atom: Atom) -> Any:
+    """Values that satisfy the relations of the atoms and are otherwise unrelated."""
+    mp = _arithmetic()
+    if isinstance(atom, Root):
+        return mp.root(mp.mpc(mp.fsum(_terms(atom.radicand))), atom.root)
+    if isinstance(atom, Unity):
+        return mp.expjpi(mp.one / atom.root)
+    if isinstance(atom, Exponential):
+        free = Exponential(1, atom.base, atom.exponent, atom.phase, 1)
+        return mp.root(1 + mp.ldexp(free.seed, -56), atom.root) ** atom.sign
+    return 1 + mp.ldexp(atom.seed, -56)

@@ -1,0 +1,201 @@
+"""Sums of fractions whose denominators are never multiplied out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+from operator import attrgetter, mul
+from typing import Any
+
+from flint import fmpq
+
+from rewrite.bounds import check_limit
+from rewrite.caching import lazy
+from rewrite.coefficients.atoms import Atom, Exponential, Root, Unity, Variable
+from rewrite.coefficients.factors import Denominator, Factor, denominator, factor_key
+from rewrite.coefficients.polynomial import Polynomial
+from rewrite.errors import RewriteError
+
+Fraction = tuple[Denominator, Polynomial]
+_MANY = 1000
+
+
+class Rational:
+    """Σ numerator / denominator, with a non-zero numerator for each denominator.
+
+    The form is not canonical: fractions that cancel each other may be present.
+    """
+
+    def __init__(self, fractions: dict[Denominator, Polynomial]) -> None:
+        self.fractions = fractions
+
+    @staticmethod
+    def of(numerator: Polynomial) -> Rational:
+        """A polynomial."""
+        return Rational({(): numerator} if numerator else {})
+
+    @staticmethod
+    def collect(fractions: Iterable[Fraction]) -> Rational:
+        """The sum of fractions."""
+        numerators: dict[Denominator, Polynomial] = {}
+        alike: dict[Denominator, list[Polynomial]] = {}
+        for below, above in fractions:
+            if below not in numerators:
+                numerators[below] = above
+            elif below in alike:
+                alike[below].append(above)
+            else:
+                alike[below] = [numerators[below], above]
+        for below, summands in alike.items():
+            numerators[below] = summands[0] + summands[1] if len(summands) == 2 else Polynomial.sum(summands)
+        return Rational({below: above for below, above in numerators.items() if above})
+
+    @staticmethod
+    def sum(summands: list[Rational]) -> Rational:
+        """The sum."""
+        if len(summands) == 1:
+            return summands[0]
+        return Rational.collect(x for summand in summands for x in summand.fractions.items())
+
+    def __mul__(self, other: Rational) -> Rational:
+        many, few = (self, other) if len(self) >= len(other) else (other, self)
+        if len(few) != 1:
+            if len(many) > _MANY:
+                check_limit("terms", len(many) * len(few) // 10, "A tenth of the fractions in a product")
+            return Rational.collect(
+                (tuple(sorted(d + e, key=id)), p * q)
+                for e, q in few.fractions.items()
+                for d, p in many.fractions.items()
+            )
+        ((e, q),) = few.fractions.items()
+        fractions = many.fractions
+        if q.as_number() != 1:
+            fractions = {d: r for d, p in fractions.items() if (r := p * q)}
+        if e:
+            fractions = {tuple(sorted(d + e, key=id)): p for d, p in fractions.items()}
+        return many if fractions is many.fractions else Rational(fractions)
+
+    def scaled(self, factor: fmpq | int) -> Rational:
+        """The product with a non-zero number."""
+        return Rational({below: above.scaled(factor) for below, above in self.fractions.items()})
+
+    def __len__(self) -> int:
+        return len(self.fractions)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (list(self.fractions.items()),)
+
+    @lazy
+    def factors(self) -> frozenset[Factor]:
+        """The factors of all denominators."""
+        return frozenset().union(*self.fractions)
+
+    @lazy
+    def atoms(self) -> frozenset[Atom]:
+        """The atoms of all numerators and denominators."""
+        below = map(attrgetter("polynomial"), self.factors)
+        return frozenset().union(*{p.atoms for p in (*self.fractions.values(), *below)})
+
+    @lazy
+    def variables(self) -> frozenset[Variable]:
+        """The diagonal variables that occur."""
+        return frozenset().union(*(atom.variables for atom in self.atoms))
+
+    def is_written_as(self, other: Rational) -> bool:
+        """Whether both have the same fractions, which is more than being equal."""
+        mine, theirs = self.fractions, other.fractions
+        return mine.keys() == theirs.keys() and not any(p - theirs[d] for d, p in mine.items())
+
+    def as_polynomial(self) -> Polynomial | None:
+        """The numerator, if there is no denominator."""
+        if not self.fractions:
+            return Polynomial.number(0)
+        return self.fractions.get(()) if len(self.fractions) == 1 else None
+
+    def together(self) -> Fraction:
+        """One fraction in lowest terms, equal to the sum wherever no factor vanishes."""
+        fractions = list(self.fractions.items()) or [((), Polynomial.number(0))]
+        while len(fractions) > 1:
+            pairs = zip(fractions[::2], fractions[1::2], strict=False)
+            fractions = [_add(x, y) for x, y in pairs] + fractions[len(fractions) // 2 * 2 :]
+        return cancel(*fractions[0], self.factors)
+
+
+def _rebuild(fractions: list[Fraction]) -> Rational:
+    return Rational({denominator(below): above for below, above in fractions})
+
+
+def _add(first: Fraction, second: Fraction) -> Fraction:
+    (d, p), (e, q) = first, second
+    only_d, only_e = list(d), []
+    for factor in e:
+        if factor in only_d:
+            only_d.remove(factor)
+        else:
+            only_e.append(factor)
+    p = p * expanded(tuple(only_e)) if only_e else p
+    q = q * expanded(tuple(only_d)) if only_d else q
+    return denominator([*d, *only_e]), p + q
+
+
+@lru_cache(maxsize=1 << 10)
+def expanded(factors: Denominator) -> Polynomial:
+    """The product of factors."""
+    return reduce(mul, (f.polynomial for f in factors)) if factors else Polynomial.number(1)
+
+
+def cancel(below: Denominator, above: Polynomial, allowed: frozenset[Factor]) -> Fraction:
+    """Divide out those of the allowed factors that divide the numerator."""
+    if not above:
+        return (), above
+    candidates = [f for f in allowed.intersection(below) if f.polynomial.atoms <= above.atoms]
+    if not candidates:
+        return below, above
+    left = Counter(below)
+    for factor in sorted(candidates, key=factor_key):
+        while left[factor] and (quotient := above.quotient(factor.polynomial)) is not None:
+            above = quotient
+            left[factor] -= 1
+    return tuple(left.elements()), above
+
+
+def reciprocal(polynomial: Polynomial) -> Rational:
+    """1 / polynomial, for a non-zero polynomial."""
+    number = polynomial.as_number()
+    if number is not None:
+        return Rational.of(Polynomial.number(1 / number))
+    number, factors = polynomial.factors()
+    result = Rational.of(Polynomial.number(1 / number))
+    for factor, power in factors:
+        ((below, above),) = _reciprocal_of_irreducible(factor).fractions.items()
+        result *= Rational({denominator(below * power): above**power})
+    return result
+
+
+def _reciprocal_of_irreducible(factor: Polynomial) -> Rational:
+    atoms = [atom for atom in factor.ring.atoms if atom in factor.atoms]
+    atom = atoms[0]
+    if len(factor) == 1 and isinstance(atom, Exponential):
+        return Rational.of(Polynomial.atom(atom.inverse))
+    if len(factor) == 1 and isinstance(atom, Unity):
+        return Rational.of(factor ** (2 * atom.root - 1))
+    if len(factor) == 1 and isinstance(atom, Root):
+        return Rational.of(factor ** (atom.root - 1)) * reciprocal(Polynomial.of(atom.radicand))
+    if all(isinstance(a, Root) and a.root == 2 and a.base.is_Integer for a in atoms):
+        conjugate = factor.compose({atom: -Polynomial.atom(atom)})
+        return Rational.of(conjugate) * reciprocal(factor * conjugate)
+    if not any(isinstance(a, Variable) or a.symbols for a in atoms):
+        _require_nonzero_number(factor)
+    return Rational({(Factor(factor),): Polynomial.number(1)})
+
+
+def _require_nonzero_number(number: Polynomial) -> None:
+    """Numbers such as log 6, log 2 and log 3 have relations that their atoms do not know."""
+    terms = [
+        reduce(mul, (atom.expr**k for atom, k in monomial), 1) * int(c.p)
+        for monomial, c in number.monomials().items()
+    ]
+    total = sum(terms)
+    if total.is_number and total.evalf(30, chop=True) == 0:
+        raise RewriteError(f"The denominator {total} cannot be told from zero. Simplify it first.")

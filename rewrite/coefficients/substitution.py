@@ -1,0 +1,199 @@
+"""Substitution: replacing the atoms of a coefficient, and above all its diagonal variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache, reduce
+from operator import mul
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from flint import fmpq
+
+from rewrite.caching import Memo
+from rewrite.coefficients import coefficient, functions, reading, writing
+from rewrite.coefficients.atoms import Atom, Parameter, Pole, Variable, atom_key
+from rewrite.coefficients.factors import Factor
+from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, point
+from rewrite.coefficients.polynomial import Polynomial, composer
+from rewrite.coefficients.rational import Fraction, Rational
+from rewrite.coefficients.ring import Ring
+
+if TYPE_CHECKING:
+    from rewrite.coefficients.coefficient import Coefficient
+
+
+class Substitution:
+    """The ring homomorphism that gives each atom an image. None leaves an atom as it is."""
+
+    def __init__(self, image: Callable[[Atom], Coefficient | None]) -> None:
+        self.images = Memo(image)
+        self._composers = Memo(self._composer)
+        self._inverses = Memo(self._inverse)
+        self._plain_inverses = Memo(self._plain_inverse)
+
+    def __call__(self, value: Coefficient) -> Coefficient:
+        """The image of a coefficient."""
+        return coefficient.Coefficient.sum(
+            self.delta(locus) * self.rational(rational) for locus, rational in value.pieces.items()
+        )
+
+    def delta(self, locus: Locus) -> Coefficient:
+        """The image of δ(locus)."""
+        return coefficient.ONE if locus is EVERYWHERE else coefficient.Coefficient.delta(locus)
+
+    def rational(self, rational: Rational) -> Coefficient:
+        """The image of a sum of fractions."""
+        plain: list[Fraction] = []
+        others: list[Coefficient] = []
+        for below, above in rational.fractions.items():
+            inverses = [self._plain_inverses[factor] for factor in below]
+            image = self._polynomial(above)
+            if image is None or None in inverses:
+                others.append(reduce(mul, map(self._inverses.__getitem__, below), self.polynomial(above)))
+                continue
+            factors: list[Factor] = []
+            for more, scale in inverses:  # type: ignore[misc]
+                factors += more
+                image = image if scale is None else image * scale
+            plain.append((tuple(sorted(factors, key=id)), image))
+        return coefficient.Coefficient.sum([coefficient.Coefficient.of(Rational.collect(plain)), *others])
+
+    def polynomial(self, polynomial: Polynomial) -> Coefficient:
+        """The image of a polynomial."""
+        of = coefficient.Coefficient.of
+        image = self._polynomial(polynomial)
+        if image is not None:
+            return of(image)
+        moved = {atom: x for atom in polynomial.atoms if (x := self.images[atom]) is not None}
+        return coefficient.Coefficient.sum(
+            reduce(mul, (moved[atom] ** power for atom, power in monomial), of(part))
+            for monomial, part in polynomial.split(moved.__contains__).items()
+        )
+
+    def _polynomial(self, polynomial: Polynomial) -> Polynomial | None:
+        images = []
+        for block in polynomial.blocks():
+            compose = self._composers[block.ring]
+            if compose is None:
+                return None
+            images.append(compose(block))
+        return images[0] if len(images) == 1 else Polynomial.sum(images)
+
+    def _composer(self, ring: Ring) -> Callable[[Polynomial], Polynomial] | None:
+        images = {a: x.as_polynomial() for a in ring.atoms if (x := self.images[a]) is not None}
+        plain = {atom: image for atom, image in images.items() if image is not None}
+        return composer(ring, plain) if len(plain) == len(images) else None
+
+    def _inverse(self, factor: Factor) -> Coefficient:
+        return functions.inverse(self.polynomial(factor.polynomial))
+
+    def _plain_inverse(self, factor: Factor) -> tuple[tuple[Factor, ...], Polynomial | None] | None:
+        """The image of 1/factor as factors and a numerator other than 1, if it is one fraction."""
+        if all(self.images[atom] is None for atom in factor.polynomial.atoms):
+            return (factor,), None
+        rational = self._inverses[factor].as_rational()
+        if rational is None or len(rational) != 1:
+            return None
+        ((below, above),) = rational.fractions.items()
+        return below, None if above.as_number() == 1 else above
+
+
+class Relabelling(Substitution):
+    """Replaces diagonal variables, as in N → N + 1 or N → 0, wherever they occur."""
+
+    def __init__(self, variables: Mapping[Variable, Coefficient]) -> None:
+        super().__init__(self._image)
+        self.variables = variables
+        self._deltas = Memo(self._delta)
+
+    def __call__(self, value: Coefficient) -> Coefficient:
+        """The image of a coefficient."""
+        return value if value.variables.isdisjoint(self.variables) else super().__call__(value)
+
+    def delta(self, locus: Locus) -> Coefficient:
+        """The image of δ(locus)."""
+        return self._deltas[locus]
+
+    def rational(self, rational: Rational) -> Coefficient:
+        """The image of a sum of fractions."""
+        if rational.variables.isdisjoint(self.variables):
+            return coefficient.Coefficient.of(rational)
+        return super().rational(rational)
+
+    def _image(self, atom: Atom) -> Coefficient | None:
+        if isinstance(atom, Variable):
+            return self.variables.get(atom)
+        moved = atom.variables.intersection(self.variables)
+        if not moved:
+            return None
+        expr = atom.expr.xreplace({v.expr: writing.to_sympy(self.variables[v]) for v in moved})
+        if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+            return self(pole(f"{atom.expr} is undefined", atom.variables))
+        return reading.from_sympy(expr)
+
+    def _delta(self, locus: Locus) -> Coefficient:
+        if locus.variables.isdisjoint(self.variables):
+            return super().delta(locus)
+        images = [self.polynomial(equation) for equation in locus.equations]
+        forms = [linear_form(p) for image in images if (p := image.as_polynomial()) is not None]
+        if len(forms) < len(images) or None in forms:
+            return reduce(mul, map(functions.zero_indicator, images))
+        moved = EVERYWHERE.where(form for form in forms if form)
+        return coefficient.ZERO if moved is None else super().delta(moved)
+
+    def _inverse(self, factor: Factor) -> Coefficient:
+        inverse = super()._inverse(factor)
+        if factor.is_decided:
+            return inverse
+        # A zero that comes to light only now was a pole, and must not pass for a pseudo-inverse.
+        found = functions.zero_indicator(self.polynomial(factor.polynomial))
+        found *= coefficient.ONE - self(coefficient.union(factor.zeros))
+        if not found:
+            return inverse
+        cause = f"the denominator {writing.polynomial_to_sympy(factor.polynomial)} vanishes"
+        return inverse + found * self(pole(cause, factor.variables))
+
+
+def pole(cause: str, variables: frozenset[Variable]) -> Coefficient:
+    """An undefined value. Zero times it is zero, and a matrix element that holds it raises."""
+    labels = (variable.expr for variable in sorted(variables, key=atom_key))
+    return coefficient.Coefficient.of(Parameter(Pole(sp.Symbol(cause), *labels)))
+
+
+class _Images:
+    """Images of variables, equal as a cache key when they are written alike."""
+
+    def __init__(self, images: Mapping[Variable, Coefficient]) -> None:
+        self.images = images
+        self._key = frozenset(
+            (v, id(x)) if (p := x.as_polynomial()) is None else (v, p.ring.atoms, p.raw.str())
+            for v, x in images.items()
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Images) and self._key == other._key
+
+
+@lru_cache(maxsize=1 << 12)
+def _relabelling(key: _Images) -> Relabelling:
+    return Relabelling(key.images)
+
+
+def relabelling(images: Mapping[Variable, Coefficient]) -> Relabelling:
+    """The substitution of variables, shared so that it remembers the images of factors."""
+    return _relabelling(_Images(images))
+
+
+@lru_cache(maxsize=1 << 12)
+def onto(locus: Locus) -> Relabelling:
+    """The substitution that eliminates the variables for which a locus solves."""
+    return Relabelling({v: coefficient.Coefficient.of(locus.images[v]) for v in locus.solved})
+
+
+def at(labels: Mapping[Variable, fmpq]) -> Relabelling:
+    """The substitution of labels for variables."""
+    return onto(Locus({v: point(v, label).solved[v] for v, label in labels.items()}))

@@ -1,0 +1,120 @@
+"""Taylor expansion of a coefficient in weighted small parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from rewrite.coefficients.atoms import Atom, Parameter
+from rewrite.coefficients.coefficient import ZERO, Coefficient
+from rewrite.coefficients.factors import Factor
+from rewrite.coefficients.functions import inverse, zero_indicator
+from rewrite.coefficients.polynomial import Polynomial
+from rewrite.coefficients.rational import Rational
+from rewrite.coefficients.reading import from_sympy
+from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.writing import factor_to_sympy, fraction_to_sympy
+from rewrite.errors import RewriteError
+
+Series = list[Coefficient]
+
+
+def taylor_coefficients(value: Coefficient, weights: Mapping[sp.Symbol, int], order: int) -> Series:
+    """The parts of orders 0 to `order`. Each keeps its powers of the small symbols."""
+    expansion = _Expansion(weights, order)
+    summands: list[list[Coefficient]] = [[] for _ in range(order + 1)]
+    for locus, rational in value.pieces.items():
+        for below, above in rational.fractions.items():
+            for parts, part in zip(summands, expansion.fraction(below, above), strict=True):
+                parts.append(Coefficient.delta(locus) * part)
+    return [Coefficient.sum(parts) for parts in summands]
+
+
+class _Expansion:
+    def __init__(self, weights: Mapping[sp.Symbol, int], order: int) -> None:
+        self.weights, self.order = weights, order
+        self._inverses: dict[Factor, Series | None] = {}
+
+    def is_small(self, atom: Atom) -> bool:
+        return not atom.symbols.isdisjoint(self.weights)
+
+    def fraction(self, below: tuple[Factor, ...], above: Polynomial) -> Series:
+        moving = [f for f in below if any(map(self.is_small, f.polynomial.atoms))]
+        fixed = Rational({tuple(f for f in below if f not in moving): Polynomial.number(1)})
+        series = self.polynomial(above)
+        inverses = [self.inverse(factor) for factor in moving]
+        if series is None or None in inverses:
+            series = self.by_sympy(fraction_to_sympy(tuple(moving), above))
+        else:
+            for other in filter(None, inverses):
+                series = [Coefficient.sum(series[k] * other[n - k] for k in range(n + 1)) for n in range(self.order + 1)]
+        return [part * Coefficient.of(fixed) for part in series]
+
+    def polynomial(self, polynomial: Polynomial) -> Series | None:
+        """The parts of a polynomial in the small symbols. None if it has other functions of them."""
+        series = [ZERO] * (self.order + 1)
+        for monomial, part in polynomial.split(self.is_small).items():
+            symbols = [(_symbol(atom), power) for atom, power in monomial]
+            if any(symbol is None for symbol, _ in symbols):
+                return None
+            n = sum(self.weights[symbol] * power for symbol, power in symbols)
+            if n <= self.order:
+                series[n] += Coefficient.of(part * Polynomial.of({monomial: 1}))
+        return series
+
+    def inverse(self, factor: Factor) -> Series | None:
+        if factor not in self._inverses:
+            self._inverses[factor] = self._geometric(factor)
+        return self._inverses[factor]
+
+    def _geometric(self, factor: Factor) -> Series | None:
+        d = self.polynomial(factor.polynomial)
+        if d is None or not d[0]:
+            return None
+        zeros = reduced(zero_indicator(d[0]) - zero_indicator(Coefficient.of(factor.polynomial)))
+        if zeros:
+            raise RewriteError(
+                f"1/({factor_to_sympy(factor)}) has no Taylor series in {self.names} at the "
+                "occupations where the rest of it vanishes. Keep that parameter exact."
+            )
+        series = [inverse(d[0])]
+        for n in range(1, self.order + 1):
+            series.append(reduced(-series[0] * Coefficient.sum(d[k] * series[n - k] for k in range(1, n + 1))))
+        return series
+
+    @property
+    def names(self) -> str:
+        return ", ".join(map(str, self.weights))
+
+    def by_sympy(self, expr: sp.Expr) -> Series:
+        scale = sp.Dummy("scale", positive=True)
+        scaled = expr.xreplace({s: s * scale**weight for s, weight in self.weights.items()})
+        problem = RewriteError(f"{expr} has no Taylor series in {self.names}. Choose other small parameters.")
+        try:
+            expanded = sp.expand(sp.series(scaled, scale, 0, self.order + 1).removeO().doit())
+        except (sp.PoleError, NotImplementedError, ValueError) as error:
+            raise problem from error
+        series = [ZERO] * (self.order + 1)
+        for summand in sp.Add.make_args(expanded):
+            part, power = summand.as_coeff_exponent(scale)
+            if part.has(scale) or not power.is_Integer or power < 0:
+                raise problem
+            if power <= self.order:
+                series[int(power)] += from_sympy(part)
+        return series
+
+
+def _symbol(atom: Atom) -> sp.Symbol | None:
+    """The symbol that an atom is, or is the conjugate of."""
+    expr = atom.expr if isinstance(atom, Parameter) else sp.S.One
+    expr = expr.args[0] if isinstance(expr, sp.conjugate) else expr
+    return expr if expr.is_Symbol else None
+
+
+def powers(monomial: tuple[tuple[Atom, int], ...]) -> dict[sp.Symbol | None, int]:
+    """The power of each symbol in a monomial, conjugates included. Other atoms count under None."""
+    total: dict[sp.Symbol | None, int] = {}
+    for atom, power in monomial:
+        total[_symbol(atom)] = total.get(_symbol(atom), 0) + power
+    return total

@@ -1,0 +1,36 @@
+"""The open choices by type. Later layers and users register their types here.
+
+>>> from rewrite.dispatch import as_term, text
+>>> class Two: ...
+>>> as_term.add((Two,), lambda two: as_term(2))
+>>> text(as_term(Two()))
+'2'
+"""
+
+from multipledispatch import Dispatcher
+
+as_term = Dispatcher("as_term", doc="An operand as a term.")
+as_operator = Dispatcher("as_operator", doc="An operand or a term as an operator.")
+match = Dispatcher("match", doc="(pattern, term, bindings): each way in which they match.")
+text = Dispatcher("text", doc="Plain text.")
+latex = Dispatcher("latex", doc="LaTeX for mathematics mode.")
+to_sympy = Dispatcher("to_sympy", doc="A SymPy expression.")
+to_matrix = Dispatcher("to_matrix", doc="A NumPy or SciPy matrix.")
+to_qutip = Dispatcher("to_qutip", doc="A QuTiP object.")
+to_function = Dispatcher("to_function", doc="A vectorised numerical function.")
+to_openfermion = Dispatcher("to_openfermion", doc="An OpenFermion operator.")
+
+
+class Printable:
+    """Gives a class `str`, `repr` and a notebook display through `text` and `latex`."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return str(text(self))
+
+    def __repr__(self) -> str:
+        return str(text(self, summarize=True))
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {latex(self, summarize=True)}$"

@@ -1,0 +1,1 @@
+"""Immutable terms, patterns, rules and strategies. This layer knows no particular operator."""

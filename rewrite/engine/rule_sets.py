@@ -1,0 +1,133 @@
+"""Rule sets, and the derivations that they make."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from rewrite.dispatch import Printable
+from rewrite.engine.rules import Rule, RuleError
+from rewrite.engine.strategies import Rewriter, children, first, fixpoint, innermost, once
+from rewrite.engine.terms import Sum, Term, factors, term
+from rewrite.errors import RewriteError
+
+
+class Step(NamedTuple):
+    """One application of a rule, with the whole term before and after it."""
+
+    rule: Rule
+    before: Term
+    after: Term
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation(Printable):
+    """The steps from a term to its normal form. It prints one step a line."""
+
+    start: Term
+    steps: tuple[Step, ...]
+
+    @property
+    def result(self) -> Term:
+        """The last term."""
+        return self.steps[-1].after if self.steps else self.start
+
+    def __iter__(self) -> Iterator[Step]:
+        return iter(self.steps)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def __getitem__(self, index: int) -> Step:
+        return self.steps[index]
+
+
+class RuleSet(Printable):
+    """Rules with distinct names, of which the first that applies is used. Sets compose with `+`.
+
+    >>> from rewrite import Generator, Rule, RuleSet
+    >>> x, y = Generator("x"), Generator("y")
+    >>> rules = RuleSet([Rule("square", x * x, 1)]) + RuleSet([Rule("sort", y * x, x * y)])
+    >>> rules.normalize(x * y * x)
+    y
+    """
+
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        self._rules: dict[str, Rule] = {}
+        for rule in rules:
+            if not isinstance(rule, Rule):
+                raise RewriteError(f"{rule!r} is not a rule. Write Rule(name, lhs, rhs).")
+            if (other := self._rules.setdefault(rule.name, rule)) is not rule:
+                raise RuleError(
+                    f"{rule.origin}: the rule name {rule.name!r} is already used at {other.origin}. "
+                    "Rename one, or replace a rule with extend()."
+                )
+        self._inner = [rule for rule in self if not rule.whole]
+        self._whole = [rule for rule in self if rule.whole]
+
+    def __iter__(self) -> Iterator[Rule]:
+        return iter(self._rules.values())
+
+    def __len__(self) -> int:
+        return len(self._rules)
+
+    def __getitem__(self, name: str) -> Rule:
+        if name not in self._rules:
+            raise RewriteError(f"There is no rule {name!r}. The rules are {list(self._rules)}.")
+        return self._rules[name]
+
+    def __add__(self, other: RuleSet) -> RuleSet:
+        return RuleSet([*self, *other]) if isinstance(other, RuleSet) else NotImplemented
+
+    def extend(self, *rules: Rule, without: Iterable[str] = ()) -> RuleSet:
+        """A new set with more rules. Each replaces the rule of its name, if there is one."""
+        dropped = {self[name].name for name in without}
+        merged = self._rules | RuleSet(rules)._rules
+        return RuleSet(rule for name, rule in merged.items() if name not in dropped)
+
+    def __call__(self, value: Term) -> Term | None:
+        """The term after the first rule that applies at its top, or None."""
+        heads = {factor.head for factor in factors(value)}
+        for rule in self._inner:
+            if rule.heads <= heads and (result := rule(value)) is not None:
+                return result
+        return None
+
+    def normalize(self, value: Any) -> Term:
+        """Rewrite a term or an operator until no rule applies."""
+        start = term(value)
+        rewriter = innermost(self)
+        if self._whole:
+            rewriter = fixpoint(first(rewriter, _on_summands(first(*self._whole))))
+        return rewriter(start) or start
+
+    def trace(self, value: Any) -> Derivation:
+        """Rewrite as `normalize` does, and keep every step."""
+        steps: list[Step] = []
+
+        def step(before: Term) -> Term | None:
+            applied: list[Rule] = []
+
+            def noting(rules: list[Rule]) -> Rewriter:
+                def rewrite(node: Term) -> Term | None:
+                    for rule in rules:
+                        if not applied and (result := rule(node)) is not None:
+                            applied.append(rule)
+                            return result
+                    return None
+
+                return rewrite
+
+            after = first(once(noting(self._inner)), _on_summands(noting(self._whole)))(before)
+            if after is not None:
+                steps.append(Step(applied[0], before, after))
+            return after
+
+        start = term(value)
+        fixpoint(step)(start)
+        return Derivation(start, tuple(steps))
+
+
+def _on_summands(rewriter: Rewriter) -> Rewriter:
+    return lambda value: children(rewriter)(value) if isinstance(value, Sum) else rewriter(value)

@@ -1,0 +1,140 @@
+"""Rules: named values that rewrite what matches their left side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from copy import copy
+from inspect import Parameter, signature
+from sys import _getframe
+from typing import Any
+
+from rewrite.caching import lazy
+from rewrite.coefficients import Coefficient
+from rewrite.dispatch import Printable, match
+from rewrite.engine.matching import occurrences
+from rewrite.engine.patterns import BoundFunction, variable_of, wildcards
+from rewrite.engine.runs import record
+from rewrite.engine.terms import Bindings, Scalar, Term, factors, term
+from rewrite.errors import RewriteError
+
+
+class RuleError(RewriteError):
+    """A rule is malformed. The message starts with the file and the line that define it."""
+
+
+class Rule(Printable):
+    """lhs → rhs, wherever the guard `when` holds.
+
+    The right side is a term, or a function that returns one (or None, to decline). Functions and
+    guards receive the wildcards that they name. A `whole` rule matches only an entire summand of
+    the term being rewritten, and not a part of one.
+
+    >>> from rewrite import Generator, Rule, wild
+    >>> x, n = Generator("x"), wild.integer("n")
+    >>> rule = Rule("period", x**n, x ** (n - 3), when=lambda n: n >= 3)
+    >>> rule(x**5)
+    x²
+    """
+
+    name: str
+    lhs: Term
+    rhs: Term | Callable[..., Any]
+    when: Callable[..., object] | None
+    whole: bool
+    origin: str
+
+    def __init__(
+        self,
+        name: str,
+        lhs: Any,
+        rhs: Any,
+        *,
+        when: Callable[..., object] | None = None,
+        whole: bool = False,
+    ) -> None:
+        caller = _getframe(1)
+        origin = f"{caller.f_code.co_filename}, line {caller.f_lineno}"
+        if not isinstance(name, str):
+            raise RuleError(f"{origin}: a rule starts with its name, as in Rule('name', lhs, rhs).")
+        is_function = callable(rhs) and not hasattr(rhs, "is_commutative")
+        rhs = rhs if is_function else term(rhs)
+        self.__dict__.update(name=name, lhs=term(lhs), rhs=rhs, when=when, whole=whole, origin=origin)
+        used = wildcards(rhs) if isinstance(rhs, Term) else set(_named(rhs) or ())
+        if unbound := sorted(used.union(_named(when) or ()) - wildcards(self.lhs)):
+            raise RuleError(
+                f"{origin}: the wildcard {unbound[0]!r} of the rule {name!r} appears only on the "
+                "right. Add it to the left side, or remove it."
+            )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"A rule is immutable, so {name!r} cannot be set.")
+
+    @lazy
+    def heads(self) -> frozenset[object]:
+        """What the factors of a term must show for the rule to match."""
+        return frozenset(factor.head for factor in factors(self.lhs)) - {None}
+
+    @lazy
+    def _guard(self) -> Callable[[Bindings], object]:
+        return _on_bindings(self.when) if self.when else lambda _: True
+
+    @lazy
+    def _replacement(self) -> Callable[[Bindings], Any]:
+        return self.rhs.fill if isinstance(self.rhs, Term) else _on_bindings(self.rhs)
+
+    def __call__(self, value: Term) -> Term | None:
+        """The term after one application at its top, or None if that would not change it."""
+        if self.whole:
+            found: Any = ((bindings, term) for bindings in match(self.lhs, value, {}))
+        else:
+            found = occurrences(self.lhs, value)
+        for bindings, context in found:
+            if self._guard(bindings) and (replacement := self._replacement(bindings)) is not None:
+                result: Term = context(term(replacement))
+                if result != value:
+                    record(self.name)
+                    return result
+        return None
+
+    def translated(self, name: str, there: Callable[[Term], Term], back: Callable[[Term], Term]) -> Rule:
+        """The rule for terms whose leaves are renamed by `there`. Its functions see the old names."""
+
+        def restored(bindings: Bindings) -> Bindings:
+            return {key: _renamed(value, back) for key, value in bindings.items()}
+
+        def replacement(bindings: Bindings) -> Term | None:
+            result = self._replacement(restored(bindings))
+            return None if result is None else term(result).map_leaves(there)
+
+        rule = copy(self)
+        rule.__dict__.pop("heads", None)
+        rule.__dict__.update(name=name, lhs=self.lhs.map_leaves(there))
+        if isinstance(self.rhs, Term):
+            rhs = self.rhs.map_leaves(there)
+            rule.__dict__.update(rhs=rhs, _replacement=rhs.fill)
+        else:
+            rule.__dict__.update(_replacement=replacement)
+        if self.when:
+            rule.__dict__.update(_guard=lambda bindings: self._guard(restored(bindings)))
+        return rule
+
+
+def _renamed(value: Any, rename: Callable[[Term], Term]) -> Any:
+    if isinstance(value, BoundFunction):
+        scalar = rename(Scalar(value.value))
+        assert isinstance(scalar, Scalar)
+        return BoundFunction(scalar.value, tuple(variable_of(rename(Scalar(Coefficient.of(v)))) for v in value.variables))
+    return value.map_leaves(rename) if isinstance(value, Term) else value
+
+
+def _named(function: Callable[..., Any] | None) -> tuple[str, ...] | None:
+    """The wildcards that a function asks for. None if it takes them all, as keywords."""
+    parameters = signature(function).parameters.values() if function else ()
+    if any(parameter.kind is Parameter.VAR_KEYWORD for parameter in parameters):
+        return None
+    return tuple(p.name for p in parameters if p.default is Parameter.empty)
+
+
+def _on_bindings(function: Callable[..., Any]) -> Callable[[Bindings], Any]:
+    names = _named(function)
+    return lambda bindings: function(**(bindings if names is None else {k: bindings[k] for k in names}))

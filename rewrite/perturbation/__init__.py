@@ -1,0 +1,1 @@
+"""Channels, series, frames and time dependence. This layer knows no particular algebra."""

@@ -1,0 +1,80 @@
+"""The entry points to perturbation theory."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from rewrite.algebra.operators import Operator
+from rewrite.algebra.substitutions import require_order
+from rewrite.engine.rule_sets import RuleSet
+from rewrite.errors import RewriteError
+from rewrite.perturbation import channels
+from rewrite.perturbation.frames import Frame
+from rewrite.perturbation.problems import GAUGES, Statement
+from rewrite.perturbation.transformations import Solution
+
+
+def effective(  # noqa: PLR0913
+    H0: Any,
+    V: Any = None,
+    order: int = 2,
+    *,
+    eliminate: channels.Channels = channels.nonresonant,
+    small: Iterable[sp.Symbol] | Mapping[sp.Symbol, int] | sp.Symbol = (),
+    gauge: str = GAUGES[0],
+    time: sp.Symbol | None = None,
+    slow: Iterable[sp.Expr] | sp.Expr = (),
+    adiabatic: bool = False,
+    hbar: Any = 1,
+    rules: RuleSet | None = None,
+) -> Frame:
+    """The frame in which e^(−S) H e^S + iħ (∂e^(−S)/∂t) e^S lacks the eliminated channels.
+
+    H0          the diagonal unperturbed Hamiltonian; with `small`, the whole Hamiltonian
+    V           the perturbation of order 1, or a list [H1, H2, …] by order
+    small       symbols by whose powers the Hamiltonian is split, or {symbol: its order}
+    gauge       "eliminated": S has only eliminated channels; "least_action": U is closest to 1
+    time        the symbol of a drive, which is a sum of harmonics
+    slow        functions of time whose derivatives count one order higher; `adiabatic`: all
+    rules       another rule set for `Solve`
+
+    >>> from rewrite import boson
+    >>> a = boson("a")
+    >>> effective(a.dag() * a, (a + a.dag()) ** 4, order=2).term(2)
+    -68*N_a**3 - 102*N_a**2 - 118*N_a - 42
+    """
+    symbols = [small] if isinstance(small, sp.Basic) else small
+    weights = dict(symbols) if isinstance(symbols, Mapping) else dict.fromkeys(symbols, 1)
+    if V is None and not weights:
+        raise RewriteError("There is no perturbation. Pass V, or name small symbols with small=[g].")
+    given = [] if V is None else list(V) if isinstance(V, list | tuple) else [V]
+    parts = tuple(map(Operator, [H0, *given]))
+    if absent := [s for s in weights if not any(s in part.free_symbols for part in parts)]:
+        raise RewriteError(
+            f"The small parameter {absent[0]!r} is not in the Hamiltonian. Pass the same SymPy "
+            "symbol, with the same assumptions."
+        )
+    envelopes = (slow,) if isinstance(slow, sp.Basic) else tuple(slow)
+    statement = Statement(parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules)
+    return _solved(Solution(statement), order)
+
+
+def high_frequency(H: Any, order: int = 2, *, time: sp.Symbol, hbar: Any = 1) -> Frame:
+    """The van Vleck expansion of a periodic H(t), whose static part need not be diagonal.
+
+    `term(j)` and `generator(j)` are of order 1/Ω^j. `term(0)` is the time average, and e^S is the
+    micromotion. It is the series for H0 = 0 in which all of H is the perturbation.
+    """
+    statement = Statement((Operator(0), Operator(H)), channels.nonresonant, {}, time=time, hbar=hbar)
+    if time is None:
+        raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
+    return _solved(Solution(statement, lag=1), order)
+
+
+def _solved(solution: Solution, order: int) -> Frame:
+    order = require_order(order)
+    solution.check(order)
+    return Frame(solution, order)

@@ -1,0 +1,107 @@
+"""The Lie series e^(−S) H e^S, which gives the generator and serves every scheme.
+
+With ad X = [X, S] and K = [H0, S] − iħ ∂S/∂t, the transformed Hamiltonian is H0 + W, where
+
+    W = e^ad V + (e^ad − 1)/ad K.
+
+Multiplying by ad/(e^ad − 1) = Σ b_k ad^k / k!, with Bernoulli's b_k, leaves one nested series:
+
+    W − K = V + ad V − Σ_(k ≥ 1) b_k/k! ad^k (W − V).
+
+Order n of the right side needs only lower orders of S. S_n is chosen so that K_n cancels its
+eliminated part, and W_n is what is left.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import factorial
+
+from flint import fmpq
+
+from rewrite.algebra.brackets import commutator, sum_of_commutators
+from rewrite.algebra.operators import Operator
+from rewrite.algebra.words import Word
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.atoms import IMAGINARY_UNIT
+from rewrite.perturbation.problems import Problem
+from rewrite.perturbation.series import Powers, remembered, scaled
+from rewrite.perturbation.spectra import Transition
+
+Wanted = Callable[[Word], bool] | None
+
+
+class LieSeries:
+    """W and S, order by order."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.S = remembered(self._generator)
+        self.W = remembered(self._hamiltonian)
+        self._D = remembered(lambda n: self.W(n) - problem.H(n))
+        self._nested = remembered(self._nest)
+        self._right_side = remembered(self._whole_right_side)
+        self._powers = Powers(self.S)
+
+    def _nest(self, k: int, n: int, wanted: Wanted = None) -> Operator:
+        """Order n of ad^k (W − V)."""
+        if k == 0:
+            return self._D(n)
+        pairs = ((self._nested(k - 1, n - j), j) for j in range(1, n - k + 1))
+        return sum_of_commutators(((X, self.S(j)) for X, j in pairs if X), wanted)
+
+    def _whole_right_side(self, n: int, wanted: Wanted = None) -> Operator:
+        problem, V = self.problem, self.problem.H
+        nested = self._nested if wanted is None else lambda k, n: self._nest(k, n, wanted)
+        ad_V = sum_of_commutators(((V(n - j), self.S(j)) for j in range(1, n) if V(n - j)), wanted)
+        bernoulli = (
+            scaled(nested(k, n), -fmpq.bernoulli(k) / factorial(k))
+            for k in range(1, n)
+            if fmpq.bernoulli(k)
+        )
+        # A slow derivative counts one order higher, so it is known before S_n is.
+        slow = self._rate(self.S(n - 1), slow=True) if n > 1 and problem.spectrum.time else problem.zero
+        return Operator.sum([V(n), ad_V, *bernoulli, slow])
+
+    def _rate(self, S: Operator, slow: bool) -> Operator:
+        """The slow or the fast part of −iħ ∂S/∂t."""
+        time = self.problem.spectrum.time
+        if time is None:
+            return self.problem.zero
+        derivative = time.clock.slow_derivative if slow else time.clock.fast_derivative
+        factor = -Coefficient.of(IMAGINARY_UNIT) * time.hbar
+        return S._map(lambda _, value: factor * derivative(value))
+
+    def _generator(self, n: int) -> Operator:
+        eliminated = self.problem.eliminated(self._right_side(n))
+        S = self.problem.solver.solve([(t, -x) for t, x in eliminated], self.problem.zero)
+        return S + self._gauge(n)
+
+    def _gauge(self, n: int) -> Operator:
+        """The kept part of S_n. With least action, e^S and e^(−S) have the same kept part."""
+        if self.problem.statement.gauge != "least_action":
+            return self.problem.zero
+        sinh = (scaled(self._powers(k, n), fmpq(-1, factorial(k))) for k in range(3, n + 1, 2))
+        return self.problem.kept(Operator.sum(sinh))
+
+    def _K(self, S: Operator) -> Operator:
+        return commutator(self.problem.H(0), S) + self._rate(S, slow=False) if S else S
+
+    def _hamiltonian(self, n: int) -> Operator:
+        if not self.problem.solver.is_shipped:
+            return self._right_side(n) + self._K(self.S(n))
+        return self._kept(self._right_side(n), n)
+
+    def _kept(self, right_side: Operator, n: int) -> Operator:
+        self.problem.eliminated(right_side)  # Raises if a resonant term would be eliminated.
+        return self.problem.kept(right_side) + self._K(self._gauge(n))
+
+    def last(self, n: int) -> Operator:
+        """W_n when no higher order is wanted. Words that are eliminated whole are never formed."""
+        if self.problem.spectrum.time or not self.problem.solver.is_shipped:
+            return self.W(n)
+        return self._kept(self._whole_right_side(n, self.problem.may_keep), n)
+
+    def divided(self, n: int) -> list[Transition]:
+        """The transitions that S_n divides by their frequency."""
+        return [transition for transition, _ in self.problem.eliminated(self._right_side(n))]

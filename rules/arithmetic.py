@@ -1,0 +1,30 @@
+"""The laws of a ring. They take a term to a sum of products in which no word comes twice."""
+
+from rewrite import Rule, terms, wild
+
+x = wild.factor("x")
+y, z = wild.term("y z")
+n = wild.integer("n")
+total = wild.term("total", terms.Sum)
+
+
+def collect(total):
+    coefficients = {}
+    for summand in total.args:
+        coefficient, word = terms.split(summand)
+        coefficients.setdefault(word, []).append(coefficient)
+    if len(coefficients) == len(total.args):
+        return None
+    return terms.add(*(terms.add(*parts) * word for word, parts in coefficients.items()))
+
+
+def is_compound(y, n):
+    return n > 1 and isinstance(y, terms.Sum | terms.Product)
+
+
+rules = [
+    Rule("distribute", x * (y + z), x * y + x * z),
+    Rule("distribute from the right", (y + z) * x, y * x + z * x),
+    Rule("power", y**n, lambda y, n: y ** (n - n // 2) * y ** (n // 2), when=is_compound),
+    Rule("collect", total, collect),
+]
