@@ -9,7 +9,8 @@
 -g**2/(w + z)
 """
 
-from rewrite import printing, terms  # noqa: F401 (printing registers itself)
+from rewrite import printing as printing  # noqa: PLC0414 (importing it registers the printers)
+from rewrite import terms
 from rewrite.algebra.algebras import Algebra, diagonal
 from rewrite.algebra.brackets import anticommutator, commutator
 from rewrite.algebra.loading import load_rules
@@ -23,6 +24,10 @@ from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule
 from rewrite.engine.terms import Term, delta
 from rewrite.errors import LimitError, ResonanceError, RewriteError, RewriteWarning
+from rewrite.interop import from_sympy
+from rewrite.interop.openfermion import from_openfermion
+from rewrite.interop.plots import plot_error, plot_spectrum
+from rewrite.interop.storage import dump, dumps, load, loads
 from rewrite.perturbation import channels
 from rewrite.perturbation.effective import effective, high_frequency
 from rewrite.perturbation.exact_frames import displace, rotating_frame
@@ -30,3 +35,7 @@ from rewrite.perturbation.frames import Frame
 from rewrite.perturbation.solving import Solve, solve_generator
 from rewrite.perturbation.spectra import transition_frequency
 from rewrite.sambe import from_sambe, to_sambe
+from rewrite.verification.checking import check_rules
+from rewrite.verification.completion import complete
+
+__all__ = ['Algebra', 'Frame', 'Generator', 'LimitError', 'Operator', 'ResonanceError', 'RewriteError', 'RewriteWarning', 'Rule', 'RuleSet', 'Solve', 'Term', 'anticommutator', 'boson', 'channels', 'check_rules', 'commutator', 'complete', 'delta', 'diagonal', 'displace', 'dump', 'dumps', 'effective', 'explain', 'fermion', 'from_openfermion', 'from_sambe', 'from_sympy', 'high_frequency', 'limits', 'load', 'load_rules', 'loads', 'normalize', 'pauli', 'plot_error', 'plot_spectrum', 'projector', 'q_boson', 'rotating_frame', 'shift', 'solve_generator', 'spin', 'strategies', 'terms', 'to_sambe', 'transition_frequency', 'transitions', 'wild']

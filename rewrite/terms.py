@@ -13,9 +13,11 @@ from rewrite.engine.terms import (
     add,
     factors,
     multiply,
+    run_of,
     split,
     summands,
 )
+from rewrite.perturbation.spectra import Time
 
 __all__ = [
     "Adjoint",
@@ -26,10 +28,12 @@ __all__ = [
     "Scalar",
     "Sum",
     "Term",
+    "Time",
     "add",
     "factors",
     "mode_of",
     "multiply",
+    "run_of",
     "split",
     "summands",
 ]

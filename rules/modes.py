@@ -17,7 +17,7 @@ def exchange(x, m, y, n):
 
 
 def is_foreign(x, c):
-    return all(variable.owner != terms.mode_of(x) for variable in c.value.variables)
+    return all(terms.mode_of(variable) != terms.mode_of(x) for variable in c.variables)
 
 
 rules = [

@@ -1,8 +1,9 @@
 """The solution of [H0, S] = P + i ∂S/∂t for a sum of harmonics, without a homogeneous part."""
 
-from rewrite import Rule, Solve, transition_frequency, wild
+from rewrite import Rule, Solve, terms, transition_frequency, wild
 
-H0, x, y, t = wild.term("H0 x y t")
+H0, x, y = wild.term("H0 x y")
+t = wild.term("t", terms.Time)
 p = wild.coefficient("p")
 w = wild.word("w")
 

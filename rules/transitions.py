@@ -8,7 +8,7 @@ from sympy import I
 
 from rewrite import Algebra, Generator, Rule, delta, diagonal, wild
 
-examples = [{"levels": 2}, {"levels": 3}, {"levels": ("g", "e", "f", "h")}]
+examples = [{"levels": 2}, {"levels": ("g", "e", "f")}]
 
 f = wild.function("f")
 mu, nu, kappa, lam = wild.integer("mu nu kappa lam")

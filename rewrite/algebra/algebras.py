@@ -12,7 +12,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.atoms import Variable
 from rewrite.coefficients.labels import Labels
 from rewrite.dispatch import as_operator
-from rewrite.engine.generators import Generator, generator_of
+from rewrite.engine.generators import Generator, generator_of, level_names
 from rewrite.engine.patterns import variable_of
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule, RuleError
@@ -33,7 +33,7 @@ def diagonal(
     """
     labels = None
     if levels is not None:
-        names = tuple(map(str, range(levels) if isinstance(levels, int) else levels))
+        names = level_names(levels)
         if not names or len(set(names)) < len(names):
             raise RewriteError(f"The levels {levels!r} must be one or more, with distinct names.")
         labels = Labels(fmpq(0), fmpq(len(names) - 1), fmpq(1), names)
@@ -129,6 +129,15 @@ class Algebra(RuleSet):
             for declared in self.generators
             for member in _generator(declared).members()
         )
+
+    def normal_words(self, length: int) -> list[Term]:
+        """The words of at most this many letters to which no rule applies, 1 among them."""
+        words = longest = [term(1)]
+        for _ in range(length):
+            candidates = (word * letter for word in longest for letter in self.letters)
+            longest = [word for word in candidates if self.normalize(word) == word]
+            words = words + longest
+        return words
 
     def declares(self, letter: Term) -> bool:
         """Whether a letter may stand in a normal word."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -54,7 +54,8 @@ def element(words: Terms, known: Mapping[str, Mode], bra: Mapping[Any, Any], ket
             if factor != 0:
                 factor *= amplitude(syllable, left[syllable.name], right[syllable.name])
         if factor != 0:
-            terms.append(factor * exchange_sign(word, right, known) * value_at(value, values, word.box))
+            passed = sp.Add(*(filling(k, known.get(k), right[k]) for k in passed_by(word, right)))
+            terms.append(factor * sp.S.NegativeOne**passed * value_at(value, values, word.box))
     result = sp.Add(*terms)
     if all(x.is_Rational for x in values.values()):
         require_defined(result, f"The element between {bra} and {ket}")
@@ -188,17 +189,18 @@ def _derived_action(mode: Mode, run: Term, ket: Label) -> dict[Label, sp.Expr]:
     )
 
 
-def exchange_sign(word: Word, ket: Mapping[str, Label], known: Mapping[str, Mode]) -> sp.Expr:
-    """The sign from moving each odd syllable past the fermions that were created before its own."""
-    passed = sp.S.Zero
+def passed_by(word: Word, names: Iterable[str]) -> list[str]:
+    """The modes that an odd number of the word's odd syllables pass on the way to their own."""
     odd = [syllable.name for syllable in word.syllables if syllable.is_odd]
-    for name, (value, *_) in ket.items() if odd else ():
-        if sum(name < other for other in odd) % 2 == 0:
-            continue
-        mode = known.get(name)
-        if mode is None:
-            passed += value if not value.is_even and spectators.is_graded(name) else 0
-        elif mode.algebra.is_graded:
-            labels = next((variable.labels for variable in mode.variables), None)
-            passed += (value - sympy_number(labels.origin)) / sympy_number(labels.step) if labels else value
-    return sp.S.NegativeOne**passed
+    return [name for name in names if sum(name < other for other in odd) % 2] if odd else []
+
+
+def filling(name: str, mode: Mode | None, state: Label) -> sp.Expr:
+    """A number that is odd if an odd letter changes sign when it passes this state."""
+    value = state[0]
+    if mode is None:
+        return value if not value.is_even and spectators.is_graded(name) else sp.S.Zero
+    if not mode.algebra.is_graded:
+        return sp.S.Zero
+    labels = next((variable.labels for variable in mode.variables), None)
+    return (value - sympy_number(labels.origin)) / sympy_number(labels.step) if labels else value

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from rewrite.algebra.operators import Operator
 
 Levels = tuple[tuple[Variable, fmpq], ...]
+_LONGEST_COMPARED, _MOST_LETTERS = 1000, 6
 _MOST_RESOLVED = 16
 """Up to this many combinations of levels are written out in full, as Σ f_μ(N) σ_μμ."""
 
@@ -77,6 +78,18 @@ def expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
                 boxes[key] = word.box
     totals = {key: x[0] if len(x) == 1 else reduced(Coefficient.sum(x), boxes[key]) for key, x in alike.items()}
     return {key: Entry(totals[key], boxes[key]) for key in sorted(totals, key=_order) if totals[key]}
+
+
+def shortest(operator: Operator) -> dict[Term, Entry]:
+    """The expansion in the basis that makes it shortest. A long one is not tried in other bases."""
+    plain = expand(operator._words, None)
+    is_short = _length(plain) <= _LONGEST_COMPARED and all(len(factors(x)) <= _MOST_LETTERS for x in plain)
+    others = (expand(operator._words, name) for name in basis_names(operator._modes) if is_short)
+    return min([plain, *others], key=_length)
+
+
+def _length(terms: dict[Term, Entry]) -> int:
+    return sum(1 + entry.value.size for entry in terms.values())
 
 
 def _in_basis(mode: Mode, letters: Term, basis: str | None) -> list[tuple[Coefficient, Term]]:

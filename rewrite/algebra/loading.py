@@ -5,13 +5,17 @@ from __future__ import annotations
 import inspect
 import traceback
 from contextvars import ContextVar
+from fractions import Fraction
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import sympy as sp
+
 from rewrite.algebra.algebras import Algebra, Origin
 from rewrite.caching import Interned
+from rewrite.coefficients.reading import exact
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import RuleError
 from rewrite.errors import RewriteError
@@ -34,14 +38,23 @@ def load_rules(name_or_path: str | PathLike[str], /, **parameters: Any) -> Any:
     >>> print(load_rules("boson")["number"])
     number: a† a → N
     """
+    values = tuple((name, _exact(parameters[name])) for name in sorted(parameters))
     if isinstance(name_or_path, str) and name_or_path in shipped_names():
-        origin = Origin(name_or_path, tuple(sorted(parameters.items())))
+        origin = Origin(name_or_path, values)
         return _load_shipped(origin) if _is_hashable(origin) else _load(origin)
     if not isinstance(name_or_path, str | PathLike):
         raise RewriteError(f"{name_or_path!r} is neither the name nor the path of a rule file.")
     callers = _LOADING.get()
     path = (callers[-1][0].parent if callers else Path()) / Path(name_or_path).expanduser()
-    return _load(Origin(str(path.resolve()), tuple(sorted(parameters.items()))))
+    return _load(Origin(str(path.resolve()), values))
+
+
+def _exact(value: Any) -> Any:
+    """A parameter in one form, so that j=0.5 and j=Rational(1, 2) are the same algebra."""
+    if isinstance(value, float | Fraction | sp.Expr):
+        value = exact(sp.sympify(value))
+        return int(value) if value.is_Integer else value
+    return tuple(value) if isinstance(value, list) else value
 
 
 def reload(origin: Origin) -> Any:
@@ -57,8 +70,13 @@ def shipped_names() -> tuple[str, ...]:
 
 def examples(name_or_path: str | PathLike[str]) -> list[dict[str, Any]]:
     """The parameters with which a file asks to be checked."""
-    namespace, _ = _run(_path(str(name_or_path)), lambda namespace: namespace)
-    return list(namespace.get("examples", [{}]))
+
+    def listed(namespace: dict[str, Any]) -> list[dict[str, Any]]:
+        found = namespace.get("examples", [{}])
+        return list(map(dict, found() if callable(found) else found))
+
+    given: list[dict[str, Any]] = _run(_path(str(name_or_path)), listed)[0]
+    return given
 
 
 def _path(source: str) -> Path:

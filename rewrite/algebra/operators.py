@@ -244,7 +244,7 @@ class Operator(Printable):
     def free_symbols(self) -> set[sp.Symbol]:
         """The parameters."""
         atoms = (atom for value in self._words.values() for atom in value.atoms)
-        return {s for atom in atoms for s in atom.symbols if not hasattr(s, "variable")}
+        return {s for atom in atoms for s in atom.parameters}
 
     def dag(self) -> Operator:
         """The adjoint. A symbol is complex unless SymPy knows it to be real."""
@@ -288,15 +288,15 @@ class Operator(Printable):
 
     def rewrite(self, rules: RuleSet) -> Operator:
         """The operator after rewriting its tree until no rule applies."""
-        return self._with({}) + Operator(rules.normalize(self))
+        return Operator(rules.normalize(self))
 
     def factor(self) -> sp.Expr:
         """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""
         return writing.one_fraction(self._diagonal("An operator to be factored"))
 
-    def series(self, parameter: sp.Symbol, order: int) -> Operator:
-        """The Taylor expansion in a parameter about 0, through `parameter**order`."""
-        return Operator.sum(substitutions.taylor(self, {parameter: 1}, order))
+    def series(self, small: Any, order: int) -> Operator:
+        """The Taylor expansion about 0 through an order, in a symbol, several, or {symbol: weight}."""
+        return Operator.sum(substitutions.taylor(self, substitutions.weights_of(small), order))
 
     def diff(self, parameter: sp.Symbol) -> Operator:
         """The derivative by a parameter, such as time."""

@@ -15,6 +15,7 @@ LAWS = ("commutator", "adjoint", "arithmetic", "modes")
 """The shipped rule files that hold in every algebra."""
 
 
+@lru_cache(maxsize=1)
 def laws() -> RuleSet:
     """The rules that hold in every algebra."""
     return RuleSet(rule for name in LAWS for rule in load_rules(name))
@@ -36,7 +37,7 @@ def _rules_for(value: Term, rules: RuleSet | None) -> RuleSet:
         if isinstance(node, Generator) and node.mode is not None:
             include(modes, {node.mode.name: node.mode})
     known = _rules_of(tuple(modes[name] for name in sorted(modes)))
-    return known if rules is None else RuleSet([*rules, *known.extend(without={r.name for r in rules} & {r.name for r in known})])
+    return known if rules is None else rules.before(known)
 
 
 def normalize(value: Any, rules: RuleSet | None = None) -> Term:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -103,9 +103,19 @@ def _reloaded(mode: Mode, values: Assignment) -> Mode:
     return Mode(mode.name, reload(Origin(mode.algebra.origin.source, new)))
 
 
+def weights_of(small: Any) -> dict[sp.Symbol, int]:
+    """The order of each small parameter, from one symbol, several, or a mapping."""
+    symbols = small if isinstance(small, Iterable) and not isinstance(small, str) else [small]
+    weights = dict(symbols) if isinstance(symbols, Mapping) else dict.fromkeys(symbols, 1)
+    for symbol, weight in weights.items():
+        require_symbol(symbol, "A small parameter")
+        if not isinstance(weight, int) or weight < 1:
+            raise RewriteError(f"The weight of {symbol} must be a positive integer, not {weight!r}.")
+    return weights
+
+
 def taylor(operator: Operator, weights: Mapping[sp.Symbol, int], order: int) -> list[Operator]:
     """The parts of orders 0 to `order`, where each symbol counts with its weight."""
-    weights = {require_symbol(symbol, "A small parameter"): w for symbol, w in weights.items()}
     totals = [Accumulator() for _ in range(require_order(order) + 1)]
     for word, value in operator._words.items():
         for total, part in zip(totals, taylor_coefficients(value, weights, order), strict=True):

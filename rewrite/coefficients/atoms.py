@@ -65,6 +65,11 @@ class Atom:
         return frozenset(self.expr.free_symbols)
 
     @lazy
+    def parameters(self) -> frozenset[sp.Symbol]:
+        """The symbols that a user can give values to."""
+        return frozenset(s for s in self.symbols if not isinstance(s, DiagonalSymbol))
+
+    @lazy
     def variables(self) -> frozenset[Variable]:
         """The diagonal variables that the atom depends on."""
         return frozenset(s.variable for s in self.symbols if isinstance(s, DiagonalSymbol))
@@ -198,7 +203,10 @@ class Unity(Atom):
 class Pole(sp.Function):  # type: ignore[misc]
     """Marks a value that is undefined. The first argument is a symbol named for the cause."""
 
-    is_commutative = True
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        """Those of the labels. The cause is only a name."""
+        return set().union(*(label.free_symbols for label in self.args[1:]))
 
 
 class pinv(sp.Function):  # type: ignore[misc]  # noqa: N801 (SymPy's functions are lower case)
@@ -207,7 +215,9 @@ class pinv(sp.Function):  # type: ignore[misc]  # noqa: N801 (SymPy's functions 
     @classmethod
     def eval(cls, x: sp.Expr) -> sp.Expr | None:
         """The value, once it is known whether the argument is zero."""
-        return None if x.is_zero is None else sp.S.Zero if x.is_zero else 1 / x
+        if x.is_zero is None or not x.is_commutative:
+            return None
+        return sp.S.Zero if x.is_zero else 1 / x
 
     def _eval_conjugate(self) -> sp.Expr:
         return pinv(sp.conjugate(self.args[0]))

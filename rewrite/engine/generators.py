@@ -7,7 +7,8 @@ from itertools import product
 from numbers import Integral
 from typing import Any
 
-from rewrite.engine.terms import Adjoint, Bindings, Scalar, Term, as_integer
+from rewrite.bounds import check_limit
+from rewrite.engine.terms import Adjoint, Bindings, Scalar, Term, as_integer, run_of
 from rewrite.errors import RewriteError
 
 
@@ -33,7 +34,7 @@ class Generator(Term):
         text: str | None = None,
         latex: str | None = None,
     ) -> None:
-        axes = tuple(tuple(map(str, range(x) if isinstance(x, int) else x)) for x in shape)
+        axes = tuple(map(level_names, shape))
         self.__dict__.update(name=name, shape=axes, text=text, latex=latex)
 
     def replace(self, **changes: Any) -> Generator:
@@ -90,13 +91,22 @@ class Generator(Term):
                 yield from index.walk()
 
 
+def level_names(levels: int | Sequence[str]) -> tuple[str, ...]:
+    """Names for a number of levels, or the names given."""
+    if isinstance(levels, int):
+        check_limit("terms", levels * 50, "Fifty times the number of levels")
+    return tuple(map(str, range(levels) if isinstance(levels, int) else levels))
+
+
 def generator_of(letter: Term) -> Generator | None:
     """The generator of a letter, which is a generator or its adjoint. None for other terms."""
     inner = letter.args[0] if isinstance(letter, Adjoint) else letter
     return inner if isinstance(inner, Generator) else None
 
 
-def mode_of(letter: Term) -> Any:
-    """The mode of a letter. It is None within a rule file."""
-    generator = generator_of(letter)
+def mode_of(value: Term) -> Any:
+    """The mode of a letter, a power of one, or a diagonal variable. It is None within a rule file."""
+    if isinstance(value, Scalar):
+        return next((variable.owner for variable in value.value.variables), None)
+    generator = generator_of(run_of(value)[0])
     return generator and generator.mode

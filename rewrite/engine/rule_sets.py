@@ -86,6 +86,11 @@ class RuleSet(Printable):
         merged = self._rules | RuleSet(rules)._rules
         return RuleSet(rule for name, rule in merged.items() if name not in dropped)
 
+    def before(self, others: RuleSet) -> RuleSet:
+        """These rules, and then the others. A name in both gets a prime on the other rule."""
+        renamed = (x.renamed(f"{x.name}′") if x.name in self._rules else x for x in others)
+        return RuleSet([*self, *renamed])
+
     def __call__(self, value: Term) -> Term | None:
         """The term after the first rule that applies at its top, or None."""
         heads = {factor.head for factor in factors(value)}
@@ -102,11 +107,13 @@ class RuleSet(Printable):
             rewriter = fixpoint(first(rewriter, _on_summands(first(*self._whole))))
         return rewriter(start) or start
 
-    def trace(self, value: Any) -> Derivation:
-        """Rewrite as `normalize` does, and keep every step."""
+    def trace(self, value: Any, at_most: int | None = None) -> Derivation:
+        """Rewrite as `normalize` does and keep every step, or stop after `at_most` of them."""
         steps: list[Step] = []
 
         def step(before: Term) -> Term | None:
+            if len(steps) == at_most:
+                return None
             applied: list[Rule] = []
 
             def noting(rules: list[Rule]) -> Rewriter:

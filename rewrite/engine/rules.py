@@ -82,6 +82,11 @@ class Rule(Printable):
     def _replacement(self) -> Callable[[Bindings], Any]:
         return self.rhs.fill if isinstance(self.rhs, Term) else _on_bindings(self.rhs)
 
+    def replacement(self, bindings: Bindings) -> Term | None:
+        """The right side for values of the wildcards, or None if the rule declines them."""
+        result = self._replacement(bindings) if self._guard(bindings) else None
+        return None if result is None else term(result)
+
     def __call__(self, value: Term) -> Term | None:
         """The term after one application at its top, or None if that would not change it."""
         if self.whole:
@@ -89,12 +94,18 @@ class Rule(Printable):
         else:
             found = occurrences(self.lhs, value)
         for bindings, context in found:
-            if self._guard(bindings) and (replacement := self._replacement(bindings)) is not None:
-                result: Term = context(term(replacement))
+            if (replacement := self.replacement(bindings)) is not None:
+                result: Term = context(replacement)
                 if result != value:
                     record(self.name)
                     return result
         return None
+
+    def renamed(self, name: str) -> Rule:
+        """The same rule under another name."""
+        rule = copy(self)
+        rule.__dict__["name"] = name
+        return rule
 
     def translated(self, name: str, there: Callable[[Term], Term], back: Callable[[Term], Term]) -> Rule:
         """The rule for terms whose leaves are renamed by `there`. Its functions see the old names."""
@@ -106,9 +117,9 @@ class Rule(Printable):
             result = self._replacement(restored(bindings))
             return None if result is None else term(result).map_leaves(there)
 
-        rule = copy(self)
+        rule = self.renamed(name)
         rule.__dict__.pop("heads", None)
-        rule.__dict__.update(name=name, lhs=self.lhs.map_leaves(there))
+        rule.__dict__.update(lhs=self.lhs.map_leaves(there))
         if isinstance(self.rhs, Term):
             rhs = self.rhs.map_leaves(there)
             rule.__dict__.update(rhs=rhs, _replacement=rhs.fill)

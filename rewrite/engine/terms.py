@@ -17,7 +17,9 @@ from flint import fmpq
 from rewrite.bounds import check_limit
 from rewrite.caching import lazy
 from rewrite.coefficients import ONE, ZERO, Coefficient, calculus, functions, reading, writing
+from rewrite.coefficients.atoms import atom_key
 from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.substitution import relabelling
 from rewrite.dispatch import Printable, as_term
 from rewrite.errors import RewriteError
 
@@ -143,6 +145,26 @@ class Scalar(Term):
     def key(self) -> Hashable:
         """The value."""
         return self.value
+
+    @property
+    def variables(self) -> list[Scalar]:
+        """The diagonal variables that the value depends on."""
+        return [Scalar(Coefficient.of(v)) for v in sorted(self.value.variables, key=atom_key)]
+
+    def at(self, variable: Scalar, value: Any) -> Scalar:
+        """The scalar with a number, or another scalar, in place of a diagonal variable."""
+        (atom,), image = variable.value.variables, term(value)
+        if not isinstance(image, Scalar):
+            raise RewriteError(f"Only a scalar can take the place of {variable}, not {image}.")
+        return Scalar(relabelling({atom: image.value})(self.value))
+
+    def degree(self, variable: Scalar) -> int | None:
+        """The degree in a diagonal variable. None if the value is no polynomial in it."""
+        (atom,) = variable.value.variables
+        parts = self.value.split(lambda x: x is atom)
+        if any(atom in part.variables for part in parts.values()):
+            return None
+        return max((n for monomial in parts for _, n in monomial), default=0)
 
     def conjugate(self) -> Scalar:
         """The complex conjugate."""

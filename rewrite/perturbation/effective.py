@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite.algebra.operators import Operator
-from rewrite.algebra.substitutions import require_order
+from rewrite.algebra.substitutions import require_order, weights_of
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError
 from rewrite.perturbation import channels
@@ -46,8 +46,7 @@ def effective(  # noqa: PLR0913
     >>> effective(a.dag() * a, (a + a.dag()) ** 4, order=2).term(2)
     -68*N_a**3 - 102*N_a**2 - 118*N_a - 42
     """
-    symbols = [small] if isinstance(small, sp.Basic) else small
-    weights = dict(symbols) if isinstance(symbols, Mapping) else dict.fromkeys(symbols, 1)
+    weights = weights_of(small)
     if V is None and not weights:
         raise RewriteError("There is no perturbation. Pass V, or name small symbols with small=[g].")
     given = [] if V is None else list(V) if isinstance(V, list | tuple) else [V]

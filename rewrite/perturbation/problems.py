@@ -48,9 +48,6 @@ class Statement:
             )
         if self.gauge not in GAUGES:
             raise RewriteError(f"There is no gauge {self.gauge!r}. Use one of {GAUGES}.")
-        for symbol, weight in self.small.items():
-            if not isinstance(weight, int) or weight < 1:
-                raise RewriteError(f"The weight of {symbol} must be a positive integer, not {weight!r}.")
 
     @property
     def holds_code(self) -> bool:

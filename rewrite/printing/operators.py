@@ -7,10 +7,10 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite.algebra.expansions import Entry, basis_names, expand, require_basis
+from rewrite.algebra.expansions import expand, require_basis, shortest
 from rewrite.algebra.operators import Operator
 from rewrite.coefficients.writing import to_sympy
-from rewrite.engine.terms import UNIT, Term
+from rewrite.engine.terms import UNIT
 from rewrite.errors import RewriteError
 from rewrite.perturbation.frames import Frame
 from rewrite.printing.notations import Notation, prints
@@ -18,23 +18,11 @@ from rewrite.printing.terms import joined, scaled
 
 _LARGEST_SHOWN = 300
 """An operator with more monomials is summarised by `repr` and in a notebook."""
-_MOST_MODES_COMPARED = 6
+_MOST_MODES_NAMED = 6
 
 
 def _size(operator: Operator) -> int:
     return sum(value.size for value in operator._words.values())
-
-
-def _shortest(operator: Operator) -> dict[Term, Entry]:
-    """The expansion in the basis that has the fewest terms."""
-    plain = expand(operator._words, None)
-    local = all(len(word.modes.union(v.owner for v in locus.variables)) <= _MOST_MODES_COMPARED for word, value in operator._words.items() for locus in value.pieces)
-    names = basis_names(operator._modes) if local and _size(operator) <= _LARGEST_SHOWN else []
-    return min([plain, *(expand(operator._words, name) for name in names)], key=_cost)
-
-
-def _cost(terms: dict[Term, Entry]) -> int:
-    return sum(1 + entry.value.size for entry in terms.values())
 
 
 @prints(Operator)
@@ -49,14 +37,14 @@ def _operator(
     if summarize and _size(operator) > _LARGEST_SHOWN:
         fractions = sum(map(len, operator._words.values()))
         modes = operator.modes
-        where = ", ".join(modes) if len(modes) <= _MOST_MODES_COMPARED else f"{len(modes):,} modes"
+        where = ", ".join(modes) if len(modes) <= _MOST_MODES_NAMED else f"{len(modes):,} modes"
         return notation.words(
             f"Operator({len(operator._words):,} words and {fractions:,} fractions on {where or 'no mode'}; "
             "print() shows all)"
         )
     require_basis(operator, basis)
     summands = []
-    for word, entry in (expand(operator._words, basis) if basis else _shortest(operator)).items():
+    for word, entry in (expand(operator._words, basis) if basis else shortest(operator)).items():
         factor = _with_names(to_sympy(*entry), names or {})
         summands.append(notation.scalar(factor) if word == UNIT else scaled(notation, factor, notation.printer(word)))
     return joined(summands)

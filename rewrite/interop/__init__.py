@@ -1,0 +1,40 @@
+"""SymPy, NumPy, QuTiP, OpenFermion and JSON.
+
+Importing this package registers the conversions. Each imports its library on first use.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+import sympy as sp
+
+from rewrite import dispatch
+from rewrite.algebra.operators import Operator
+
+
+def _deferred(module: str, function: str) -> Callable[..., Any]:
+    return lambda *args, **options: getattr(import_module(f"{__name__}.{module}"), function)(*args, **options)
+
+
+dispatch.as_operator.add((sp.Expr, str), lambda expr, _: _deferred("sympy_input", "read")(expr))
+dispatch.as_operator.add(((sp.MatrixBase, sp.ImmutableMatrix),), _deferred("sympy_input", "read"))
+dispatch.to_sympy.add((Operator,), _deferred("sympy_output", "write"))
+dispatch.to_matrix.add((Operator,), _deferred("matrices", "to_matrix"))
+dispatch.to_function.add((Operator,), _deferred("sweeps", "lambdify"))
+dispatch.to_qutip.add((Operator,), _deferred("qutip", "to_qutip"))
+dispatch.to_openfermion.add((Operator,), _deferred("openfermion", "to_openfermion"))
+
+
+def from_sympy(expr: Any, *, matrix_mode: str = "levels") -> Operator:
+    """SymPy's bosons, fermions and Pauli operators, and functions of their number operators.
+
+    A square matrix of them acts on one more mode, whose name is `matrix_mode`.
+
+    >>> from sympy.physics.quantum import Dagger
+    >>> from sympy.physics.quantum.boson import BosonOp
+    >>> from_sympy(BosonOp("a") * Dagger(BosonOp("a")))
+    N_a + 1
+    """
+    operator: Operator = _deferred("sympy_input", "read")(expr, matrix_mode)
+    return operator

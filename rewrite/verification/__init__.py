@@ -1,0 +1,1 @@
+"""Proofs and tests of rule sets: termination, confluence, completion, and Hypothesis strategies."""

@@ -1,0 +1,138 @@
+"""Ground instances of an algebra's rules, and their normal forms under plain rewriting.
+
+An index runs over its whole range and f stands for an unspecified function, so such instances
+cover a rule completely. Exponents and other wildcards are only sampled.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from rewrite.algebra.algebras import Algebra
+from rewrite.algebra.plain import laws
+from rewrite.algebra.tables import tables_of
+from rewrite.caching import lazy
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.loci import Box
+from rewrite.coefficients.reduction import vanishes
+from rewrite.engine.generators import Generator
+from rewrite.engine.patterns import BoundFunction, Call, Span, Wild, variable_of
+from rewrite.engine.rule_sets import Derivation, RuleSet, Step
+from rewrite.engine.rules import Rule
+from rewrite.engine.terms import UNIT, Scalar, Sum, Term, factors, multiply, run_of, split, summands, term
+
+Spelling = tuple[Term, ...]
+"""A product with each power written out."""
+
+_EXPONENTS = (1, 2, 3, 4)
+_MOST_INSTANCES = 2000
+
+
+class Instance(NamedTuple):
+    """A rule with its wildcards filled."""
+
+    rule: Rule
+    lhs: Spelling
+    rhs: Term
+
+    def applied(self, word: Spelling, start: int) -> Step:
+        """The step that rewrites the left side where it stands in a word."""
+        after = multiply(*word[:start], self.rhs, *word[start + len(self.lhs) :])
+        return Step(self.rule, multiply(*word), after)
+
+
+def spelled(value: Term) -> Spelling:
+    """The factors of a product, with each power written out."""
+    return tuple(x for base, n in map(run_of, factors(value)) for x in [base] * n)
+
+
+def letters_of(spelling: Spelling) -> Spelling:
+    """The factors that are not scalars."""
+    return tuple(factor for factor in spelling if not isinstance(factor, Scalar))
+
+
+class Presentation:
+    """An algebra together with the laws that hold in all of them."""
+
+    def __init__(self, algebra: Algebra) -> None:
+        self.algebra = algebra
+        self.rules: RuleSet = algebra.before(laws())
+        self.sampled: list[str] = []
+        """The rules that the instances do not cover completely."""
+        self.instances = [instance for rule in algebra for instance in self._instances(rule)]
+
+    @lazy
+    def normal_letters(self) -> frozenset[Term]:
+        """The letters to which no rule applies."""
+        return frozenset(letter for letter in self.algebra.letters if self.algebra(letter) is None)
+
+    @lazy
+    def generic(self) -> Scalar:
+        """An unspecified function of all the variables."""
+        value = term(sp.Function("f")(*(variable.expr for variable in self.algebra.variables)))
+        assert isinstance(value, Scalar)
+        return value
+
+    def _instances(self, rule: Rule) -> Iterator[Instance]:
+        choices, is_exhaustive = self._choices(rule)
+        fillings = list(islice(product(*choices.values()), _MOST_INSTANCES + 1))
+        is_code = rule.when is not None or not isinstance(rule.rhs, Term)
+        if is_code or not is_exhaustive or len(fillings) > _MOST_INSTANCES or isinstance(rule.lhs, Sum):
+            self.sampled.append(rule.name)
+        for values in fillings:
+            bindings = dict(zip(choices, values, strict=True))
+            lhs, rhs = rule.lhs.fill(bindings), rule.replacement(bindings)
+            if rhs is not None and rhs != lhs:
+                yield Instance(rule, spelled(lhs), rhs)
+
+    def _choices(self, rule: Rule) -> tuple[dict[str, Sequence[Any]], bool]:
+        """The values of each wildcard, and whether they are all that it can have."""
+        choices: dict[str, Sequence[Any]] = {}
+        is_exhaustive, nodes = True, list(rule.lhs.walk())
+        for node in nodes:
+            if isinstance(node, Generator):
+                pairs = zip(node.indices, node.shape, strict=False)
+                choices |= {x.name: range(len(axis)) for x, axis in pairs if isinstance(x, Wild)}
+        for node in nodes:
+            if isinstance(node, Call):
+                choices[node.name] = [BoundFunction(self.generic.value, tuple(map(variable_of, node.args)))]
+            elif isinstance(node, Wild) and node.name not in choices:
+                letters = self.algebra.letters
+                pool = [self.generic, UNIT, *letters, *(x * y for x, y in product(letters[:3], repeat=2))]
+                choices[node.name] = _EXPONENTS if node.span is Span.INTEGER else list(filter(node.accepts, pool))
+                is_exhaustive = False
+        return choices, is_exhaustive
+
+    @property
+    def caveat(self) -> str:
+        """A sentence on the rules that were only sampled."""
+        names = ", ".join(map(repr, self.sampled))
+        return f" Only samples of {names} were tried." if names else ""
+
+    def derivation(self, first: Step) -> Derivation:
+        """A step, and all that follow it."""
+        return Derivation(first.before, (first, *self.rules.trace(first.after)))
+
+    def box(self, word: Term) -> Box:
+        """The labels that a word reaches."""
+        letters = letters_of(factors(word))
+        if not letters or not self.algebra.variables:
+            return ()
+        return tuple(tables_of(self.algebra).motions[letters].reached.items())
+
+    def is_zero(self, value: Term) -> bool:
+        """Whether a term rewrites to words whose coefficients vanish on the states that they reach."""
+        alike: dict[Term, list[Coefficient]] = {}
+        for scalar, word in map(split, summands(self.rules.normalize(value))):
+            alike.setdefault(word, []).append(scalar.value)
+        return all(self._vanishes(word, Coefficient.sum(x)) for word, x in alike.items())
+
+    def _vanishes(self, word: Term, value: Coefficient) -> bool:
+        if vanishes(value):
+            return True
+        box = self.box(word)
+        return any(labels.size == 0 for _, labels in box) or vanishes(value, box)

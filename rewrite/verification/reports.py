@@ -1,0 +1,63 @@
+"""What a check found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from textwrap import indent
+from typing import Literal, NamedTuple
+
+from rewrite.engine.rule_sets import Derivation
+from rewrite.engine.terms import Term
+
+Status = Literal["proved", "sampled", "failed", "skipped"]
+
+
+class Finding(NamedTuple):
+    """One law. It is *proved* for all words, or holds on *sampled* ones, or *failed* on `word`."""
+
+    law: str
+    status: Status
+    detail: str
+    word: Term | None = None
+    derivations: tuple[Derivation, ...] = ()
+
+    def __str__(self) -> str:
+        shown = (indent(str(derivation), "    ") for derivation in self.derivations)
+        heading = f"{self.law}: {'FAILED' if self.status == 'failed' else self.status}. {self.detail}"
+        return "\n".join([heading, "\n  but\n".join(shown)]).rstrip()
+
+
+def holds(law: str, is_exhaustive: bool, detail: str) -> Finding:
+    """The finding that no counterexample exists, or that none was found."""
+    return Finding(law, "proved" if is_exhaustive else "sampled", detail)
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The findings for each rule set that was checked, by title. It is true if none failed."""
+
+    sections: tuple[tuple[str, tuple[Finding, ...]], ...]
+
+    @property
+    def findings(self) -> list[Finding]:
+        """All findings."""
+        return [finding for _, findings in self.sections for finding in findings]
+
+    @property
+    def failures(self) -> list[Finding]:
+        """The findings that failed."""
+        return [finding for finding in self.findings if finding.status == "failed"]
+
+    @property
+    def ok(self) -> bool:
+        """Whether no law failed."""
+        return not self.failures
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            "\n".join([title, *(indent(str(finding), "  ") for finding in findings)])
+            for title, findings in self.sections
+        )
