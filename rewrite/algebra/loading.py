@@ -150,7 +150,7 @@ def _run(path: Path, then: Any) -> tuple[Any, list[bytes]]:
         return then(namespace), sources
     except RuleError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise RuleError(_located(error, path)) from error
     finally:
         _LOADING.reset(token)
@@ -163,7 +163,7 @@ def _decoded(source: bytes) -> bytes | str:
     return source.decode("utf-16") if source[:2] in {b"\xff\xfe", b"\xfe\xff"} else source
 
 
-def _located(error: Exception, path: Path) -> str:
+def _located(error: BaseException, path: Path) -> str:
     lines = [x.lineno for x in traceback.extract_tb(error.__traceback__) if x.filename == str(path)]
     if isinstance(error, SyntaxError) and not lines:
         advice = " Save the file as UTF-8." if "decode" in error.msg else ""

@@ -44,7 +44,7 @@ class Operator(Printable):
     >>> from rewrite import boson
     >>> a = boson("a")
     >>> (a + a.dag()) ** 2
-    2 N_a + 1 + a†² + a²
+    2*N_a + 1 + a†² + a²
     """
 
     __array_ufunc__: ClassVar[None] = None

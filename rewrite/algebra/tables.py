@@ -148,19 +148,20 @@ class Tables:
         if not u or not v:
             return {u or v: ONE}
         with running():
-            joined = multiply(*u, *v)
-            # Both are irreducible, so a rule can match only where they meet.
-            near = joined if self._reach is None else multiply(*u[-self._reach :], *v[: self._reach])
-            rewritten = self.algebra(near)
+            # Both are irreducible, so a rule can match only near where they meet.
+            near = self._reach or len(u) + len(v)
+            rewritten = self.algebra(multiply(*u[-near:], *v[:near]))
             if rewritten is None:
-                letters = factors(joined)
-                reached = self.motions[letters].reached.values()
-                return {} if any(labels.size == 0 for labels in reached) else {letters: ONE}
-            if self._reach is not None:
-                if (halved := self._by_halves(u, v, self._reach)) is not None:
-                    return halved
-                rewritten = multiply(*u[: -self._reach], rewritten, *v[self._reach :])
-            return self.evaluate(rewritten)
+                letters = (*u[:-1], *factors(multiply(u[-1], v[0])), *v[1:])
+                return {} if self._leaves_the_labels(letters) else {letters: ONE}
+            if self._reach and (halved := self._by_halves(u, v, self._reach)) is not None:
+                return halved
+            return self.evaluate(multiply(*u[:-near], rewritten, *v[near:]))
+
+    def _leaves_the_labels(self, letters: Letters) -> bool:
+        """Whether a monomial moves every state out of a finite range, and so is zero."""
+        is_finite = any(v.labels and v.labels.size for v in self.algebra.variables)
+        return is_finite and any(x.size == 0 for x in self.motions[letters].reached.values())
 
     def _by_halves(self, u: Letters, v: Letters, longest_rule: int) -> Combination | None:
         """Split a high power where the monomials meet, so that aⁿ a†ⁿ takes log n steps."""

@@ -30,6 +30,8 @@ def _conjugate_atom(atom: Atom) -> Coefficient | None:
         return Coefficient.of(atom.inverse) if atom.phase else None
     if isinstance(atom, Root) and (imaginary := _where_imaginary(atom)) is not None:
         return Coefficient.of(atom) * (ONE - imaginary.scaled(2))
+    if isinstance(atom.expr, sp.Derivative) and atom.expr.expr.is_real:
+        return None  # SymPy does not know that the derivative of a real function is real.
     if atom.expr.is_real:
         return None
     return from_sympy(sp.conjugate(atom.expr))

@@ -163,7 +163,7 @@ def occurrences(pattern: Term, value: Term) -> Iterator[tuple[Bindings, Context]
     if isinstance(pattern, Sum):
         for found, rest in _match_summands(pattern.args, summands(value), {}):
             yield found, partial(_within_sum, rest)
-    elif isinstance(pattern, Product | Power) or isinstance(value, Power):
+    elif isinstance(pattern, Product | Power):
         yield from _runs(pattern, factors(value))
     else:
         yield from ((found, _itself) for found in match(pattern, value, {}))

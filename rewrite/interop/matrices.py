@@ -19,7 +19,7 @@ from rewrite.caching import Memo
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.labels import sympy_number
 from rewrite.errors import RewriteError
-from rewrite.interop.extras import require
+from rewrite.extras import require
 from rewrite.interop.numerics import Array, Evaluator, as_complex, require_values
 
 _REMEDY = "Put numbers in with .subs() first."

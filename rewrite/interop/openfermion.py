@@ -14,7 +14,7 @@ from rewrite.coefficients.writing import to_sympy
 from rewrite.engine.generators import generator_of
 from rewrite.engine.terms import Adjoint, factors, run_of, split, summands
 from rewrite.errors import RewriteError
-from rewrite.interop.extras import require
+from rewrite.extras import require
 from rewrite.interop.shipped import kind_of, ladder, qubit
 
 _CLASSES = {"fermion": "FermionOperator", "boson": "BosonOperator", "qubit": "QubitOperator"}

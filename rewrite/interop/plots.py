@@ -8,7 +8,7 @@ from typing import Any
 
 from rewrite.algebra.operators import Operator
 from rewrite.errors import RewriteError
-from rewrite.interop.extras import require
+from rewrite.extras import require
 from rewrite.perturbation.frames import Frame
 from rewrite.perturbation.transformations import Solution
 

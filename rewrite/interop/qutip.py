@@ -15,7 +15,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.atoms import Monomial
 from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.writing import polynomial_to_sympy
-from rewrite.interop.extras import require
+from rewrite.extras import require
 from rewrite.interop.matrices import Basis
 from rewrite.interop.numerics import as_complex, require_values
 

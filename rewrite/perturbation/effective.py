@@ -44,7 +44,7 @@ def effective(  # noqa: PLR0913
     >>> from rewrite import boson
     >>> a = boson("a")
     >>> effective(a.dag() * a, (a + a.dag()) ** 4, order=2).term(2)
-    -68*N_a**3 - 102*N_a**2 - 118*N_a - 42
+    -2*(2*N_a + 1)*(17*N_a**2 + 17*N_a + 21)
     """
     weights = weights_of(small)
     if V is None and not weights:

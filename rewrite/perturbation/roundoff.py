@@ -17,8 +17,8 @@ from rewrite.perturbation.spectra import Transition
 _TINY = fmpq(1, 10**12)
 
 
-def warn_of_roundoff(transition: Transition) -> None:
-    """Warn if the detuning is below 1e-12 of the energies in it, on all labels or on one."""
+def warn_of_roundoff(transition: Transition) -> bool:
+    """Warn, and say so, if the detuning is below 1e-12 of the energies in it, on all labels or on one."""
     energies = (transition.spectrum.energy_near(transition.word), transition.drive)
     for detuning in _numerators(transition.detuning):
         parameters = detuning.split(lambda atom: not isinstance(atom, Variable)).keys()
@@ -39,7 +39,8 @@ def warn_of_roundoff(transition: Transition) -> None:
                 "within 1e-12 of zero, probably because floats were rounded, as in 0.1 + 0.2 against "
                 "0.3. If it is meant to be a resonance, use exact numbers."
             )
-            return
+            return True
+    return False
 
 
 def _numerators(value: Coefficient) -> Iterator[Polynomial]:

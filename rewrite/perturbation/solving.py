@@ -34,7 +34,7 @@ class Solver:
             raise RewriteError(f"rules={rules!r} must be a RuleSet. Get one from load_rules.")
         time = spectrum.time
         name = "generator" if time is None else "adiabatic" if time.clock.adiabatic else "periodic"
-        self.spectrum, self._from_floats = spectrum, from_floats
+        self.spectrum, self._may_warn = spectrum, from_floats
         self.is_shipped = rules is None or rules is load_rules(name)
         self.rules: RuleSet = load_rules(name) if rules is None else rules
         self.kernels: Memo[Transition, Coefficient] = Memo(self._kernel, 1 << 18)
@@ -49,8 +49,8 @@ class Solver:
         return Operator(result)
 
     def _kernel(self, transition: Transition) -> Coefficient:
-        if self._from_floats:
-            warn_of_roundoff(transition)
+        if self._may_warn and warn_of_roundoff(transition):
+            self._may_warn = False
         harmonic, word = transition.harmonic, transition.word
         if not harmonic.multiples:
             return self._rewrite(word.tree)._words.get(word, ZERO)

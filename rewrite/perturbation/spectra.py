@@ -15,6 +15,8 @@ from rewrite.algebra.substitutions import require_symbol
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.caching import Memo, lazy
 from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.atoms import Exponential
+from rewrite.coefficients.reading import from_sympy
 from rewrite.coefficients.functions import zero_indicator
 from rewrite.coefficients.harmonics import STATIC, Clock, Harmonic
 from rewrite.coefficients.reduction import reduced
@@ -36,6 +38,12 @@ class Time(Term):
         for expr in slow:
             if not isinstance(expr, sp.Expr) or not expr.has(symbol):
                 raise RewriteError(f"{expr!r} in slow= must be a function of {symbol}, such as eps({symbol}).")
+            for atom in from_sympy(expr).atoms:
+                if isinstance(atom, Exponential) and atom.phase and atom.exponent == symbol:
+                    raise RewriteError(
+                        f"The slow harmonic {expr} cannot be told from a carrier, because its frequency is "
+                        "a number. Use a symbol or an undefined function, and substitute afterwards."
+                    )
         self.__dict__.update(clock=Clock(symbol, slow, adiabatic), hbar=planck(hbar))
 
     @property

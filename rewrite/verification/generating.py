@@ -16,7 +16,7 @@ from rewrite.algebra.operators import Operator
 from rewrite.coefficients import Coefficient
 from rewrite.engine.terms import Anticommutator, Commutator, Scalar, Term, add, multiply, term
 from rewrite.errors import RewriteError
-from rewrite.interop.extras import require
+from rewrite.extras import require
 from rewrite.perturbation import channels
 from rewrite.perturbation.problems import Problem, Statement
 from rewrite.verification.action import first_states

@@ -9,7 +9,7 @@ from rewrite.algebra.brackets import commutator
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.plain import normalize
 from rewrite.engine.terms import Term
-from rewrite.interop.extras import require
+from rewrite.extras import require
 from rewrite.perturbation.solving import solve_generator
 from rewrite.verification.checking import check_rules
 from rewrite.verification.generating import as_modes, operators, solvable_pairs, terms
