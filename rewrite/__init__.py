@@ -9,7 +9,7 @@
 -g**2/(w + z)
 """
 
-from rewrite import printing as printing  # noqa: PLC0414 (importing it registers the printers)
+from rewrite import printing as printing
 from rewrite import terms
 from rewrite.algebra.algebras import Algebra, diagonal
 from rewrite.algebra.brackets import anticommutator, commutator
@@ -38,4 +38,55 @@ from rewrite.sambe import from_sambe, to_sambe
 from rewrite.verification.checking import check_rules
 from rewrite.verification.completion import complete
 
-__all__ = ['Algebra', 'Frame', 'Generator', 'LimitError', 'Operator', 'ResonanceError', 'RewriteError', 'RewriteWarning', 'Rule', 'RuleSet', 'Solve', 'Term', 'anticommutator', 'boson', 'channels', 'check_rules', 'commutator', 'complete', 'delta', 'diagonal', 'displace', 'dump', 'dumps', 'effective', 'explain', 'fermion', 'from_openfermion', 'from_sambe', 'from_sympy', 'high_frequency', 'limits', 'load', 'load_rules', 'loads', 'normalize', 'pauli', 'plot_error', 'plot_spectrum', 'projector', 'q_boson', 'rotating_frame', 'shift', 'solve_generator', 'spin', 'strategies', 'terms', 'to_sambe', 'transition_frequency', 'transitions', 'wild']
+__all__ = [
+    "Algebra",
+    "Frame",
+    "Generator",
+    "LimitError",
+    "Operator",
+    "ResonanceError",
+    "RewriteError",
+    "RewriteWarning",
+    "Rule",
+    "RuleSet",
+    "Solve",
+    "Term",
+    "anticommutator",
+    "boson",
+    "channels",
+    "check_rules",
+    "commutator",
+    "complete",
+    "delta",
+    "diagonal",
+    "displace",
+    "dump",
+    "dumps",
+    "effective",
+    "explain",
+    "fermion",
+    "from_openfermion",
+    "from_sambe",
+    "from_sympy",
+    "high_frequency",
+    "limits",
+    "load",
+    "load_rules",
+    "loads",
+    "normalize",
+    "pauli",
+    "plot_error",
+    "plot_spectrum",
+    "projector",
+    "q_boson",
+    "rotating_frame",
+    "shift",
+    "solve_generator",
+    "spin",
+    "strategies",
+    "terms",
+    "to_sambe",
+    "transition_frequency",
+    "transitions",
+    "wild",
+]

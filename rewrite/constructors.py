@@ -46,7 +46,9 @@ def transitions(name: str, levels: int | Sequence[str]) -> Family:
     elif isinstance(levels, Sequence) and all(isinstance(level, str) for level in levels):
         levels = tuple(levels)
     else:
-        raise RewriteError(f"The levels of {name!r} must be a number or a list of names, not {levels!r}.")
+        raise RewriteError(
+            f"The levels of {name!r} must be a number or a list of names, not {levels!r}."
+        )
     family: Family = export(load_rules("transitions", levels=levels), name, "s")
     return family
 
@@ -104,7 +106,9 @@ def projector(a: Operator, n: Any) -> Operator:
     """
     modes = modes_of(Operator(a)._words)
     if len(modes) != 1 or not next(iter(modes)).variables:
-        raise RewriteError(f"{a!r} is not on one mode with labelled states. Give that mode's annihilator.")
+        raise RewriteError(
+            f"{a!r} is not on one mode with labelled states. Give that mode's annihilator."
+        )
     (mode,) = modes
     result = Operator(1)
     for variable, value in zip(mode.variables.values(), label(mode.name, mode, n), strict=True):

@@ -33,7 +33,9 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
     """
     H, clock = Operator(H), Time(time).clock
     if taken := [name for name in tones if name in H.modes]:
-        raise RewriteError(f"The operator already has a mode {taken[0]!r}. Give the tone another name.")
+        raise RewriteError(
+            f"The operator already has a mode {taken[0]!r}. Give the tone another name."
+        )
     basis = [_harmonic(clock, frequency) for frequency in tones.values()]
     shifts = [shift(name)[0] for name in tones]
     summands = [-_energy(tones, hbar)]
@@ -46,7 +48,10 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
                     f"The term {word} oscillates at {to_sympy(clock.frequency(harmonic))}, which is no "
                     f"sum of the tones {dict(tones)}. Add a tone, or use a lower fundamental."
                 )
-            summands.append(H._with({word: amplitude}) * prod(T**m for T, m in zip(shifts, photons, strict=True)))
+            summands.append(
+                H._with({word: amplitude})
+                * prod(T**m for T, m in zip(shifts, photons, strict=True))
+            )
     return Operator.sum(summands)
 
 
@@ -67,7 +72,9 @@ def from_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any =
         for syllable in (s for s in word.syllables if s.name in tones):
             letter, m = run_of(syllable.letters[0])
             if shift(syllable.name)[0].tree() != syllable.mode.bind(generator_of(letter) or letter):
-                raise RewriteError(f"The mode {syllable.mode} is not a shift mode. Name those of the tones.")
+                raise RewriteError(
+                    f"The mode {syllable.mode} is not a shift mode. Name those of the tones."
+                )
             phase += (-m if isinstance(letter, Adjoint) else m) * _frequency(tones[syllable.name])
         rest = Word(tuple(s for s in word.syllables if s.name not in tones))
         summands.append(candidate._with({rest: value}) * sp.exp(sp.I * phase * clock.time))

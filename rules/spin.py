@@ -4,7 +4,12 @@ from sympy import I, Rational, Symbol, sqrt, sympify
 
 from rewrite import Algebra, Generator, RewriteError, Rule, diagonal, wild
 
-examples = [{"j": Rational(1, 2)}, {"j": 1}, {"j": Rational(5, 2)}, {"j": Symbol("j", positive=True)}]
+examples = [
+    {"j": Rational(1, 2)},
+    {"j": 1},
+    {"j": Rational(5, 2)},
+    {"j": Symbol("j", positive=True)},
+]
 
 Sp = Generator("Sp", text="S+_{mode}", latex="S_+^{({mode})}")
 Sm = Generator("Sm", text="S-_{mode}", latex="S_-^{({mode})}")

@@ -16,7 +16,9 @@ mu, nu, kappa, lam = wild.integer("mu nu kappa lam")
 
 def rules(levels):
     L = diagonal("L", levels=levels)
-    s = Generator("s", (levels, levels), text="σ{indices}_{mode}", latex=r"\sigma_{{indices}}^{({mode})}")
+    s = Generator(
+        "s", (levels, levels), text="σ{indices}_{mode}", latex=r"\sigma_{{indices}}^{({mode})}"
+    )
     algebra = Algebra(
         "transitions",
         [
@@ -35,7 +37,9 @@ def rules(levels):
 
 
 def with_pauli(algebra, s):
-    x, y, z = (Generator(k, text=f"σ{k}_{{mode}}", latex=rf"\sigma_{k}^{{({{mode}})}}") for k in "xyz")
+    x, y, z = (
+        Generator(k, text=f"σ{k}_{{mode}}", latex=rf"\sigma_{k}^{{({{mode}})}}") for k in "xyz"
+    )
     return algebra.extend(
         Rule("x", x, s[0, 1] + s[1, 0]),
         Rule("y", y, I * s[1, 0] - I * s[0, 1]),

@@ -11,7 +11,9 @@ w = wild.word("w")
 def rules(degree):
     def is_too_long(w):
         runs = (terms.run_of(factor) for factor in terms.factors(w) if terms.mode_of(factor))
-        return sum(n for letter, n in runs if terms.mode_of(letter).algebra.projector is None) > degree
+        return (
+            sum(n for letter, n in runs if terms.mode_of(letter).algebra.projector is None) > degree
+        )
 
     drop = Rule("drop", p * w, 0, when=is_too_long, whole=True)
     return load_rules("normal_order").extend(drop)

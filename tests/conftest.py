@@ -5,7 +5,13 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 settings.register_profile(
-    "quick", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
 )
-settings.register_profile("deep", settings.get_profile("quick"), derandomize=False, max_examples=600)
+settings.register_profile(
+    "deep", settings.get_profile("quick"), derandomize=False, max_examples=600
+)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

@@ -44,4 +44,6 @@ def python(*arguments, **options):
     environment = {"PYTHONPATH": str(ROOT), "MPLBACKEND": "Agg", "PYTHONUTF8": "1"}
     environment |= options.pop("env", {})
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", env=environment, check=False, **options)
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=environment, check=False, **options
+    )

@@ -70,9 +70,14 @@ def hermitian_recipes(names, **options):
 
 def energy_recipes(names):
     """Quadratic in the labels, with small numbers that make resonances on points and lines."""
-    linear = [st.tuples(st.sampled_from([1, 2, 0, Fraction(7, 5), -3]), st.just([(x, "label")])) for x in names]
+    linear = [
+        st.tuples(st.sampled_from([1, 2, 0, Fraction(7, 5), -3]), st.just([(x, "label")]))
+        for x in names
+    ]
     quadratic = [
-        st.tuples(st.sampled_from([0, 0, 1, Fraction(-1, 2)]), st.just([(x, "label"), (y, "label")]))
+        st.tuples(
+            st.sampled_from([0, 0, 1, Fraction(-1, 2)]), st.just([(x, "label"), (y, "label")])
+        )
         for x in names
         for y in names
         if x <= y

@@ -8,7 +8,19 @@ from operator import mul
 import pytest
 import sympy as sp
 
-from rewrite import Algebra, Generator, LimitError, Operator, RewriteError, boson, dumps, effective, limits, loads, normalize
+from rewrite import (
+    Algebra,
+    Generator,
+    LimitError,
+    Operator,
+    RewriteError,
+    boson,
+    dumps,
+    effective,
+    limits,
+    loads,
+    normalize,
+)
 from tests.models import COUPLING, KERR_RABI, N, T, X, a, g, python, sx, sz
 
 CAPPED = """
@@ -53,7 +65,9 @@ RUNAWAYS = [
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 def test_runaway_input_is_refused_under_a_memory_cap():
-    result = python("-c", CAPPED.format(cases=RUNAWAYS), timeout=120, env={"OPENBLAS_NUM_THREADS": "1"})
+    result = python(
+        "-c", CAPPED.format(cases=RUNAWAYS), timeout=120, env={"OPENBLAS_NUM_THREADS": "1"}
+    )
     assert result.stdout.splitlines() == ["refused"] * len(RUNAWAYS), result.stderr
 
 
@@ -82,7 +96,7 @@ def test_an_unknown_limit_is_refused():
 
 def test_large_exponents():
     assert a**10**6 * N == (N + 10**6) * a**10**6
-    assert T**-(10**6) * T ** (10**6 + 1) == T
+    assert T ** -(10**6) * T ** (10**6 + 1) == T
     assert (a**200 * a.dag() ** 200).element({"a": 0}, {"a": 0}) == sp.factorial(200)
 
 

@@ -24,7 +24,12 @@ Action = Callable[..., Mapping[Any, Any]]
 
 
 def diagonal(
-    name: str, low: Any = None, high: Any = None, *, step: Any = 1, levels: int | Sequence[str] | None = None
+    name: str,
+    low: Any = None,
+    high: Any = None,
+    *,
+    step: Any = 1,
+    levels: int | Sequence[str] | None = None,
 ) -> Term:
     """A diagonal variable with the labels low, low + step, …, high. A bound may be left out.
 
@@ -41,14 +46,18 @@ def diagonal(
         bounds = (None if x is None else _rational(x, name) for x in (low, high))
         labels = Labels(next(bounds), next(bounds), _rational(step, name))
         if labels.step <= 0 or labels.size == 0 or (labels.size and labels.high not in labels):
-            raise RewriteError(f"The labels of {name} must rise from {low} to {high} in whole steps.")
+            raise RewriteError(
+                f"The labels of {name} must rise from {low} to {high} in whole steps."
+            )
     return Scalar(Coefficient.of(Variable(name, labels, None)))
 
 
 def _rational(value: Any, name: str) -> fmpq:
     scalar = term(value)
     if not isinstance(scalar, Scalar) or scalar.number is None:
-        raise RewriteError(f"The range of {name} needs rational numbers, not {value}. Leave it open.")
+        raise RewriteError(
+            f"The range of {name} needs rational numbers, not {value}. Leave it open."
+        )
     return scalar.number
 
 
@@ -72,7 +81,7 @@ class Algebra(RuleSet):
     bases       other ways to write the letters and projectors, by name, for printing
     """
 
-    def __init__(  # noqa: PLR0913
+    def __init__(
         self,
         name: str,
         rules: Iterable[Rule] = (),
@@ -96,7 +105,9 @@ class Algebra(RuleSet):
         self.variables = tuple(map(variable_of, variables))
         self._declared = {(isinstance(x, Adjoint), _generator(x).name) for x in generators}
         self._odd = {_generator(x).name for x in odd}
-        self.action = {(isinstance(x, Adjoint), _generator(x).name): f for x, f in (action or {}).items()}
+        self.action = {
+            (isinstance(x, Adjoint), _generator(x).name): f for x, f in (action or {}).items()
+        }
         self.states, self.projector, self.bases = states, projector, dict(bases or {})
         own = {_generator(x).name: _generator(x) for x in generators}
         own_variables = {variable_of(x).name: x for x in variables}
@@ -108,14 +119,20 @@ class Algebra(RuleSet):
         for rule in self:
             sides = [side for side in (rule.lhs, rule.rhs) if isinstance(side, Term)]
             scalars = (x for side in sides for x in side.walk() if isinstance(x, Scalar))
-            for variable in {v for x in scalars for v in x.value.variables}.difference(self.variables):
+            for variable in {v for x in scalars for v in x.value.variables}.difference(
+                self.variables
+            ):
                 raise RuleError(
                     f"{rule.origin}: the rule {rule.name!r} uses the variable {variable}. "
                     f"Declare it with Algebra(..., variables=[{variable}])."
                 )
 
     def extend(
-        self, *rules: Rule, without: Iterable[str] = (), name: str | None = None, **declarations: Any
+        self,
+        *rules: Rule,
+        without: Iterable[str] = (),
+        name: str | None = None,
+        **declarations: Any,
     ) -> Algebra:
         """A new algebra with more or other rules and declarations. This one stays as it is."""
         merged = super().extend(*rules, without=without)

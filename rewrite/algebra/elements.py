@@ -33,7 +33,9 @@ def modes_of(words: Terms) -> set[Mode]:
     return owners.union(*(word.modes for word in words))
 
 
-def element(words: Terms, known: Mapping[str, Mode], bra: Mapping[Any, Any], ket: Mapping[Any, Any]) -> sp.Expr:
+def element(
+    words: Terms, known: Mapping[str, Mode], bra: Mapping[Any, Any], ket: Mapping[Any, Any]
+) -> sp.Expr:
     """⟨bra| Σ c w |ket⟩. A state has its fermions created in the order of their names."""
     (bra, known), (ket, more) = by_name(bra, known), by_name(ket, known)
     known = merge(known, more)
@@ -44,7 +46,12 @@ def element(words: Terms, known: Mapping[str, Mode], bra: Mapping[Any, Any], ket
                 "both states name every mode that the operator acts on, and the same other modes."
             )
     left, right = ({k: label(k, known.get(k), x) for k, x in state.items()} for state in (bra, ket))
-    values = {v: x for k in left if k in known for v, x in zip(known[k].variables.values(), left[k], strict=False)}
+    values = {
+        v: x
+        for k in left
+        if k in known
+        for v, x in zip(known[k].variables.values(), left[k], strict=False)
+    }
     differing = [name for name in left if left[name] != right[name]]
     terms = []
     for word, value in words.items():
@@ -72,7 +79,9 @@ def require_defined(expr: sp.Expr, subject: str) -> None:
         )
 
 
-def by_name(state: Mapping[Any, Any], known: Mapping[str, Mode]) -> tuple[dict[str, Any], Mapping[str, Mode]]:
+def by_name(
+    state: Mapping[Any, Any], known: Mapping[str, Mode]
+) -> tuple[dict[str, Any], Mapping[str, Mode]]:
     """A mapping whose keys are names or one-mode operators, by name, and the modes now known."""
     if not isinstance(state, Mapping):
         raise RewriteError(f"{state!r} must be a mapping from mode names, such as {{'a': 0}}.")
@@ -81,7 +90,9 @@ def by_name(state: Mapping[Any, Any], known: Mapping[str, Mode]) -> tuple[dict[s
         if not isinstance(key, str):
             modes = modes_of(getattr(key, "_words", {}))
             if len(modes) != 1:
-                raise RewriteError(f"{key!r} does not name a mode. Use its name, or an operator on it.")
+                raise RewriteError(
+                    f"{key!r} does not name a mode. Use its name, or an operator on it."
+                )
             (mode,) = modes
             key, known = mode.name, merge(known, {mode.name: mode})  # noqa: PLW2901
         named[key] = value
@@ -105,7 +116,9 @@ def _exact(value: Any, name: str) -> sp.Expr:
     except sp.SympifyError:
         expr = None
     if not isinstance(expr, sp.Expr):
-        raise RewriteError(f"{value!r} is not a label of the mode {name!r}. Use a number or a symbol.")
+        raise RewriteError(
+            f"{value!r} is not a label of the mode {name!r}. Use a number or a symbol."
+        )
     return reading.exact(expr)
 
 
@@ -116,7 +129,9 @@ def _checked(given: Any, variable: Variable, name: str) -> sp.Expr:
     value = sp.nan if isinstance(given, str) else _exact(given, name)
     if labels and value.is_number and not (value.is_Rational and fmpq(value.p, value.q) in labels):
         choices = ", ".join(labels.levels) if 0 < len(labels.levels) <= 8 else labels
-        raise RewriteError(f"The level {given!r} is out of range for the mode {name!r}. Use {choices}.")
+        raise RewriteError(
+            f"The level {given!r} is out of range for the mode {name!r}. Use {choices}."
+        )
     return value
 
 

@@ -23,7 +23,16 @@ from rewrite.coefficients import Coefficient, reading
 from rewrite.coefficients.reduction import reduced
 from rewrite.dispatch import as_operator, as_term
 from rewrite.engine.generators import Generator
-from rewrite.engine.terms import Adjoint, Anticommutator, Commutator, Power, Product, Scalar, Sum, Term
+from rewrite.engine.terms import (
+    Adjoint,
+    Anticommutator,
+    Commutator,
+    Power,
+    Product,
+    Scalar,
+    Sum,
+    Term,
+)
 from rewrite.errors import RewriteError
 
 
@@ -95,7 +104,9 @@ def _exports(algebra: Algebra, name: str) -> Exports:
 
 @as_operator.register(Term)
 def _unknown_node(value: Term) -> Operator:
-    raise RewriteError(f"{value} is not an operator yet. Rewrite it with the rules for its node first.")
+    raise RewriteError(
+        f"{value} is not an operator yet. Rewrite it with the rules for its node first."
+    )
 
 
 @as_operator.register(Generator)
@@ -123,5 +134,7 @@ as_operator.add((Commutator,), lambda value: commutator(*map(Operator, value.arg
 as_operator.add((Anticommutator,), lambda value: anticommutator(*map(Operator, value.args)))
 as_operator.add((fmpq,), lambda value: scalar(Coefficient.of(value)))
 as_operator.add(((sp.Rational, sp.Integer),), _from_sympy)
-as_operator.add(((Complex, Decimal),), lambda x: scalar(reading.from_number(x), not isinstance(x, Rational)))
+as_operator.add(
+    ((Complex, Decimal),), lambda x: scalar(reading.from_number(x), not isinstance(x, Rational))
+)
 as_term.add((Operator,), Operator.tree)

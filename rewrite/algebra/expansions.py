@@ -20,7 +20,17 @@ from rewrite.coefficients.loci import Box, Locus
 from rewrite.coefficients.reduction import reduced, vanishes
 from rewrite.coefficients.substitution import at
 from rewrite.engine.generators import generator_of
-from rewrite.engine.terms import Adjoint, Scalar, Term, add, factors, multiply, run_of, split, summands
+from rewrite.engine.terms import (
+    Adjoint,
+    Scalar,
+    Term,
+    add,
+    factors,
+    multiply,
+    run_of,
+    split,
+    summands,
+)
 from rewrite.errors import RewriteError
 
 if TYPE_CHECKING:
@@ -34,7 +44,9 @@ _MOST_RESOLVED = 16
 
 def by_levels(value: Coefficient, box: Box = ()) -> list[tuple[Levels, Coefficient]]:
     """A coefficient as a sum of level projectors times coefficients that depend on no level."""
-    variables = sorted((v for v in value.variables if v.is_level and v.owner.algebra.projector), key=atom_key)
+    variables = sorted(
+        (v for v in value.variables if v.is_level and v.owner.algebra.projector), key=atom_key
+    )
     if not variables:
         return [((), value)]
     if prod(len(v.labels.levels) for v in variables if v.labels) <= _MOST_RESOLVED:
@@ -76,14 +88,21 @@ def expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
                 key = multiply(*(letters for _, letters in choice))
                 alike.setdefault(key, []).append(prod((c for c, _ in choice), start=ONE) * part)
                 boxes[key] = word.box
-    totals = {key: x[0] if len(x) == 1 else reduced(Coefficient.sum(x), boxes[key]) for key, x in alike.items()}
-    return {key: Entry(totals[key], boxes[key]) for key in sorted(totals, key=_order) if totals[key]}
+    totals = {
+        key: x[0] if len(x) == 1 else reduced(Coefficient.sum(x), boxes[key])
+        for key, x in alike.items()
+    }
+    return {
+        key: Entry(totals[key], boxes[key]) for key in sorted(totals, key=_order) if totals[key]
+    }
 
 
 def shortest(operator: Operator) -> dict[Term, Entry]:
     """The expansion in the basis that makes it shortest. A long one is not tried in other bases."""
     plain = expand(operator._words, None)
-    is_short = _length(plain) <= _LONGEST_COMPARED and all(len(factors(x)) <= _MOST_LETTERS for x in plain)
+    is_short = _length(plain) <= _LONGEST_COMPARED and all(
+        len(factors(x)) <= _MOST_LETTERS for x in plain
+    )
     others = (expand(operator._words, name) for name in basis_names(operator._modes) if is_short)
     return min([plain, *others], key=_length)
 
@@ -184,7 +203,9 @@ def _on_levels(operator: Operator, word: Word, levels: Levels) -> Coefficient:
     return at(dict(levels))(operator._words.get(word, Coefficient({})))
 
 
-def _of_monomial(value: Coefficient, scale: Coefficient, target: Operator) -> tuple[Coefficient, Coefficient]:
+def _of_monomial(
+    value: Coefficient, scale: Coefficient, target: Operator
+) -> tuple[Coefficient, Coefficient]:
     """The factors of one monomial in the variables, in the coefficient and in the word asked for."""
     wanted = scale.split(lambda atom: isinstance(atom, Variable))
     if len(wanted) != 1 or any(part.variables for part in wanted.values()):

@@ -98,12 +98,16 @@ def _load(origin: Origin) -> RuleSet:
         rules = namespace.get("rules")
         if not inspect.isfunction(rules):
             if parameters:
-                raise RuleError(f"{path}: the file takes no parameters, but got {list(parameters)}.")
+                raise RuleError(
+                    f"{path}: the file takes no parameters, but got {list(parameters)}."
+                )
             return _as_rule_set(rules, path), {}
         try:
             call = inspect.signature(rules).bind(**parameters)
         except TypeError as error:
-            raise RuleError(f"{path}: rules{inspect.signature(rules)} does not fit: {error}.") from None
+            raise RuleError(
+                f"{path}: rules{inspect.signature(rules)} does not fit: {error}."
+            ) from None
         call.apply_defaults()
         return _as_rule_set(rules(**parameters), path), dict(call.arguments)
 
@@ -146,7 +150,7 @@ def _run(path: Path, then: Any) -> tuple[Any, list[bytes]]:
     token = _LOADING.set((*callers, (path, sources)))
     try:
         namespace = {"__name__": f"rule_file_{path.stem}", "__file__": str(path)}
-        exec(compile(_decoded(source), str(path), "exec", dont_inherit=True), namespace)  # noqa: S102
+        exec(compile(_decoded(source), str(path), "exec", dont_inherit=True), namespace)
         return then(namespace), sources
     except RuleError:
         raise

@@ -25,7 +25,9 @@ _EAGER_SUMMANDS = 16
 """A longer chain of `+` is added up when it is first used, so that `sum()` takes linear time."""
 
 
-def _coercing(method: Callable[[Operator, Operator], Operator]) -> Callable[[Operator, Any], Operator]:
+def _coercing(
+    method: Callable[[Operator, Operator], Operator],
+) -> Callable[[Operator, Any], Operator]:
     def coerced(self: Operator, other: Any) -> Operator:
         if isinstance(other, Operator):
             return method(self, other)
@@ -70,7 +72,9 @@ class Operator(Printable):
     def _with(self, words: Terms, other: Operator | None = None) -> Operator:
         """An operator derived from this one, and perhaps from another."""
         other = self if other is None else other
-        return Operator._of(words, merge(self._modes, other._modes), self._from_floats or other._from_floats)
+        return Operator._of(
+            words, merge(self._modes, other._modes), self._from_floats or other._from_floats
+        )
 
     def _map(self, function: Callable[[Word, Coefficient], Coefficient]) -> Operator:
         """The operator with a function applied to each coefficient."""
@@ -120,7 +124,10 @@ class Operator(Printable):
             for word, value in operator._words.items():
                 alike.setdefault(word, []).append(value)
         check_limit("terms", len(alike), "The number of terms of an operator")
-        totals = ((w, x[0] if len(x) == 1 else reduced(Coefficient.sum(x), w.box)) for w, x in alike.items())
+        totals = (
+            (w, x[0] if len(x) == 1 else reduced(Coefficient.sum(x), w.box))
+            for w, x in alike.items()
+        )
         return Operator._of({word: total for word, total in totals if total}, modes, from_floats)
 
     def _add(self, other: Operator) -> Operator:
@@ -130,7 +137,9 @@ class Operator(Printable):
             total = Operator.sum((self, other))
         else:
             total = object.__new__(Operator)
-            total.__dict__.update(_chain=(self, other), _from_floats=self._from_floats or other._from_floats)
+            total.__dict__.update(
+                _chain=(self, other), _from_floats=self._from_floats or other._from_floats
+            )
         total.__dict__["_summands"] = min(count, _EAGER_SUMMANDS + 1)
         return total
 
@@ -185,7 +194,9 @@ class Operator(Printable):
         if n <= 1:
             return base if n else self._with({IDENTITY: ONE})
         half = base ** (n // 2)
-        check_limit("power", sum(c.size for c in half._words.values()) // 5, "A fifth of a power's terms")
+        check_limit(
+            "power", sum(c.size for c in half._words.values()) // 5, "A fifth of a power's terms"
+        )
         return half * half * base if n % 2 else half * half
 
     def __rpow__(self, base: Any) -> Operator:

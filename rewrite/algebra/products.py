@@ -68,7 +68,10 @@ class Accumulator:
     def result(self) -> dict[Word, Coefficient]:
         """The normal form."""
         check_limit("terms", len(self._summands), "The number of terms of an operator")
-        totals = ((w, reduced(Coefficient.sum(x), w.box if any(c.variables for c in x) else ())) for w, x in self._summands.items())
+        totals = (
+            (w, reduced(Coefficient.sum(x), w.box if any(c.variables for c in x) else ()))
+            for w, x in self._summands.items()
+        )
         return {word: total for word, total in totals if total}
 
 
@@ -108,7 +111,9 @@ def local_parts(value: Coefficient) -> Iterable[tuple[frozenset, Coefficient]]: 
     return value.local_parts().items()
 
 
-def adjoint(terms: Terms, conjugation: Callable[[Coefficient], Coefficient] = conjugate) -> dict[Word, Coefficient]:
+def adjoint(
+    terms: Terms, conjugation: Callable[[Coefficient], Coefficient] = conjugate
+) -> dict[Word, Coefficient]:
     """(Σ c w)† = Σ w† c*."""
     total = Accumulator()
     for word, value in terms.items():

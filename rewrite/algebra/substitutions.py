@@ -50,7 +50,9 @@ def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]
     values, from_floats = {}, False
     for key, value in given.items():
         keys = [s for s in symbols if s.name == key] if isinstance(key, str) else [key]
-        if not isinstance(key, str | sp.Symbol | sp.FunctionClass | sp.core.function.AppliedUndef) or isinstance(key, DiagonalSymbol):
+        if not isinstance(
+            key, str | sp.Symbol | sp.FunctionClass | sp.core.function.AppliedUndef
+        ) or isinstance(key, DiagonalSymbol):
             raise RewriteError(
                 f"Cannot substitute for {key!r}. Use a parameter or an undefined function, "
                 "or name a combination when printing, with names=."
@@ -66,10 +68,19 @@ def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]
 
 def substitute(operator: Operator, mapping: Any) -> Operator:
     """The operator with values for parameters, those of its algebras included."""
-    own = {s for mode in operator._modes.values() for _, x in _parameters(mode) for s in getattr(x, "free_symbols", ())}
+    own = {
+        s
+        for mode in operator._modes.values()
+        for _, x in _parameters(mode)
+        for s in getattr(x, "free_symbols", ())
+    }
     values, from_floats = assignment(mapping, operator.free_symbols | own)
     result = operator._with({}, operators.Operator._of({}, {}, from_floats))
-    modes = {mode: new for mode in operator._modes.values() if (new := _reloaded(mode, values)) is not mode}
+    modes = {
+        mode: new
+        for mode in operator._modes.values()
+        if (new := _reloaded(mode, values)) is not mode
+    }
     if not modes:
         return result._with(operator._map(lambda word, value: values(value, word.box))._words)
     variables = {
@@ -79,7 +90,11 @@ def substitute(operator: Operator, mapping: Any) -> Operator:
     }
 
     def moved(leaf: Term) -> Term:
-        return leaf.replace(mode=modes.get(leaf.mode, leaf.mode)) if isinstance(leaf, Generator) else leaf
+        return (
+            leaf.replace(mode=modes.get(leaf.mode, leaf.mode))
+            if isinstance(leaf, Generator)
+            else leaf
+        )
 
     # The new modes may have fewer labels, and only those are to be searched for poles.
     summands = []
@@ -87,7 +102,9 @@ def substitute(operator: Operator, mapping: Any) -> Operator:
         letters = operators.Operator(word.tree.map_leaves(moved))
         box = next(iter(letters._words)).box if len(letters._words) == 1 else ()
         if letters:
-            summands.append(operators.Operator(Scalar(values(relabelling(variables)(value), box))) * letters)
+            summands.append(
+                operators.Operator(Scalar(values(relabelling(variables)(value), box))) * letters
+            )
     return operators.Operator.sum(summands)
 
 
@@ -110,7 +127,9 @@ def weights_of(small: Any) -> dict[sp.Symbol, int]:
     for symbol, weight in weights.items():
         require_symbol(symbol, "A small parameter")
         if not isinstance(weight, int) or weight < 1:
-            raise RewriteError(f"The weight of {symbol} must be a positive integer, not {weight!r}.")
+            raise RewriteError(
+                f"The weight of {symbol} must be a positive integer, not {weight!r}."
+            )
     return weights
 
 

@@ -57,7 +57,9 @@ class Motion(NamedTuple):
         """The motion of a product."""
         shift, reached = relabelling(self.images), dict(self.reached)
         for variable, labels in right.reached.items():
-            reached[variable] = _preimage(reached[variable], variable, self.images[variable], labels)
+            reached[variable] = _preimage(
+                reached[variable], variable, self.images[variable], labels
+            )
         return Motion({v: shift(image) for v, image in right.images.items()}, reached)
 
 
@@ -116,7 +118,11 @@ class Tables:
         alike: dict[Letters, list[Coefficient]] = {}
         for letters, value in terms:
             alike.setdefault(letters, []).append(value)
-        return {w: c for w, x in alike.items() if (c := x[0] if len(x) == 1 else reduced(Coefficient.sum(x)))}
+        return {
+            w: c
+            for w, x in alike.items()
+            if (c := x[0] if len(x) == 1 else reduced(Coefficient.sum(x)))
+        }
 
     def _multiply(self, left: Combination, right: Combination) -> Combination:
         return self._collect(
@@ -127,7 +133,11 @@ class Tables:
         )
 
     def _shifted(self, letters: Letters, value: Coefficient) -> Coefficient:
-        return relabelling(self.motions[letters].images)(value) if letters and value.variables else value
+        return (
+            relabelling(self.motions[letters].images)(value)
+            if letters and value.variables
+            else value
+        )
 
     def _letter(self, letter: Term) -> Combination:
         with running():
@@ -174,7 +184,9 @@ class Tables:
         else:
             inner = self.products[u, (power(y, n // 2),)]
             result = self._multiply(inner, {(power(y, n - n // 2), *v[1:]): ONE})
-        check_limit("power", sum(c.size for c in result.values()) // 5, "A fifth of a product's terms")
+        check_limit(
+            "power", sum(c.size for c in result.values()) // 5, "A fifth of a product's terms"
+        )
         return result
 
     def _adjoint(self, letters: Letters) -> Combination:
@@ -189,7 +201,9 @@ class Tables:
             return self.motions[letters[:half]].then(self.motions[letters[half:]])
         letter, n = run_of(letters[0])
         if n > 1:
-            return self.motions[power(letter, n // 2),].then(self.motions[power(letter, n - n // 2),])
+            return self.motions[power(letter, n // 2),].then(
+                self.motions[power(letter, n - n // 2),]
+            )
         images, reached = {}, {}
         for variable in self.algebra.variables:
             bare = Scalar(Coefficient.of(variable))

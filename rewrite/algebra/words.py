@@ -36,7 +36,9 @@ class Syllable:
         def build() -> Syllable:
             syllable = object.__new__(cls)
             syllable.mode, syllable.name, syllable.letters = mode, mode.name, letters
-            odd = mode.algebra.is_graded and sum(n for x, n in map(run_of, letters) if mode.algebra.is_odd(x))
+            odd = mode.algebra.is_graded and sum(
+                n for x, n in map(run_of, letters) if mode.algebra.is_odd(x)
+            )
             syllable.is_odd = bool(odd % 2)
             return syllable
 
@@ -49,13 +51,18 @@ class Syllable:
     def reached(self) -> dict[Variable, Labels]:
         """The labels of the bras on which the syllable is not zero, where they are not all."""
         reached = self.mode.tables.motions[self.letters].reached
-        return {self.mode.variables[v]: labels for v, labels in reached.items() if labels != v.labels}
+        return {
+            self.mode.variables[v]: labels for v, labels in reached.items() if labels != v.labels
+        }
 
     @lazy
     def images(self) -> dict[Variable, Coefficient]:
         """The ket's labels in terms of the bra's: w f(N) = f(images) w."""
         mode = self.mode
-        images = {mode.variables[v]: mode.own(x) for v, x in mode.tables.motions[self.letters].images.items()}
+        images = {
+            mode.variables[v]: mode.own(x)
+            for v, x in mode.tables.motions[self.letters].images.items()
+        }
         pinned = {v: labels.origin for v, labels in self.reached.items() if labels.size == 1}
         return {v: at(pinned)(image) for v, image in images.items()} if pinned else images
 
@@ -103,7 +110,9 @@ class Word:
 
     @lazy
     def _shift(self) -> Callable[[Coefficient], Coefficient]:
-        return relabelling({v: x for syllable in self.syllables for v, x in syllable.images.items()})
+        return relabelling(
+            {v: x for syllable in self.syllables for v, x in syllable.images.items()}
+        )
 
     @lazy
     def _pin(self) -> Callable[[Coefficient], Coefficient] | None:

@@ -75,7 +75,8 @@ def derivative(
     """The derivative by a parameter, as far as it enters through the chosen atoms."""
     moving = [atom for atom in value.atoms if symbol in atom.symbols and chosen(atom)]
     return Coefficient.sum(
-        _rate(atom, symbol) * Coefficient.collect((k, _partial(x, atom)) for k, x in value.pieces.items())
+        _rate(atom, symbol)
+        * Coefficient.collect((k, _partial(x, atom)) for k, x in value.pieces.items())
         for atom in sorted(moving, key=lambda atom: (atom.key, atom.root))
     )
 
@@ -90,7 +91,10 @@ def _partial(rational: Rational, atom: Atom) -> Rational:
     for below, above in rational.fractions.items():
         fractions.append((below, above.derivative(atom)))
         fractions += [
-            (denominator([*below, factor]), above * factor.polynomial.derivative(atom).scaled(-power))
+            (
+                denominator([*below, factor]),
+                above * factor.polynomial.derivative(atom).scaled(-power),
+            )
             for factor, power in Counter(below).items()
             if atom in factor.polynomial.atoms
         ]

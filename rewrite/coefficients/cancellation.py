@@ -57,7 +57,9 @@ def simplified(rational: Rational) -> Rational:
         singular = tuple(factor for factor in below if factor not in regular)
         groups.setdefault(singular, {})[tuple(f for f in below if f in regular)] = above
     one = Polynomial.number(1)
-    return Rational.sum([_simplified_regular(Rational(g)) * Rational({d: one}) for d, g in groups.items()])
+    return Rational.sum(
+        [_simplified_regular(Rational(g)) * Rational({d: one}) for d, g in groups.items()]
+    )
 
 
 def _simplified_regular(rational: Rational) -> Rational:

@@ -110,7 +110,11 @@ def is_generic(polynomial: Polynomial) -> bool:
     # q does not keep q^N − q from vanishing, nor does √2 keep √N − √2.
     functions = [atom for atom in labelled if not isinstance(atom, Variable)]
     tied = frozenset().union(*(atom.symbols for atom in functions))
-    free = {a for a in polynomial.atoms - labelled if not tied or (a.symbols and tied.isdisjoint(a.symbols))}
+    free = {
+        a
+        for a in polynomial.atoms - labelled
+        if not tied or (a.symbols and tied.isdisjoint(a.symbols))
+    }
     constant: dict[object, bool] = {}
     for monomial in polynomial.monomials():
         key = tuple(x for x in monomial if x[0] in free)
@@ -120,7 +124,9 @@ def is_generic(polynomial: Polynomial) -> bool:
 
 def _common_zeros(polynomials: Iterable[Polynomial], locus: Locus) -> Iterable[Locus | None]:
     """Loci within `locus` on which all vanish. None stands for zeros that are not linear."""
-    left = sorted(filter(None, (p.compose(locus.images) for p in polynomials)), key=lambda p: p.degree)
+    left = sorted(
+        filter(None, (p.compose(locus.images) for p in polynomials)), key=lambda p: p.degree
+    )
     if not left:
         yield locus
         return
@@ -136,7 +142,9 @@ def _common_zeros(polynomials: Iterable[Polynomial], locus: Locus) -> Iterable[L
 
 def _is_positive(polynomial: Polynomial) -> bool:
     monomials = polynomial.monomials()
-    nonnegative = all(v.labels and "nonnegative" in v.labels.assumptions for v in polynomial.variables)
+    nonnegative = all(
+        v.labels and "nonnegative" in v.labels.assumptions for v in polynomial.variables
+    )
     return nonnegative and () in monomials and all(c > 0 for c in monomials.values())
 
 

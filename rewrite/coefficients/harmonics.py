@@ -39,7 +39,10 @@ class Harmonic(NamedTuple):
     def phase(self) -> Coefficient:
         """The coefficient exp(iνt)."""
         monomial = tuple(
-            (Exponential(k.denominator, sp.E, x.exponent, True, 1 if k > 0 else -1), abs(k.numerator))
+            (
+                Exponential(k.denominator, sp.E, x.exponent, True, 1 if k > 0 else -1),
+                abs(k.numerator),
+            )
             for x, k in self.multiples
         )
         return Coefficient.of(Polynomial.of({monomial: fmpq(1)}))
@@ -51,28 +54,44 @@ STATIC = Harmonic()
 class Clock:
     """A time symbol, and which dependence on it is slow: that of some functions, or all of it."""
 
-    def __init__(self, time: sp.Symbol, slow: Iterable[sp.Expr] = (), adiabatic: bool = False) -> None:
+    def __init__(
+        self, time: sp.Symbol, slow: Iterable[sp.Expr] = (), adiabatic: bool = False
+    ) -> None:
         self.time, self.adiabatic, self.slow = time, adiabatic, tuple(slow)
-        atoms = {atom for expr in self.slow for atom in from_sympy(expr).atoms if time in atom.symbols}
+        atoms = {
+            atom for expr in self.slow for atom in from_sympy(expr).atoms if time in atom.symbols
+        }
         self._slow_families = {x.family for a in atoms for x in (a, getattr(a, "inverse", a))}
         self._slow_functions = {f for expr in self.slow for f in expr.atoms(AppliedUndef)}
 
     def is_carrier(self, atom: Atom) -> bool:
         """Whether an atom is a phase exp(iΩt) that is solved for exactly."""
-        return not self.adiabatic and atom.family not in self._slow_families and _rate(atom, self.time) is not None
+        return (
+            not self.adiabatic
+            and atom.family not in self._slow_families
+            and _rate(atom, self.time) is not None
+        )
 
     def is_slow(self, atom: Atom) -> bool:
         """Whether an atom depends on time only in ways that were declared slow."""
         if self.adiabatic or atom.family in self._slow_families:
             return True
-        hidden = {x: sp.Dummy() for x in atom.expr.atoms(sp.Derivative) if x.expr in self._slow_functions}
-        return not atom.expr.xreplace(hidden | {f: sp.Dummy() for f in self._slow_functions}).has(self.time)
+        hidden = {
+            x: sp.Dummy() for x in atom.expr.atoms(sp.Derivative) if x.expr in self._slow_functions
+        }
+        return not atom.expr.xreplace(hidden | {f: sp.Dummy() for f in self._slow_functions}).has(
+            self.time
+        )
 
     def require_harmonic(self, value: Coefficient, word: object) -> None:
         """Raise unless all dependence on time is a sum of harmonics, with slow amplitudes."""
         below = {atom for factor in denominators(value) for atom in factor.polynomial.atoms}
         for atom in sorted(value.atoms, key=lambda atom: atom.key):
-            if self.time in atom.symbols and (atom in below or not self.is_carrier(atom)) and not self.is_slow(atom):
+            if (
+                self.time in atom.symbols
+                and (atom in below or not self.is_carrier(atom))
+                and not self.is_slow(atom)
+            ):
                 place = " in a denominator" if atom in below else ""
                 raise RewriteError(
                     f"The term {word} depends on time through {atom}{place}, which is not a sum of "
@@ -95,7 +114,9 @@ class Clock:
 
     def average(self, value: Coefficient) -> Coefficient:
         """The sum of the amplitudes that do not oscillate."""
-        return Coefficient.sum(x for h, x in self.split(value).items() if vanishes(self.frequency(h)))
+        return Coefficient.sum(
+            x for h, x in self.split(value).items() if vanishes(self.frequency(h))
+        )
 
     def slow_derivative(self, value: Coefficient) -> Coefficient:
         """The part of ∂/∂t that does not come from the carriers."""
@@ -113,13 +134,18 @@ def _rate(atom: Atom, time: sp.Symbol) -> Coefficient | None:
         return None
     factors = sp.Mul.make_args(atom.exponent)
     rate = sp.Mul(*(factor for factor in factors if factor != time))
-    return from_sympy(rate) if time in factors and not rate.has(time) and not atom.variables else None
+    return (
+        from_sympy(rate) if time in factors and not rate.has(time) and not atom.variables else None
+    )
 
 
 def _harmonic(monomial: Monomial) -> Harmonic:
     return Harmonic(
         frozenset(
-            (x.refined(1) if x.sign > 0 else x.inverse.refined(1), x.sign * k if x.root == 1 else Fraction(x.sign * k, x.root))
+            (
+                x.refined(1) if x.sign > 0 else x.inverse.refined(1),
+                x.sign * k if x.root == 1 else Fraction(x.sign * k, x.root),
+            )
             for x, k in monomial
             if isinstance(x, Exponential)
         )

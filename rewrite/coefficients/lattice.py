@@ -24,7 +24,9 @@ def combine(terms: Iterable[tuple[fmpq, Form]]) -> Form:
     return {x: c for x, c in total.items() if c}
 
 
-def has_integer_solution(solved: Mapping[Variable, Form], ranges: Mapping[Variable, Labels]) -> bool:
+def has_integer_solution(
+    solved: Mapping[Variable, Form], ranges: Mapping[Variable, Labels]
+) -> bool:
     """Whether the equations hold at some whole number of steps from each origin."""
     rows = []
     for pivot, form in solved.items():
@@ -35,7 +37,9 @@ def has_integer_solution(solved: Mapping[Variable, Form], ranges: Mapping[Variab
         rows.append([int((c * scale).p) for c in row])
     # The constants lie in the lattice of the columns if adding them leaves its Hermite form alone.
     *columns, constants = map(list, zip(*rows, strict=True))
-    return bool(fmpz_mat([*columns, constants]).hnf() == fmpz_mat([*columns, [0] * len(rows)]).hnf())
+    return bool(
+        fmpz_mat([*columns, constants]).hnf() == fmpz_mat([*columns, [0] * len(rows)]).hnf()
+    )
 
 
 def extent(

@@ -12,6 +12,7 @@ from hashlib import blake2b
 
 import sympy as sp
 
+from rewrite.caching import Memo
 from rewrite.coefficients.atoms import Atom, Variable
 from rewrite.coefficients.cancellation import without_pole
 from rewrite.coefficients.coefficient import ONE, Coefficient, union
@@ -24,7 +25,6 @@ from rewrite.coefficients.reading import from_sympy
 from rewrite.coefficients.reduction import reduced, vanishes
 from rewrite.coefficients.substitution import Substitution, pole
 from rewrite.coefficients.writing import factor_to_sympy, fraction_to_sympy
-from rewrite.caching import Memo
 from rewrite.errors import ResonanceError, RewriteError
 
 
@@ -74,11 +74,17 @@ class Assignment:
             if self._new_zeros[factor] is None:
                 return self._at_pole(region, rational, factor, box)
         zeros = {
-            factor: [x for z in self._new_zeros[factor] or () if (x := meet(region, z)) and x is not region and is_inhabited(x, box)]
+            factor: [
+                x
+                for z in self._new_zeros[factor] or ()
+                if (x := meet(region, z)) and x is not region and is_inhabited(x, box)
+            ]
             for factor in sorted(rational.factors, key=factor_key)
         }
         critical = {factor for factor, loci in zeros.items() if loci}
-        polar = Rational({d: p for d, p in rational.fractions.items() if not critical.isdisjoint(d)})
+        polar = Rational(
+            {d: p for d, p in rational.fractions.items() if not critical.isdisjoint(d)}
+        )
         result = delta * self._substitution.rational(rational)
         generic = delta * self._substitution.rational(polar)
         corrections = Coefficient({})

@@ -260,7 +260,9 @@ def _scatter(summands: Iterable[Polynomial]) -> Polynomial:
             ring = ring_of(frozenset(atom for monomial in part for atom, _ in monomial))
             if families in by_atoms:
                 ring = join(ring, by_atoms[families].ring)
-                by_atoms[families] = Polynomial(ring, by_atoms[families].lift(ring) + ring.build(part))
+                by_atoms[families] = Polynomial(
+                    ring, by_atoms[families].lift(ring) + ring.build(part)
+                )
             else:
                 by_atoms[families] = Polynomial(ring, ring.build(part))
     blocks = [block for block in by_atoms.values() if block]
@@ -289,7 +291,9 @@ def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynom
             return polynomial
         if expanding and raw.total_degree() > 100:
             degrees = raw.degrees()
-            check_limit("power", max(int(degrees[k]) for k in expanding) // 5, "A fifth of a degree")
+            check_limit(
+                "power", max(int(degrees[k]) for k in expanding) // 5, "A fifth of a degree"
+            )
         return Polynomial.reduced(target, raw.compose(*arguments, ctx=target.context))
 
     return compose

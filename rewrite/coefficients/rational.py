@@ -48,7 +48,9 @@ class Rational:
             else:
                 alike[below] = [numerators[below], above]
         for below, summands in alike.items():
-            numerators[below] = summands[0] + summands[1] if len(summands) == 2 else Polynomial.sum(summands)
+            numerators[below] = (
+                summands[0] + summands[1] if len(summands) == 2 else Polynomial.sum(summands)
+            )
         return Rational({below: above for below, above in numerators.items() if above})
 
     @staticmethod
@@ -62,7 +64,9 @@ class Rational:
         many, few = (self, other) if len(self) >= len(other) else (other, self)
         if len(few) != 1:
             if len(many) > _MANY:
-                check_limit("terms", len(many) * len(few) // 10, "A tenth of the fractions in a product")
+                check_limit(
+                    "terms", len(many) * len(few) // 10, "A tenth of the fractions in a product"
+                )
             return Rational.collect(
                 (tuple(sorted(d + e, key=id)), p * q)
                 for e, q in few.fractions.items()

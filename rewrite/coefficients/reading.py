@@ -53,7 +53,9 @@ def from_number(number: complex | Decimal) -> Coefficient:
 def exact(expr: sp.Expr) -> sp.Expr:
     """The expression with each float replaced by the decimal that it prints as."""
     floats = expr.atoms(sp.Float)
-    return expr.xreplace({x: sp.Rational(repr(float(x)) if x._prec == 53 else str(x)) for x in floats})
+    return expr.xreplace(
+        {x: sp.Rational(repr(float(x)) if x._prec == 53 else str(x)) for x in floats}
+    )
 
 
 def from_sympy(expr: sp.Expr) -> Coefficient:
@@ -128,7 +130,9 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
     if exponent.is_Rational and base is not sp.E:
         return integer_power(_radical(base, exponent.q), exponent.p)
     if base.is_Rational and not (base.is_prime or base == -1):
-        return reduce(mul, (_power(sp.Integer(p), exponent * k) for p, k in _primes(base)), coefficient.ONE)
+        return reduce(
+            mul, (_power(sp.Integer(p), exponent * k) for p, k in _primes(base)), coefficient.ONE
+        )
     if base == -1:
         return _exponential(sp.E, sp.pi * exponent * sp.I)
     return _exponential(base, exponent)

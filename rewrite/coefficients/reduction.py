@@ -93,7 +93,9 @@ def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
         return result
     if (merged := _with_levels_completed(result)) is not None:
         return reduced(merged, box)
-    disjoint = len({x.variables for x in pieces}) == 1 and all(len(x.points) == len(x.solved) for x in pieces)
+    disjoint = len({x.variables for x in pieces}) == 1 and all(
+        len(x.points) == len(x.solved) for x in pieces
+    )
     return coefficient.ZERO if not disjoint and vanishes(result, box) else result
 
 

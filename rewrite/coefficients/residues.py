@@ -18,7 +18,10 @@ from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.rational import Rational
 from rewrite.coefficients.ring import closure, ring_of
 
-_PRIMES = [2**61 + k for k in (21, 57, 65, 197, 221, 305, 365, 429, 477, 545, 617, 645, 885, 965, 1049, 1161)]
+_PRIMES = [
+    2**61 + k
+    for k in (21, 57, 65, 197, 221, 305, 365, 429, 477, 545, 617, 645, 885, 965, 1049, 1161)
+]
 """Each is 1 modulo 4, so that i has a value. Other roots exist modulo some of them."""
 
 
@@ -31,7 +34,9 @@ class _Point:
     def __init__(self, prime: int, related: frozenset[Atom]) -> None:
         self.prime = prime
         self._solved: dict[Hashable, tuple[int, int]] = {}
-        self.inverses: Memo[Factor, int] = Memo(lambda f: self._inverse(self.value(f.polynomial)), 1 << 16)
+        self.inverses: Memo[Factor, int] = Memo(
+            lambda f: self._inverse(self.value(f.polynomial)), 1 << 16
+        )
         for atom in reversed(ring_of(related).atoms):
             if atom.relation:
                 self._solved[atom.family] = atom.root, self._solve(atom)

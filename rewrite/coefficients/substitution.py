@@ -50,14 +50,18 @@ class Substitution:
             inverses = [self._plain_inverses[factor] for factor in below]
             image = self._polynomial(above)
             if image is None or None in inverses:
-                others.append(reduce(mul, map(self._inverses.__getitem__, below), self.polynomial(above)))
+                others.append(
+                    reduce(mul, map(self._inverses.__getitem__, below), self.polynomial(above))
+                )
                 continue
             factors: list[Factor] = []
             for more, scale in inverses:  # type: ignore[misc]
                 factors += more
                 image = image if scale is None else image * scale
             plain.append((tuple(sorted(factors, key=id)), image))
-        return coefficient.Coefficient.sum([coefficient.Coefficient.of(Rational.collect(plain)), *others])
+        return coefficient.Coefficient.sum(
+            [coefficient.Coefficient.of(Rational.collect(plain)), *others]
+        )
 
     def polynomial(self, polynomial: Polynomial) -> Coefficient:
         """The image of a polynomial."""

@@ -48,7 +48,10 @@ class _Expansion:
             series = self.by_sympy(fraction_to_sympy(tuple(moving), above))
         else:
             for other in filter(None, inverses):
-                series = [Coefficient.sum(series[k] * other[n - k] for k in range(n + 1)) for n in range(self.order + 1)]
+                series = [
+                    Coefficient.sum(series[k] * other[n - k] for k in range(n + 1))
+                    for n in range(self.order + 1)
+                ]
         return [part * Coefficient.of(fixed) for part in series]
 
     def polynomial(self, polynomial: Polynomial) -> Series | None:
@@ -80,7 +83,9 @@ class _Expansion:
             )
         series = [inverse(d[0])]
         for n in range(1, self.order + 1):
-            series.append(reduced(-series[0] * Coefficient.sum(d[k] * series[n - k] for k in range(1, n + 1))))
+            series.append(
+                reduced(-series[0] * Coefficient.sum(d[k] * series[n - k] for k in range(1, n + 1)))
+            )
         return series
 
     @property
@@ -90,7 +95,9 @@ class _Expansion:
     def by_sympy(self, expr: sp.Expr) -> Series:
         scale = sp.Dummy("scale", positive=True)
         scaled = expr.xreplace({s: s * scale**weight for s, weight in self.weights.items()})
-        problem = RewriteError(f"{expr} has no Taylor series in {self.names}. Choose other small parameters.")
+        problem = RewriteError(
+            f"{expr} has no Taylor series in {self.names}. Choose other small parameters."
+        )
         try:
             expanded = sp.expand(sp.series(scaled, scale, 0, self.order + 1).removeO().doit())
         except (sp.PoleError, NotImplementedError, ValueError) as error:

@@ -60,7 +60,9 @@ def fraction_to_sympy(
     if oscillates or not 1 < len(above) <= _LARGEST_FACTORED or not (below or above.degree > 1):
         return sp.Mul(polynomial_to_sympy(above), *inverses)
     number, factors = above.factors()
-    return sp.Mul(sympy_number(number), *(polynomial_to_sympy(f) ** k for f, k in factors), *inverses)
+    return sp.Mul(
+        sympy_number(number), *(polynomial_to_sympy(f) ** k for f, k in factors), *inverses
+    )
 
 
 @lru_cache(maxsize=1 << 12)
@@ -82,7 +84,9 @@ def polynomial_to_sympy(polynomial: Polynomial) -> sp.Expr:
     return sp.Add(*terms)
 
 
-def _wave(wave: frozenset[tuple[Exponential, int]], waves: dict[frozenset[Monomial], Polynomial]) -> sp.Expr:
+def _wave(
+    wave: frozenset[tuple[Exponential, int]], waves: dict[frozenset[Monomial], Polynomial]
+) -> sp.Expr:
     """c e^x + d e^(−x), which are taken out of `waves`."""
     c = waves.pop(wave)
     x = sp.Add(*(atom.expr.as_base_exp()[1] * k for atom, k in wave))
@@ -95,7 +99,9 @@ def _wave(wave: frozenset[tuple[Exponential, int]], waves: dict[frozenset[Monomi
         return _plain(c) * sp.exp(x) + _plain(d) * sp.exp(-x)
     if all(atom.phase for atom, _ in wave):
         angle = sp.expand(x / sp.I)
-        return _plain(even) * sp.cos(angle) + _plain(odd * Polynomial.atom(IMAGINARY_UNIT)) * sp.sin(angle)
+        return _plain(even) * sp.cos(angle) + _plain(
+            odd * Polynomial.atom(IMAGINARY_UNIT)
+        ) * sp.sin(angle)
     return _plain(even) * sp.cosh(x) + _plain(odd) * sp.sinh(x)
 
 

@@ -37,7 +37,9 @@ def _bind(name: str, value: object, bindings: Bindings) -> Iterator[Bindings]:
         yield bindings
 
 
-def _match_each(patterns: tuple[Term | int, ...], values: tuple[Term | int, ...], bindings: Bindings) -> Iterator[Bindings]:
+def _match_each(
+    patterns: tuple[Term | int, ...], values: tuple[Term | int, ...], bindings: Bindings
+) -> Iterator[Bindings]:
     if not patterns:
         yield bindings
         return
@@ -66,7 +68,9 @@ def _match_wild(pattern: Wild, value: Term | int, bindings: Bindings) -> Iterato
         return _bind(pattern.name, value, bindings)
     if not pattern.accepts(value):
         return iter(())
-    return _bind(pattern.name, as_integer(value) if pattern.span is Span.INTEGER else value, bindings)
+    return _bind(
+        pattern.name, as_integer(value) if pattern.span is Span.INTEGER else value, bindings
+    )
 
 
 @match.register(Call, Scalar, object)
@@ -76,7 +80,9 @@ def _match_call(pattern: Call, value: Scalar, bindings: Bindings) -> Iterator[Bi
 
 
 @match.register(Generator, Generator, object)
-def _match_generator(pattern: Generator, value: Generator, bindings: Bindings) -> Iterator[Bindings]:
+def _match_generator(
+    pattern: Generator, value: Generator, bindings: Bindings
+) -> Iterator[Bindings]:
     if pattern.head != value.head or len(pattern.indices) != len(value.indices):
         return iter(())
     return _match_each(pattern.indices, value.indices, bindings)
@@ -98,19 +104,25 @@ def _match_sum(pattern: Sum, value: Sum, bindings: Bindings) -> Iterator[Binding
     """Each pattern takes a summand, and the last open wildcard takes those that are left."""
     open_ = [x for x in pattern.args if isinstance(x, Wild) and x.span is Span.SEVERAL]
     if not open_:
-        yield from (b for b, rest in _match_summands(pattern.args, value.args, bindings) if not rest)
+        yield from (
+            b for b, rest in _match_summands(pattern.args, value.args, bindings) if not rest
+        )
         return
     if len(open_) == len(pattern.args) == 2:
         # Halves first, so that linearity takes a long sum apart in few steps.
         half = len(value.args) // 2
-        yield from _match_each(pattern.args, (add(*value.args[:half]), add(*value.args[half:])), bindings)
+        yield from _match_each(
+            pattern.args, (add(*value.args[:half]), add(*value.args[half:])), bindings
+        )
     others = tuple(x for x in pattern.args if x is not open_[-1])
     for found, rest in _match_summands(others, value.args, bindings):
         if rest:
             yield from match(open_[-1], add(*rest), found)
 
 
-def _match_summands(patterns: Terms, values: Terms, bindings: Bindings) -> Iterator[tuple[Bindings, Terms]]:
+def _match_summands(
+    patterns: Terms, values: Terms, bindings: Bindings
+) -> Iterator[tuple[Bindings, Terms]]:
     if not patterns:
         yield bindings, values
         return
@@ -119,7 +131,9 @@ def _match_summands(patterns: Terms, values: Terms, bindings: Bindings) -> Itera
             yield from _match_summands(patterns[1:], values[:k] + values[k + 1 :], more)
 
 
-def _match_run(patterns: Terms, values: Terms, bindings: Bindings, first: bool = True) -> Iterator[tuple[Bindings, Terms]]:
+def _match_run(
+    patterns: Terms, values: Terms, bindings: Bindings, first: bool = True
+) -> Iterator[tuple[Bindings, Terms]]:
     """Match the patterns against a start of the factors, and give the factors after it."""
     if not patterns:
         yield bindings, values
@@ -152,7 +166,9 @@ def reach(pattern: Term) -> int | None:
     total = 0
     for factor in factors(pattern):
         copies = factor.exponent if isinstance(factor, Power) else 1
-        if isinstance(copies, Term) or (isinstance(factor, Wild) and factor.span in {Span.SEVERAL, Span.GREEDY}):
+        if isinstance(copies, Term) or (
+            isinstance(factor, Wild) and factor.span in {Span.SEVERAL, Span.GREEDY}
+        ):
             return None
         total += abs(copies)
     return total

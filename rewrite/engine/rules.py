@@ -58,7 +58,9 @@ class Rule(Printable):
             raise RuleError(f"{origin}: a rule starts with its name, as in Rule('name', lhs, rhs).")
         is_function = callable(rhs) and not hasattr(rhs, "is_commutative")
         rhs = rhs if is_function else term(rhs)
-        self.__dict__.update(name=name, lhs=term(lhs), rhs=rhs, when=when, whole=whole, origin=origin)
+        self.__dict__.update(
+            name=name, lhs=term(lhs), rhs=rhs, when=when, whole=whole, origin=origin
+        )
         used = wildcards(rhs) if isinstance(rhs, Term) else set(_named(rhs) or ())
         if unbound := sorted(used.union(_named(when) or ()) - wildcards(self.lhs)):
             raise RuleError(
@@ -107,7 +109,9 @@ class Rule(Printable):
         rule.__dict__["name"] = name
         return rule
 
-    def translated(self, name: str, there: Callable[[Term], Term], back: Callable[[Term], Term]) -> Rule:
+    def translated(
+        self, name: str, there: Callable[[Term], Term], back: Callable[[Term], Term]
+    ) -> Rule:
         """The rule for terms whose leaves are renamed by `there`. Its functions see the old names."""
 
         def restored(bindings: Bindings) -> Bindings:
@@ -134,7 +138,10 @@ def _renamed(value: Any, rename: Callable[[Term], Term]) -> Any:
     if isinstance(value, BoundFunction):
         scalar = rename(Scalar(value.value))
         assert isinstance(scalar, Scalar)
-        return BoundFunction(scalar.value, tuple(variable_of(rename(Scalar(Coefficient.of(v)))) for v in value.variables))
+        return BoundFunction(
+            scalar.value,
+            tuple(variable_of(rename(Scalar(Coefficient.of(v)))) for v in value.variables),
+        )
     return value.map_leaves(rename) if isinstance(value, Term) else value
 
 
@@ -148,4 +155,6 @@ def _named(function: Callable[..., Any] | None) -> tuple[str, ...] | None:
 
 def _on_bindings(function: Callable[..., Any]) -> Callable[[Bindings], Any]:
     names = _named(function)
-    return lambda bindings: function(**(bindings if names is None else {k: bindings[k] for k in names}))
+    return lambda bindings: function(
+        **(bindings if names is None else {k: bindings[k] for k in names})
+    )

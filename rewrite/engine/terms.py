@@ -111,7 +111,9 @@ class Term(Printable):
 
     def apply(self, function: Callable[[sp.Expr], sp.Expr]) -> Term:
         """A SymPy function of a term that is a scalar once its wildcards are filled."""
-        return Computed.of(getattr(function, "__name__", "f"), lambda x: functions.apply(function, x), self)
+        return Computed.of(
+            getattr(function, "__name__", "f"), lambda x: functions.apply(function, x), self
+        )
 
     __add__ = _coercing(lambda x, y: add(x, y))
     __radd__ = _coercing(lambda x, y: add(y, x))
@@ -217,7 +219,10 @@ class Power(Term):
     def fill(self, bindings: Bindings) -> Term:
         """The power with the wildcards of its base and its exponent replaced."""
         exponent = self.exponent
-        return power(self.base.fill(bindings), exponent if isinstance(exponent, int) else exponent.fill(bindings))
+        return power(
+            self.base.fill(bindings),
+            exponent if isinstance(exponent, int) else exponent.fill(bindings),
+        )
 
     def walk(self) -> Iterator[Term]:
         """This node, its base and its exponent."""
@@ -303,7 +308,7 @@ def split(summand: Term) -> tuple[Scalar, Term]:
 def run_of(factor: Term) -> tuple[Term, int]:
     """(x, n) for n copies of a factor x that is neither a sum nor a product."""
     if isinstance(factor, Power) and isinstance(factor.exponent, int) and factor.exponent > 0:
-        if not isinstance(factor.base, Sum | Product):  # noqa: SIM102
+        if not isinstance(factor.base, Sum | Product):
             return factor.base, factor.exponent
     return factor, 1
 
@@ -313,7 +318,9 @@ def add(*terms: Term) -> Term:
     flat = [x for summand in terms for x in summands(summand)]
     scalars = [x for x in flat if isinstance(x, Scalar)]
     if scalars:
-        total = scalars[0] if len(scalars) == 1 else Scalar(Coefficient.sum(x.value for x in scalars))
+        total = (
+            scalars[0] if len(scalars) == 1 else Scalar(Coefficient.sum(x.value for x in scalars))
+        )
         flat = [total] * bool(total.value) + [x for x in flat if not isinstance(x, Scalar)]
     return Sum(*flat) if len(flat) > 1 else flat[0] if flat else NOTHING
 
@@ -344,7 +351,11 @@ def multiply(*terms: Term) -> Term:
 def divide(x: Term, y: Term) -> Term:
     """x y⁻¹, with the inverse in front if it is a constant."""
     inverse = power(y, -1)
-    return multiply(inverse, x) if isinstance(y, Scalar) and not y.value.variables else multiply(x, inverse)
+    return (
+        multiply(inverse, x)
+        if isinstance(y, Scalar) and not y.value.variables
+        else multiply(x, inverse)
+    )
 
 
 def power(base: Term, exponent: int | Term) -> Term:

@@ -14,7 +14,9 @@ from rewrite.algebra.operators import Operator
 
 
 def _deferred(module: str, function: str) -> Callable[..., Any]:
-    return lambda *args, **options: getattr(import_module(f"{__name__}.{module}"), function)(*args, **options)
+    return lambda *args, **options: getattr(import_module(f"{__name__}.{module}"), function)(
+        *args, **options
+    )
 
 
 dispatch.as_operator.add((sp.Expr, str), lambda expr, _: _deferred("sympy_input", "read")(expr))

@@ -10,7 +10,6 @@ from functools import reduce
 from operator import mul
 from typing import Any
 
-
 from rewrite.algebra.algebras import Algebra
 from rewrite.algebra.evaluation import on_mode, scalar
 from rewrite.algebra.loading import load_rules, shipped_names
@@ -43,12 +42,18 @@ class Decoder:
             include(self._known, {mode.name: mode})
         self._expression.variables = [list(mode.variables.values()) for mode in self._modes]
         self._atoms = [reading.from_sympy(self._expression(x)) for x in data["atoms"]]
-        self._monomials: Memo[tuple[tuple[int, int], ...], Coefficient] = Memo(self._monomial, 1 << 16)
+        self._monomials: Memo[tuple[tuple[int, int], ...], Coefficient] = Memo(
+            self._monomial, 1 << 16
+        )
         self._inverses = [self._inverse(x) for x in data["factors"]]
 
     def document(self) -> Operator | Frame:
         """The value."""
-        return self._frame(self._data["frame"]) if "frame" in self._data else self._operator(self._data["operator"])
+        return (
+            self._frame(self._data["frame"])
+            if "frame" in self._data
+            else self._operator(self._data["operator"])
+        )
 
     def _algebra(self, stored: dict[str, Any]) -> Algebra:
         name = name_from_json(stored["algebra"])
@@ -58,7 +63,11 @@ class Decoder:
             if not isinstance(algebra, Algebra):
                 raise ValueError(f"{name!r} is not a shipped algebra")
             return algebra
-        found = {x for x in self._algebras if x.name == name and dict(x.origin.parameters if x.origin else ()) == parameters}
+        found = {
+            x
+            for x in self._algebras
+            if x.name == name and dict(x.origin.parameters if x.origin else ()) == parameters
+        }
         if len(found) != 1:
             detail = f" with {parameters}" if parameters else ""
             raise RewriteError(
@@ -73,7 +82,9 @@ class Decoder:
         return tuple(map(self._parameter, stored)) if isinstance(stored, list) else stored
 
     def _monomial(self, powers: tuple[tuple[int, int], ...]) -> Coefficient:
-        return reduce(mul, (reading.integer_power(entry(self._atoms, k), _count(n)) for k, n in powers), ONE)
+        return reduce(
+            mul, (reading.integer_power(entry(self._atoms, k), _count(n)) for k, n in powers), ONE
+        )
 
     def _polynomial(self, stored: list[Any]) -> Coefficient:
         terms = ((number_from_json(c), tuple((k, n) for k, n in powers)) for c, *powers in stored)
@@ -82,7 +93,11 @@ class Decoder:
     def _low_degree(self, stored: list[Any]) -> Coefficient:
         """A polynomial that is to be factored."""
         for _, *powers in stored:
-            check_limit("power", 10 * sum(_count(n) for _, n in powers), "Ten times the degree of a stored factor")
+            check_limit(
+                "power",
+                10 * sum(_count(n) for _, n in powers),
+                "Ten times the degree of a stored factor",
+            )
         return self._polynomial(stored)
 
     def _inverse(self, stored: list[Any]) -> Coefficient:
@@ -96,7 +111,8 @@ class Decoder:
         for piece in stored:
             where = (functions.zero_indicator(self._low_degree(x)) for x in piece["where"])
             fractions = (
-                reduce(mul, (entry(self._inverses, k) for k in below), ONE) * self._polynomial(above)
+                reduce(mul, (entry(self._inverses, k) for k in below), ONE)
+                * self._polynomial(above)
                 for above, below in piece["fractions"]
             )
             pieces.append(reduce(mul, where, Coefficient.sum(fractions)))
@@ -106,7 +122,9 @@ class Decoder:
         mode = entry(self._modes, stored["mode"])
         generators = {g.name: g for x in mode.algebra.generators if (g := generator_of(x))}
         letter = generators[stored["generator"]][tuple(stored["indices"])]
-        return on_mode(mode, letter.dag() if stored["adjoint"] else letter) ** _count(stored["power"])
+        return on_mode(mode, letter.dag() if stored["adjoint"] else letter) ** _count(
+            stored["power"]
+        )
 
     def _operator(self, stored: list[Any]) -> Operator:
         if not isinstance(stored, list):
@@ -114,12 +132,17 @@ class Decoder:
         total = Accumulator()
         for term in stored:
             value = self._coefficient(term["coefficient"])
-            for word, factor in reduce(mul, map(self._letter, term["word"]), scalar(ONE))._words.items():
+            for word, factor in reduce(
+                mul, map(self._letter, term["word"]), scalar(ONE)
+            )._words.items():
                 total.add(word, value * factor)
         return Operator._of(total.result(), self._known)
 
     def _channels(self, stored: dict[str, Any]) -> channels.Channels:
-        operands = (self._channels(x) if isinstance(x, dict) else self._operator(x) for x in stored["operands"])
+        operands = (
+            self._channels(x) if isinstance(x, dict) else self._operator(x)
+            for x in stored["operands"]
+        )
         choice = channels.rebuild(stored["kind"], tuple(operands))
         if choice._holds_code:
             raise ValueError("a function cannot be stored")
@@ -132,13 +155,17 @@ class Decoder:
             generators = [self._operator(S) for S in stored["generators"]]
             if len(generators) != order:
                 raise ValueError("a frame has one generator for each order")
-            factors = (functions.denominators(entry(self._inverses, k)) for k in stored["conditions"])
+            factors = (
+                functions.denominators(entry(self._inverses, k)) for k in stored["conditions"]
+            )
             return Frame(Record(terms, generators, frozenset().union(*factors)), order)
         given = stored["statement"]
         statement = Statement(
             parts=(self._operator(given["parts"][0]), *map(self._operator, given["parts"][1:])),
             eliminate=self._channels(given["eliminate"]),
-            small=weights_of({self._expression(symbol): weight for symbol, weight in given["small"]}),
+            small=weights_of(
+                {self._expression(symbol): weight for symbol, weight in given["small"]}
+            ),
             gauge=given["gauge"],
             time=None if given["time"] is None else self._expression(given["time"]),
             slow=tuple(map(self._expression, given["slow"])),

@@ -41,11 +41,20 @@ class Encoder:
 
     def document(self, value: Operator | Frame) -> dict[str, Any]:
         """The value and its tables."""
-        body = {"frame": self._frame(value)} if isinstance(value, Frame) else {"operator": self._operator(value)}
+        body = (
+            {"frame": self._frame(value)}
+            if isinstance(value, Frame)
+            else {"operator": self._operator(value)}
+        )
         factors = [self._polynomial(factor.polynomial) for factor in self._factors]
         atoms = [self._expression(atom.expr) for atom in self._atoms]
         modes = [self._mode(mode) for mode in self._modes]
-        return {"symbols": self._expression.symbols, "modes": modes, "atoms": atoms, "factors": factors} | body
+        return {
+            "symbols": self._expression.symbols,
+            "modes": modes,
+            "atoms": atoms,
+            "factors": factors,
+        } | body
 
     def _variable(self, variable: Variable) -> list[int]:
         mode = variable.owner
@@ -68,7 +77,9 @@ class Encoder:
             return [self._parameter(x) for x in value]
         if value is None or isinstance(value, int | str):
             return value
-        raise RewriteError(f"The algebra's parameter {value!r} cannot be stored as JSON. Use pickle.")
+        raise RewriteError(
+            f"The algebra's parameter {value!r} cannot be stored as JSON. Use pickle."
+        )
 
     def _polynomial(self, polynomial: Polynomial) -> list[Any]:
         monomials, position = polynomial.monomials().items(), self._atoms.position
@@ -81,7 +92,10 @@ class Encoder:
         return [
             {
                 "where": [self._polynomial(equation) for equation in locus.equations],
-                "fractions": [[self._polynomial(p), self._denominator(d)] for d, p in rational.fractions.items()],
+                "fractions": [
+                    [self._polynomial(p), self._denominator(d)]
+                    for d, p in rational.fractions.items()
+                ],
             }
             for locus, rational in value.pieces.items()
         ]
@@ -104,7 +118,9 @@ class Encoder:
             self._modes.position(operator._modes[name])
         return [
             {
-                "word": [letter for syllable in word.syllables for letter in self._letters(syllable)],
+                "word": [
+                    letter for syllable in word.syllables for letter in self._letters(syllable)
+                ],
                 "coefficient": self._coefficient(value),
             }
             for word, value in operator._words.items()
@@ -114,14 +130,19 @@ class Encoder:
         operands = channels._operands
         return {
             "kind": channels._kind,
-            "operands": [self._channels(x) if isinstance(x, Channels) else self._operator(x) for x in operands],
+            "operands": [
+                self._channels(x) if isinstance(x, Channels) else self._operator(x)
+                for x in operands
+            ],
         }
 
     def _statement(self, statement: Statement) -> dict[str, Any]:
         return {
             "parts": [self._operator(part) for part in statement.parts],
             "eliminate": self._channels(statement.eliminate),
-            "small": [[self._expression(symbol), weight] for symbol, weight in statement.small.items()],
+            "small": [
+                [self._expression(symbol), weight] for symbol, weight in statement.small.items()
+            ],
             "gauge": statement.gauge,
             "time": None if statement.time is None else self._expression(statement.time),
             "slow": [self._expression(expr) for expr in statement.slow],
@@ -132,7 +153,15 @@ class Encoder:
     def _frame(self, frame: Frame) -> dict[str, Any]:
         source, terms = frame._storable(), [self._operator(term) for term in frame.terms]
         if not isinstance(source, Record):
-            return {"terms": terms, "statement": self._statement(source.problem.statement), "lag": source.lag}
+            return {
+                "terms": terms,
+                "statement": self._statement(source.problem.statement),
+                "lag": source.lag,
+            }
         conditions: set[Factor] = source.conditions(frame.order)
         generators = [self._operator(source.generator(n)) for n in range(1, frame.order + 1)]
-        return {"terms": terms, "generators": generators, "conditions": self._denominator(conditions)}
+        return {
+            "terms": terms,
+            "generators": generators,
+            "conditions": self._denominator(conditions),
+        }

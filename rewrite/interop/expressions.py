@@ -14,14 +14,58 @@ from rewrite.coefficients.atoms import DiagonalSymbol, Pole, Variable, pinv
 from rewrite.coefficients.labels import sympy_number
 from rewrite.errors import RewriteError
 
-_CONSTANTS = {str(x): x for x in (sp.I, sp.pi, sp.E, sp.EulerGamma, sp.GoldenRatio, sp.Catalan, sp.true, sp.false)}
-_STRUCTURE = (sp.Add, sp.Mul, sp.Pow, sp.Tuple, sp.Derivative, sp.Subs, sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge, sp.And, sp.Or, sp.Not, sp.Mod)
+_CONSTANTS = {
+    str(x): x
+    for x in (sp.I, sp.pi, sp.E, sp.EulerGamma, sp.GoldenRatio, sp.Catalan, sp.true, sp.false)
+}
+_STRUCTURE = (
+    sp.Add,
+    sp.Mul,
+    sp.Pow,
+    sp.Tuple,
+    sp.Derivative,
+    sp.Subs,
+    sp.Eq,
+    sp.Ne,
+    sp.Lt,
+    sp.Le,
+    sp.Gt,
+    sp.Ge,
+    sp.And,
+    sp.Or,
+    sp.Not,
+    sp.Mod,
+)
 _NODES: dict[str, Any] = {
     x.__name__: x
-    for x in (*_STRUCTURE, Pole, pinv, *(getattr(sp.functions, name) for name in sp.functions.__all__))
+    for x in (
+        *_STRUCTURE,
+        Pole,
+        pinv,
+        *(getattr(sp.functions, name) for name in sp.functions.__all__),
+    )
     if isinstance(x, type)
 }
-_CHEAP = {sp.Add, sp.Mul, sp.Pow, sp.log, sp.exp, sp.cos, sp.sin, sp.atan, sp.Abs, sp.KroneckerDelta, Pole, pinv, sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge}
+_CHEAP = {
+    sp.Add,
+    sp.Mul,
+    sp.Pow,
+    sp.log,
+    sp.exp,
+    sp.cos,
+    sp.sin,
+    sp.atan,
+    sp.Abs,
+    sp.KroneckerDelta,
+    Pole,
+    pinv,
+    sp.Eq,
+    sp.Ne,
+    sp.Lt,
+    sp.Le,
+    sp.Gt,
+    sp.Ge,
+}
 """Nodes whose cost does not grow with the size of an integer argument, as a factorial's does."""
 _LONGEST_POWER_IN_BITS = 1 << 20
 
@@ -65,10 +109,16 @@ class ExpressionWriter:
             return {"constant": str(expr)}
         arguments = [self(argument) for argument in expr.args]
         if isinstance(expr, AppliedUndef):
-            return {"function": expr.func.__name__, "assumptions": _assumptions(expr.func._kwargs), "args": arguments}
+            return {
+                "function": expr.func.__name__,
+                "assumptions": _assumptions(expr.func._kwargs),
+                "args": arguments,
+            }
         node = sp.Tuple if isinstance(expr, sp.Tuple) else type(expr)
         if _NODES.get(node.__name__) is not node:
-            raise RewriteError(f"{expr} cannot be stored as JSON. Substitute for it, or use pickle.")
+            raise RewriteError(
+                f"{expr} cannot be stored as JSON. Substitute for it, or use pickle."
+            )
         return {"node": node.__name__, "args": arguments}
 
 
@@ -77,7 +127,10 @@ def _assumptions(given: dict[str, Any]) -> dict[str, bool]:
 
 
 def _checked(assumptions: dict[str, Any]) -> dict[str, bool]:
-    if not all(key.islower() and hasattr(sp.Expr, f"is_{key}") and type(x) is bool for key, x in assumptions.items()):
+    if not all(
+        key.islower() and hasattr(sp.Expr, f"is_{key}") and type(x) is bool
+        for key, x in assumptions.items()
+    ):
         raise ValueError(f"{assumptions!r} are not SymPy assumptions")
     return assumptions
 
@@ -102,7 +155,9 @@ class ExpressionReader:
     def __init__(self, symbols: list[dict[str, Any]]) -> None:
         self.variables: list[list[Variable]] = []
         self._symbols = [
-            sp.Dummy(name_from_json(s["name"]), dummy_index=int(s["dummy"]), **_checked(s["assumptions"]))
+            sp.Dummy(
+                name_from_json(s["name"]), dummy_index=int(s["dummy"]), **_checked(s["assumptions"])
+            )
             if "dummy" in s
             else sp.Symbol(name_from_json(s["name"]), **_checked(s["assumptions"]))
             for s in symbols
@@ -121,7 +176,9 @@ class ExpressionReader:
             return _CONSTANTS[tree["constant"]]
         arguments = [self(argument) for argument in tree["args"]]
         if "function" in tree:
-            return sp.Function(name_from_json(tree["function"]), **_checked(tree["assumptions"]))(*arguments)
+            return sp.Function(name_from_json(tree["function"]), **_checked(tree["assumptions"]))(
+                *arguments
+            )
         node = _NODES[tree["node"]]
         _require_affordable(node, arguments)
         return node(*arguments)
@@ -132,11 +189,16 @@ def _require_affordable(node: type, arguments: list[sp.Expr]) -> None:
     if node is sp.Pow or node is sp.exp:
         base, exponent = arguments if node is sp.Pow else (arguments[0], arguments[0])
         size = max((abs(x.p) // x.q for x in exponent.atoms(sp.Rational)), default=1)
-        numbers = [x for x in (base if node is sp.Pow else sp.Tuple(*base.atoms(sp.log))).atoms(sp.Rational)]
+        numbers = [
+            x
+            for x in (base if node is sp.Pow else sp.Tuple(*base.atoms(sp.log))).atoms(sp.Rational)
+        ]
         bits = max((max(abs(x.p), x.q).bit_length() - 1 for x in numbers), default=0)
         if bits * size > _LONGEST_POWER_IN_BITS:
             check_limit("power", size, "An exponent in stored data")
             raise ValueError("a power has too many digits")
     elif node not in _CHEAP:
         for number in sp.Tuple(*arguments).atoms(sp.Rational):
-            check_limit("power", abs(number.p) // number.q, f"An argument of {node.__name__} in stored data")
+            check_limit(
+                "power", abs(number.p) // number.q, f"An argument of {node.__name__} in stored data"
+            )

@@ -31,7 +31,9 @@ class Basis:
     def __init__(self, operator: Operator, dims: Mapping[Any, Any]) -> None:
         dims, self._modes = by_name(dims, operator._modes)
         if missing := sorted({mode.name for mode in modes_of(operator._words)} - dims.keys()):
-            raise RewriteError(f"dims has no size for the mode {missing[0]!r}, on which the operator acts. Add one.")
+            raise RewriteError(
+                f"dims has no size for the mode {missing[0]!r}, on which the operator acts. Add one."
+            )
         sizes = (int(x) if isinstance(x, Integral) else 1 for x in dims.values())
         check_limit("terms", prod(sizes), "The number of rows of a matrix")
         self.labels = {name: _labels(name, self._modes.get(name), x) for name, x in dims.items()}
@@ -59,10 +61,19 @@ class Basis:
         amplitudes, labels = np.ones(()), {}
         for axis, (name, states) in enumerate(self.labels.items()):
             mode, every = self._modes.get(name), np.arange(len(states))
-            bra, ket, factor = self._syllables[syllables[name]] if name in syllables else (every, every, np.ones(len(states)))
+            bra, ket, factor = (
+                self._syllables[syllables[name]]
+                if name in syllables
+                else (every, every, np.ones(len(states)))
+            )
             if name in passed:
-                factor = factor * np.array([(-1) ** int(filling(name, mode, x)) for x in states])[ket]
-            rows, columns = (rows[..., None] * len(states) + bra), (columns[..., None] * len(states) + ket)
+                factor = (
+                    factor * np.array([(-1) ** int(filling(name, mode, x)) for x in states])[ket]
+                )
+            rows, columns = (
+                (rows[..., None] * len(states) + bra),
+                (columns[..., None] * len(states) + ket),
+            )
             amplitudes = amplitudes[..., None] * factor
             for k, variable in enumerate(mode.variables.values() if mode else ()):
                 if variable in value.variables:
@@ -78,9 +89,13 @@ def _labels(name: str, mode: Mode | None, given: Any) -> list[Label]:
         size = int(given)
         given = list(_first_labels(mode, size)) if size > 0 else []
         if len(given) < size:
-            raise RewriteError(f"The mode {name!r} has {len(given)} states, not {size}. Lower its size in dims.")
+            raise RewriteError(
+                f"The mode {name!r} has {len(given)} states, not {size}. Lower its size in dims."
+            )
     if not hasattr(given, "__len__") or len(given) == 0:
-        raise RewriteError(f"dims needs a size from 1 up, or a list of labels, for the mode {name!r}.")
+        raise RewriteError(
+            f"dims needs a size from 1 up, or a list of labels, for the mode {name!r}."
+        )
     labels = [label(name, mode, x) for x in given]
     if len(set(labels)) < len(labels):
         raise RewriteError(f"dims names a state of the mode {name!r} twice.")

@@ -69,7 +69,9 @@ class Evaluator:
             result = np.array(np.broadcast_to(total, shape), dtype=complex)
             trusted = np.isfinite(result) & (_ROUNDING * error <= TOLERANCE * abs(result))
         needed = {symbol: np.broadcast_to(values[symbol], shape) for symbol in self.symbols}
-        exact: Memo[tuple[Any, ...], complex] = Memo(lambda x: self._exactly(dict(zip(needed, x, strict=True))))
+        exact: Memo[tuple[Any, ...], complex] = Memo(
+            lambda x: self._exactly(dict(zip(needed, x, strict=True)))
+        )
         for index in map(tuple, np.argwhere(~trusted)):
             result[index] = exact[tuple(array[index].item() for array in needed.values())]
         return (result if result.imag.any() else result.real)[()]
@@ -100,18 +102,28 @@ class Evaluator:
                     denominator = denominator * value**power
                     size = size + abs(above) * power * factor_size / abs(value)
                 overflow = np.where(np.isfinite(denominator), 0, np.inf)
-                piece, piece_error = piece + above / denominator, piece_error + size / abs(denominator) + overflow
+                piece, piece_error = (
+                    piece + above / denominator,
+                    piece_error + size / abs(denominator) + overflow,
+                )
             inside = np.True_
             for residual, size in map(evaluate, equations):
                 inside = inside & (abs(residual) <= _ROUNDING * size)
-            total, error = total + np.where(inside, piece, 0), error + np.where(inside, piece_error, 0)
+            total, error = (
+                total + np.where(inside, piece, 0),
+                error + np.where(inside, piece_error, 0),
+            )
         return total, error
 
     def _exactly(self, point: Mapping[sp.Symbol, complex]) -> complex:
         numbers = {symbol: reading.from_number(x) for symbol, x in point.items()}
         labels = {s.variable: x for s, x in numbers.items() if isinstance(s, DiagonalSymbol)}
-        parameters = {s: writing.to_sympy(x) for s, x in numbers.items() if not isinstance(s, DiagonalSymbol)}
-        expr = writing.to_sympy(reduced(Assignment(parameters)(reduced(relabelling(labels)(self._value)))))
+        parameters = {
+            s: writing.to_sympy(x) for s, x in numbers.items() if not isinstance(s, DiagonalSymbol)
+        }
+        expr = writing.to_sympy(
+            reduced(Assignment(parameters)(reduced(relabelling(labels)(self._value))))
+        )
         require_defined(expr, f"The value at {dict(point)}")
         return as_complex(expr)
 

@@ -13,25 +13,40 @@ from rewrite.perturbation.frames import Frame
 from rewrite.perturbation.transformations import Solution
 
 
-def plot_spectrum(frame: Frame, values: Any, dims: Mapping[str, Any], *, levels: int = 8, ax: Any = None) -> Any:
+def plot_spectrum(
+    frame: Frame, values: Any, dims: Mapping[str, Any], *, levels: int = 8, ax: Any = None
+) -> Any:
     """The lowest levels of the effective Hamiltonian and of the whole one. Returns the axes."""
     ax = _axes(ax)
     exact = _levels(_whole(frame), values, dims, levels)
     index = range(len(exact))
-    ax.hlines(exact, [k - 0.4 for k in index], [k + 0.4 for k in index], color="black", label="numerical")
-    ax.plot(index, _levels(frame.hamiltonian, values, dims, levels), "o", label=f"order {frame.order}")
+    ax.hlines(
+        exact, [k - 0.4 for k in index], [k + 0.4 for k in index], color="black", label="numerical"
+    )
+    ax.plot(
+        index, _levels(frame.hamiltonian, values, dims, levels), "o", label=f"order {frame.order}"
+    )
     ax.set(xlabel="level", ylabel="energy", xticks=index)
     ax.legend()
     return ax
 
 
-def plot_error(frame: Frame, values: Any, dims: Mapping[str, Any], *, levels: int = 8, ax: Any = None) -> Any:
+def plot_error(
+    frame: Frame, values: Any, dims: Mapping[str, Any], *, levels: int = 8, ax: Any = None
+) -> Any:
     """The root-mean-square error of the lowest levels at each order. Returns the axes."""
     ax = _axes(ax)
     exact = _levels(_whole(frame), values, dims, levels)
-    errors = [(abs(_levels(H, values, dims, levels) - exact) ** 2).mean() ** 0.5 for H in accumulate(frame.terms)]
+    errors = [
+        (abs(_levels(H, values, dims, levels) - exact) ** 2).mean() ** 0.5
+        for H in accumulate(frame.terms)
+    ]
     ax.semilogy(range(len(errors)), errors, "o-")
-    ax.set(xlabel="order", ylabel=f"RMS error of the lowest {len(exact)} levels", xticks=range(len(errors)))
+    ax.set(
+        xlabel="order",
+        ylabel=f"RMS error of the lowest {len(exact)} levels",
+        xticks=range(len(errors)),
+    )
     return ax
 
 

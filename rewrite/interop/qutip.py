@@ -24,8 +24,14 @@ def to_qutip(operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol | None
     """A `Qobj`, or a `QobjEvo` in `time`. A symbol that is named t needs no mention."""
     qutip, scipy = require("qutip"), require("scipy.sparse")
     symbols, shape = operator.free_symbols, list(Basis(operator, dims).shape) or [1]
-    time = next((s for s in symbols if s.name == "t"), None) if time is None else require_symbol(time, "Time")
-    require_values(symbols - {time}, "Put numbers in with .subs() first, and name the time with time=.")
+    time = (
+        next((s for s in symbols if s.name == "t"), None)
+        if time is None
+        else require_symbol(time, "Time")
+    )
+    require_values(
+        symbols - {time}, "Put numbers in with .subs() first, and name the time with time=."
+    )
 
     def static(part: Operator) -> Any:
         return qutip.Qobj(scipy.csr_matrix(part.to_matrix(dims, sparse=True)), dims=[shape, shape])
@@ -40,8 +46,12 @@ def to_qutip(operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol | None
     if any(amplitude.free_symbols for amplitude in amplitudes.values()):
         # Time is in a denominator, or in a function of the occupations too.
         return qutip.QobjEvo(lambda t: static(operator.subs(time, t)))
-    functions = {m: _function(polynomial_to_sympy(Polynomial.of({m: fmpq(1)})), time) for m in parts if m}
-    return qutip.QobjEvo([[static(x), functions[m]] if m else static(x) for m, x in amplitudes.items()])
+    functions = {
+        m: _function(polynomial_to_sympy(Polynomial.of({m: fmpq(1)})), time) for m in parts if m
+    }
+    return qutip.QobjEvo(
+        [[static(x), functions[m]] if m else static(x) for m, x in amplitudes.items()]
+    )
 
 
 def _function(expr: sp.Expr, time: sp.Symbol) -> Callable[[float], complex]:

@@ -23,5 +23,7 @@ def ladder(kind: str, name: str, raises: bool) -> Operator:
 def qubit(name: str, which: str) -> Operator:
     """The Pauli operator "x", "y" or "z", or "+" or "-"."""
     s, *paulis = load_rules("transitions", levels=2).operators(name)
-    operator: Operator = paulis["xyz".index(which)] if which in "xyz" else s[int(which == "-"), int(which == "+")]
+    operator: Operator = (
+        paulis["xyz".index(which)] if which in "xyz" else s[int(which == "-"), int(which == "+")]
+    )
     return operator

@@ -43,17 +43,23 @@ def loads(data: str | bytes, *, algebras: Iterable[Algebra] = ()) -> Any:
     `algebras` holds those of its algebras that are not shipped.
     """
     if not isinstance(data, str | bytes | bytearray):
-        raise RewriteError(f"loads needs JSON text, not {type(data).__name__}. For a path, use load.")
+        raise RewriteError(
+            f"loads needs JSON text, not {type(data).__name__}. For a path, use load."
+        )
     check_limit("stored_size", len(data), "The size of the stored data")
     try:
-        text = (data if isinstance(data, str) else data.decode(json.detect_encoding(data))).lstrip("\ufeff")
+        text = (data if isinstance(data, str) else data.decode(json.detect_encoding(data))).lstrip(
+            "\ufeff"
+        )
         _require_loadable(text)
         document = json.loads(text)
     except ValueError as error:
         raise RewriteError(f"The data is not valid JSON, and may be truncated: {error}.") from error
     _require_version(document)
     try:
-        return Decoder(document, [algebras] if isinstance(algebras, Algebra) else algebras).document()
+        return Decoder(
+            document, [algebras] if isinstance(algebras, Algebra) else algebras
+        ).document()
     except RewriteError:
         raise
     except Exception as error:  # SymPy's constructors refuse arguments with many kinds of error.
@@ -94,7 +100,9 @@ def dump(value: Operator | Frame, path: str | os.PathLike[str]) -> None:
             shutil.copymode(target, temporary)
         temporary.replace(target)
     except OSError as error:
-        raise RewriteError(f"Cannot save to {path}: {error.strerror or error}. Nothing was changed.") from error
+        raise RewriteError(
+            f"Cannot save to {path}: {error.strerror or error}. Nothing was changed."
+        ) from error
     finally:
         if temporary.exists():
             temporary.unlink()

@@ -32,7 +32,9 @@ class Sweep:
     def __call__(self, *arrays: Any) -> Any:
         """The value on each state, for each choice of parameters."""
         if len(arrays) != len(self._arguments):
-            raise RewriteError(f"The function takes {len(self._arguments)} arguments, {self._arguments}.")
+            raise RewriteError(
+                f"The function takes {len(self._arguments)} arguments, {self._arguments}."
+            )
         values = {}
         for argument, given in zip(self._arguments, arrays, strict=True):
             mode = self._operator._modes.get(argument) if isinstance(argument, str) else None
@@ -40,7 +42,9 @@ class Sweep:
                 (variable,) = mode.variables.values()
                 values[variable.expr] = _labels(mode, np.asarray(given))
             else:
-                values[argument] = np.asarray(given, dtype=complex if np.iscomplexobj(given) else float)
+                values[argument] = np.asarray(
+                    given, dtype=complex if np.iscomplexobj(given) else float
+                )
         return self._evaluator(values)
 
 
@@ -58,8 +62,12 @@ def lambdify(operator: Operator, arguments: Sequence[Any]) -> Sweep:
         if not isinstance(argument, sp.Symbol | str):
             raise RewriteError(f"The argument {argument!r} must be a symbol or the name of a mode.")
     sweep = Sweep(operator, arguments)
-    require_values(sweep._evaluator.symbols - set(arguments), "Add it to the arguments, or use .subs().")
+    require_values(
+        sweep._evaluator.symbols - set(arguments), "Add it to the arguments, or use .subs()."
+    )
     for mode in sorted(modes_of(operator._words), key=lambda mode: mode.name):
         if mode.name not in arguments or len(mode.variables) != 1:
-            raise RewriteError(f"The operator needs one label for the mode {mode.name!r}. Add its name to the arguments.")
+            raise RewriteError(
+                f"The operator needs one label for the mode {mode.name!r}. Add its name to the arguments."
+            )
     return sweep

@@ -25,7 +25,13 @@ from rewrite.interop.shipped import ladder, qubit
 from rewrite.interop.sympy_nodes import Embedded, delta
 
 node = Dispatcher("node", doc="A non-commuting SymPy node as an operator.")
-_PAULIS = {pauli.SigmaX: "x", pauli.SigmaY: "y", pauli.SigmaZ: "z", pauli.SigmaPlus: "+", pauli.SigmaMinus: "-"}
+_PAULIS = {
+    pauli.SigmaX: "x",
+    pauli.SigmaY: "y",
+    pauli.SigmaZ: "z",
+    pauli.SigmaPlus: "+",
+    pauli.SigmaMinus: "-",
+}
 _UNNAMED_QUBIT = "qubit"
 
 
@@ -43,7 +49,9 @@ def read(expr: Any, matrix_mode: str = "levels") -> Operator:
     s = load_rules("transitions", levels=expr.rows).operators(matrix_mode).s
     entries = {k: read(expr[k]) for k in product(range(expr.rows), repeat=2) if expr[k] != 0}
     if any(matrix_mode in entry.modes for entry in entries.values()):
-        raise RewriteError(f"An entry of the matrix has a mode {matrix_mode!r}. Pass another matrix_mode.")
+        raise RewriteError(
+            f"An entry of the matrix has a mode {matrix_mode!r}. Pass another matrix_mode."
+        )
     return Operator.sum(entry * s[k] for k, entry in entries.items())
 
 
@@ -78,7 +86,10 @@ def _of_pymablock(expr: Any) -> Operator:
 def _product(expr: sp.Mul) -> Operator:
     factors: list[Operator] = []
     # SymPy writes 1/(a† a) as a⁻¹ (a†)⁻¹, of which only the whole has an inverse.
-    for inverted, run in groupby(expr.args, key=lambda x: bool(not x.is_commutative and x.is_Pow and x.exp.is_Integer and x.exp < 0)):
+    for inverted, run in groupby(
+        expr.args,
+        key=lambda x: bool(not x.is_commutative and x.is_Pow and x.exp.is_Integer and x.exp < 0),
+    ):
         if inverted:
             factors.append(1 / reduce(mul, [_read(x.base) ** -x.exp for x in run][::-1]))
         else:

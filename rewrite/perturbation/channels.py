@@ -25,7 +25,9 @@ __all__ = ["Channel", "Channels", "between", "like", "nonresonant", "off_diagona
 class Channels:
     """A choice of channels. It gives each transition the projector on the bras that it selects."""
 
-    def __init__(self, kind: str, operands: tuple[Any, ...], projector: Callable[[Transition], Coefficient]) -> None:
+    def __init__(
+        self, kind: str, operands: tuple[Any, ...], projector: Callable[[Transition], Coefficient]
+    ) -> None:
         self._kind, self._operands, self._projector = kind, operands, projector
 
     def __and__(self, other: Channels) -> Channels:
@@ -48,12 +50,16 @@ class Channels:
     def __repr__(self) -> str:
         operands = list(map(repr, self._operands))
         forms = {"and": f"({' & '.join(operands)})", "not": f"~{''.join(operands)}"}
-        return forms.get(self._kind, f"{self._kind}({', '.join(operands)})" if operands else self._kind)
+        return forms.get(
+            self._kind, f"{self._kind}({', '.join(operands)})" if operands else self._kind
+        )
 
     @property
     def _holds_code(self) -> bool:
         """Whether the choice has a user's function in it."""
-        return self._kind == "where" or any(getattr(x, "_holds_code", False) for x in self._operands)
+        return self._kind == "where" or any(
+            getattr(x, "_holds_code", False) for x in self._operands
+        )
 
 
 nonresonant = Channels("nonresonant", (), lambda x: ONE - x.resonance)
@@ -71,7 +77,9 @@ def between(*projectors: Any) -> Channels:
     blocks = [P._diagonal("The projector on a block") for P in operators]
     for P in operators:
         if P * P != P:
-            raise RewriteError(f"{P!r} is not a projector. Use sums and products of level or Fock projectors.")
+            raise RewriteError(
+                f"{P!r} is not a projector. Use sums and products of level or Fock projectors."
+            )
     for P, Q in combinations(operators, 2):
         if P * Q != 0:
             raise RewriteError(f"The blocks {P!r} and {Q!r} overlap. Give each state to one block.")

@@ -17,7 +17,7 @@ from rewrite.perturbation.problems import GAUGES, Statement
 from rewrite.perturbation.transformations import Solution
 
 
-def effective(  # noqa: PLR0913
+def effective(
     H0: Any,
     V: Any = None,
     order: int = 2,
@@ -48,7 +48,9 @@ def effective(  # noqa: PLR0913
     """
     weights = weights_of(small)
     if V is None and not weights:
-        raise RewriteError("There is no perturbation. Pass V, or name small symbols with small=[g].")
+        raise RewriteError(
+            "There is no perturbation. Pass V, or name small symbols with small=[g]."
+        )
     given = [] if V is None else list(V) if isinstance(V, list | tuple) else [V]
     parts = tuple(map(Operator, [H0, *given]))
     if absent := [s for s in weights if not any(s in part.free_symbols for part in parts)]:
@@ -67,7 +69,9 @@ def high_frequency(H: Any, order: int = 2, *, time: sp.Symbol, hbar: Any = 1) ->
     `term(j)` and `generator(j)` are of order 1/Ω^j. `term(0)` is the time average, and e^S is the
     micromotion. It is the series for H0 = 0 in which all of H is the perturbation.
     """
-    statement = Statement((Operator(0), Operator(H)), channels.nonresonant, {}, time=time, hbar=hbar)
+    statement = Statement(
+        (Operator(0), Operator(H)), channels.nonresonant, {}, time=time, hbar=hbar
+    )
     if time is None:
         raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
     return _solved(Solution(statement, lag=1), order)

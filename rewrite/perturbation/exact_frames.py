@@ -32,7 +32,9 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     H, G = Operator(H), Operator(G)
     G._diagonal("The generator of a rotating frame")
     if require_symbol(time, "Time") in G.free_symbols:
-        raise RewriteError(f"The generator {G!r} depends on {time}. Give Ω N, without the factor {time}.")
+        raise RewriteError(
+            f"The generator {G!r} depends on {time}. Give Ω N, without the factor {time}."
+        )
     spectrum, scale = Spectrum(G, Time(time, hbar=hbar)), Operator(hbar)._scalar("hbar")
 
     def rotated(word: Word, value: Coefficient) -> Coefficient:
@@ -47,7 +49,9 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     return H._with(H._words, G)._map(rotated) - G
 
 
-def displace(H: Any, a: Any, alpha: Any, *, time: sp.Symbol | None = None, hbar: Any = 1) -> Operator:
+def displace(
+    H: Any, a: Any, alpha: Any, *, time: sp.Symbol | None = None, hbar: Any = 1
+) -> Operator:
     """D† H D − iħ D† ∂D/∂t for D = exp(α a† − α* a), which takes a to a + α.
 
     >>> from rewrite import boson

@@ -21,7 +21,13 @@ from rewrite.dispatch import Printable
 from rewrite.errors import RewriteError
 from rewrite.perturbation.progress import progress
 from rewrite.perturbation.series import Series, conjugated
-from rewrite.perturbation.transformations import Composition, Record, Solution, Transformation, unitary_series
+from rewrite.perturbation.transformations import (
+    Composition,
+    Record,
+    Solution,
+    Transformation,
+    unitary_series,
+)
 from rewrite.perturbation.validity import Ratio, ratios
 
 
@@ -54,7 +60,9 @@ class Frame(Printable):
     def _within(self, order: Any) -> int:
         n = require_order(order)
         if n > self._order:
-            raise RewriteError(f"This frame ends at order {self._order}. Use frame.extend({n}) for more.")
+            raise RewriteError(
+                f"This frame ends at order {self._order}. Use frame.extend({n}) for more."
+            )
         return n
 
     def term(self, order: int | Mapping[sp.Symbol, int]) -> Operator:
@@ -65,13 +73,17 @@ class Frame(Printable):
         small = source.problem.statement.small if isinstance(source, Solution) else {}
         for symbol in order:
             if require_symbol(symbol, "A small parameter") not in small:
-                raise RewriteError(f"{symbol} is not a small parameter of this frame. Pass it in small=.")
+                raise RewriteError(
+                    f"{symbol} is not a small parameter of this frame. Pass it in small=."
+                )
         wanted = {symbol: power for symbol, power in order.items() if require_order(power)}
 
         def part(_: object, value: Coefficient) -> Coefficient:
             split = value.split(lambda atom: not atom.symbols.isdisjoint(small)).items()
             return Coefficient.sum(
-                Coefficient.of(Polynomial.of({m: fmpq(1)})) * x for m, x in split if powers(m) == wanted
+                Coefficient.of(Polynomial.of({m: fmpq(1)})) * x
+                for m, x in split
+                if powers(m) == wanted
             )
 
         return self.term(sum(small[symbol] * power for symbol, power in wanted.items()))._map(part)
@@ -145,7 +157,12 @@ class Frame(Printable):
         return Frame(Composition(self._transformation, source, order), order)
 
     def validity(
-        self, values: Any, occupations: Mapping[Any, Any] | None = None, *, order: int | None = None, count: int = 5
+        self,
+        values: Any,
+        occupations: Mapping[Any, Any] | None = None,
+        *,
+        order: int | None = None,
+        count: int = 5,
     ) -> list[Ratio]:
         """The largest ratios |coupling / ω| of orders 1 to `order`, each with its transition.
 

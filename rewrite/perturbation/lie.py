@@ -60,7 +60,11 @@ class LieSeries:
             if fmpq.bernoulli(k)
         )
         # A slow derivative counts one order higher, so it is known before S_n is.
-        slow = self._rate(self.S(n - 1), slow=True) if n > 1 and problem.spectrum.time else problem.zero
+        slow = (
+            self._rate(self.S(n - 1), slow=True)
+            if n > 1 and problem.spectrum.time
+            else problem.zero
+        )
         return Operator.sum([V(n), ad_V, *bernoulli, slow])
 
     def _rate(self, S: Operator, slow: bool) -> Operator:

@@ -36,7 +36,9 @@ class _ByMode:
     def __getitem__(self, name: str) -> Any:
         modes = self._channel._modes
         if name not in modes or len(modes[name].variables) != 1:
-            raise RewriteError(f"where() knows the labels of the modes {sorted(modes)}, not of {name!r}.")
+            raise RewriteError(
+                f"where() knows the labels of the modes {sorted(modes)}, not of {name!r}."
+            )
         return self._value(*modes[name].variables.values())
 
     def values(self) -> list[Any]:
@@ -93,7 +95,9 @@ def selected_by(predicate: Callable[[Channel], Any], transition: Transition) -> 
     return ONE - rejected
 
 
-def _projector(predicate: Callable[[Channel], Any], transition: Transition, levels: dict[Variable, fmpq]) -> Coefficient:
+def _projector(
+    predicate: Callable[[Channel], Any], transition: Transition, levels: dict[Variable, fmpq]
+) -> Coefficient:
     try:
         return ONE if predicate(Channel(transition, levels)) else ZERO
     except _Unresolved as unresolved:
@@ -106,6 +110,7 @@ def _projector(predicate: Callable[[Channel], Any], transition: Transition, leve
             f"symbols or occupations ({error}). Put numbers in, or select states with like() or between()."
         ) from error
     return Coefficient.sum(
-        Coefficient.projector(variable, label) * _projector(predicate, transition, levels | {variable: label})
+        Coefficient.projector(variable, label)
+        * _projector(predicate, transition, levels | {variable: label})
         for label in variable.labels or ()
     )

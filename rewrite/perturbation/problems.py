@@ -124,7 +124,11 @@ class Problem:
         amplitudes = []
         for transition, amplitude in self.spectrum.split(operator):
             projector = self.projectors[transition]
-            if projector and (part := amplitude if projector.as_number() == 1 else reduced(projector * amplitude, transition.word.box)):
+            if projector and (
+                part := amplitude
+                if projector.as_number() == 1
+                else reduced(projector * amplitude, transition.word.box)
+            ):
                 remedy = "Keep it with eliminate=channels.nonresonant, or move the detuning into V."
                 require_detuned(transition, part, remedy)
                 amplitudes.append((transition, part))

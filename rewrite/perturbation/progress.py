@@ -28,7 +28,9 @@ def progress(total: int) -> Iterator[Callable[[int], None]]:
         from tqdm.auto import tqdm  # noqa: PLC0415 (short runs do not pay for the import)
 
         with lock:
-            bars.append(tqdm(total=total, initial=finished, desc="orders", unit="order", leave=False))
+            bars.append(
+                tqdm(total=total, initial=finished, desc="orders", unit="order", leave=False)
+            )
 
     def report(done: int) -> None:
         nonlocal finished

@@ -27,7 +27,9 @@ def warn_of_roundoff(transition: Transition) -> bool:
                 abs(c)
                 for energy in energies
                 for polynomial in _numerators(energy)
-                for key, part in polynomial.split(lambda atom: not isinstance(atom, Variable)).items()
+                for key, part in polynomial.split(
+                    lambda atom: not isinstance(atom, Variable)
+                ).items()
                 if key in parameters
                 for c in part.monomials().values()
             ),
@@ -55,7 +57,10 @@ def _smallest(detuning: Polynomial, transition: Transition) -> fmpq:
         labels = labels_in(transition.word.box, variable)
         root = -form.get(None, fmpq(0)) / form[variable]
         if labels is not None:
-            nearest = labels.origin + labels.step * ((root - labels.origin) / labels.step + fmpq(1, 2)).floor()
+            nearest = (
+                labels.origin
+                + labels.step * ((root - labels.origin) / labels.step + fmpq(1, 2)).floor()
+            )
             if nearest in labels and nearest != root:
                 return min(abs(form[variable] * (nearest - root)), max(map(abs, form.values())))
     return max(map(abs, detuning.monomials().values()))

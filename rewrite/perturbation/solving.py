@@ -64,7 +64,9 @@ class Solver:
             return like._with({}) + (self._rewrite(add(*summands)) if P else 0)
         total = Accumulator()
         for transition, amplitude in P:
-            total.add(transition.word, self.kernels[transition] * transition.harmonic.phase * amplitude)
+            total.add(
+                transition.word, self.kernels[transition] * transition.harmonic.phase * amplitude
+            )
         return like._with(total.result())
 
 
@@ -84,7 +86,7 @@ def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str)
     )
 
 
-def solve_generator(  # noqa: PLR0913
+def solve_generator(
     H0: Any,
     P: Any,
     *,
@@ -110,7 +112,9 @@ def solve_generator(  # noqa: PLR0913
     spectrum.require_harmonic(P)
     amplitudes = list(spectrum.split(P))
     for transition, amplitude in amplitudes:
-        require_detuned(transition, amplitude, "Leave it out of P, or use effective(), which keeps it.")
+        require_detuned(
+            transition, amplitude, "Leave it out of P, or use effective(), which keeps it."
+        )
     return Solver(spectrum, rules, like._from_floats).solve(amplitudes, like)
 
 

@@ -16,9 +16,9 @@ from rewrite.algebra.words import IDENTITY, Word
 from rewrite.caching import Memo, lazy
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.atoms import Exponential
-from rewrite.coefficients.reading import from_sympy
 from rewrite.coefficients.functions import zero_indicator
 from rewrite.coefficients.harmonics import STATIC, Clock, Harmonic
+from rewrite.coefficients.reading import from_sympy
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.substitution import at
 from rewrite.dispatch import as_operator
@@ -37,7 +37,9 @@ class Time(Term):
         symbol = require_symbol(time, "Time")
         for expr in slow:
             if not isinstance(expr, sp.Expr) or not expr.has(symbol):
-                raise RewriteError(f"{expr!r} in slow= must be a function of {symbol}, such as eps({symbol}).")
+                raise RewriteError(
+                    f"{expr!r} in slow= must be a function of {symbol}, such as eps({symbol})."
+                )
             for atom in from_sympy(expr).atoms:
                 if isinstance(atom, Exponential) and atom.phase and atom.exponent == symbol:
                     raise RewriteError(
@@ -57,7 +59,10 @@ class Time(Term):
 
     def harmonics(self, p: Scalar) -> list[tuple[Scalar, Scalar]]:
         """(ħν, p_ν exp(iνt)) for each harmonic of a coefficient. An amplitude may vary slowly."""
-        return [(Scalar(self.energy(h)), Scalar(x * h.phase)) for h, x in self.clock.split(p.value).items()]
+        return [
+            (Scalar(self.energy(h)), Scalar(x * h.phase))
+            for h, x in self.clock.split(p.value).items()
+        ]
 
 
 def planck(hbar: Any) -> Coefficient:
@@ -88,7 +93,11 @@ class Spectrum(Term):
                     "Move that term into V, or change to the basis in which H0 is diagonal."
                 )
             if time is not None and any(time.clock.time in atom.symbols for atom in value.atoms):
-                moving = Coefficient.sum(x for x in value.local_parts().values() if any(time.clock.time in a.symbols for a in x.atoms))
+                moving = Coefficient.sum(
+                    x
+                    for x in value.local_parts().values()
+                    if any(time.clock.time in a.symbols for a in x.atoms)
+                )
                 raise RewriteError(
                     f"H0 depends on time, in {H0._with({word: moving})!r}. "
                     "Move the time-dependent part into V, or remove it with rotating_frame."
@@ -198,6 +207,8 @@ def transition_frequency(H0: Any, term: Any, *, hbar: Any = 1) -> Operator:
         omega = spectrum.frequencies[word]
         frequencies.append(reduced(at(dict(levels))(omega)) if levels and not others else omega)
     if not frequencies or any(omega != frequencies[0] for omega in frequencies):
-        raise RewriteError(f"{operator!r} has no single transition frequency. Give one of its .terms().")
+        raise RewriteError(
+            f"{operator!r} has no single transition frequency. Give one of its .terms()."
+        )
     result = result._with({IDENTITY: frequencies[0]} if frequencies[0] else {})
     return result if hbar == 1 else result / Operator(Scalar(planck(hbar)))

@@ -36,7 +36,9 @@ class Transformation(Protocol):
 def unitary_series(generator: Series) -> Series:
     """e^(−S), order by order."""
     powers = Powers(generator)
-    return remembered(lambda n: powers.function(lambda k: fmpq((-1) ** k, factorial(k)), n) if n else Operator(1))
+    return remembered(
+        lambda n: powers.function(lambda k: fmpq((-1) ** k, factorial(k)), n) if n else Operator(1)
+    )
 
 
 class Solution:
@@ -74,7 +76,9 @@ class Solution:
         """The factors of the frequency of each transition that was eliminated."""
         transitions: set[Transition] = set()
         for n in range(1, order + self.lag + 1):
-            transitions.update(self.wave.reached(n) if self.wave.applies(n) else self.lie.divided(n))
+            transitions.update(
+                self.wave.reached(n) if self.wave.applies(n) else self.lie.divided(n)
+            )
         return {factor for x in transitions for factor in _assumed_nonzero(x)}
 
 
@@ -92,13 +96,17 @@ class Composition:
     def __init__(self, first: Transformation, second: Transformation, order: int) -> None:
         self._first, self._second, self._order = first, second, order
         U1, U2 = unitary_series(first.generator), unitary_series(second.generator)
-        self._powers = Powers(remembered(lambda n: sum_of_products((U2(j), U1(n - j)) for j in range(n + 1))))
+        self._powers = Powers(
+            remembered(lambda n: sum_of_products((U2(j), U1(n - j)) for j in range(n + 1)))
+        )
         self._S = remembered(lambda n: self._powers.function(lambda k: fmpq((-1) ** k, k), n))
 
     def term(self, n: int, last: bool = False) -> Operator:
         """Order n of the result."""
         if n > self._order:
-            raise RewriteError(f"A composed frame ends at order {self._order}. Extend its parts, and compose again.")
+            raise RewriteError(
+                f"A composed frame ends at order {self._order}. Extend its parts, and compose again."
+            )
         return self._second.term(n, last)
 
     def generator(self, n: int) -> Operator:
@@ -113,7 +121,9 @@ class Composition:
 class Record:
     """A transformation known only by its results, as one with a user's function in it is stored."""
 
-    def __init__(self, terms: Sequence[Operator], generators: Sequence[Operator], factors: Iterable[Factor]) -> None:
+    def __init__(
+        self, terms: Sequence[Operator], generators: Sequence[Operator], factors: Iterable[Factor]
+    ) -> None:
         self._terms, self._generators, self._factors = list(terms), list(generators), set(factors)
 
     def term(self, n: int, last: bool = False) -> Operator:  # noqa: ARG002

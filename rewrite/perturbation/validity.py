@@ -35,11 +35,22 @@ def ratios(S: Operator, order: int, values: Any, occupations: Mapping[Any, Any])
     for word, value in S._words.items():
         modes = sorted(modes_of({word: value}), key=lambda mode: mode.name)
         # A phase that gets no value is a harmonic of the drive, and has modulus 1.
-        harmonics = value.split(lambda x: isinstance(x, Exponential) and x.phase and bool(x.symbols - numbers.values.keys()) and not x.variables)
+        harmonics = value.split(
+            lambda x: (
+                isinstance(x, Exponential)
+                and x.phase
+                and bool(x.symbols - numbers.values.keys())
+                and not x.variables
+            )
+        )
         for labels in product(*(_range(mode, occupations) for mode in modes)):
             ket = dict(zip(modes, labels, strict=True))
             for bra, size in _images(word, ket):
-                at_bra = {v: x for mode in modes for v, x in zip(mode.variables.values(), bra[mode], strict=False)}
+                at_bra = {
+                    v: x
+                    for mode in modes
+                    for v, x in zip(mode.variables.values(), bra[mode], strict=False)
+                }
                 for amplitude in harmonics.values():
                     if ratio := _modulus(size * value_at(amplitude, at_bra), numbers):
                         yield Ratio(ratio, order, _named(bra), _named(ket))
@@ -48,17 +59,24 @@ def ratios(S: Operator, order: int, values: Any, occupations: Mapping[Any, Any])
 def _range(mode: Mode, occupations: Mapping[str, Any]) -> list[Label]:
     given = occupations.get(mode.name)
     if given is not None:
-        return [label(mode.name, mode, x) for x in (range(given) if isinstance(given, int) else given)]
+        return [
+            label(mode.name, mode, x) for x in (range(given) if isinstance(given, int) else given)
+        ]
     ranges = [variable.labels for variable in mode.variables]
     if not ranges or not all(labels and labels.size for labels in ranges):
-        raise RewriteError(f"Give the occupations of the mode {mode.name!r}, as in {{{mode.name!r}: range(5)}}.")
+        raise RewriteError(
+            f"Give the occupations of the mode {mode.name!r}, as in {{{mode.name!r}: range(5)}}."
+        )
     return list(product(*(map(sympy_number, labels or ()) for labels in ranges)))
 
 
 def _images(word: Word, ket: dict[Mode, Label]) -> Iterator[tuple[dict[Mode, Label], sp.Expr]]:
     moved = [s.mode for s in word.syllables]
     for choice in product(*(act(s.mode, s.letters, ket[s.mode]).items() for s in word.syllables)):
-        yield ket | {mode: x for mode, (x, _) in zip(moved, choice, strict=True)}, prod(x for _, x in choice)
+        yield (
+            ket | {mode: x for mode, (x, _) in zip(moved, choice, strict=True)},
+            prod(x for _, x in choice),
+        )
 
 
 def _modulus(element: sp.Expr, numbers: Any) -> float:
@@ -75,5 +93,7 @@ def _modulus(element: sp.Expr, numbers: Any) -> float:
 
 
 def _named(state: dict[Mode, Label]) -> dict[str, Any]:
-    plain = {mode.name: [int(x) if x.is_Integer else x for x in labels] for mode, labels in state.items()}
+    plain = {
+        mode.name: [int(x) if x.is_Integer else x for x in labels] for mode, labels in state.items()
+    }
     return {name: x[0] if len(x) == 1 else tuple(x) for name, x in plain.items()}

@@ -38,7 +38,9 @@ def _fock_projector(delta: sp.Expr) -> tuple[sp.Expr, Any] | None:
 
 def _argument(delta: sp.Expr) -> sp.Expr:
     difference = delta.args[0] - delta.args[1]
-    return -difference if difference.as_ordered_terms()[0].could_extract_minus_sign() else difference
+    return (
+        -difference if difference.as_ordered_terms()[0].could_extract_minus_sign() else difference
+    )
 
 
 class _TextPrinter(StrPrinter):  # type: ignore[misc]
@@ -57,7 +59,11 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
 
     def _print_DiagonalSymbol(self, symbol: DiagonalSymbol) -> str:
         variable = symbol.variable
-        name = f"{{{self._print(sp.Symbol(variable.name))}}}" if "_" in variable.name else LATEX.name(variable.name)
+        name = (
+            f"{{{self._print(sp.Symbol(variable.name))}}}"
+            if "_" in variable.name
+            else LATEX.name(variable.name)
+        )
         return name if variable.owner is None else f"{name}_{{{LATEX.name(variable.owner.name)}}}"
 
     def _print_pinv(self, inverse: sp.Expr, exp: str | None = None) -> str:
@@ -180,7 +186,9 @@ def prints(*types: type) -> Any:
 
     def register(function: Any) -> Any:
         for notation in NOTATIONS:
-            notation.printer.add((types,), lambda value, _n=notation, **options: function(_n, value, **options))
+            notation.printer.add(
+                (types,), lambda value, _n=notation, **options: function(_n, value, **options)
+            )
         return function
 
     return register

@@ -46,7 +46,11 @@ def _operator(
     summands = []
     for word, entry in (expand(operator._words, basis) if basis else shortest(operator)).items():
         factor = _with_names(to_sympy(*entry), names or {})
-        summands.append(notation.scalar(factor) if word == UNIT else scaled(notation, factor, notation.printer(word)))
+        summands.append(
+            notation.scalar(factor)
+            if word == UNIT
+            else scaled(notation, factor, notation.printer(word))
+        )
     return joined(summands)
 
 
@@ -54,10 +58,14 @@ def _with_names(expr: sp.Expr, names: Mapping[sp.Symbol, Any]) -> sp.Expr:
     """Put each name in wherever a multiple of its definition stands within a sum."""
     for name, value in names.items():
         if not isinstance(name, sp.Symbol) or not isinstance(value, sp.Expr):
-            raise RewriteError(f"names= takes symbols to SymPy expressions, not {name!r} to {value!r}.")
+            raise RewriteError(
+                f"names= takes symbols to SymPy expressions, not {name!r} to {value!r}."
+            )
         definition = sp.expand(value)
         if definition.is_Add:
-            expr = expr.replace(lambda x: x.is_Add, lambda x, n=name, d=definition: _within_sum(x, n, d))
+            expr = expr.replace(
+                lambda x: x.is_Add, lambda x, n=name, d=definition: _within_sum(x, n, d)
+            )
         else:
             expr = expr.subs(definition, name)
     return expr
@@ -76,7 +84,10 @@ def _within_sum(total: sp.Expr, name: sp.Symbol, definition: sp.Expr) -> sp.Expr
 @prints(Frame)
 def _frame(notation: Notation, frame: Frame, *, summarize: bool = False) -> str:
     rows = [
-        (f"{notation.scalar(sp.Symbol(f'H{n}'))} = {notation.printer(term, summarize=summarize)}", "")
+        (
+            f"{notation.scalar(sp.Symbol(f'H{n}'))} = {notation.printer(term, summarize=summarize)}",
+            "",
+        )
         for n, term in enumerate(frame.terms)
     ]
     return notation.lines(rows)

@@ -29,7 +29,9 @@ from rewrite.printing.notations import Notation, prints
 def joined(summands: Iterable[str]) -> str:
     """Summands with a sign between each two."""
     first, *others = [*summands] or ["0"]
-    return first + "".join(f" - {x[1:].lstrip()}" if x.startswith("-") else f" + {x}" for x in others)
+    return first + "".join(
+        f" - {x[1:].lstrip()}" if x.startswith("-") else f" + {x}" for x in others
+    )
 
 
 def scaled(notation: Notation, factor: sp.Expr, word: str) -> str:
@@ -92,12 +94,16 @@ def _sum(notation: Notation, node: Sum, **_: Any) -> str:
 def _product(notation: Notation, node: Product, **_: Any) -> str:
     scalar, _rest = split(node)
     others = node.args[1:] if node.args[0] is scalar else node.args
-    return scaled(notation, to_sympy(scalar.value), notation.space.join(_factor(notation, x) for x in others))
+    return scaled(
+        notation, to_sympy(scalar.value), notation.space.join(_factor(notation, x) for x in others)
+    )
 
 
 @prints(Power)
 def _power(notation: Notation, node: Power, **_: Any) -> str:
-    exponent = str(node.exponent) if isinstance(node.exponent, int) else notation.printer(node.exponent)
+    exponent = (
+        str(node.exponent) if isinstance(node.exponent, int) else notation.printer(node.exponent)
+    )
     return notation.power(_base(notation, node.base), exponent)
 
 
@@ -108,7 +114,9 @@ def _adjoint(notation: Notation, node: Adjoint, **_: Any) -> str:
 
 @prints(Commutator, Anticommutator)
 def _bracket(notation: Notation, node: Term, **_: Any) -> str:
-    return notation.group(_arguments(notation, node), "[]" if isinstance(node, Commutator) else "{}")
+    return notation.group(
+        _arguments(notation, node), "[]" if isinstance(node, Commutator) else "{}"
+    )
 
 
 @prints(Spectrum)

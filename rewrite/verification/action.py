@@ -36,7 +36,9 @@ def _image(mode: Mode, word: Spelling, ket: Label) -> Vector:
         images: Vector = {}
         for state, weight in vector.items():
             if isinstance(factor, Scalar):
-                step = {state: value_at(factor.value, dict(zip(mode.variables, state, strict=False)))}
+                step = {
+                    state: value_at(factor.value, dict(zip(mode.variables, state, strict=False)))
+                }
             else:
                 step = act(mode, (factor,), state)
             for end, amplitude in step.items():
@@ -75,11 +77,16 @@ def check_action(presentation: Presentation) -> Finding:
         for letter in normal:
             act(mode, (letter,), states[0])
     except RewriteError:
-        return Finding("action", "skipped", "No action on states is declared, and none follows from the rules.")
+        return Finding(
+            "action", "skipped", "No action on states is declared, and none follows from the rules."
+        )
     for instance, ket in product(presentation.instances, states):
         if set(letters_of(instance.lhs)) <= set(normal):
             word = multiply(*instance.lhs)
-            left, right = _sum(mode, word, ket), _sum(mode, presentation.rules.normalize(instance.rhs), ket)
+            left, right = (
+                _sum(mode, word, ket),
+                _sum(mode, presentation.rules.normalize(instance.rhs), ket),
+            )
             if _differ(left, right):
                 detail = f"{word} takes {_ket(ket)} to {_shown(left)}, but its normal form gives {_shown(right)}."
                 detail += " Declare the signs with action=." * (not algebra.action)

@@ -7,11 +7,11 @@ from typing import Any
 
 from rewrite.algebra.algebras import Algebra
 from rewrite.algebra.loading import examples, load_rules
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.atoms import atom_key
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.terms import Scalar, Term, factors, run_of
-from rewrite.coefficients import Coefficient
-from rewrite.coefficients.atoms import atom_key
 from rewrite.errors import RewriteError
 from rewrite.verification.action import check_action
 from rewrite.verification.confluence import check_confluence, check_ranges, check_variables
@@ -21,7 +21,15 @@ from rewrite.verification.sampling import check_by_sampling
 from rewrite.verification.symmetries import check_adjoint, check_words
 from rewrite.verification.termination import check_termination
 
-_CHECKS = (check_termination, check_variables, check_confluence, check_ranges, check_words, check_adjoint, check_action)
+_CHECKS = (
+    check_termination,
+    check_variables,
+    check_confluence,
+    check_ranges,
+    check_words,
+    check_adjoint,
+    check_action,
+)
 
 
 def check_rules(rules: RuleSet | str | PathLike[str], /, **parameters: Any) -> Report:
@@ -64,12 +72,20 @@ def _as_algebra(rules: RuleSet) -> Algebra | None:
     runs = [run_of(factor)[0] for rule in rules for factor in factors(rule.lhs)]
     if not any((generator := generator_of(x)) and generator.mode is None for x in runs):
         return None
-    nodes = [x for rule in rules for side in (rule.lhs, rule.rhs) if isinstance(side, Term) for x in side.walk()]
+    nodes = [
+        x
+        for rule in rules
+        for side in (rule.lhs, rule.rhs)
+        if isinstance(side, Term)
+        for x in side.walk()
+    ]
     declared = {g.replace(indices=()) if g.indices else x for x in nodes if (g := generator_of(x))}
     variables = {v for x in nodes if isinstance(x, Scalar) for v in x.value.variables}
     return Algebra(
         "rules",
         rules,
         generators=sorted((x for x in declared if rules(x) is None), key=str),
-        variables=[Scalar(Coefficient.of(variable)) for variable in sorted(variables, key=atom_key)],
+        variables=[
+            Scalar(Coefficient.of(variable)) for variable in sorted(variables, key=atom_key)
+        ],
     )

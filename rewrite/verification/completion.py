@@ -20,7 +20,11 @@ from rewrite.verification.termination import WordOrder, word_order
 
 
 def complete(
-    relations: Iterable[Any], generators: Sequence[Term], *, name: str = "completed", max_rules: int = 40
+    relations: Iterable[Any],
+    generators: Sequence[Term],
+    *,
+    name: str = "completed",
+    max_rules: int = 40,
 ) -> Algebra:
     """The algebra in which relations hold, each a pair (lhs, rhs), a rule, or a term that is zero.
 
@@ -66,7 +70,11 @@ def _as_zero(relation: Any) -> Term:
         relation = relation.lhs, relation.rhs
     if isinstance(relation, bool):
         raise RewriteError("A relation was written with ==. Give it as a pair (lhs, rhs).")
-    return term(relation[0]) - term(relation[1]) if isinstance(relation, tuple | list) else term(relation)
+    return (
+        term(relation[0]) - term(relation[1])
+        if isinstance(relation, tuple | list)
+        else term(relation)
+    )
 
 
 def _oriented(zero: Term, order: WordOrder) -> Instance:
@@ -78,10 +86,14 @@ def _oriented(zero: Term, order: WordOrder) -> Instance:
                 kind = "listed among the generators" if generator_of(letter) else "a generator"
                 raise RewriteError(f"{letter} in the relation {zero} = 0 is not {kind}.")
         if scalar.variables:
-            raise RewriteError(f"Completion takes no diagonal variable, as in {zero} = 0. Make it a generator.")
+            raise RewriteError(
+                f"Completion takes no diagonal variable, as in {zero} = 0. Make it a generator."
+            )
     leading = max(terms, key=lambda word: order.key(letters_of(spelled(word))))
     scale = terms.pop(leading)
     if not letters_of(spelled(leading)):
-        raise RewriteError(f"The relations imply {scale} = 0, so no algebra satisfies them. Check them.")
+        raise RewriteError(
+            f"The relations imply {scale} = 0, so no algebra satisfies them. Check them."
+        )
     rhs = add(*(-scalar / scale * word for word, scalar in terms.items()))
     return Instance(Rule(str(leading), leading, rhs), spelled(leading), rhs)

@@ -28,8 +28,12 @@ def check_variables(presentation: Presentation) -> Finding:
         word = letter * presentation.generic
         for _, rest in map(split, summands(presentation.rules.normalize(word))):
             if letters_of(spelled(rest)) != spelled(rest) and letters_of(spelled(rest)):
-                detail = f"No rule moves a function to the left of {letter}. Add one with wild.function."
-                return Finding("variables", "failed", detail, word, (presentation.rules.trace(word),))
+                detail = (
+                    f"No rule moves a function to the left of {letter}. Add one with wild.function."
+                )
+                return Finding(
+                    "variables", "failed", detail, word, (presentation.rules.trace(word),)
+                )
     return holds("variables", True, "Every function of the variables moves left of every letter.")
 
 
@@ -40,11 +44,21 @@ def check_confluence(presentation: Presentation) -> Finding:
         one, other = pair.steps
         if not presentation.is_zero(one.after - other.after):
             derivations = presentation.derivation(one), presentation.derivation(other)
-            return Finding("confluence", "failed", f"{one.before} has two normal forms.", one.before, derivations)
+            return Finding(
+                "confluence",
+                "failed",
+                f"{one.before} has two normal forms.",
+                one.before,
+                derivations,
+            )
     tried = min(len(pairs), _MOST_PAIRS)
     detail = f"{tried} of {len(pairs)} critical pairs were tried, and they resolve."
     is_exhaustive = tried == len(pairs) and not presentation.sampled
-    return holds("confluence", is_exhaustive, (f"All {tried} critical pairs resolve." if is_exhaustive else detail) + presentation.caveat)
+    return holds(
+        "confluence",
+        is_exhaustive,
+        (f"All {tried} critical pairs resolve." if is_exhaustive else detail) + presentation.caveat,
+    )
 
 
 def check_ranges(presentation: Presentation) -> Finding:
@@ -57,14 +71,18 @@ def check_ranges(presentation: Presentation) -> Finding:
             continue
         for variable, reached in presentation.box(word):
             for label in _missing(variable.labels or reached, reached):
-                if not presentation.is_zero(Scalar(Coefficient.projector(variable, label)) * instance.rhs):
+                if not presentation.is_zero(
+                    Scalar(Coefficient.projector(variable, label)) * instance.rhs
+                ):
                     detail = (
                         f"{word} is zero at {variable} = {label}, because it would leave the labels "
                         f"{variable.labels}. Its normal form is not. Mend the rule or the range."
                     )
                     derivation = presentation.derivation(instance.applied(instance.lhs, 0))
                     return Finding("range", "failed", detail, word, (derivation,))
-    return holds("range", not presentation.sampled, "No rule leads out of the labels." + presentation.caveat)
+    return holds(
+        "range", not presentation.sampled, "No rule leads out of the labels." + presentation.caveat
+    )
 
 
 def _missing(labels: Labels, reached: Labels) -> Iterator[fmpq]:

@@ -57,7 +57,9 @@ def _scalars(modes: list[Mode], symbolic: bool) -> Any:
     constants = st.sampled_from([*_NUMBERS, *[_SYMBOL] * symbolic]).map(term)
     if not _variables(modes):
         return constants
-    linear = st.builds(add, st.sampled_from(_variables(modes)), st.sampled_from([0, 1, -1]).map(term))
+    linear = st.builds(
+        add, st.sampled_from(_variables(modes)), st.sampled_from([0, 1, -1]).map(term)
+    )
     invertible = linear.filter(lambda x: bool(x.value))
     return st.one_of(constants, constants, linear, invertible.map(lambda x: 1 / x))
 
@@ -78,7 +80,9 @@ def operators(*modes: Any, max_terms: int = 3, max_length: int = 3, symbolic: bo
     """Sums of a scalar times a product of letters."""
     known = as_modes(modes)
     words = st.lists(_letters(known), max_size=max_length)
-    summands = st.builds(lambda word, scalar: multiply(scalar, *word), words, _scalars(known, symbolic))
+    summands = st.builds(
+        lambda word, scalar: multiply(scalar, *word), words, _scalars(known, symbolic)
+    )
     return st.lists(summands, min_size=1, max_size=max_terms).map(Operator.sum)
 
 
@@ -94,7 +98,10 @@ def diagonal_hamiltonians(*modes: Any, symbolic: bool = True) -> Any:
     def weights(name: str, numbers: list[Any]) -> Any:
         return st.sampled_from([*numbers, *[sp.Symbol(name, positive=True)] * symbolic])
 
-    summands = [weights(f"omega_{k}", [1, 2, sp.Rational(7, 5)]).map(x.__rmul__) for k, x in enumerate(variables)]
+    summands = [
+        weights(f"omega_{k}", [1, 2, sp.Rational(7, 5)]).map(x.__rmul__)
+        for k, x in enumerate(variables)
+    ]
     summands += [
         weights(f"chi_{k}{j}", [0, 0, 1, sp.Rational(-1, 3)]).map((x * y).__rmul__)
         for k, x in enumerate(variables)

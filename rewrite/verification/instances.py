@@ -23,7 +23,18 @@ from rewrite.engine.generators import Generator
 from rewrite.engine.patterns import BoundFunction, Call, Span, Wild, variable_of
 from rewrite.engine.rule_sets import Derivation, RuleSet, Step
 from rewrite.engine.rules import Rule
-from rewrite.engine.terms import UNIT, Scalar, Sum, Term, factors, multiply, run_of, split, summands, term
+from rewrite.engine.terms import (
+    UNIT,
+    Scalar,
+    Sum,
+    Term,
+    factors,
+    multiply,
+    run_of,
+    split,
+    summands,
+    term,
+)
 
 Spelling = tuple[Term, ...]
 """A product with each power written out."""
@@ -81,7 +92,12 @@ class Presentation:
         choices, is_exhaustive = self._choices(rule)
         fillings = list(islice(product(*choices.values()), _MOST_INSTANCES + 1))
         is_code = rule.when is not None or not isinstance(rule.rhs, Term)
-        if is_code or not is_exhaustive or len(fillings) > _MOST_INSTANCES or isinstance(rule.lhs, Sum):
+        if (
+            is_code
+            or not is_exhaustive
+            or len(fillings) > _MOST_INSTANCES
+            or isinstance(rule.lhs, Sum)
+        ):
             self.sampled.append(rule.name)
         for values in fillings:
             bindings = dict(zip(choices, values, strict=True))
@@ -99,11 +115,20 @@ class Presentation:
                 choices |= {x.name: range(len(axis)) for x, axis in pairs if isinstance(x, Wild)}
         for node in nodes:
             if isinstance(node, Call):
-                choices[node.name] = [BoundFunction(self.generic.value, tuple(map(variable_of, node.args)))]
+                choices[node.name] = [
+                    BoundFunction(self.generic.value, tuple(map(variable_of, node.args)))
+                ]
             elif isinstance(node, Wild) and node.name not in choices:
                 letters = self.algebra.letters
-                pool = [self.generic, UNIT, *letters, *(x * y for x, y in product(letters[:3], repeat=2))]
-                choices[node.name] = _EXPONENTS if node.span is Span.INTEGER else list(filter(node.accepts, pool))
+                pool = [
+                    self.generic,
+                    UNIT,
+                    *letters,
+                    *(x * y for x, y in product(letters[:3], repeat=2)),
+                ]
+                choices[node.name] = (
+                    _EXPONENTS if node.span is Span.INTEGER else list(filter(node.accepts, pool))
+                )
                 is_exhaustive = False
         return choices, is_exhaustive
 

@@ -31,7 +31,12 @@ class Laws:
     """How many examples each law gets. They are the same in every run."""
 
     def _holds(self, law: Callable[..., bool], *strategies: Any) -> None:
-        @hypothesis.settings(max_examples=self.examples, derandomize=True, deadline=None, suppress_health_check=list(hypothesis.HealthCheck))
+        @hypothesis.settings(
+            max_examples=self.examples,
+            derandomize=True,
+            deadline=None,
+            suppress_health_check=list(hypothesis.HealthCheck),
+        )
         @hypothesis.given(hypothesis.strategies.tuples(*strategies))
         def test(values: tuple[Any, ...]) -> None:
             if not law(*values):
@@ -43,7 +48,9 @@ class Laws:
         return [operators(*self.modes, max_terms=2)] * count
 
     def _has_adjoints(self) -> bool:
-        findings = (x for mode in as_modes(tuple(self.modes)) for x in check_rules(mode.algebra).findings)
+        findings = (
+            x for mode in as_modes(tuple(self.modes)) for x in check_rules(mode.algebra).findings
+        )
         return not any(x.law == "adjoint" and x.status == "skipped" for x in findings)
 
     def _require(self, condition: bool, reason: str) -> None:
@@ -62,7 +69,10 @@ class Laws:
 
     def test_products_distribute(self) -> None:
         """A(B + C) = AB + AC, on either side."""
-        self._holds(lambda A, B, C: A * (B + C) == A * B + A * C and (B + C) * A == B * A + C * A, *self._operators(3))
+        self._holds(
+            lambda A, B, C: A * (B + C) == A * B + A * C and (B + C) * A == B * A + C * A,
+            *self._operators(3),
+        )
 
     def test_commutators_are_differences_of_products(self) -> None:
         """[A, B] = AB − BA, although a commutator skips the pairs of terms that commute."""
@@ -72,14 +82,22 @@ class Laws:
         """[A, [B, C]] + [B, [C, A]] + [C, [A, B]] = 0."""
 
         def law(A: Operator, B: Operator, C: Operator) -> bool:
-            return sum(commutator(x, commutator(y, z)) for x, y, z in ((A, B, C), (B, C, A), (C, A, B))) == 0
+            return (
+                sum(
+                    commutator(x, commutator(y, z)) for x, y, z in ((A, B, C), (B, C, A), (C, A, B))
+                )
+                == 0
+            )
 
         self._holds(law, *self._operators(3))
 
     def test_adjoints_reverse_products(self) -> None:
         """(AB)† = B†A†, and A†† = A."""
         self._require(self._has_adjoints(), "a letter has no adjoint")
-        self._holds(lambda A, B: (A * B).dag() == B.dag() * A.dag() and A.dag().dag() == A, *self._operators(2))
+        self._holds(
+            lambda A, B: (A * B).dag() == B.dag() * A.dag() and A.dag().dag() == A,
+            *self._operators(2),
+        )
 
     def test_equal_operators_hash_alike(self) -> None:
         """However they were computed."""
@@ -97,7 +115,9 @@ class Laws:
     def test_generators_solve_their_equation(self) -> None:
         """[H0, S] = P, and S is anti-Hermitian."""
         has_variables = any(mode.variables for mode in as_modes(tuple(self.modes)))
-        self._require(has_variables and self._has_adjoints(), "it needs a diagonal variable and adjoints")
+        self._require(
+            has_variables and self._has_adjoints(), "it needs a diagonal variable and adjoints"
+        )
 
         def law(pair: tuple[Operator, Operator]) -> bool:
             H0, P = pair

@@ -24,7 +24,9 @@ class CriticalPair(NamedTuple):
         return self.first.applied(self.word, 0), self.second.applied(self.word, self.offset)
 
 
-def overlaps(instances: Sequence[Instance], others: Sequence[Instance] | None = None) -> Iterator[CriticalPair]:
+def overlaps(
+    instances: Sequence[Instance], others: Sequence[Instance] | None = None
+) -> Iterator[CriticalPair]:
     """Each place where one of the others begins within the left side of an instance, and fits."""
     by_start: dict[Term, list[Instance]] = {}
     for other in instances if others is None else others:

@@ -23,7 +23,9 @@ class Finding(NamedTuple):
 
     def __str__(self) -> str:
         shown = (indent(str(derivation), "    ") for derivation in self.derivations)
-        heading = f"{self.law}: {'FAILED' if self.status == 'failed' else self.status}. {self.detail}"
+        heading = (
+            f"{self.law}: {'FAILED' if self.status == 'failed' else self.status}. {self.detail}"
+        )
         return "\n".join([heading, "\n  but\n".join(shown)]).rstrip()
 
 

@@ -39,7 +39,9 @@ def _samples(rule: Rule, pool: list[Term]) -> Iterator[Step]:
         return
     operators = [value for value in pool if not isinstance(value, Time)]
     choices: dict[str, list[Any]] = {
-        x.name: [1, 2, 3] if x.span is Span.INTEGER else list(filter(x.accepts, operators)) or list(filter(x.accepts, pool))
+        x.name: [1, 2, 3]
+        if x.span is Span.INTEGER
+        else list(filter(x.accepts, operators)) or list(filter(x.accepts, pool))
         for x in nodes
         if isinstance(x, Wild)
     }
@@ -71,9 +73,14 @@ def check_by_sampling(rules: RuleSet) -> list[Finding]:
             if loop := find_loop(rules, [step.before, step.after]):
                 return [loop]
             if not _are_equal(rules.normalize(step.before), rules.normalize(step.after)):
-                derivations = rules.trace(step.before), Derivation(step.before, (step, *rules.trace(step.after)))
+                derivations = (
+                    rules.trace(step.before),
+                    Derivation(step.before, (step, *rules.trace(step.after))),
+                )
                 detail = f"{step.before} has two normal forms."
-                failure = failure or Finding("confluence", "failed", detail, step.before, derivations)
+                failure = failure or Finding(
+                    "confluence", "failed", detail, step.before, derivations
+                )
         except LimitError:
             raise
         except RewriteError:
@@ -85,5 +92,6 @@ def check_by_sampling(rules: RuleSet) -> list[Finding]:
     caveat = f" No sample matches {', '.join(idle)}." if idle else ""
     return [
         holds("termination", False, f"Rewriting ends on {tried} samples.{caveat}"),
-        failure or holds("confluence", False, f"The first rule makes no difference on {tried} samples."),
+        failure
+        or holds("confluence", False, f"The first rule makes no difference on {tried} samples."),
     ]

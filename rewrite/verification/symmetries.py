@@ -17,14 +17,23 @@ def _flipped(factor: Term) -> Term:
 def unknown_letters(presentation: Presentation, value: Term) -> list[Term]:
     """The letters in the normal form of a term that the algebra does not declare."""
     words = map(spelled, summands(presentation.rules.normalize(value)))
-    return [x for word in words for x in letters_of(word) if not (generator_of(x) and presentation.algebra.declares(x))]
+    return [
+        x
+        for word in words
+        for x in letters_of(word)
+        if not (generator_of(x) and presentation.algebra.declares(x))
+    ]
 
 
 def check_adjoint(presentation: Presentation) -> Finding:
     """Whether the adjoint of each rule follows from the rules."""
     for letter in presentation.algebra.letters:
         if unknown_letters(presentation, _flipped(letter)):
-            return Finding("adjoint", "skipped", f"{letter} has no adjoint, so .dag() and .element() will refuse it.")
+            return Finding(
+                "adjoint",
+                "skipped",
+                f"{letter} has no adjoint, so .dag() and .element() will refuse it.",
+            )
     for instance in presentation.instances:
         word = multiply(*instance.lhs)
         mirrored = multiply(*map(_flipped, reversed(instance.lhs)))
@@ -41,7 +50,11 @@ def check_adjoint(presentation: Presentation) -> Finding:
                 "(A symbol is complex unless SymPy knows it to be real.)"
             )
             return Finding("adjoint", "failed", detail, word.dag(), derivations)
-    return holds("adjoint", not presentation.sampled, "The adjoint of every rule holds." + presentation.caveat)
+    return holds(
+        "adjoint",
+        not presentation.sampled,
+        "The adjoint of every rule holds." + presentation.caveat,
+    )
 
 
 def check_words(presentation: Presentation) -> Finding:
@@ -51,12 +64,22 @@ def check_words(presentation: Presentation) -> Finding:
         word = multiply(*instance.lhs)
         derivation = (presentation.derivation(instance.applied(instance.lhs, 0)),)
         if unknown := unknown_letters(presentation, instance.rhs):
-            return Finding("letters", "failed", f"{unknown[0]} is not among the generators. List it.", word, derivation)
+            return Finding(
+                "letters",
+                "failed",
+                f"{unknown[0]} is not among the generators. List it.",
+                word,
+                derivation,
+            )
         if algebra.is_graded and all(generator_of(x) for x in letters_of(instance.lhs)):
             sides = (x for x in summands(derivation[0].result) if x != 0 * x)
-            parities = {sum(map(algebra.is_odd, letters_of(spelled(x)))) % 2 for x in (word, *sides)}
+            parities = {
+                sum(map(algebra.is_odd, letters_of(spelled(x)))) % 2 for x in (word, *sides)
+            }
             if len(parities) > 1:
-                detail = f"The rule {instance.rule.name!r} mixes odd and even words. Mend it, or odd=."
+                detail = (
+                    f"The rule {instance.rule.name!r} mixes odd and even words. Mend it, or odd=."
+                )
                 return Finding("letters", "failed", detail, word, derivation)
     detail = "Every rule keeps to the declared letters and their grading."
     return holds("letters", not presentation.sampled, detail + presentation.caveat)

@@ -32,7 +32,10 @@ class WordOrder(NamedTuple):
         return defined, weight, [self.ranks.get(letter, -1) for letter in word]
 
     def __str__(self) -> str:
-        letters = [f"{x}" + (f" (weight {self.weights[x]})" if self.weights.get(x, 1) > 1 else "") for x in self.ranks]
+        letters = [
+            f"{x}" + (f" (weight {self.weights[x]})" if self.weights.get(x, 1) > 1 else "")
+            for x in self.ranks
+        ]
         return " < ".join(letters if len(letters) <= 8 else [*letters[:4], "…", letters[-1]])
 
 
@@ -71,13 +74,21 @@ def check_termination(presentation: Presentation) -> Finding:
         for instance in presentation.instances
         for summand in summands(laws().normalize(instance.rhs))
     ]
-    pairs = {(letters_of(old), letters_of(new)) for old, new in steps if letters_of(old) != letters_of(new)}
+    pairs = {
+        (letters_of(old), letters_of(new))
+        for old, new in steps
+        if letters_of(old) != letters_of(new)
+    }
     settles = all(_is_simpler(old, new) for old, new in steps if letters_of(old) == letters_of(new))
-    for order in islice(_orders(presentation.algebra.letters), _MOST_ORDERS_TRIED if settles else 0):
+    for order in islice(
+        _orders(presentation.algebra.letters), _MOST_ORDERS_TRIED if settles else 0
+    ):
         if all(order.key(new) < order.key(old) for old, new in pairs):
             detail = f"Every rule descends in the order by length and then by {order}."
             return holds("termination", not presentation.sampled, detail + presentation.caveat)
-    words = chain((x.lhs for x in presentation.instances), (x.word for x in overlaps(presentation.instances)))
+    words = chain(
+        (x.lhs for x in presentation.instances), (x.word for x in overlaps(presentation.instances))
+    )
     samples = [multiply(*word) for word in sorted(words, key=len)[:_MOST_ORDERS_TRIED]]
     detail = f"No order of words fits the rules, but all {len(samples)} words that were tried end."
     return find_loop(presentation.rules, samples) or holds("termination", False, detail)
@@ -92,7 +103,13 @@ def find_loop(rules: RuleSet, samples: Iterable[Term]) -> Finding | None:
         except LimitError:
             derivation = _until_it_repeats(rules.trace(sample, at_most=_STEPS_SHOWN))
             names = ", ".join(dict.fromkeys(repr(step.rule.name) for step in derivation))
-            return Finding("termination", "failed", f"{sample} is rewritten without end, by {names}.", sample, (derivation,))
+            return Finding(
+                "termination",
+                "failed",
+                f"{sample} is rewritten without end, by {names}.",
+                sample,
+                (derivation,),
+            )
     return None
 
 

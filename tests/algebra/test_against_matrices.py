@@ -36,4 +36,6 @@ def test_to_matrix_has_the_elements_of_the_untruncated_operator(data, names):
     expected = [[float(space.element(matrix, bra, ket)) for ket in states] for bra in states]
     dims = {name: len({state[k] for state in states}) for k, name in enumerate(space.names)}
     np.testing.assert_allclose(operator(recipe).to_matrix(dims), expected, rtol=1e-11)
-    np.testing.assert_allclose(operator(recipe).to_matrix(dims, sparse=True).toarray(), expected, rtol=1e-11)
+    np.testing.assert_allclose(
+        operator(recipe).to_matrix(dims, sparse=True).toarray(), expected, rtol=1e-11
+    )

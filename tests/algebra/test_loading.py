@@ -5,7 +5,19 @@ import pickle
 import pytest
 import sympy as sp
 
-from rewrite import Algebra, Generator, LimitError, RewriteError, Rule, commutator, diagonal, effective, load_rules, solve_generator, wild
+from rewrite import (
+    Algebra,
+    Generator,
+    LimitError,
+    RewriteError,
+    Rule,
+    commutator,
+    diagonal,
+    effective,
+    load_rules,
+    solve_generator,
+    wild,
+)
 from rewrite.algebra.loading import SHIPPED
 from tests.models import g, hc, w
 
@@ -13,7 +25,10 @@ BOSON = (SHIPPED / "boson.py").read_text(encoding="utf-8")
 HEADER = "from rewrite import *\nx, y = Generator('x'), Generator('y')\n"
 
 
-@pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")])
+@pytest.mark.parametrize(
+    ("encoding", "newline"),
+    [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")],
+)
 def test_a_file_loads_the_same_however_it_was_saved(tmp_path, encoding, newline):
     path = tmp_path / "mes règles" / "my boson.py"
     path.parent.mkdir()
@@ -27,7 +42,9 @@ def test_a_file_loads_the_same_however_it_was_saved(tmp_path, encoding, newline)
 def test_a_file_that_was_edited_is_another_algebra(tmp_path):
     path = tmp_path / "mine.py"
     path.write_text(BOSON, encoding="utf-8")
-    (tmp_path / "child.py").write_text("from rewrite import *\nrules = load_rules('mine.py').extend()\n")
+    (tmp_path / "child.py").write_text(
+        "from rewrite import *\nrules = load_rules('mine.py').extend()\n"
+    )
     before = load_rules(tmp_path / "child.py")
     path.write_text(BOSON.replace("N + 1),", "N + 3),"), encoding="utf-8")
     assert load_rules(tmp_path / "child.py")["commutation"].rhs == before["commutation"].rhs + 2
@@ -39,10 +56,19 @@ def test_a_file_that_was_edited_is_another_algebra(tmp_path):
         ("rules = [\n Rule('a', x, y]\n", "line 4: syntax error"),
         ("rules = []\nundefined_name\n", "line 4: NameError"),
         ("def rules():\n    return 1 / 0\n", "line 4: ZeroDivisionError"),
-        ("rules = [\n Rule('a', x, y),\n Rule('a', y, x),\n]\n", "line 5: the rule name 'a' is already used"),
-        ("rules = [\n Rule('a', x, wild.term('u'))]\n", "line 4: the wildcard 'u'.*only on the right"),
+        (
+            "rules = [\n Rule('a', x, y),\n Rule('a', y, x),\n]\n",
+            "line 5: the rule name 'a' is already used",
+        ),
+        (
+            "rules = [\n Rule('a', x, wild.term('u'))]\n",
+            "line 4: the wildcard 'u'.*only on the right",
+        ),
         ("rules = [\n Rule('a', x, lambda u: u)]\n", "line 4: the wildcard 'u'"),
-        ("rules = Algebra('a', [\n Rule('a', x * y, diagonal('N'))], generators=[x, y])\n", "line 4:.*variable N"),
+        (
+            "rules = Algebra('a', [\n Rule('a', x * y, diagonal('N'))], generators=[x, y])\n",
+            "line 4:.*variable N",
+        ),
         ("algebra = []\n", "must define `rules`"),
         ("def rules(q):\n    return []\n", "missing a required argument: 'q'"),
         ("rules = load_rules('bad.py')\n", "loads itself"),
@@ -87,7 +113,10 @@ def test_an_algebra_without_a_diagonal_variable_gets_generators_and_frames():
     up, down, Sz = Algebra("su2", rules, generators=[x, y, h]).operators("s")
     assert solve_generator(w * Sz, up) == up / w
     # The exact result is √(ω² + 4g²) Sz.
-    assert effective(w * Sz, g * (up + down), 4).hamiltonian == (w + 2 * g**2 / w - 2 * g**4 / w**3) * Sz
+    assert (
+        effective(w * Sz, g * (up + down), 4).hamiltonian
+        == (w + 2 * g**2 / w - 2 * g**4 / w**3) * Sz
+    )
 
 
 def test_generators_of_different_kinds_with_two_variables():
@@ -100,15 +129,21 @@ def test_generators_of_different_kinds_with_two_variables():
         Rule("up", x.dag() * f(M), f(M - 1) * x.dag()),
     ]
     lower = Generator("a")
-    rules += [Rule(f"{k} past {j}", k * j, -j * k) for k in (x, x.dag()) for j in (lower, lower.dag())]
-    mode = Algebra("twisted", rules, generators=[lower.dag(), lower, x.dag(), x], variables=[N, M]).operators("m")
+    rules += [
+        Rule(f"{k} past {j}", k * j, -j * k) for k in (x, x.dag()) for j in (lower, lower.dag())
+    ]
+    mode = Algebra(
+        "twisted", rules, generators=[lower.dag(), lower, x.dag(), x], variables=[N, M]
+    ).operators("m")
     assert mode.x * mode.a == -mode.a * mode.x
     term = effective(w * mode.N + mode.M, hc(mode.a * mode.x), 2).term(2)
     assert term.element({"m": (3, -2)}, {"m": (3, -2)}) == -1 / (w + 1)
 
 
 def test_an_algebra_that_loops_names_its_rules():
-    A, B = Algebra("loop", [Rule("there", x * y, y * x), Rule("back", y * x, x * y)], generators=[x, y]).operators("m")
+    A, B = Algebra(
+        "loop", [Rule("there", x * y, y * x), Rule("back", y * x, x * y)], generators=[x, y]
+    ).operators("m")
     with pytest.raises(LimitError, match="'back', 'there'"):
         A * B
 

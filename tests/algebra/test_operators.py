@@ -6,8 +6,41 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from rewrite import Operator, RewriteError, RewriteWarning, anticommutator, boson, commutator, fermion, pauli, projector, spin, transitions
-from tests.models import KERR_RABI, R_, N, Nb, R, T, X, a, alpha, b, c, d, expectation, g, s, sx, sy, sz, w, z
+from rewrite import (
+    Operator,
+    RewriteError,
+    RewriteWarning,
+    anticommutator,
+    boson,
+    commutator,
+    fermion,
+    pauli,
+    projector,
+    spin,
+    transitions,
+)
+from tests.models import (
+    KERR_RABI,
+    R_,
+    N,
+    Nb,
+    R,
+    T,
+    X,
+    a,
+    alpha,
+    b,
+    c,
+    d,
+    expectation,
+    g,
+    s,
+    sx,
+    sy,
+    sz,
+    w,
+    z,
+)
 
 n = sp.Symbol("n", integer=True, nonnegative=True)
 
@@ -16,7 +49,14 @@ def test_different_fermions_anticommute_and_all_else_commutes():
     other = transitions("p", 2)
     for x, y in ((c, d), (c, d.dag()), (c.dag(), d.dag())):
         assert anticommutator(x, y) == 0 != commutator(x, y)
-    for x, y in ((c, a), (c.dag(), a), (c, sx), (s[0, 1], other[0, 1]), (s[0, 1], other[1, 0]), (a, b.dag())):
+    for x, y in (
+        (c, a),
+        (c.dag(), a),
+        (c, sx),
+        (s[0, 1], other[0, 1]),
+        (s[0, 1], other[1, 0]),
+        (a, b.dag()),
+    ):
         assert commutator(x, y) == 0
 
 
@@ -27,7 +67,20 @@ def test_an_operator_does_not_depend_on_how_it_was_written():
     assert sx * sy == sp.I * sz
 
 
-@pytest.mark.parametrize("two", [2, 2.0, 2 + 0j, Fraction(2), np.int8(2), np.float64(2), np.complex128(2), sp.Integer(2), sp.Float(2)])
+@pytest.mark.parametrize(
+    "two",
+    [
+        2,
+        2.0,
+        2 + 0j,
+        Fraction(2),
+        np.int8(2),
+        np.float64(2),
+        np.complex128(2),
+        sp.Integer(2),
+        sp.Float(2),
+    ],
+)
 def test_scalars_work_on_either_side(two):
     assert two * a == a * two == a + a
     assert two + a == a + two == 2 - (-a)
@@ -54,13 +107,18 @@ def test_symbolic_labels():
 
 def test_a_fermion_that_the_operator_does_not_touch_gives_its_sign():
     first, middle, last = (fermion(f"sign{k}") for k in (1, 2, 4))
-    bra, ket = {"sign1": 1, "sign2": 1, "sign3": 1, "sign4": 0}, {"sign1": 0, "sign2": 1, "sign3": 1, "sign4": 1}
+    bra, ket = (
+        {"sign1": 1, "sign2": 1, "sign3": 1, "sign4": 0},
+        {"sign1": 0, "sign2": 1, "sign3": 1, "sign4": 1},
+    )
     assert (first.dag() * last).element(bra, ket) == -1
     other = boson("sign2")
     with pytest.raises(RewriteError, match="whether 'sign2' is a fermion"):
         (first.dag() * last).element(bra, ket)
     for key, sign in ((middle, -1), (other, 1)):
-        assert (first.dag() * last).element({"sign1": 1, key: 1, "sign4": 0}, {"sign1": 0, key: 1, "sign4": 1}) == sign
+        assert (first.dag() * last).element(
+            {"sign1": 1, key: 1, "sign4": 0}, {"sign1": 0, key: 1, "sign4": 1}
+        ) == sign
     del other, key
     with pytest.warns(RewriteWarning, match="still in use"):
         assert (first.dag() * last).element(bra, ket) == -1
@@ -75,7 +133,16 @@ def test_terms_can_be_walked_and_picked():
 
 @pytest.mark.parametrize(
     ("word", "expected"),
-    [(N * Nb, 3), (N * Nb * sz, z), (N**2, 0), (N, w), (a * s[0, 1], g * Nb), (a * sx, g * Nb), (2 * a * sx, g * Nb / 2), (s[1, 1] * N * Nb, 3 - z)],
+    [
+        (N * Nb, 3),
+        (N * Nb * sz, z),
+        (N**2, 0),
+        (N, w),
+        (a * s[0, 1], g * Nb),
+        (a * sx, g * Nb),
+        (2 * a * sx, g * Nb / 2),
+        (s[1, 1] * N * Nb, 3 - z),
+    ],
 )
 def test_the_coefficient_of_a_word(word, expected):
     H = w * N + (3 + z * sz) * N * Nb + g * Nb * X * sx
@@ -85,7 +152,9 @@ def test_the_coefficient_of_a_word(word, expected):
 def test_one_factored_fraction_and_a_series():
     value = Operator(1 / (w - z) - 1 / (w + z))
     assert value.factor() == 2 * z / ((w - z) * (w + z))
-    assert (a / (w + alpha * N)).series(alpha, 2) == a * (1 / w - alpha * N / w**2 + alpha**2 * N**2 / w**3)
+    assert (a / (w + alpha * N)).series(alpha, 2) == a * (
+        1 / w - alpha * N / w**2 + alpha**2 * N**2 / w**3
+    )
 
 
 def test_substitution_is_simultaneous():

@@ -20,7 +20,27 @@ f = sp.Function("f")
 POINT = {x: R_(7, 5), y: R_(3, 11), u: R_(2, 3) + sp.I / 5, phi: R_(5, 7)}
 
 LEAVES = st.sampled_from(
-    [x, y, u, sp.conjugate(u), abs(u), sp.I, sp.sqrt(2), sp.sqrt(6), sp.cbrt(x), sp.sqrt(x), sp.sqrt(x + y), sp.cos(phi), sp.sin(2 * phi), sp.exp(sp.I * phi / 2), sp.tanh(x), sp.pi, 2**x, R_(3, 2), sp.S.One]
+    [
+        x,
+        y,
+        u,
+        sp.conjugate(u),
+        abs(u),
+        sp.I,
+        sp.sqrt(2),
+        sp.sqrt(6),
+        sp.cbrt(x),
+        sp.sqrt(x),
+        sp.sqrt(x + y),
+        sp.cos(phi),
+        sp.sin(2 * phi),
+        sp.exp(sp.I * phi / 2),
+        sp.tanh(x),
+        sp.pi,
+        2**x,
+        R_(3, 2),
+        sp.S.One,
+    ]
 )
 
 
@@ -30,7 +50,11 @@ def trees(leaves):
 
 
 def evaluate(tree, leaf):
-    return tree[0](evaluate(tree[1], leaf), evaluate(tree[2], leaf)) if isinstance(tree, tuple) else leaf(tree)
+    return (
+        tree[0](evaluate(tree[1], leaf), evaluate(tree[2], leaf))
+        if isinstance(tree, tuple)
+        else leaf(tree)
+    )
 
 
 def number(expr):
@@ -84,7 +108,11 @@ def test_relations_between_atoms(factors, expected):
 
 
 def test_a_scalar_hashes_as_its_number():
-    assert {Operator(0): "zero", Operator(2): "two", Operator(0.5): "half"} == {0: "zero", 2: "two", 0.5: "half"}
+    assert {Operator(0): "zero", Operator(2): "two", Operator(0.5): "half"} == {
+        0: "zero",
+        2: "two",
+        0.5: "half",
+    }
 
 
 def test_a_symbol_is_complex_unless_it_is_known_to_be_real():
@@ -103,7 +131,10 @@ def test_a_denominator_does_not_commute_with_a_ladder_operator():
         (N / N * a.dag(), a.dag()),
         (projector(a, 0) * a.dag(), 0),
         ((x * N + y * Nb) / (x * N + y * Nb), 1 - projector(a, 0) * projector(b, 0)),
-        ((N + Nb - 1) / (N + Nb - 1), 1 - projector(a, 0) * projector(b, 1) - projector(a, 1) * projector(b, 0)),
+        (
+            (N + Nb - 1) / (N + Nb - 1),
+            1 - projector(a, 0) * projector(b, 1) - projector(a, 1) * projector(b, 0),
+        ),
         ((2 * N - 2 * Nb + 1) / (2 * N - 2 * Nb + 1), 1),
         ((3 * N + 5 * Nb - 7) / (3 * N + 5 * Nb - 7), 1),
         (1 / (x + y * sz), s[0, 0] / (x + y) + s[1, 1] / (x - y)),
@@ -136,7 +167,11 @@ def test_a_product_of_resonance_conditions_is_zero_exactly_if_no_state_meets_the
 def test_an_undefined_value_matters_only_where_it_is_reached():
     assert expectation(a.dag() * (N + 1).apply(sp.log) * a, a=0) == 0
     assert expectation(N.apply(sp.log), a=2) == sp.log(2)
-    for undefined in (N.apply(sp.log), (1 / (N + x)).subs(x, 0), (1 / (N + x) - 1 / (N + 2 * x)).subs(x, 0)):
+    for undefined in (
+        N.apply(sp.log),
+        (1 / (N + x)).subs(x, 0),
+        (1 / (N + x) - 1 / (N + 2 * x)).subs(x, 0),
+    ):
         with pytest.raises(ResonanceError, match="pole"):
             expectation(undefined, a=0)
 
@@ -157,7 +192,17 @@ def test_sums_over_many_modes_and_symbols_stay_exact():
         assert (1 / (total + x)).element(state, state) == 1 / (x + n * weights[3] + m * weights[59])
 
 
-@pytest.mark.parametrize("value", [float("nan"), float("inf"), sp.zoo, sp.oo * x, 1 / (sp.cos(x) ** 2 + sp.sin(x) ** 2 - 1), 1 / (sp.log(6) - sp.log(2) - sp.log(3))])
+@pytest.mark.parametrize(
+    "value",
+    [
+        float("nan"),
+        float("inf"),
+        sp.zoo,
+        sp.oo * x,
+        1 / (sp.cos(x) ** 2 + sp.sin(x) ** 2 - 1),
+        1 / (sp.log(6) - sp.log(2) - sp.log(3)),
+    ],
+)
 def test_what_is_not_a_finite_value_is_refused(value):
     with pytest.raises(RewriteError, match=r"finite|zero"):
         a * value

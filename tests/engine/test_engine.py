@@ -5,7 +5,19 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rewrite import Generator, LimitError, RewriteError, Rule, RuleSet, Term, commutator, diagonal, strategies, terms, wild
+from rewrite import (
+    Generator,
+    LimitError,
+    RewriteError,
+    Rule,
+    RuleSet,
+    Term,
+    commutator,
+    diagonal,
+    strategies,
+    terms,
+    wild,
+)
 from rewrite.dispatch import match, text
 
 x, y, z = map(Generator, "xyz")
@@ -80,7 +92,9 @@ def test_strategies():
     assert strategies.top_down(unbox)(nested) == Box(Box(x))
     assert strategies.bottom_up(unbox)(nested) == Box(x)
     assert strategies.once(unbox)(nested) == Box(Box(Box(x)))
-    assert strategies.fixpoint(strategies.top_down(strategies.first(unbox, to_y, to_z)))(nested) == Box(z)
+    assert strategies.fixpoint(strategies.top_down(strategies.first(unbox, to_y, to_z)))(
+        nested
+    ) == Box(z)
 
 
 def test_a_trace_lists_each_rule_with_the_whole_term_before_and_after():
@@ -119,7 +133,10 @@ def test_users_register_their_own_nodes_for_matching_and_printing():
     class Either(Term):
         head = None
 
-    match.add((Either, Term, object), lambda p, value, b: (m for option in p.args for m in match(option, value, b)))
+    match.add(
+        (Either, Term, object),
+        lambda p, value, b: (m for option in p.args for m in match(option, value, b)),
+    )
     text.add((Either,), lambda node, **_: " | ".join(map(str, node.args)))
     rule = Rule("either", Either(x, y) * z, 1)
     assert (rule(y * z), rule(z * z)) == (terms.multiply(), None)

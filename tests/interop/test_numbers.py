@@ -11,8 +11,34 @@ import qutip
 import sympy as sp
 from dask.distributed import Client, LocalCluster
 
-from rewrite import Operator, ResonanceError, RewriteError, effective, plot_error, plot_spectrum, spin
-from tests.models import COUPLING, KERR_RABI, R_, RABI, N, R, T, X, a, alpha, expectation, g, sx, sz, t, w, z
+from rewrite import (
+    Operator,
+    ResonanceError,
+    RewriteError,
+    effective,
+    plot_error,
+    plot_spectrum,
+    spin,
+)
+from tests.models import (
+    COUPLING,
+    KERR_RABI,
+    R_,
+    RABI,
+    N,
+    R,
+    T,
+    X,
+    a,
+    alpha,
+    expectation,
+    g,
+    sx,
+    sz,
+    t,
+    w,
+    z,
+)
 
 FRAME = effective(KERR_RABI, COUPLING, 4)
 VALUES = {w: 1, z: R_(1, 5), alpha: R_(1, 10), g: R_(1, 20)}
@@ -22,14 +48,19 @@ def test_a_sweep_broadcasts_over_parameters_and_occupations():
     term = FRAME.term(4).subs({w: 1, g: 1})
     splittings, occupations = np.array([0.2, 0.35, 2.05]), np.arange(4)
     found = term.lambdify(z, alpha, "a", "q")(splittings[:, None], 0.8, occupations, 1)
-    expected = [[expectation(term.subs({z: x, alpha: 0.8}), a=n, q=1) for n in occupations] for x in splittings]
+    expected = [
+        [expectation(term.subs({z: x, alpha: 0.8}), a=n, q=1) for n in occupations]
+        for x in splittings
+    ]
     np.testing.assert_allclose(found, np.array(expected, dtype=float), rtol=1e-11)
 
 
 def test_fractions_that_nearly_cancel_keep_their_digits():
     difference = Operator(1 / (w + z) - 1 / w + z / w**2).lambdify(w, z)
     assert difference(1, 1e-9) == pytest.approx(1e-18 / (1 + 1e-9), rel=1e-12, abs=0)
-    assert (N**200 / (N + w) ** 200).lambdify("a", w)(1000, 1) == pytest.approx((1000 / 1001) ** 200)
+    assert (N**200 / (N + w) ** 200).lambdify("a", w)(1000, 1) == pytest.approx(
+        (1000 / 1001) ** 200
+    )
     assert Operator(sp.besselj(0, w)).lambdify(w)(2.0) == pytest.approx(0.22389077914123567)
 
 
@@ -69,16 +100,23 @@ def test_matrices_follow_qutips_conventions():
 def test_a_time_dependent_operator_is_a_qobjevo(factor):
     evolving = (N + factor * X).to_qutip({"a": 3})
     assert isinstance(evolving, qutip.QobjEvo)
-    np.testing.assert_allclose(evolving(0.7).full(), (N + factor * X).subs(t, 0.7).to_matrix({"a": 3}), atol=1e-14)
+    np.testing.assert_allclose(
+        evolving(0.7).full(), (N + factor * X).subs(t, 0.7).to_matrix({"a": 3}), atol=1e-14
+    )
 
 
 def evolution_error(coupling, order):
     dims, H0, V = {"a": 10, "q": 2}, KERR_RABI.subs(VALUES), coupling * X * sx
     frame = effective(H0, V, order)
     U = frame.generator().to_qutip(dims).expm()
-    start, options = qutip.basis([10, 2], [1, 0]), {"atol": 1e-14, "rtol": 1e-13, "method": "dop853", "nsteps": 10**5}
+    start, options = (
+        qutip.basis([10, 2], [1, 0]),
+        {"atol": 1e-14, "rtol": 1e-13, "method": "dop853", "nsteps": 10**5},
+    )
     full = qutip.sesolve((H0 + V).to_qutip(dims), U * start, [0, 3], options=options).states[-1]
-    dressed = qutip.sesolve(frame.hamiltonian.to_qutip(dims), start, [0, 3], options=options).states[-1]
+    dressed = qutip.sesolve(
+        frame.hamiltonian.to_qutip(dims), start, [0, 3], options=options
+    ).states[-1]
     return (full - U * dressed).norm()
 
 
@@ -116,7 +154,9 @@ def sweep(map_):
     """Operators and frames go to the workers, and others come back."""
     values = [VALUES | {z: R_(k, 7)} for k in (1, 2, 3)]
     terms = list(map_(FRAME.hamiltonian.subs, values))
-    frames = list(map_(methodcaller("extend", 4), [effective(RABI.subs(x), COUPLING, 2) for x in values]))
+    frames = list(
+        map_(methodcaller("extend", 4), [effective(RABI.subs(x), COUPLING, 2) for x in values])
+    )
     return terms, [frame.terms for frame in frames]
 
 
@@ -126,6 +166,11 @@ def test_a_sweep_in_spawned_processes_equals_the_serial_one():
 
 
 def test_a_sweep_on_a_local_dask_cluster_equals_the_serial_one():
-    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 1,
+        "threads_per_worker": 2,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         assert sweep(lambda f, items: client.gather(client.map(f, items, pure=False))) == sweep(map)

@@ -14,7 +14,25 @@ from sympy.physics.quantum import pauli as paulis
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
 
-from rewrite import Operator, RewriteError, anticommutator, boson, dumps, effective, fermion, from_openfermion, from_sympy, load_rules, loads, pauli, projector, q_boson, spin, testing, transitions
+from rewrite import (
+    Operator,
+    RewriteError,
+    anticommutator,
+    boson,
+    dumps,
+    effective,
+    fermion,
+    from_openfermion,
+    from_sympy,
+    load_rules,
+    loads,
+    pauli,
+    projector,
+    q_boson,
+    spin,
+    testing,
+    transitions,
+)
 from tests.models import COUPLING, RABI, N, T, a, b, c, d, g, phi, s, sx, sy, sz, t, w, z
 
 SHIPPED_MODES = st.sampled_from(
@@ -28,14 +46,31 @@ SHIPPED_MODES = st.sampled_from(
     ]
 )
 FACTORS = st.sampled_from(
-    [1, sp.sqrt(2) * sp.cos(w * t + phi), sp.Symbol("u").conjugate() / (w - z), N.apply(sp.sqrt), N.apply(sp.Function("f", real=True)), sp.Function("eps")(t).diff(t), 2**N, sp.Dummy("x"), (1 / (N - w)).subs(w, 1), sp.besselj(0, g)]
+    [
+        1,
+        sp.sqrt(2) * sp.cos(w * t + phi),
+        sp.Symbol("u").conjugate() / (w - z),
+        N.apply(sp.sqrt),
+        N.apply(sp.Function("f", real=True)),
+        sp.Function("eps")(t).diff(t),
+        2**N,
+        sp.Dummy("x"),
+        (1 / (N - w)).subs(w, 1),
+        sp.besselj(0, g),
+    ]
 )
-OPERATORS = st.builds(lambda x, A: x * A, FACTORS, SHIPPED_MODES.flatmap(lambda modes: testing.operators(*modes)))
+OPERATORS = st.builds(
+    lambda x, A: x * A, FACTORS, SHIPPED_MODES.flatmap(lambda modes: testing.operators(*modes))
+)
 
 
 @pytest.mark.parametrize(
     "there_and_back",
-    [lambda A: from_sympy(A.to_sympy()), lambda A: loads(dumps(A)), lambda A: pickle.loads(pickle.dumps(A))],
+    [
+        lambda A: from_sympy(A.to_sympy()),
+        lambda A: loads(dumps(A)),
+        lambda A: pickle.loads(pickle.dumps(A)),
+    ],
     ids=["sympy", "json", "pickle"],
 )
 @given(OPERATORS)
@@ -50,13 +85,19 @@ A, C, D = BosonOp("a"), FermionOp("c"), FermionOp("d")
     ("expr", "expected"),
     [
         (Commutator(A, Dagger(A) ** 2), 2 * a.dag()),
-        (AntiCommutator(C, Dagger(D)) + AntiCommutator(C * A, Dagger(C)), anticommutator(c * a, c.dag())),
+        (
+            AntiCommutator(C, Dagger(D)) + AntiCommutator(C * A, Dagger(C)),
+            anticommutator(c * a, c.dag()),
+        ),
         (Dagger(sp.I * A * C), -sp.I * a.dag() * c.dag()),
         (paulis.SigmaX("q") + paulis.SigmaY("q") * paulis.SigmaZ("q"), sx + sy * sz),
         (paulis.SigmaPlus("q") + 2 * paulis.SigmaMinus("q"), s[0, 1] + 2 * s[1, 0]),
         (Dagger(A) * (Dagger(A) * A + 1) ** -1 * A, 1 - projector(a, 0)),
         (A**-1 * Dagger(A) ** -1, 1 / N),
-        (sp.sqrt(Dagger(A) * A) * sp.exp(g * Dagger(A) * A), N.apply(lambda n: sp.sqrt(n) * sp.exp(g * n))),
+        (
+            sp.sqrt(Dagger(A) * A) * sp.exp(g * Dagger(A) * A),
+            N.apply(lambda n: sp.sqrt(n) * sp.exp(g * n)),
+        ),
         (sp.Function("f")(Dagger(A) * A, g), N.apply(lambda n: sp.Function("f")(n, g))),
     ],
 )
@@ -65,13 +106,24 @@ def test_sympys_operators_are_read(expr, expected):
 
 
 def test_a_matrix_of_operators_is_a_finite_mode():
-    H0, V = w * Dagger(A) * A * sp.eye(2) + sp.diag(z, -z) / 2, g * (A + Dagger(A)) * sp.Matrix([[0, 1], [1, 0]])
+    H0, V = (
+        w * Dagger(A) * A * sp.eye(2) + sp.diag(z, -z) / 2,
+        g * (A + Dagger(A)) * sp.Matrix([[0, 1], [1, 0]]),
+    )
     assert from_sympy(H0 + V, matrix_mode="q") == RABI + COUPLING
     state = {"a": 0, "levels": 1}
     assert effective(H0, V, 2).term(2).element(state, state) == -(g**2) / (w + z)
 
 
-@pytest.mark.parametrize(("expr", "message"), [(Unknown("B"), "Cannot read B"), (sp.ones(2, 3), "square"), (sp.exp(A), "diagonal"), ("a", "not a SymPy")])
+@pytest.mark.parametrize(
+    ("expr", "message"),
+    [
+        (Unknown("B"), "Cannot read B"),
+        (sp.ones(2, 3), "square"),
+        (sp.exp(A), "diagonal"),
+        ("a", "not a SymPy"),
+    ],
+)
 def test_what_has_no_algebra_is_refused(expr, message):
     with pytest.raises(RewriteError, match=message):
         from_sympy(expr)
@@ -83,14 +135,22 @@ def symbolic_operators(kind, actions):
     return st.lists(terms, min_size=1, max_size=3).map(lambda x: sum(x, kind()))
 
 
-@given(symbolic_operators(openfermion.FermionOperator, [0, 1]) | symbolic_operators(openfermion.BosonOperator, [0, 1]))
+@given(
+    symbolic_operators(openfermion.FermionOperator, [0, 1])
+    | symbolic_operators(openfermion.BosonOperator, [0, 1])
+)
 def test_ladder_operators_of_openfermion_come_back(theirs):
     ours = from_openfermion(theirs)
     if ours.modes:
-        assert openfermion.normal_ordered(ours.to_openfermion()) == openfermion.normal_ordered(theirs)
+        assert openfermion.normal_ordered(ours.to_openfermion()) == openfermion.normal_ordered(
+            theirs
+        )
 
 
-@given(symbolic_operators(openfermion.QubitOperator, "XYZ") | symbolic_operators(openfermion.FermionOperator, [0, 1]))
+@given(
+    symbolic_operators(openfermion.QubitOperator, "XYZ")
+    | symbolic_operators(openfermion.FermionOperator, [0, 1])
+)
 def test_matrices_equal_those_of_openfermion(theirs):
     is_qubit = isinstance(theirs, openfermion.QubitOperator)
     modes = [pauli(f"site{k}")[0] if is_qubit else fermion(f"orbital{k}") for k in range(3)]
@@ -101,7 +161,10 @@ def test_matrices_equal_those_of_openfermion(theirs):
     assert from_openfermion(ours.to_openfermion(names), names) == ours
 
 
-@pytest.mark.parametrize(("value", "message"), [(a * c, "only fermions"), (1 / (N + 1), "not a polynomial"), (T, "only fermions")])
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [(a * c, "only fermions"), (1 / (N + 1), "not a polynomial"), (T, "only fermions")],
+)
 def test_what_openfermion_cannot_hold_is_refused(value, message):
     with pytest.raises(RewriteError, match=message):
         value.to_openfermion()

@@ -9,9 +9,47 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rewrite import Frame, Operator, RewriteError, channels, dump, dumps, effective, high_frequency, load, load_rules, loads, projector, q_boson, spin, transitions
+from rewrite import (
+    Frame,
+    Operator,
+    RewriteError,
+    channels,
+    dump,
+    dumps,
+    effective,
+    high_frequency,
+    load,
+    load_rules,
+    loads,
+    projector,
+    q_boson,
+    spin,
+    transitions,
+)
 from rewrite.algebra.loading import SHIPPED
-from tests.models import COUPLING, KERR_RABI, RABI, ROOT, N, Nb, Omega, T, X, a, alpha, b, c, d, g, phi, python, s, t, w, z
+from tests.models import (
+    COUPLING,
+    KERR_RABI,
+    RABI,
+    ROOT,
+    N,
+    Nb,
+    Omega,
+    T,
+    X,
+    a,
+    alpha,
+    b,
+    c,
+    d,
+    g,
+    phi,
+    python,
+    s,
+    t,
+    w,
+    z,
+)
 
 SAMPLE = (
     sp.sqrt(2) * sp.cos(phi) / (w + alpha * N) * a**2 * s[0, 1]
@@ -23,20 +61,38 @@ SAMPLE = (
 EPS = sp.Function("epsilon", real=True)(t)
 FRAMES = {
     "diagonal": lambda: effective(KERR_RABI, COUPLING, 2),
-    "blocks": lambda: effective(KERR_RABI + COUPLING, order=2, small={g: 1, alpha: 2}, eliminate=channels.between(s[0, 0]) | channels.like(a**2), gauge="least_action"),
+    "blocks": lambda: effective(
+        KERR_RABI + COUPLING,
+        order=2,
+        small={g: 1, alpha: 2},
+        eliminate=channels.between(s[0, 0]) | channels.like(a**2),
+        gauge="least_action",
+    ),
     "pulse": lambda: effective(RABI, EPS * sp.cos(Omega * t) * X, 2, time=t, slow=[EPS], hbar=z),
     "fast": lambda: high_frequency(RABI + sp.cos(Omega * t) * COUPLING, 2, time=t),
-    "coded": lambda: effective(RABI, COUPLING, 2, eliminate=channels.where(lambda x: x.delta["a"] == 1)),
-    "composed": lambda: effective(RABI, COUPLING, 2, eliminate=~channels.off_diagonal).then(effective(RABI, COUPLING, 2)),
+    "coded": lambda: effective(
+        RABI, COUPLING, 2, eliminate=channels.where(lambda x: x.delta["a"] == 1)
+    ),
+    "composed": lambda: effective(RABI, COUPLING, 2, eliminate=~channels.off_diagonal).then(
+        effective(RABI, COUPLING, 2)
+    ),
 }
 
 
 def assert_same_frame(found, expected):
-    assert (found.terms, found.generator(), found.conditions) == (expected.terms, expected.generator(), expected.conditions)
+    assert (found.terms, found.generator(), found.conditions) == (
+        expected.terms,
+        expected.generator(),
+        expected.conditions,
+    )
 
 
 @pytest.mark.parametrize("name", FRAMES)
-@pytest.mark.parametrize("there_and_back", [lambda x: loads(dumps(x)), lambda x: pickle.loads(pickle.dumps(x))], ids=["json", "pickle"])
+@pytest.mark.parametrize(
+    "there_and_back",
+    [lambda x: loads(dumps(x)), lambda x: pickle.loads(pickle.dumps(x))],
+    ids=["json", "pickle"],
+)
 def test_a_frame_comes_back_whole(name, there_and_back):
     frame = FRAMES[name]()
     found = there_and_back(frame)
@@ -89,7 +145,12 @@ def test_no_file_named_in_the_data_is_run_and_the_caller_passes_algebras(tmp_pat
     value, _ = algebra.operators("m")
     marker.unlink()
     stored = dumps(value)
-    for data in (stored, stored.replace('"mine"', json.dumps(str(path))).replace('"shipped":false', '"shipped":true')):
+    for data in (
+        stored,
+        stored.replace('"mine"', json.dumps(str(path))).replace(
+            '"shipped":false', '"shipped":true'
+        ),
+    ):
         with pytest.raises(RewriteError, match="algebra"):
             loads(data)
     assert loads(stored, algebras=[algebra]) == value
@@ -97,16 +158,51 @@ def test_no_file_named_in_the_data_is_run_and_the_caller_passes_algebras(tmp_pat
 
 
 def places(node):
-    for key in node if isinstance(node, dict) else range(len(node)) if isinstance(node, list) else ():
+    for key in (
+        node if isinstance(node, dict) else range(len(node)) if isinstance(node, list) else ()
+    ):
         yield node, key
         yield from places(node[key])
 
 
-JUNK = st.sampled_from([None, True, -1, 0, 1, 2, 10**9, 1.5, "", "0", "1/0", "-7/3", "x", "Pow", "boson", [], {}, [[]], [0, 0], {"symbol": 0}])
+JUNK = st.sampled_from(
+    [
+        None,
+        True,
+        -1,
+        0,
+        1,
+        2,
+        10**9,
+        1.5,
+        "",
+        "0",
+        "1/0",
+        "-7/3",
+        "x",
+        "Pow",
+        "boson",
+        [],
+        {},
+        [[]],
+        [0, 0],
+        {"symbol": 0},
+    ]
+)
 
 
 @settings(max_examples=settings().max_examples * 8)
-@given(st.data(), st.sampled_from([dumps(SAMPLE), dumps(FRAMES["blocks"]()), dumps(FRAMES["pulse"]()), dumps(FRAMES["coded"]())]))
+@given(
+    st.data(),
+    st.sampled_from(
+        [
+            dumps(SAMPLE),
+            dumps(FRAMES["blocks"]()),
+            dumps(FRAMES["pulse"]()),
+            dumps(FRAMES["coded"]()),
+        ]
+    ),
+)
 def test_mutated_data_gives_a_valid_value_or_a_rewrite_error(data, text):
     document = json.loads(text)
     found = list(places(document))

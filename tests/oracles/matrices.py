@@ -13,7 +13,16 @@ from operator import mul
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
-KINDS = {"a": "boson", "b": "boson", "c": "fermion", "d": "fermion", "e": "fermion", "f": "shift", "q": 2, "r": 3}
+KINDS = {
+    "a": "boson",
+    "b": "boson",
+    "c": "fermion",
+    "d": "fermion",
+    "e": "fermion",
+    "f": "shift",
+    "q": 2,
+    "r": 3,
+}
 
 
 def rational(x):
@@ -63,14 +72,19 @@ class Space:
         return matrix
 
     def matrix(self, recipe):
-        terms = (rational(x) * reduce(mul, (self.letter(*y) for y in word), self.one) for x, word in recipe)
+        terms = (
+            rational(x) * reduce(mul, (self.letter(*y) for y in word), self.one)
+            for x, word in recipe
+        )
         return sum(terms, self.zero)
 
     def element(self, matrix, bra, ket):
         """The element between orthonormal states."""
         value = matrix[self.index[bra], self.index[ket]]
         bosons = [k for k, x in enumerate(self.names) if KINDS[x] == "boson"]
-        norms = sp.Rational(prod(factorial(bra[k]) for k in bosons), prod(factorial(ket[k]) for k in bosons))
+        norms = sp.Rational(
+            prod(factorial(bra[k]) for k in bosons), prod(factorial(ket[k]) for k in bosons)
+        )
         return sp.Rational(int(value.p), int(value.q)) * sp.sqrt(norms)
 
 
@@ -85,6 +99,10 @@ def mirrored(recipe):
     """The recipe of the adjoint."""
 
     def adjoint(name, what, *arguments):
-        return name, {"up": "down", "down": "up"}.get(what, what), *(arguments[::-1] if what == "jump" else arguments)
+        return (
+            name,
+            {"up": "down", "down": "up"}.get(what, what),
+            *(arguments[::-1] if what == "jump" else arguments),
+        )
 
     return [(x, [adjoint(*letter) for letter in reversed(word)]) for x, word in recipe]

@@ -7,18 +7,70 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from rewrite import (Operator, ResonanceError, RewriteError, channels, commutator, displace, effective, from_sambe, high_frequency, rotating_frame, shift, solve_generator, testing, to_sambe)
-from tests.models import COUPLING, KERR_RABI, R_, RABI, N, Omega, X, a, alpha, expectation, g, hc, phi, s, sx, sy, sz, t, w, z
+from rewrite import (
+    Operator,
+    ResonanceError,
+    RewriteError,
+    channels,
+    commutator,
+    displace,
+    effective,
+    from_sambe,
+    high_frequency,
+    rotating_frame,
+    shift,
+    solve_generator,
+    testing,
+    to_sambe,
+)
+from tests.models import (
+    COUPLING,
+    KERR_RABI,
+    R_,
+    RABI,
+    N,
+    Omega,
+    X,
+    a,
+    alpha,
+    expectation,
+    g,
+    hc,
+    phi,
+    s,
+    sx,
+    sy,
+    sz,
+    t,
+    w,
+    z,
+)
 from tests.oracles.schrieffer_wolff import times
 
 Nu, hbar = sp.symbols("Nu hbar", positive=True)
 eps = sp.Function("epsilon", real=True)(t)
-TONES = st.sampled_from([{"f1": Omega}, {"f1": R_(3, 7)}, {"f1": 1}, {"f1": Omega, "f2": Nu}, {"f1": sp.sqrt(2), "f2": R_(1, 2)}])
+TONES = st.sampled_from(
+    [
+        {"f1": Omega},
+        {"f1": R_(3, 7)},
+        {"f1": 1},
+        {"f1": Omega, "f2": Nu},
+        {"f1": sp.sqrt(2), "f2": R_(1, 2)},
+    ]
+)
 
 
 @st.composite
 def drives(draw, tones, max_length=2):
-    shapes = st.sampled_from([sp.cos, sp.sin, lambda x: sp.exp(sp.I * x), lambda x: sp.cos(x + phi), lambda x: sp.cos(x) ** 2])
+    shapes = st.sampled_from(
+        [
+            sp.cos,
+            sp.sin,
+            lambda x: sp.exp(sp.I * x),
+            lambda x: sp.cos(x + phi),
+            lambda x: sp.cos(x) ** 2,
+        ]
+    )
     couplings = testing.operators(a, sx, max_terms=1, max_length=max_length)
     return hc(sum(draw(shapes)(frequency * t) * draw(couplings) for frequency in tones.values()))
 
@@ -53,7 +105,15 @@ def multiplied_out(H, frame, order, lag=0):
 
 
 @pytest.mark.parametrize("gauge", ["eliminated", "least_action"])
-@pytest.mark.parametrize("choice", [channels.nonresonant, channels.off_diagonal, channels.between(s[0, 0]), channels.like(a * s[1, 0])])
+@pytest.mark.parametrize(
+    "choice",
+    [
+        channels.nonresonant,
+        channels.off_diagonal,
+        channels.between(s[0, 0]),
+        channels.like(a * s[1, 0]),
+    ],
+)
 def test_the_whole_derivative_series_is_included(choice, gauge):
     V = sp.cos(Omega * t) * COUPLING + g * sp.sin(Omega * t) * (X + sz)
     frame = effective(RABI, V, 3, time=t, eliminate=choice, gauge=gauge)
@@ -78,14 +138,22 @@ def test_a_slow_envelope_expands_the_exact_result_for_a_modulated_carrier():
 def test_multi_photon_resonances_are_kept():
     frame = effective(3 * Omega / 2 * sz, g * sp.cos(Omega * t) * sx, 3, time=t)
     # Shirley's three-photon Rabi frequency, for the amplitude 2b = g: u = −b³ / (4Ω²).
-    assert frame.term(3).coefficient(s[0, 1]) == -((g / 2) ** 3) / (4 * Omega**2) * sp.exp(-3 * sp.I * Omega * t)
+    assert frame.term(3).coefficient(s[0, 1]) == -((g / 2) ** 3) / (4 * Omega**2) * sp.exp(
+        -3 * sp.I * Omega * t
+    )
     assert frame.term(1) == 0
 
 
 def test_hbar_scales_out():
     V = sp.cos(Omega * t) * COUPLING
-    plain, scaled = effective(RABI, V, 4, time=t), effective(hbar * RABI, hbar * V, 4, time=t, hbar=hbar)
-    assert (scaled.hamiltonian, scaled.generator(2)) == (hbar * plain.hamiltonian, plain.generator(2))
+    plain, scaled = (
+        effective(RABI, V, 4, time=t),
+        effective(hbar * RABI, hbar * V, 4, time=t, hbar=hbar),
+    )
+    assert (scaled.hamiltonian, scaled.generator(2)) == (
+        hbar * plain.hamiltonian,
+        plain.generator(2),
+    )
 
 
 def quasienergy_error(coupling, order):
@@ -95,11 +163,19 @@ def quasienergy_error(coupling, order):
     period, size = 2 * np.pi / float(frequency), len(static)
 
     def rate(time, U):
-        return (-1j * (static + np.cos(float(frequency) * time) * moving) @ U.reshape(size, size)).ravel()
+        return (
+            -1j * (static + np.cos(float(frequency) * time) * moving) @ U.reshape(size, size)
+        ).ravel()
 
-    U = solve_ivp(rate, (0, period), np.eye(size, dtype=complex).ravel(), "DOP853", rtol=1e-13, atol=1e-14).y[:, -1]
-    energy = float(expectation(effective(H0, sp.cos(frequency * t) * V, order, time=t).hamiltonian, a=0, q=0))
-    return np.abs(np.angle(np.linalg.eigvals(U.reshape(size, size)) * np.exp(1j * energy * period))).min()
+    U = solve_ivp(
+        rate, (0, period), np.eye(size, dtype=complex).ravel(), "DOP853", rtol=1e-13, atol=1e-14
+    ).y[:, -1]
+    energy = float(
+        expectation(effective(H0, sp.cos(frequency * t) * V, order, time=t).hamiltonian, a=0, q=0)
+    )
+    return np.abs(
+        np.angle(np.linalg.eigvals(U.reshape(size, size)) * np.exp(1j * energy * period))
+    ).min()
 
 
 @pytest.mark.parametrize("order", [2, 4])
@@ -129,7 +205,9 @@ def test_a_rotating_frame():
     rotated = rotating_frame(KERR_RABI + COUPLING, Omega * (N + sz / 2), time=t)
     counter = sp.exp(-2 * sp.I * Omega * t) * a * s[1, 0]
     assert rotated == KERR_RABI - Omega * (N + sz / 2) + g * hc(a * s[0, 1] + counter)
-    assert rotating_frame(hbar * a, hbar * w * N, time=t, hbar=hbar) == hbar * (a * sp.exp(-sp.I * w * t) - w * N)
+    assert rotating_frame(hbar * a, hbar * w * N, time=t, hbar=hbar) == hbar * (
+        a * sp.exp(-sp.I * w * t) - w * N
+    )
 
 
 def test_a_displacement_absorbs_a_linear_drive():
@@ -142,14 +220,22 @@ def test_a_displacement_absorbs_a_linear_drive():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: effective(RABI, eps * X, 2, time=t), r"a†? depends on time through epsilon\(t\).*slow="),
+        (
+            lambda: effective(RABI, eps * X, 2, time=t),
+            r"a†? depends on time through epsilon\(t\).*slow=",
+        ),
         (lambda: effective(RABI, sp.exp(-t) * X, 2, time=t), "not a sum of harmonics"),
         (lambda: effective(RABI, t * eps * X, 2, time=t, slow=[eps]), "through t,"),
         (lambda: effective(RABI, X / (2 + sp.cos(t)), 2, time=t), "in a denominator"),
         (lambda: solve_generator(RABI, sp.cos(t**2) * X, time=t), "adiabatic=True"),
         (lambda: effective(RABI + sp.cos(t) * N, X, 2, time=t), "H0 depends on time.*into V"),
         (lambda: effective(RABI, eps * X, 2, slow=[eps]), "Pass time=t"),
-        (lambda: effective(RABI, sp.cos(t / 50) * sp.cos(5 * t) * X, 2, time=t, slow=[sp.cos(t / 50)]), "cannot be told"),
+        (
+            lambda: effective(
+                RABI, sp.cos(t / 50) * sp.cos(5 * t) * X, 2, time=t, slow=[sp.cos(t / 50)]
+            ),
+            "cannot be told",
+        ),
         (lambda: rotating_frame(X, alpha * N**2, time=t), "not linear"),
         (lambda: displace(1 / (N + 1), a, 1), "not a polynomial"),
         (lambda: displace(sx, s[0, 1], 1), "cannot be displaced"),

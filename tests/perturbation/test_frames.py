@@ -7,17 +7,55 @@ from math import inf
 import pytest
 import sympy as sp
 
-from rewrite import (ResonanceError, RewriteError, RewriteWarning, Rule, Solve, boson, channels, commutator, effective, load_rules, projector, solve_generator, transition_frequency, transitions, wild)
+from rewrite import (
+    ResonanceError,
+    RewriteError,
+    RewriteWarning,
+    Rule,
+    Solve,
+    boson,
+    channels,
+    commutator,
+    effective,
+    load_rules,
+    projector,
+    solve_generator,
+    transition_frequency,
+    transitions,
+    wild,
+)
 from rewrite.algebra.loading import SHIPPED
 from rewrite.perturbation import progress
 from rewrite.perturbation.lie import LieSeries
 from rewrite.perturbation.wave import WaveSeries
-from tests.models import COUPLING, KERR_RABI, R_, RABI, N, Nb, X, Xb, a, alpha, b, expectation, g, hc, s, sx, sz, w, z
+from tests.models import (
+    COUPLING,
+    KERR_RABI,
+    R_,
+    RABI,
+    N,
+    Nb,
+    X,
+    Xb,
+    a,
+    alpha,
+    b,
+    expectation,
+    g,
+    hc,
+    s,
+    sx,
+    sz,
+    w,
+    z,
+)
 
 
 def test_an_edited_boson_file_changes_the_result(tmp_path):
     source = (SHIPPED / "boson.py").read_text(encoding="utf-8")
-    edited = source.replace("a.dag() * a, N)", "a.dag() * a, 2 * N)").replace("a.dag(), N + 1)", "a.dag(), 2 * N + 2)")
+    edited = source.replace("a.dag() * a, N)", "a.dag() * a, 2 * N)").replace(
+        "a.dag(), N + 1)", "a.dag(), 2 * N + 2)"
+    )
     (tmp_path / "double.py").write_text(edited, encoding="utf-8")
     A, number = load_rules(tmp_path / "double.py").operators("a")
     assert commutator(A, A.dag()) == 2
@@ -28,7 +66,11 @@ def test_an_edited_boson_file_changes_the_result(tmp_path):
 
 def test_another_generator_rule_changes_the_result():
     H0, p, word = wild.term("H0"), wild.coefficient("p"), wild.word("word")
-    halved = Rule("divide", Solve(H0, p * word), lambda H0, p, word: -p / transition_frequency(H0, word) / 2 * word)
+    halved = Rule(
+        "divide",
+        Solve(H0, p * word),
+        lambda H0, p, word: -p / transition_frequency(H0, word) / 2 * word,
+    )
     rules = load_rules("generator").extend(halved)
     assert solve_generator(RABI, COUPLING, rules=rules) == solve_generator(RABI, COUPLING) / 2
     assert effective(RABI, COUPLING, 1, rules=rules).term(1) == COUPLING / 2
@@ -50,19 +92,31 @@ def test_a_single_fock_transition_can_be_kept():
 
 def test_where_sees_levels_and_frequencies():
     H0, V = N + sz + N * sz / 4, X * sx + X
-    assert effective(H0, V, 1, eliminate=channels.where(lambda c: c.mu["q"] != c.nu["q"])).term(1) == X
-    assert effective(H0, V, 1, eliminate=channels.where(lambda c: c.mu["q"] == c.nu["q"] == 0)).term(1) == V - X * s[0, 0]
+    assert (
+        effective(H0, V, 1, eliminate=channels.where(lambda c: c.mu["q"] != c.nu["q"])).term(1) == X
+    )
+    assert (
+        effective(H0, V, 1, eliminate=channels.where(lambda c: c.mu["q"] == c.nu["q"] == 0)).term(1)
+        == V - X * s[0, 0]
+    )
     slow = effective(N + sz * 0.55, X * sx, 1, eliminate=channels.where(lambda c: abs(c.omega) > 1))
     assert slow.term(1) == hc(a * s[0, 1])
 
 
 def test_small_symbols_have_weights_and_need_not_enter_as_polynomials():
     H = w * N + alpha * N**2 + sp.sin(g) / (1 + g) * X + sp.sqrt(1 + g) * z * sz
-    parts = [g * X + g * z / 2 * sz, alpha * N**2 - g**2 * (X + z / 8 * sz), g**3 * (5 * X / 6 + z / 16 * sz)]
+    parts = [
+        g * X + g * z / 2 * sz,
+        alpha * N**2 - g**2 * (X + z / 8 * sz),
+        g**3 * (5 * X / 6 + z / 16 * sz),
+    ]
     frame = effective(H, order=3, small={g: 1, alpha: 2})
     assert frame.terms == effective(w * N + z * sz, parts, 3).terms
     assert frame.term({alpha: 1}) == alpha * N**2
-    assert frame.extend(4).term({g: 2, alpha: 1}) == effective(w * N + alpha * N**2, g * X, 2).term(2).diff(alpha).subs(alpha, 0) * alpha
+    assert (
+        frame.extend(4).term({g: 2, alpha: 1})
+        == effective(w * N + alpha * N**2, g * X, 2).term(2).diff(alpha).subs(alpha, 0) * alpha
+    )
 
 
 @pytest.mark.parametrize("choice", [channels.nonresonant, channels.between(s[0, 0])])
@@ -130,7 +184,10 @@ def test_a_forgotten_hermitian_conjugate_warns_once():
     assert caught[0].filename == __file__
 
 
-@pytest.mark.parametrize("H0", [(0.1 + 0.2) * N + 0.3 * Nb, (0.1 + 0.2) * w * N + 0.3 * w * Nb, 0.1 * N**2 + (0.1 + 0.2) * Nb])
+@pytest.mark.parametrize(
+    "H0",
+    [(0.1 + 0.2) * N + 0.3 * Nb, (0.1 + 0.2) * w * N + 0.3 * w * Nb, 0.1 * N**2 + (0.1 + 0.2) * Nb],
+)
 def test_a_denominator_left_by_rounding_warns(H0):
     with pytest.warns(RewriteWarning, match="1e-12") as caught:
         effective(H0, hc(a.dag() * b), 2)
@@ -144,14 +201,22 @@ def test_exact_numbers_do_not_warn():
 
 def test_a_lattice_stays_local():
     sites = [boson(f"s{k}") for k in range(7)]
-    H0 = sum(x * y.dag() * y + alpha * (y.dag() * y) ** 2 for x, y in zip(sp.symbols("w:7", real=True), sites, strict=True))
-    term = effective(H0, g * hc(sum(x.dag() * y for x, y in zip(sites, sites[1:], strict=False))), 4).term(4)
+    H0 = sum(
+        x * y.dag() * y + alpha * (y.dag() * y) ** 2
+        for x, y in zip(sp.symbols("w:7", real=True), sites, strict=True)
+    )
+    term = effective(
+        H0, g * hc(sum(x.dag() * y for x, y in zip(sites, sites[1:], strict=False))), 4
+    ).term(4)
     for summand in sp.Add.make_args(term.to_sympy(commuting=True)):
         touched = [int(x.name[-1]) for x in summand.free_symbols if x.name.startswith("N_")]
         assert max(touched) - min(touched) <= 2
 
 
-@pytest.mark.parametrize(("series", "choice"), [(WaveSeries, channels.nonresonant), (LieSeries, channels.between(s[0, 0]))])
+@pytest.mark.parametrize(
+    ("series", "choice"),
+    [(WaveSeries, channels.nonresonant), (LieSeries, channels.between(s[0, 0]))],
+)
 def test_an_interrupt_leaves_the_finished_orders_and_sound_caches(monkeypatch, series, choice):
     name = "_source" if series is WaveSeries else "_nest"
     original = getattr(series, name)
@@ -163,12 +228,16 @@ def test_an_interrupt_leaves_the_finished_orders_and_sound_caches(monkeypatch, s
         return original(self, *arguments)
 
     calls = []
-    monkeypatch.setattr(series, name, lambda self, *x: original(self, *x) if calls else interrupted(self, *x))
+    monkeypatch.setattr(
+        series, name, lambda self, *x: original(self, *x) if calls else interrupted(self, *x)
+    )
     with pytest.raises(KeyboardInterrupt) as caught:
         effective(RABI, COUPLING, 6, eliminate=choice)
     calls.append("resumed")
     assert caught.value.frame.order == 3
-    assert caught.value.frame.extend(6).terms == effective(RABI, COUPLING, 6, eliminate=choice).terms
+    assert (
+        caught.value.frame.extend(6).terms == effective(RABI, COUPLING, 6, eliminate=choice).terms
+    )
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])
@@ -188,10 +257,22 @@ def test_a_long_run_shows_a_bar_only_in_a_terminal(monkeypatch, is_terminal):
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda: effective(RABI + X, sx, 2), RewriteError, "H0 is not diagonal: it has the term a.*into V"),
+        (
+            lambda: effective(RABI + X, sx, 2),
+            RewriteError,
+            "H0 is not diagonal: it has the term a.*into V",
+        ),
         (lambda: solve_generator(RABI, N + X), ResonanceError, "N_a is diagonal.*Leave it out"),
-        (lambda: solve_generator(N**2 - 5 * N, X), ResonanceError, r"\|[23]⟩.*zero transition frequency"),
-        (lambda: effective(N + sz / 2, X * sx, 1, eliminate=channels.off_diagonal), ResonanceError, "nonresonant"),
+        (
+            lambda: solve_generator(N**2 - 5 * N, X),
+            ResonanceError,
+            r"\|[23]⟩.*zero transition frequency",
+        ),
+        (
+            lambda: effective(N + sz / 2, X * sx, 1, eliminate=channels.off_diagonal),
+            ResonanceError,
+            "nonresonant",
+        ),
         (lambda: effective(RABI, COUPLING, 2).term(2).subs(z, w), ResonanceError, "before solving"),
         (lambda: effective(RABI, COUPLING, -1), RewriteError, "order"),
         (lambda: effective(RABI, COUPLING, 2.5), RewriteError, "order"),
@@ -199,13 +280,21 @@ def test_a_long_run_shows_a_bar_only_in_a_terminal(monkeypatch, is_terminal):
         (lambda: effective(RABI, "V"), RewriteError, "not an operator"),
         (lambda: effective(RABI, COUPLING, eliminate=X), RewriteError, "not a choice of channels"),
         (lambda: effective(RABI, COUPLING, gauge="other"), RewriteError, "no gauge"),
-        (lambda: effective(RABI + COUPLING, small=[sp.Symbol("g")]), RewriteError, "same assumptions"),
+        (
+            lambda: effective(RABI + COUPLING, small=[sp.Symbol("g")]),
+            RewriteError,
+            "same assumptions",
+        ),
         (lambda: effective(RABI + X / g, small=[g]), RewriteError, "no Taylor series"),
         (lambda: effective(RABI + sp.sqrt(g) * X, small=[g]), RewriteError, "no Taylor series"),
         (lambda: channels.between(N), RewriteError, "not a projector"),
         (lambda: channels.between(sx), RewriteError, "must be diagonal"),
         (lambda: channels.between(s[0, 0], projector(a, 0)), RewriteError, "overlap"),
-        (lambda: effective(RABI, COUPLING, eliminate=channels.where(lambda c: c.omega > 1)), RewriteError, "cannot be decided"),
+        (
+            lambda: effective(RABI, COUPLING, eliminate=channels.where(lambda c: c.omega > 1)),
+            RewriteError,
+            "cannot be decided",
+        ),
         (lambda: transition_frequency(RABI, X), RewriteError, "no single transition frequency"),
     ],
 )

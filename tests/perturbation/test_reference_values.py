@@ -10,7 +10,34 @@ from hypothesis import strategies as st
 
 from rewrite import ResonanceError, effective, fermion, projector, q_boson, solve_generator, spin
 from rewrite.perturbation.lie import LieSeries
-from tests.models import (COUPLING, KERR_RABI, R_, RABI, J, N, Nb, Omega, R, T, U, X, Xb, a, alpha, b, corrections, expectation, g, hc, s, sx, sz, t, w, z)
+from tests.models import (
+    COUPLING,
+    KERR_RABI,
+    R_,
+    RABI,
+    J,
+    N,
+    Nb,
+    Omega,
+    R,
+    T,
+    U,
+    X,
+    Xb,
+    a,
+    alpha,
+    b,
+    corrections,
+    expectation,
+    g,
+    hc,
+    s,
+    sx,
+    sz,
+    t,
+    w,
+    z,
+)
 from tests.oracles import rayleigh_schrodinger as oracle
 
 
@@ -40,7 +67,9 @@ def test_kerr_rabi(anharmonicity, n, level, expected):
         assert found[: len(numbers(expected))] == numbers(expected)
 
 
-@pytest.mark.parametrize(("n", "expected"), [(0, "-1/12 -31075/10299072"), (1, "-4187/10764 111240138085/1055286543168")])
+@pytest.mark.parametrize(
+    ("n", "expected"), [(0, "-1/12 -31075/10299072"), (1, "-4187/10764 111240138085/1055286543168")]
+)
 def test_transmon(n, expected):
     anharmonicity = sp.Symbol("alpha", real=True)
     H0 = w * N + anharmonicity / 2 * N * (N - 1) + z * Nb
@@ -49,14 +78,18 @@ def test_transmon(n, expected):
 
 
 def test_bender_wu_series():
-    expected = "3/4 -21/8 333/16 -30885/128 916731/256 -65518401/1024 2723294673/2048 -1030495099053/32768"
+    expected = (
+        "3/4 -21/8 333/16 -30885/128 916731/256 -65518401/1024 2723294673/2048 -1030495099053/32768"
+    )
     assert corrections(effective(N + R_(1, 2), X**4 / 4, 8), range(1, 9), a=0) == numbers(expected)
 
 
 def test_mathieu_series_and_its_resonance():
     frame = effective(4 * R**2, g * hc(T), 8)
     expected = numbers("-1/2 7/128 -29/2304 68687/18874368")
-    assert corrections(frame, (2, 4, 6, 8), f=0) == [x * g**k for x, k in zip(expected, (2, 4, 6, 8), strict=True)]
+    assert corrections(frame, (2, 4, 6, 8), f=0) == [
+        x * g**k for x, k in zip(expected, (2, 4, 6, 8), strict=True)
+    ]
     assert frame.term(2).element({"f": 1}, {"f": 1}) == g**2 / 6
     assert frame.term(2).element({"f": 1}, {"f": -1}) == g**2 / 4
 
@@ -64,7 +97,9 @@ def test_mathieu_series_and_its_resonance():
 def test_driven_rabi():
     values = {w: 1, z: R_(3, 2), Omega: R_(9, 7), g: 1}
     for terms in before_and_after(RABI, sp.cos(Omega * t) * COUPLING, 4, values, time=t):
-        assert [expectation(terms[k], a=0, q=0) for k in (2, 4)] == numbers("-49/275 62471619/1331000000")
+        assert [expectation(terms[k], a=0, q=0) for k in (2, 4)] == numbers(
+            "-49/275 62471619/1331000000"
+        )
         assert expectation(terms[2], a=1, q=1) == R_(-90601, 247775)
 
 
@@ -78,7 +113,9 @@ def test_q_boson(q):
     lower, number = q_boson("p", q)
     frame = effective(number, hc(lower), 4)
     for n, expected in enumerate(["-1 1/4", "-1/2 -1/16"]):
-        assert [expectation(frame.term(k).subs({"q": 0.5}), p=n) for k in (2, 4)] == numbers(expected)
+        assert [expectation(frame.term(k).subs({"q": 0.5}), p=n) for k in (2, 4)] == numbers(
+            expected
+        )
 
 
 def spin_terms(j):
@@ -86,7 +123,9 @@ def spin_terms(j):
     return effective(Sz + Sz**2 / 5, Sx, 4).terms
 
 
-@pytest.mark.parametrize(("m", "expected"), [(-1, "-5/8 75/256"), (0, "5/24 -1625/6912"), (1, "5/12 -25/432")])
+@pytest.mark.parametrize(
+    ("m", "expected"), [(-1, "-5/8 75/256"), (0, "5/24 -1625/6912"), (1, "5/12 -25/432")]
+)
 def test_spin_one(m, expected):
     assert [expectation(spin_terms(1)[k], s=m) for k in (2, 4)] == numbers(expected)
 
@@ -104,7 +143,9 @@ def test_an_inverse_between_ladder_operators_misses_the_vacuum():
     assert a.dag() * (1 / (N + 1)) * a == 1 - projector(a, 0) != 1
 
 
-@pytest.mark.parametrize(("n", "expected"), [(0, "-1/2 1/24 -1/96"), (1, "0 -3/80 1/96"), (2, "0 -1/336 0")])
+@pytest.mark.parametrize(
+    ("n", "expected"), [(0, "-1/2 1/24 -1/96"), (1, "0 -3/80 1/96"), (2, "0 -1/336 0")]
+)
 def test_a_spectrum_whose_denominators_cancel_except_at_the_vacuum(n, expected):
     for terms in before_and_after(N * (N + w), X, 6, {w: 1}):
         assert [expectation(terms[k], a=n) for k in (2, 4, 6)] == numbers(expected)
@@ -131,7 +172,10 @@ def test_the_resonant_rabi_model_keeps_the_jaynes_cummings_term():
 )
 def test_bose_hubbard_dimer(order, bra, ket, expected):
     frame = effective(U / 2 * (N * (N - 1) + Nb * (Nb - 1)), -J * hc(a.dag() * b), 2)
-    assert frame.term(order).element(*(dict(zip("ab", x, strict=True)) for x in (bra, ket))) == expected
+    assert (
+        frame.term(order).element(*(dict(zip("ab", x, strict=True)) for x in (bra, ket)))
+        == expected
+    )
 
 
 def test_hubbard_dimer():
@@ -157,16 +201,24 @@ SMALL_NUMBERS = st.fractions(-3, 3, max_denominator=3)
 
 
 @given(SMALL_NUMBERS, SMALL_NUMBERS, SMALL_NUMBERS)
-def test_numbers_put_in_after_solving_give_the_right_energy_or_raise(frequency, anharmonicity, splitting):
+def test_numbers_put_in_after_solving_give_the_right_energy_or_raise(
+    frequency, anharmonicity, splitting
+):
     symbols = sp.symbols("w alpha z", real=True)
     frame = effective(symbols[0] * N + symbols[1] * N**2 + symbols[2] / 2 * sz, X * sx, 4)
     V = oracle.product(oracle.position(0), oracle.flip(1))
 
     def energy(state):
-        return frequency * state[0] + anharmonicity * state[0] ** 2 + splitting * (Fraction(1, 2) - state[1])
+        return (
+            frequency * state[0]
+            + anharmonicity * state[0] ** 2
+            + splitting * (Fraction(1, 2) - state[1])
+        )
 
     assume(anharmonicity)
-    term = frame.term(4).subs(dict(zip(symbols, (frequency, anharmonicity, splitting), strict=True)))
+    term = frame.term(4).subs(
+        dict(zip(symbols, (frequency, anharmonicity, splitting), strict=True))
+    )
     for n, level in product(range(4), range(2)):
         try:
             expected = oracle.energies(energy, V, (n, level), 4)[4]
@@ -178,10 +230,16 @@ def test_numbers_put_in_after_solving_give_the_right_energy_or_raise(frequency, 
 
 
 PARAMETERS = st.sampled_from([w, z, alpha, R_(17, 13), R_(101, 47), w + sp.I * alpha, sp.sqrt(2)])
-COUPLINGS = st.sampled_from([X * sx, X**3, X * Xb, hc(sp.I * a * b * sz), N * sx, hc(a**2), sz * Nb, sp.cos(Omega * t) * X])
+COUPLINGS = st.sampled_from(
+    [X * sx, X**3, X * Xb, hc(sp.I * a * b * sz), N * sx, hc(a**2), sz * Nb, sp.cos(Omega * t) * X]
+)
 
 
-@given(st.tuples(PARAMETERS, PARAMETERS, PARAMETERS, st.sampled_from([0, alpha, R_(1, 19)])), COUPLINGS, COUPLINGS)
+@given(
+    st.tuples(PARAMETERS, PARAMETERS, PARAMETERS, st.sampled_from([0, alpha, R_(1, 19)])),
+    COUPLINGS,
+    COUPLINGS,
+)
 def test_the_wave_operator_route_equals_the_plain_lie_series(parameters, V1, V2):
     H0 = sum(x * y for x, y in zip(parameters, (N, Nb, sz, N**2), strict=True))
     solution = effective(H0, [V1, V2], 0, time=t)._transformation

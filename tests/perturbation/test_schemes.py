@@ -10,7 +10,15 @@ from rewrite import Operator, ResonanceError, channels, effective, projector
 from rewrite.perturbation.lie import LieSeries
 from tests.oracles import schrieffer_wolff
 from tests.oracles.matrices import Space
-from tests.recipes import assert_same_elements, energy_recipes, hermitian_recipes, lowering, moves, operator, recipes
+from tests.recipes import (
+    assert_same_elements,
+    energy_recipes,
+    hermitian_recipes,
+    lowering,
+    moves,
+    operator,
+    recipes,
+)
 
 ORDER = 4
 MIXES = st.sampled_from(["a", "aq", "r", "qr", "cd", "cde", "ac", "f", "ab"])
@@ -22,15 +30,29 @@ def choices(draw, space, energy):
     """A choice of channels, and the same choice as a function of two states."""
     name = draw(st.sampled_from(space.names))
     k, mode = space.names.index(name), lowering(name)
-    pattern = [(1, [draw(st.sampled_from(moves(name))), *draw(st.sampled_from([[], [(name, "projector", 1)]]))])]
+    pattern = [
+        (
+            1,
+            [
+                draw(st.sampled_from(moves(name))),
+                *draw(st.sampled_from([[], [(name, "projector", 1)]])),
+            ],
+        )
+    ]
     mask, index = space.matrix(pattern), space.index
     atoms = st.sampled_from(
         [
             (channels.nonresonant, lambda x, y: energy(x) != energy(y)),
             (channels.off_diagonal, lambda *_: True),
             (channels.between(projector(mode, 0)), lambda x, y: (x[k] == 0) != (y[k] == 0)),
-            (channels.between(projector(mode, 0), projector(mode, 1)), lambda x, y: x[k] != y[k] and bool({x[k], y[k]} & {0, 1})),
-            (channels.like(operator(pattern)), lambda x, y: bool(mask[index[x], index[y]] or mask[index[y], index[x]])),
+            (
+                channels.between(projector(mode, 0), projector(mode, 1)),
+                lambda x, y: x[k] != y[k] and bool({x[k], y[k]} & {0, 1}),
+            ),
+            (
+                channels.like(operator(pattern)),
+                lambda x, y: bool(mask[index[x], index[y]] or mask[index[y], index[x]]),
+            ),
             (channels.where(lambda c: c.delta[name] == 1), lambda x, y: abs(x[k] - y[k]) == 1),
         ]
     )
@@ -123,7 +145,10 @@ def test_eliminating_a_resonant_element_raises(problem):
         (x, y)
         for x in space.inner(3)
         for y in space.inner(3)
-        if x != y and selects(x, y) and energy(x) == energy(y) and matrices[1][space.index[x], space.index[y]]
+        if x != y
+        and selects(x, y)
+        and energy(x) == energy(y)
+        and matrices[1][space.index[x], space.index[y]]
     ]
     if resonant:
         with pytest.raises(ResonanceError, match="zero transition frequency"):

@@ -3,7 +3,19 @@
 import pytest
 import sympy as sp
 
-from rewrite import Algebra, Generator, LimitError, RewriteError, Rule, RuleSet, check_rules, complete, diagonal, load_rules, wild
+from rewrite import (
+    Algebra,
+    Generator,
+    LimitError,
+    RewriteError,
+    Rule,
+    RuleSet,
+    check_rules,
+    complete,
+    diagonal,
+    load_rules,
+    wild,
+)
 from rewrite.algebra.loading import SHIPPED
 from tests.models import a as lowering
 from tests.models import python
@@ -14,8 +26,14 @@ BOSON = load_rules("boson")
 
 
 def su2(last):
-    rules = [Rule("yx", y * x, x * y - sp.I * z), Rule("zy", z * y, y * z - sp.I * x), Rule("zx", z * x, x * z + last)]
-    return Algebra("su2", [*rules, *(Rule(f"{k}†", k.dag(), k) for k in (x, y, z))], generators=[x, y, z])
+    rules = [
+        Rule("yx", y * x, x * y - sp.I * z),
+        Rule("zy", z * y, y * z - sp.I * x),
+        Rule("zx", z * x, x * z + last),
+    ]
+    return Algebra(
+        "su2", [*rules, *(Rule(f"{k}†", k.dag(), k) for k in (x, y, z))], generators=[x, y, z]
+    )
 
 
 def test_the_command_passes_every_shipped_file():
@@ -27,14 +45,20 @@ def test_the_command_passes_every_shipped_file():
 
 
 def test_the_command_fails_with_a_counterexample_or_the_fault(tmp_path):
-    source = (SHIPPED / "boson.py").read_text(encoding="utf-8").replace("f(N + 1) * a", "f(N - 1) * a")
+    source = (
+        (SHIPPED / "boson.py").read_text(encoding="utf-8").replace("f(N + 1) * a", "f(N - 1) * a")
+    )
     (tmp_path / "wrong.py").write_text(source, encoding="utf-8")
     result = python("-m", "rewrite", "check", tmp_path / "wrong.py")
     assert result.returncode == 1
     assert "confluence: FAILED" in result.stdout
     assert "by lower" in result.stdout
     missing = python("-m", "rewrite", "check", tmp_path / "absent.py")
-    assert (missing.returncode, "absent.py" in missing.stderr, "Traceback" in missing.stderr) == (1, True, False)
+    assert (missing.returncode, "absent.py" in missing.stderr, "Traceback" in missing.stderr) == (
+        1,
+        True,
+        False,
+    )
 
 
 @pytest.mark.parametrize(
@@ -44,12 +68,32 @@ def test_the_command_fails_with_a_counterexample_or_the_fault(tmp_path):
         (BOSON.extend(Rule("commutation", a * a.dag(), N + 2)), "confluence", "a† a a†"),
         (su2(sp.I * (y + x)), "confluence", "z y x"),
         (RuleSet([Rule("there", x * y, y * x), Rule("back", y * x, x * y)]), "termination", "x y"),
-        (Algebra("grows", [Rule("double", x * y, x * y * x * y)], generators=[x, y]), "termination", "x y"),
-        (load_rules("position").extend(Rule("commutation", Generator("p") * x, x * Generator("p") - 1)), "adjoint", "(p x)†"),
-        (BOSON.extend(Rule("number", a.dag() * a, N + 1), Rule("commutation", a * a.dag(), N + 2)), "range", "a† a"),
+        (
+            Algebra("grows", [Rule("double", x * y, x * y * x * y)], generators=[x, y]),
+            "termination",
+            "x y",
+        ),
+        (
+            load_rules("position").extend(
+                Rule("commutation", Generator("p") * x, x * Generator("p") - 1)
+            ),
+            "adjoint",
+            "(p x)†",
+        ),
+        (
+            BOSON.extend(
+                Rule("number", a.dag() * a, N + 1), Rule("commutation", a * a.dag(), N + 2)
+            ),
+            "range",
+            "a† a",
+        ),
         (BOSON.extend(without=["lower"]), "variables", "a f(N)"),
         (BOSON.extend(action={a: lambda n: {n - 1: n}}), "action", "a† a"),
-        (BOSON.extend(action={a: lambda n: {n - 1: n}, a.dag(): lambda n: {n + 1: 1}}), "action", "a†"),
+        (
+            BOSON.extend(action={a: lambda n: {n - 1: n}, a.dag(): lambda n: {n + 1: 1}}),
+            "action",
+            "a†",
+        ),
         (Algebra("mixed", [Rule("square", x * x, x)], generators=[x], odd=[x]), "letters", "x²"),
         (Algebra("unlisted", [Rule("pair", x * z, y)], generators=[x, z]), "letters", "x z"),
         (RuleSet([Rule("one", lowering, 1), Rule("two", lowering, 2)]), "confluence", "a"),
@@ -71,7 +115,10 @@ def statuses(rules):
 
 
 def test_the_report_tells_proofs_from_samples():
-    assert statuses(su2(sp.I * y)).items() >= {"termination": "proved", "confluence": "proved", "adjoint": "proved"}.items()
+    assert (
+        statuses(su2(sp.I * y)).items()
+        >= {"termination": "proved", "confluence": "proved", "adjoint": "proved"}.items()
+    )
     coded = BOSON.extend(Rule("lower", a * f(N), lambda f: f(N + 1) * a))
     assert (statuses(BOSON)["confluence"], statuses(coded)["confluence"]) == ("proved", "sampled")
 
