@@ -9,8 +9,8 @@
 -g**2/(w + z)
 """
 
+from rewrite import dispatch, terms
 from rewrite import printing as printing
-from rewrite import terms
 from rewrite.algebra.algebras import Algebra, diagonal
 from rewrite.algebra.brackets import anticommutator, commutator
 from rewrite.algebra.loading import load_rules
@@ -90,3 +90,10 @@ __all__ = [
     "transitions",
     "wild",
 ]
+
+# Rule files are code, and those that nearly every program runs load with the rest of it.
+for _name in ("boson", "fermion", "generator", "periodic"):
+    load_rules(_name)
+load_rules("transitions", levels=2)
+dispatch.as_operator.reorder()
+dispatch.match.reorder()

@@ -15,10 +15,14 @@ class Limits(NamedTuple):
     """Rule applications in one run of the engine. A step on a long term counts as several."""
     terms: int = 5_000_000
     """Terms of one operator, or fractions of one coefficient."""
+    work: int = 100_000_000
+    """Pairs of fractions in one product, or entries of a dense matrix."""
     exponent: int = 10_000_000
     """The exponent of a single term, as in a**n."""
     power: int = 2_000
-    """The exponent of a sum, which has to be multiplied out."""
+    """The exponent of a sum, or the degree of a polynomial, that has to be multiplied out."""
+    levels: int = 100_000
+    """The levels of one finite mode."""
     order: int = 200
     """The order of a perturbation series."""
     nesting: int = 100

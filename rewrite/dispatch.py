@@ -7,7 +7,26 @@
 '2'
 """
 
-from multipledispatch import Dispatcher
+from collections.abc import Callable
+from typing import Any
+
+import multipledispatch
+
+from rewrite.caching import Memo
+
+
+class Dispatcher(multipledispatch.Dispatcher):  # type: ignore[misc]
+    """A dispatcher whose function for given types, or None, costs an inner loop only a lookup."""
+
+    def __init__(self, name: str, doc: str) -> None:
+        super().__init__(name, doc)
+        self.for_types: Memo[tuple[type, ...], Any] = Memo(lambda types: self.dispatch(*types))
+
+    def add(self, signature: tuple[Any, ...], function: Callable[..., Any]) -> None:
+        """Register a function for the types of its arguments."""
+        super().add(signature, function)
+        self.for_types.clear()
+
 
 as_term = Dispatcher("as_term", doc="An operand as a term.")
 as_operator = Dispatcher("as_operator", doc="An operand or a term as an operator.")

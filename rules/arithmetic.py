@@ -5,6 +5,7 @@ from rewrite import Rule, terms, wild
 x = wild.factor("x")
 y, z = wild.term("y z")
 n = wild.integer("n")
+u = wild.term("u", terms.Sum | terms.Product)
 total = wild.term("total", terms.Sum)
 
 
@@ -18,13 +19,9 @@ def collect(total):
     return terms.add(*(terms.add(*parts) * word for word, parts in coefficients.items()))
 
 
-def is_compound(y, n):
-    return n > 1 and isinstance(y, terms.Sum | terms.Product)
-
-
 rules = [
     Rule("distribute", x * (y + z), x * y + x * z),
     Rule("distribute from the right", (y + z) * x, y * x + z * x),
-    Rule("power", y**n, lambda y, n: y ** (n - n // 2) * y ** (n // 2), when=is_compound),
+    Rule("power", u**n, lambda u, n: u ** (n - n // 2) * u ** (n // 2), when=lambda n: n > 1),
     Rule("collect", total, collect),
 ]

@@ -78,6 +78,7 @@ def test_runaway_input_is_refused_under_a_memory_cap():
         ({"terms": 4}, lambda: X**5),
         ({"exponent": 5}, lambda: a**6),
         ({"power": 5}, lambda: X**6),
+        ({"work": 50}, lambda: a.to_matrix({"a": 8})),
         ({"order": 3}, lambda: effective(N, X, 4)),
         ({"nesting": 3}, lambda: Operator(sp.sin(sp.log(sp.sin(sp.log(sp.sin(g))))))),
         ({"stored_size": 50}, lambda: loads(dumps(X))),

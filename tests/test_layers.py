@@ -9,7 +9,7 @@ import pytest
 import rewrite
 from tests.models import ROOT, python
 
-BASE = {"bounds", "caching", "dispatch", "errors", "extras"}
+BASE = {"bounds", "caching", "dispatch", "errors", "extras", "garbage"}
 LAYERS = [
     BASE,
     {"coefficients"},

@@ -9,10 +9,12 @@ from rewrite.algebra.operators import Operator
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.words import Word
 from rewrite.engine.terms import Anticommutator, Commutator, Term
+from rewrite.garbage import collecting_seldom
 
 Pairs = Iterable[tuple[Operator, Operator]]
 
 
+@collecting_seldom()
 def sum_of_commutators(pairs: Pairs, wanted: Callable[[Word], bool] | None = None) -> Operator:
     """Σ [A, B], or only its `wanted` words."""
     total, result = Accumulator(wanted), Operator._of({}, {})
@@ -22,6 +24,7 @@ def sum_of_commutators(pairs: Pairs, wanted: Callable[[Word], bool] | None = Non
     return result._with(total.result())
 
 
+@collecting_seldom()
 def sum_of_products(pairs: Pairs) -> Operator:
     """Σ A B."""
     total, result = Accumulator(), Operator._of({}, {})

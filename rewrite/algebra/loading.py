@@ -18,7 +18,7 @@ from rewrite.caching import Interned
 from rewrite.coefficients.reading import exact
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import RuleError
-from rewrite.errors import RewriteError
+from rewrite.errors import LimitError, RewriteError
 
 _PACKAGE = Path(__file__).parent.parent
 SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
@@ -155,7 +155,8 @@ def _run(path: Path, then: Any) -> tuple[Any, list[bytes]]:
     except RuleError:
         raise
     except (Exception, SystemExit) as error:
-        raise RuleError(_located(error, path)) from error
+        kind = LimitError if isinstance(error, LimitError) else RuleError
+        raise kind(_located(error, path)) from error
     finally:
         _LOADING.reset(token)
         if callers:

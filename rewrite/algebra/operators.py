@@ -20,6 +20,7 @@ from rewrite.dispatch import Printable, as_operator
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.terms import Term
 from rewrite.errors import RewriteError
+from rewrite.garbage import collecting_seldom
 
 _EAGER_SUMMANDS = 16
 """A longer chain of `+` is added up when it is first used, so that `sum()` takes linear time."""
@@ -31,7 +32,7 @@ def _coercing(
     def coerced(self: Operator, other: Any) -> Operator:
         if isinstance(other, Operator):
             return method(self, other)
-        convert = None if isinstance(other, Term) else as_operator.dispatch(type(other))
+        convert = None if isinstance(other, Term) else as_operator.for_types[type(other),]
         return NotImplemented if convert is None else method(self, convert(other))  # type: ignore[no-any-return]
 
     return coerced
@@ -56,7 +57,7 @@ class Operator(Printable):
 
     def __new__(cls, value: Any = 0) -> Operator:
         """The normal form of a value."""
-        convert = as_operator.dispatch(type(value))
+        convert = as_operator.for_types[type(value),]
         if convert is None:
             raise RewriteError(f"{value!r} is not an operator, a number or a SymPy expression.")
         result: Operator = convert(value)
@@ -112,6 +113,7 @@ class Operator(Printable):
         return Operator._of, (self._words, self._modes, self._from_floats)
 
     @staticmethod
+    @collecting_seldom()
     def sum(summands: Iterable[Any]) -> Operator:
         """The sum of many operators, in time linear in their number."""
         alike: dict[Word, list[Coefficient]] = {}
@@ -185,7 +187,7 @@ class Operator(Printable):
         n, base = abs(int(number.p)), self._inverse() if number < 0 else self
         if sum(value.size for value in base._words.values()) > 1:
             # Squaring a sum costs more than multiplying by it again.
-            check_limit("power", n, f"The exponent of the sum {self!r}"[:120])
+            check_limit("power", n, "The exponent of a sum of operators")
             result = self._with({IDENTITY: ONE})
             for _ in range(n):
                 result *= base
@@ -194,9 +196,8 @@ class Operator(Printable):
         if n <= 1:
             return base if n else self._with({IDENTITY: ONE})
         half = base ** (n // 2)
-        check_limit(
-            "power", sum(c.size for c in half._words.values()) // 5, "A fifth of a power's terms"
-        )
+        size = sum(value.size for value in half._words.values())
+        check_limit("power", 2 * size - 2, "The degree of a power")
         return half * half * base if n % 2 else half * half
 
     def __rpow__(self, base: Any) -> Operator:
@@ -205,7 +206,7 @@ class Operator(Printable):
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Operator):
-            if isinstance(other, Term) or as_operator.dispatch(type(other)) is None:
+            if isinstance(other, Term) or as_operator.for_types[type(other),] is None:
                 return NotImplemented
             try:
                 other = Operator(other)

@@ -38,9 +38,9 @@ class Accumulator:
             if shifted is None:
                 shifted = u.shift(d)
             left, right = word.pin(c), word.pin(shifted)
-            if left and right:
-                small, large = (left, right) if len(left) < len(right) else (right, left)
-                self._summands.setdefault(word, []).append(word.pin(t) * small * large)
+            if left.pieces and right.pieces:
+                product = Coefficient.product(word.pin(t), left, right)
+                self._summands.setdefault(word, []).append(product)
 
     def add_products(self, left: Terms, right: Terms) -> None:
         """Add the product of two sums."""

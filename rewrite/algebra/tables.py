@@ -7,20 +7,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache, reduce
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from rewrite.algebra.algebras import Algebra
-from rewrite.bounds import check_limit
+from rewrite.algebra.monomials import Letters, first, halves, joined, last, length
+from rewrite.algebra.motions import Motion
 from rewrite.caching import Memo
 from rewrite.coefficients import ONE, Coefficient
-from rewrite.coefficients.atoms import Variable
 from rewrite.coefficients.calculus import conjugate
-from rewrite.coefficients.labels import Labels
-from rewrite.coefficients.loci import linear_form
 from rewrite.coefficients.reduction import reduced
-from rewrite.coefficients.substitution import relabelling
 from rewrite.engine.generators import generator_of
-from rewrite.engine.matching import reach
 from rewrite.engine.runs import running
 from rewrite.engine.terms import (
     Adjoint,
@@ -31,7 +27,6 @@ from rewrite.engine.terms import (
     Scalar,
     Sum,
     Term,
-    factors,
     multiply,
     power,
     run_of,
@@ -40,40 +35,9 @@ from rewrite.engine.terms import (
 )
 from rewrite.errors import RewriteError
 
-Letters: TypeAlias = tuple[Term, ...]
-"""An irreducible monomial, with a repeated letter as a power."""
 Combination: TypeAlias = dict[Letters, Coefficient]
 
 _ENTRIES = 1 << 15
-
-
-class Motion(NamedTuple):
-    """What a monomial w does to the variables: w f(N) = f(images) w, on the labels that it reaches."""
-
-    images: dict[Variable, Coefficient]
-    reached: dict[Variable, Labels]
-
-    def then(self, right: Motion) -> Motion:
-        """The motion of a product."""
-        shift, reached = relabelling(self.images), dict(self.reached)
-        for variable, labels in right.reached.items():
-            reached[variable] = _preimage(
-                reached[variable], variable, self.images[variable], labels
-            )
-        return Motion({v: shift(image) for v, image in right.images.items()}, reached)
-
-
-def _preimage(labels: Labels, variable: Variable, image: Coefficient, target: Labels) -> Labels:
-    """Those of the labels whose image is in the target, as far as the image is linear."""
-    polynomial = image.as_polynomial()
-    form = None if polynomial is None else linear_form(polynomial)
-    if form is None or form.keys() - {variable, None}:
-        return labels
-    slope, constant = form.get(variable), form.get(None, labels.origin * 0)
-    if slope is None:
-        return labels if constant in target else labels.between(labels.origin + 1, labels.origin)
-    low, high = (None if x is None else (x - constant) / slope for x in (target.low, target.high))
-    return labels.between(low, high) if slope > 0 else labels.between(high, low)
 
 
 class Tables:
@@ -85,8 +49,13 @@ class Tables:
         self.adjoints: Memo[Letters, Combination] = Memo(self._adjoint, _ENTRIES)
         self.motions: Memo[Letters, Motion] = Memo(self._motion, _ENTRIES)
         self.letters: Memo[Term, Combination] = Memo(self._letter, _ENTRIES)
-        reaches = [reach(rule.lhs) for rule in algebra]
-        self._reach = None if None in reaches else max(filter(None, reaches), default=1)
+        reaches = [rule.searcher.reach for rule in algebra]
+        self._near = None if None in reaches else max([2, *filter(None, reaches)]) - 1
+        """How many letters on one side of a junction a rule can see."""
+        self._rewritten: Memo[tuple[Letters, Letters], Term | None] = Memo(
+            lambda window: algebra(multiply(*window[0], *window[1])), _ENTRIES
+        )
+        self._is_finite = any(variable.is_finite for variable in algebra.variables)
 
     def evaluate(self, value: Term) -> Combination:
         """The normal form of a term in the letters of this algebra."""
@@ -125,19 +94,16 @@ class Tables:
         }
 
     def _multiply(self, left: Combination, right: Combination) -> Combination:
-        return self._collect(
+        terms = [
             (w, c * self._shifted(u, d) * t)
             for u, c in left.items()
             for v, d in right.items()
             for w, t in self.products[u, v].items()
-        )
+        ]
+        return dict(terms) if len(terms) == 1 and terms[0][1] else self._collect(terms)
 
     def _shifted(self, letters: Letters, value: Coefficient) -> Coefficient:
-        return (
-            relabelling(self.motions[letters].images)(value)
-            if letters and value.variables
-            else value
-        )
+        return self.motions[letters].shift(value) if letters and value.variables else value
 
     def _letter(self, letter: Term) -> Combination:
         with running():
@@ -154,40 +120,29 @@ class Tables:
         raise RewriteError(f"The algebra {self.algebra.name!r} does not know {letter}. {remedy}.")
 
     def _product(self, pair: tuple[Letters, Letters]) -> Combination:
+        """Both are irreducible, so a rule can match only in a window around where they meet."""
         u, v = pair
         if not u or not v:
             return {u or v: ONE}
         with running():
-            # Both are irreducible, so a rule can match only near where they meet.
-            near = self._reach or len(u) + len(v)
-            rewritten = self.algebra(multiply(*u[-near:], *v[:near]))
+            window = pair if self._near is None else (last(u, self._near), first(v, self._near))
+            rewritten = self._rewritten[window]
             if rewritten is None:
-                letters = (*u[:-1], *factors(multiply(u[-1], v[0])), *v[1:])
+                letters = joined(u, v)
                 return {} if self._leaves_the_labels(letters) else {letters: ONE}
-            if self._reach and (halved := self._by_halves(u, v, self._reach)) is not None:
-                return halved
-            return self.evaluate(multiply(*u[:-near], rewritten, *v[near:]))
+            return self.evaluate(rewritten) if window == pair else self._by_halves(u, v)
 
     def _leaves_the_labels(self, letters: Letters) -> bool:
         """Whether a monomial moves every state out of a finite range, and so is zero."""
-        is_finite = any(v.labels and v.labels.size for v in self.algebra.variables)
-        return is_finite and any(x.size == 0 for x in self.motions[letters].reached.values())
+        return self._is_finite and any(x.size == 0 for x in self.motions[letters].reached.values())
 
-    def _by_halves(self, u: Letters, v: Letters, longest_rule: int) -> Combination | None:
-        """Split a high power where the monomials meet, so that aⁿ a†ⁿ takes log n steps."""
-        (x, m), (y, n) = run_of(u[-1]), run_of(v[0])
-        if max(m, n) <= 4 * longest_rule:
-            return None
-        if m >= n:
-            inner = self.products[(power(x, m // 2),), v]
-            result = self._multiply({(*u[:-1], power(x, m - m // 2)): ONE}, inner)
-        else:
-            inner = self.products[u, (power(y, n // 2),)]
-            result = self._multiply(inner, {(power(y, n - n // 2), *v[1:]): ONE})
-        check_limit(
-            "power", sum(c.size for c in result.values()) // 5, "A fifth of a product's terms"
-        )
-        return result
+    def _by_halves(self, u: Letters, v: Letters) -> Combination:
+        """Split the longer monomial, so that aⁿ a†ⁿ takes log n steps."""
+        if length(u) >= length(v):
+            start, end = halves(u)
+            return self._multiply({start: ONE}, self.products[end, v])
+        start, end = halves(v)
+        return self._multiply(self.products[u, start], {end: ONE})
 
     def _adjoint(self, letters: Letters) -> Combination:
         runs = map(run_of, reversed(letters))
@@ -197,22 +152,20 @@ class Tables:
     def _motion(self, letters: Letters) -> Motion:
         if not self.algebra.variables:
             return Motion({}, {})
-        if (half := len(letters) // 2) > 0:
-            return self.motions[letters[:half]].then(self.motions[letters[half:]])
-        letter, n = run_of(letters[0])
-        if n > 1:
-            return self.motions[power(letter, n // 2),].then(
-                self.motions[power(letter, n - n // 2),]
-            )
-        images, reached = {}, {}
-        for variable in self.algebra.variables:
-            bare = Scalar(Coefficient.of(variable))
-            images[variable] = self._factor_of(letter, letter * bare)
+        if length(letters) > 1:
+            start, end = halves(letters)
+            return self.motions[start].then(self.motions[end])
+        (letter,), images, reached = letters, {}, {}
+        bare = {v: Scalar(Coefficient.of(v)) for v in self.algebra.variables}
+        for variable, x in bare.items():
+            images[variable] = self._factor_of(letter, letter * x)
             if (labels := variable.labels) is not None:
-                label = self._factor_of(letter, bare * letter).as_number()
-                pinned = labels if label is None else labels.between(label, label)
-                reached[variable] = _preimage(pinned, variable, images[variable], labels)
-        return Motion(images, reached)
+                label = self._factor_of(letter, x * letter).as_number()
+                reached[variable] = labels if label is None else labels.between(label, label)
+        still = Motion(
+            {v: x.value for v, x in bare.items()}, {v: v.labels for v in bare if v.labels}
+        )
+        return Motion(images, reached).then(still)
 
     def _factor_of(self, letter: Term, value: Term) -> Coefficient:
         """The c in the normal form c · letter of a product of the letter and a variable."""

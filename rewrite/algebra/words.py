@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable
 from functools import lru_cache
 from operator import attrgetter
 from typing import Any, TypeAlias
 
+from flint import fmpq
+
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.tables import Combination, Letters
+from rewrite.algebra.monomials import Letters
+from rewrite.algebra.tables import Combination
 from rewrite.caching import Interned, lazy
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.atoms import Variable
 from rewrite.coefficients.labels import Labels
 from rewrite.coefficients.loci import Box
-from rewrite.coefficients.substitution import at, relabelling
+from rewrite.coefficients.substitution import Relabelling
 from rewrite.engine.terms import Term, multiply, run_of
 
 _SYLLABLES: Interned[Syllable] = Interned()
@@ -56,6 +58,11 @@ class Syllable:
         }
 
     @lazy
+    def pinned(self) -> dict[Variable, fmpq]:
+        """The variables that have one label on all those bras."""
+        return {v: labels.origin for v, labels in self.reached.items() if labels.size == 1}
+
+    @lazy
     def images(self) -> dict[Variable, Coefficient]:
         """The ket's labels in terms of the bra's: w f(N) = f(images) w."""
         mode = self.mode
@@ -63,8 +70,7 @@ class Syllable:
             mode.variables[v]: mode.own(x)
             for v, x in mode.tables.motions[self.letters].images.items()
         }
-        pinned = {v: labels.origin for v, labels in self.reached.items() if labels.size == 1}
-        return {v: at(pinned)(image) for v, image in images.items()} if pinned else images
+        return {v: _pin(self)(image) for v, image in images.items()} if self.pinned else images
 
     @lazy
     def tree(self) -> Term:
@@ -109,23 +115,24 @@ class Word:
         return tuple(x for syllable in self.syllables for x in syllable.reached.items())
 
     @lazy
-    def _shift(self) -> Callable[[Coefficient], Coefficient]:
-        return relabelling(
-            {v: x for syllable in self.syllables for v, x in syllable.images.items()}
-        )
-
-    @lazy
-    def _pin(self) -> Callable[[Coefficient], Coefficient] | None:
-        pinned = {variable: labels.origin for variable, labels in self.box if labels.size == 1}
-        return at(pinned) if pinned else None
+    def _pinning(self) -> dict[Variable, Syllable]:
+        return {v: syllable for syllable in self.syllables for v in syllable.pinned}
 
     def shift(self, value: Coefficient) -> Coefficient:
         """The c′ in w c = c′ w."""
-        return self._shift(value) if self.syllables and value.variables else value
+        variables = value.variables
+        if not variables:
+            return value
+        moving = [x for x in self.syllables if not variables.isdisjoint(x.images)]
+        return _shift(*moving)(value) if moving else value
 
     def pin(self, value: Coefficient) -> Coefficient:
         """A coefficient of this word, with the labels put in that the word leaves no choice of."""
-        return self._pin(value) if value.variables and self._pin else value
+        if value is ONE or not self._pinning or not (variables := value.variables):
+            return value
+        if variables.isdisjoint(self._pinning):
+            return value
+        return _pin(*[x for v, x in self._pinning.items() if v in variables])(value)
 
     @lazy
     def tree(self) -> Term:
@@ -135,9 +142,22 @@ class Word:
 
 IDENTITY = Word(())
 
+
+@lru_cache(maxsize=1 << 12)
+def _shift(*syllables: Syllable) -> Relabelling:
+    """Shared among words, so that it remembers the images of factors."""
+    return Relabelling({v: x for syllable in syllables for v, x in syllable.images.items()})
+
+
+@lru_cache(maxsize=1 << 12)
+def _pin(*syllables: Syllable) -> Relabelling:
+    return Relabelling({v: Coefficient.of(x) for s in syllables for v, x in s.pinned.items()})
+
+
 Expansion: TypeAlias = list[tuple[Coefficient, Word]]
 _Syllables: TypeAlias = list[tuple[Coefficient, tuple[Syllable, ...]]]
-_name = attrgetter("name")
+_name, _is_odd = attrgetter("name"), attrgetter("is_odd")
+_MINUS_ONE = -ONE
 
 
 def _on_mode(mode: Mode, combination: Combination) -> _Syllables:
@@ -162,11 +182,15 @@ def _word_product(left: Word, right: Word) -> Expansion:
         end = bisect_left(mine, syllable.name, start, key=_name)
         shared = end < len(mine) and mine[end].mode is syllable.mode
         if syllable.is_odd:
-            odd ^= bool(sum(other.is_odd for other in mine[end + shared :]) % 2)
-        choices = _syllable_product(mine[end], syllable) if shared else [(ONE, (syllable,))]
-        terms = [(c * d, x + mine[start:end] + y) for c, x in terms for d, y in choices]
+            odd ^= bool(sum(map(_is_odd, mine[end + shared :])) % 2)
+        skipped = mine[start:end]
+        if shared:
+            choices = _syllable_product(mine[end], syllable)
+            terms = [(c * d, x + skipped + y) for c, x in terms for d, y in choices]
+        else:
+            terms = [(c, (*x, *skipped, syllable)) for c, x in terms]
         start = end + shared
-    return [(-c if odd else c, Word(x + mine[start:])) for c, x in terms]
+    return [(_MINUS_ONE * c if odd else c, Word(x + mine[start:])) for c, x in terms]
 
 
 _short_word_product = lru_cache(maxsize=1 << 16)(_word_product)
@@ -183,7 +207,7 @@ def word_product(left: Word, right: Word) -> Expansion:
 def word_adjoint(word: Word) -> Expansion:
     """The adjoint of a word in normal form."""
     odd = sum(syllable.is_odd for syllable in word.syllables)
-    terms: _Syllables = [(-ONE if odd * (odd - 1) // 2 % 2 else ONE, ())]
+    terms: _Syllables = [(_MINUS_ONE if odd * (odd - 1) // 2 % 2 else ONE, ())]
     for syllable in word.syllables:
         choices = _on_mode(syllable.mode, syllable.mode.tables.adjoints[syllable.letters])
         terms = [(c * d, x + y) for c, x in terms for d, y in choices]

@@ -91,6 +91,7 @@ class Parameter(Atom):
         if expr.is_Symbol:
             detail = f"{sorted(expr.assumptions0.items())}{getattr(expr, 'dummy_index', '')}"
             self.key = (0, expr.name, detail)
+            self.variables = frozenset()
         else:
             self.key = (0, str(expr), sp.srepr(expr))
 
@@ -110,6 +111,7 @@ class Variable(Atom):
         self.key = (0, name if owner is None else f"{name}_{owner.name}", repr(labels))
         self.variables = frozenset([self])
         size = labels.size if labels else None
+        self.is_finite = size is not None
         self.is_level = bool(labels and labels.levels)
         self.is_binary = size == 2 and not self.is_level
         if labels and size and size <= _LONGEST_RELATION and not self.is_level:

@@ -18,6 +18,8 @@ _FRACTION_COST = 12
 """What handling one fraction costs, in monomials."""
 _READABLE_SIZE = 100
 """A smaller sum stays as it was derived, one fraction for each virtual process."""
+_LARGE_SIZE = 500
+"""Joining fractions in several unknowns is costly, and pays only in a larger sum."""
 
 
 def is_zero(rational: Rational) -> bool:
@@ -64,7 +66,7 @@ def simplified(rational: Rational) -> Rational:
 
 def _simplified_regular(rational: Rational) -> Rational:
     if len(rational) > 1:
-        if _is_cheaper_together(rational):
+        if is_cheaper_together(rational):
             return Rational.collect([rational.together()])
         rational = _pruned(rational)
     if len(rational) > FEW_FRACTIONS or not rational.factors:
@@ -75,13 +77,15 @@ def _simplified_regular(rational: Rational) -> Rational:
     return _simplified_regular(Rational.collect(cancelled))
 
 
-def _is_cheaper_together(rational: Rational) -> bool:
+def is_cheaper_together(rational: Rational) -> bool:
     """Compare the size of the sum with the number of monomials in its common denominator."""
     size = sum(map(len, rational.fractions.values())) + _FRACTION_COST * len(rational)
     if size < _READABLE_SIZE:
         return False
     atoms = frozenset().union(*(factor.polynomial.atoms for factor in rational.factors))
     dimension = len(atoms) - all(factor.is_homogeneous for factor in rational.factors)
+    if dimension > 1 and (size < _LARGE_SIZE or any(f.variables for f in rational.factors)):
+        return False
     if comb(len(rational.factors) + dimension, dimension) > size:
         return False
     common: Counter[Factor] = Counter()
@@ -93,14 +97,14 @@ def _is_cheaper_together(rational: Rational) -> bool:
 
 def _pruned(rational: Rational) -> Rational:
     """Drop each monomial in the atoms outside the denominators, such as N², whose total is zero."""
-    outer, doubtful, survivors = suspects(rational)
+    is_outer, doubtful, survivors = suspects(rational)
     if not doubtful:
         return rational
     if not survivors and _cancels(rational):
         return Rational({})
     parts: dict[Monomial, dict[Denominator, Polynomial]] = {}
     for below, above in rational.fractions.items():
-        for monomial, part in above.split(outer.__contains__).items():
+        for monomial, part in above.split(is_outer).items():
             parts.setdefault(monomial, {})[below] = part
     cancelling = [m for m in doubtful if m in parts and _cancels(Rational(parts[m]))]
     removed = (Rational(parts[m]) * Rational.of(-Polynomial.of({m: 1})) for m in cancelling)

@@ -16,6 +16,7 @@ from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.rational import Rational
 
 Piece = tuple[Locus, Rational]
+_NO_FRACTION = Rational({})
 
 
 class Coefficient:
@@ -27,17 +28,22 @@ class Coefficient:
 
     def __init__(self, pieces: dict[Locus, Rational]) -> None:
         self.pieces = pieces
+        whole = pieces.get(EVERYWHERE) if len(pieces) == 1 else None if pieces else _NO_FRACTION
+        self.rational = whole
+        """The one sum of fractions, if it holds on all labels."""
+        self.polynomial = None if whole is None else whole.polynomial
+        """The polynomial, if there is no denominator and no projector."""
 
     @staticmethod
     def of(value: Rational | Polynomial | Atom | fmpq | int) -> Coefficient:
         """A value that holds on all labels."""
-        if isinstance(value, Atom):
-            value = Polynomial.atom(value)
-        elif isinstance(value, fmpq | int):
-            value = Polynomial.number(value)
         if isinstance(value, Polynomial):
-            value = Rational.of(value)
-        return Coefficient({EVERYWHERE: value} if value else {})
+            return Coefficient({EVERYWHERE: Rational({(): value})} if value else {})
+        if isinstance(value, Rational):
+            return Coefficient({EVERYWHERE: value} if value.fractions else {})
+        return Coefficient.of(
+            Polynomial.atom(value) if isinstance(value, Atom) else Polynomial.number(value)
+        )
 
     @staticmethod
     def delta(locus: Locus) -> Coefficient:
@@ -58,21 +64,33 @@ class Coefficient:
         by_locus: dict[Locus, list[Rational]] = {}
         for locus, rational in pieces:
             by_locus.setdefault(locus, []).append(rational)
-        return Coefficient({k: total for k, x in by_locus.items() if (total := Rational.sum(x))})
+        totals = zip(by_locus, map(Rational.sum, by_locus.values()), strict=True)
+        return Coefficient({locus: total for locus, total in totals if total.fractions})
 
     @staticmethod
     def sum(summands: Iterable[Coefficient]) -> Coefficient:
         """The sum, in time linear in the number of summands."""
-        summands = list(summands)
-        if len(summands) == 1:
-            return summands[0]
-        return Coefficient.collect(piece for x in summands for piece in x.pieces.items())
+        summands = [x for x in summands if x.pieces]
+        if len(summands) <= 1:
+            return summands[0] if summands else ZERO
+        polynomials = [x.polynomial for x in summands if x.polynomial is not None]
+        if len(polynomials) == len(summands):
+            return Coefficient.of(Polynomial.sum(polynomials))
+        return Coefficient.collect([piece for x in summands for piece in x.pieces.items()])
+
+    @staticmethod
+    def product(first: Coefficient, second: Coefficient, third: Coefficient) -> Coefficient:
+        """The product of three, with the longer sums of fractions last."""
+        p, q, r = first.polynomial, second.polynomial, third.polynomial
+        if p is None or q is None or r is None:
+            return first * third * second if q is None else first * second * third
+        return Coefficient.of(q * r if first is ONE else p * q * r)
 
     def __add__(self, other: Coefficient) -> Coefficient:
         return Coefficient.sum((self, other))
 
     def __sub__(self, other: Coefficient) -> Coefficient:
-        return self + -other
+        return self + -other if other.pieces else self
 
     def __neg__(self) -> Coefficient:
         return self.scaled(-1)
@@ -84,24 +102,31 @@ class Coefficient:
     def __mul__(self, other: Coefficient) -> Coefficient:
         if self is ONE or other is ONE:
             return other if self is ONE else self
+        if self.polynomial is not None and other.polynomial is not None:
+            return Coefficient.of(self.polynomial * other.polynomial)
+        if self.rational is not None and other.rational is not None:
+            return Coefficient.of(self.rational * other.rational)
         pieces: list[Piece] = []
         for first, x in self.pieces.items():
             for second, y in other.pieces.items():
                 locus = first if first is second else meet(first, second)
                 if locus is None:
                     continue
-                left = Coefficient({locus: x}) if locus is first else restricted(x, locus)
-                right = Coefficient({locus: y}) if locus is second else restricted(y, locus)
+                solved = locus.solved
+                if (locus is first or x.variables.isdisjoint(solved)) and (
+                    locus is second or y.variables.isdisjoint(solved)
+                ):
+                    pieces.append((locus, x * y))
+                    continue
+                left, right = restricted(x, locus), restricted(y, locus)
                 if left.pieces.keys() == right.pieces.keys() == {locus}:
                     pieces.append((locus, left.pieces[locus] * right.pieces[locus]))
                 else:
                     pieces += (left * right).pieces.items()
-        if len(pieces) == 1:
-            return Coefficient(dict(pieces) if pieces[0][1] else {})
         return Coefficient.collect(pieces)
 
     def __pow__(self, exponent: int) -> Coefficient:
-        if (polynomial := self.as_polynomial()) is not None and exponent:
+        if (polynomial := self.polynomial) is not None and exponent:
             return Coefficient.of(polynomial**exponent)
         if exponent <= 1:
             return self if exponent else ONE
@@ -135,28 +160,18 @@ class Coefficient:
     @lazy
     def variables(self) -> frozenset[Variable]:
         """The diagonal variables of the fractions and of the loci."""
-        return frozenset().union(*(x.variables for piece in self.pieces.items() for x in piece))
+        if self.polynomial is not None:
+            return self.polynomial.variables
+        return frozenset().union(*[x.variables for piece in self.pieces.items() for x in piece])
 
     @property
     def size(self) -> int:
         """The number of monomials in all numerators."""
         return sum(len(p) for x in self.pieces.values() for p in x.fractions.values())
 
-    def as_rational(self) -> Rational | None:
-        """The one sum of fractions, if it holds on all labels."""
-        if not self.pieces:
-            return Rational({})
-        return self.pieces.get(EVERYWHERE) if len(self.pieces) == 1 else None
-
-    def as_polynomial(self) -> Polynomial | None:
-        """The polynomial, if there is no denominator and no projector."""
-        rational = self.as_rational()
-        return None if rational is None else rational.as_polynomial()
-
     def as_number(self) -> fmpq | None:
         """The value of a rational constant."""
-        polynomial = self.as_polynomial()
-        return None if polynomial is None else polynomial.as_number()
+        return None if self.polynomial is None else self.polynomial.as_number()
 
     def split(self, chosen: Callable[[Atom], object]) -> dict[Monomial, Coefficient]:
         """The coefficient of each monomial that the numerators have in the chosen atoms."""
@@ -190,7 +205,7 @@ def restricted(rational: Rational, locus: Locus) -> Coefficient:
     if rational.variables.isdisjoint(locus.solved):
         return Coefficient({locus: rational})
     image = substitution.onto(locus).rational(rational)
-    whole = image.as_rational()
+    whole = image.rational
     if whole is None:
         return Coefficient.delta(locus) * image
     return Coefficient({locus: whole} if whole else {})

@@ -7,7 +7,8 @@ on any label, and only then does it cancel as it would in a rational function.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import islice
+from functools import lru_cache
+from itertools import compress, count, islice
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -15,8 +16,10 @@ import sympy as sp
 from rewrite.caching import Interned, lazy
 from rewrite.coefficients.atoms import Atom, Variable
 from rewrite.coefficients.labels import sympy_number
+from rewrite.coefficients.lattice import misses_the_lattice
 from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, point
 from rewrite.coefficients.polynomial import Polynomial
+from rewrite.coefficients.ring import Ring
 
 Denominator: TypeAlias = tuple["Factor", ...]
 """Factors with repetition, sorted by `id`."""
@@ -29,19 +32,17 @@ class Factor:
     """An interned irreducible polynomial, primitive and with a positive leading coefficient."""
 
     polynomial: Polynomial
-    key: str
-    """Sorts factors alike in every process."""
+    variables: frozenset[Variable]
 
     def __new__(cls, polynomial: Polynomial) -> Factor:
         """The interned factor."""
-        if polynomial.atoms != polynomial.ring.atom_set:
-            polynomial = Polynomial.of(polynomial.monomials())
+        polynomial = polynomial.narrowed()
         text = polynomial.raw.str()
 
         def build() -> Factor:
             factor = object.__new__(cls)
             factor.polynomial = polynomial
-            factor.key = f"{[atom.key[1] for atom in polynomial.ring.atoms]}{text}"
+            factor.variables = polynomial.variables
             return factor
 
         return _FACTORS.get((polynomial.ring.atoms, text), build)
@@ -50,9 +51,9 @@ class Factor:
         return Factor, (self.polynomial,)
 
     @lazy
-    def variables(self) -> frozenset[Variable]:
-        """The diagonal variables that occur."""
-        return self.polynomial.variables
+    def key(self) -> str:
+        """Sorts factors alike in every process."""
+        return f"{[atom.key[1] for atom in self.polynomial.ring.atoms]}{self.polynomial.raw.str()}"
 
     @lazy
     def is_homogeneous(self) -> bool:
@@ -61,7 +62,7 @@ class Factor:
 
     @lazy
     def _vanishing(self) -> tuple[tuple[Locus, ...], bool]:
-        if is_generic(self.polynomial):
+        if is_plainly_nonzero(self.polynomial):
             return (), True
         if any(map(_is_function_of_labels, self.polynomial.atoms)):
             return _probe(self.polynomial), False
@@ -102,24 +103,38 @@ def _is_function_of_labels(atom: Atom) -> bool:
     return not _is_parameter(atom) and not isinstance(atom, Variable)
 
 
-def is_generic(polynomial: Polynomial) -> bool:
-    """Whether some monomial in the parameters has a coefficient that no label can cancel."""
-    labelled = {atom for atom in polynomial.atoms if not _is_parameter(atom)}
-    if not labelled:
+def is_plainly_nonzero(polynomial: Polynomial) -> bool:
+    """A quick proof that a non-zero polynomial vanishes on no label, where there is one."""
+    free, labelled = _roles(polynomial.ring)
+    if not any(labelled):
         return True
+    if not any(free):
+        form = linear_form(polynomial)
+        return (
+            misses_the_lattice(form) if form is not None and any(form) else not polynomial.variables
+        )
+    # Some monomial in the parameters must have a coefficient that no label can cancel.
+    raw = polynomial.raw
+    if any((slope := raw.derivative(k)) and slope.is_constant() for k in compress(count(), free)):
+        return True
+    constant, varying = set(), set()
+    for exponents in raw.monoms():
+        group = varying if any(compress(exponents, labelled)) else constant
+        group.add(tuple(compress(exponents, free)))
+    return not constant <= varying
+
+
+@lru_cache(maxsize=1 << 12)
+def _roles(ring: Ring) -> tuple[list[bool], list[bool]]:
+    """For each atom of a ring, whether it is a free parameter, and whether it depends on labels."""
+    labelled = [not _is_parameter(atom) for atom in ring.atoms]
     # q does not keep q^N − q from vanishing, nor does √2 keep √N − √2.
-    functions = [atom for atom in labelled if not isinstance(atom, Variable)]
-    tied = frozenset().union(*(atom.symbols for atom in functions))
-    free = {
-        a
-        for a in polynomial.atoms - labelled
-        if not tied or (a.symbols and tied.isdisjoint(a.symbols))
-    }
-    constant: dict[object, bool] = {}
-    for monomial in polynomial.monomials():
-        key = tuple(x for x in monomial if x[0] in free)
-        constant[key] = constant.get(key, True) and not any(a in labelled for a, _ in monomial)
-    return any(constant.values())
+    tied = frozenset().union(*(a.symbols for a in ring.atoms if _is_function_of_labels(a)))
+    free = [
+        not depends and (not tied or (bool(atom.symbols) and tied.isdisjoint(atom.symbols)))
+        for atom, depends in zip(ring.atoms, labelled, strict=True)
+    ]
+    return free, labelled
 
 
 def _common_zeros(polynomials: Iterable[Polynomial], locus: Locus) -> Iterable[Locus | None]:

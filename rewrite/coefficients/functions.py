@@ -9,7 +9,7 @@ import sympy as sp
 
 from rewrite.coefficients import coefficient, reading, reduction, substitution, writing
 from rewrite.coefficients.atoms import atom_key
-from rewrite.coefficients.factors import Factor, factor_key, is_generic
+from rewrite.coefficients.factors import Factor, factor_key, is_plainly_nonzero
 from rewrite.coefficients.loci import EVERYWHERE, Locus
 from rewrite.coefficients.rational import Rational, expanded, reciprocal
 
@@ -33,6 +33,8 @@ def pointwise(
             * pointwise(function, substitution.at({variable: label})(value), region)
             for label in variable.labels or ()
         )
+    if region is EVERYWHERE and value.polynomial is not None:
+        return function(Rational.of(value.polynomial))
     result = function(value.pieces.get(region, Rational({})))
     if region is not EVERYWHERE:
         result *= of.delta(region)
@@ -49,7 +51,10 @@ def inverse(value: Coefficient) -> Coefficient:
         below, above = rational.together()
         if not above:
             return coefficient.ZERO
-        return coefficient.Coefficient.of(reciprocal(above) * Rational.of(expanded(below)))
+        result = reciprocal(above)
+        return coefficient.Coefficient.of(
+            result * Rational.of(expanded(below)) if below else result
+        )
 
     return pointwise(invert, value)
 
@@ -61,11 +66,13 @@ def zero_indicator(value: Coefficient) -> Coefficient:
         _, above = rational.together()
         if not above:
             return coefficient.ONE
-        if is_generic(above):
+        if is_plainly_nonzero(above):
             return coefficient.ZERO
         factors = sorted(reciprocal(above).factors, key=factor_key)
         return coefficient.union(locus for factor in factors for locus in factor.zeros)
 
+    if value.polynomial and is_plainly_nonzero(value.polynomial):
+        return coefficient.ZERO
     return pointwise(indicator, value)
 
 

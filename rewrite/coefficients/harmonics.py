@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 
 from rewrite.coefficients.atoms import Atom, Exponential, Monomial
 from rewrite.coefficients.calculus import derivative
-from rewrite.coefficients.coefficient import ZERO, Coefficient
+from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient
 from rewrite.coefficients.functions import denominators
 from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.reading import from_sympy
@@ -28,27 +28,32 @@ class Harmonic(NamedTuple):
 
     def times(self, other: Harmonic, sign: int = 1) -> Harmonic:
         """The product with another harmonic, or with its conjugate."""
-        if not other.multiples:
-            return self
-        total = dict(self.multiples)
-        for phase, multiple in other.multiples:
-            total[phase] = total.get(phase, 0) + sign * multiple
-        return Harmonic(frozenset(x for x in total.items() if x[1]))
+        return _product(self, other, sign) if other.multiples else self
 
     @property
     def phase(self) -> Coefficient:
         """The coefficient exp(iνt)."""
-        monomial = tuple(
-            (
-                Exponential(k.denominator, sp.E, x.exponent, True, 1 if k > 0 else -1),
-                abs(k.numerator),
-            )
-            for x, k in self.multiples
-        )
-        return Coefficient.of(Polynomial.of({monomial: fmpq(1)}))
+        return _phase(self) if self.multiples else ONE
 
 
 STATIC = Harmonic()
+
+
+@lru_cache(maxsize=1 << 12)
+def _product(first: Harmonic, second: Harmonic, sign: int) -> Harmonic:
+    total = dict(first.multiples)
+    for phase, multiple in second.multiples:
+        total[phase] = total.get(phase, 0) + sign * multiple
+    return Harmonic(frozenset(x for x in total.items() if x[1]))
+
+
+@lru_cache(maxsize=1 << 10)
+def _phase(harmonic: Harmonic) -> Coefficient:
+    monomial = tuple(
+        (Exponential(k.denominator, sp.E, x.exponent, True, 1 if k > 0 else -1), abs(k.numerator))
+        for x, k in harmonic.multiples
+    )
+    return Coefficient.of(Polynomial.of({monomial: fmpq(1)}))
 
 
 class Clock:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import mpmath
 
-from rewrite.coefficients import reduction, substitution
+from rewrite.coefficients import coefficient, reduction, substitution
 from rewrite.coefficients.atoms import Atom, Exponential, Monomials, Root, Unity
 from rewrite.coefficients.loci import EVERYWHERE, Box
 
@@ -27,6 +27,8 @@ def _arithmetic() -> Any:
 
 def sample(value: Coefficient, box: Box = ()) -> complex:
     """The value at an arbitrary fixed point, rounded. A rational constant gives its float."""
+    if value is coefficient.ONE:  # The empty word is a common key, and needs no arithmetic.
+        return 1
     mp = _arithmetic()
     finite = reduction.finite_variables(value.variables, box)
     rational = substitution.at(reduction.arbitrary_labels(finite))(value).pieces.get(EVERYWHERE)

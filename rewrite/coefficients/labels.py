@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count, islice
 
 import sympy as sp
@@ -78,7 +78,7 @@ class Labels:
             high = origin + step * ((high - origin) / step).floor()
         else:
             high = self.high
-        return replace(self, low=low, high=high)
+        return Labels(low, high, step, self.levels)
 
     def __str__(self) -> str:
         if self.size is not None and self.size <= 4:

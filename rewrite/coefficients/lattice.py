@@ -24,6 +24,16 @@ def combine(terms: Iterable[tuple[fmpq, Form]]) -> Form:
     return {x: c for x, c in total.items() if c}
 
 
+def misses_the_lattice(form: Form) -> bool:
+    """Whether a form is non-zero at every whole number of steps from the origins."""
+    value, spacing = form.get(None, fmpq(0)), fmpq(0)
+    for variable, slope in form.items():
+        if variable is not None and variable.labels is not None:
+            value += slope * variable.labels.origin
+            spacing = spacing.gcd(slope * variable.labels.step)
+    return bool((value / spacing).q != 1)
+
+
 def has_integer_solution(
     solved: Mapping[Variable, Form], ranges: Mapping[Variable, Labels]
 ) -> bool:

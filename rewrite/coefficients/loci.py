@@ -53,6 +53,11 @@ class Locus:
         return {v: f.get(None, fmpq(0)) for v, f in self.solved.items() if not any(f)}
 
     @lazy
+    def is_point(self) -> bool:
+        """Whether each equation gives one variable one value."""
+        return len(self.points) == len(self.solved)
+
+    @lazy
     def images(self) -> dict[Atom, Polynomial]:
         """The solved variables as polynomials in the others."""
         return {
@@ -155,8 +160,14 @@ def slices(locus: Locus, box: Box) -> Iterable[Locus] | None:
     return (part for part in parts if part is not None and is_inhabited(part, box))
 
 
-@lru_cache(maxsize=1 << 14)
 def is_inhabited(locus: Locus, box: Box) -> bool:
     """Whether some labels in the box satisfy the equations."""
+    if locus.variables.isdisjoint(dict(box)):
+        box = ()
+    return _is_inhabited(locus, box)
+
+
+@lru_cache(maxsize=1 << 14)
+def _is_inhabited(locus: Locus, box: Box) -> bool:
     parts = slices(locus, box)
     return parts is None or any(True for _ in parts)

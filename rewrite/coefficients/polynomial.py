@@ -11,18 +11,19 @@ from flint import fmpq, fmpq_mpoly
 from rewrite.bounds import check_limit
 from rewrite.caching import lazy
 from rewrite.coefficients.atoms import Atom, Monomial, Monomials, Variable
-from rewrite.coefficients.ring import NUMBERS, WIDEST, Ring, join, ring_of
+from rewrite.coefficients.ring import NUMBERS, WIDEST, Ring, embedding, join, ring_of
 
 
 class Polynomial:
     """A FLINT polynomial and the ring that names its variables. Operands may differ in ring."""
 
-    __slots__ = ("_atoms", "_lifted", "raw", "ring")
+    __slots__ = ("_atoms", "_lifted", "_variables", "raw", "ring")
 
     def __init__(self, ring: Ring, raw: fmpq_mpoly) -> None:
         self.ring, self.raw = ring, raw
         self._lifted: tuple[Ring, fmpq_mpoly] | None = None
         self._atoms: frozenset[Atom] | None = None
+        self._variables: frozenset[Variable] | None = None
 
     @staticmethod
     def number(value: fmpq | int) -> Polynomial:
@@ -52,6 +53,9 @@ class Polynomial:
     @staticmethod
     def sum(summands: Iterable[Polynomial]) -> Polynomial:
         """The sum, in time linear in the number of summands."""
+        summands = list(summands)
+        if len(summands) == 2:
+            return summands[0] + summands[1]
         by_ring: dict[Ring, fmpq_mpoly] = {}
         for summand in summands:
             for block in summand.blocks():
@@ -75,14 +79,23 @@ class Polynomial:
             return lifted[1]
         if self.raw.is_constant():
             raw = ring.context.constant(self.raw.leading_coefficient())
-        elif len(self.raw) == 1 or ring.size > WIDEST:
+        elif ring.size > WIDEST:
             raw = ring.build(self.monomials())
         else:
-            raw = self.raw.compose(*map(ring.generator, self.ring.atoms), ctx=ring.context)
+            raw = self.raw.compose(*embedding(self.ring, ring), ctx=ring.context)
         if ring.related and not self.ring.atom_set <= ring.atom_set:
             raw = ring.reduce(raw)
         self._lifted = ring, raw
         return raw
+
+    def narrowed(self) -> Polynomial:
+        """This polynomial in the smallest ring."""
+        if len(self.atoms) == len(self.ring.atoms):
+            return self
+        ring = ring_of(self.atoms)
+        if self.ring.size > WIDEST:
+            return Polynomial(ring, ring.build(self.monomials()))
+        return Polynomial(ring, self.raw.compose(*embedding(self.ring, ring), ctx=ring.context))
 
     def __add__(self, other: Polynomial) -> Polynomial:
         ring = self.ring
@@ -97,9 +110,17 @@ class Polynomial:
         ring = self.ring
         if ring is other.ring:
             raw = self.raw * other.raw
+        elif other.ring is NUMBERS:
+            return Polynomial(ring, self.raw * other.raw.leading_coefficient())
+        elif ring is NUMBERS:
+            return Polynomial(other.ring, other.raw * self.raw.leading_coefficient())
         else:
             ring = join(ring, other.ring)
             raw = self.lift(ring) * other.lift(ring)
+            if len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms):
+                return Polynomial(
+                    ring, raw
+                )  # No relation ties an atom of one to an atom of the other.
         return Polynomial(ring, ring.reduce(raw) if ring.related else raw)
 
     def __neg__(self) -> Polynomial:
@@ -118,6 +139,14 @@ class Polynomial:
 
     def __len__(self) -> int:
         return len(self.raw)
+
+    def __bool__(self) -> bool:
+        return not self.raw.is_zero()
+
+    @property
+    def is_one(self) -> bool:
+        """Whether this is the constant 1."""
+        return self.raw.is_one()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Polynomial.of, (self.monomials(),)
@@ -145,7 +174,13 @@ class Polynomial:
     @property
     def variables(self) -> frozenset[Variable]:
         """The diagonal variables that occur, also inside other atoms."""
-        return frozenset().union(*(atom.variables for atom in self.atoms))
+        if self._variables is None:
+            ring, found = self.ring, self.ring.variables
+            if found:
+                degrees = self.raw.degrees() if self else ()
+                found = frozenset().union(*compress(ring.variables_of_atoms, degrees))
+            self._variables = found
+        return self._variables
 
     @property
     def degree(self) -> int:
@@ -205,9 +240,12 @@ class WidePolynomial(Polynomial):
     in the number of monomials. One FLINT polynomial is built only to divide or factor it.
     """
 
+    is_one = False
+
     def __init__(self, blocks: list[Polynomial]) -> None:
         self._blocks, self._lifted = blocks, None
         self._atoms = frozenset().union(*(block.atoms for block in blocks))
+        self._variables = frozenset().union(*(atom.variables for atom in self._atoms))
 
     @lazy
     def ring(self) -> Ring:  # type: ignore[override]
@@ -220,7 +258,7 @@ class WidePolynomial(Polynomial):
         return self.ring.build(self.monomials())
 
     def __add__(self, other: Polynomial) -> Polynomial:
-        return Polynomial.sum([self, other])
+        return Polynomial.sum([*self._blocks, other])
 
     def __mul__(self, other: Polynomial) -> Polynomial:
         check_limit("terms", len(self) * len(other), "The number of terms in a product")
@@ -238,6 +276,9 @@ class WidePolynomial(Polynomial):
     def __len__(self) -> int:
         return sum(map(len, self._blocks))
 
+    def __bool__(self) -> bool:
+        return True
+
     def blocks(self) -> Collection[Polynomial]:
         """Summands that FLINT holds."""
         return self._blocks
@@ -245,6 +286,10 @@ class WidePolynomial(Polynomial):
     def monomials(self) -> dict[Monomial, fmpq]:
         """The coefficient of each monomial."""
         return {m: value for block in self._blocks for m, value in block.monomials().items()}
+
+    def narrowed(self) -> Polynomial:
+        """The ring is the smallest already."""
+        return self
 
     def as_number(self) -> None:
         """A polynomial in many atoms is not a constant."""
@@ -276,13 +321,11 @@ def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynom
     numbers = {k: n for k, image in moved.items() if (n := image.as_number()) is not None}
     if len(numbers) == len(moved):
         return lambda p: Polynomial(ring, p.raw.subs(numbers)) if numbers else p  # type: ignore[arg-type]
-    kept = frozenset(atom for atom in ring.atoms if atom not in images)
-    target = ring_of(kept.union(*(image.ring.atom_set for image in moved.values())))
-    arguments = [
-        moved[k].lift(target) if k in moved else target.generator(atom)
-        for k, atom in enumerate(ring.atoms)
-    ]
-    arguments += [target.context.constant(0)] * (ring.size - len(arguments))
+    kept = ring.atom_set.difference(images)
+    target = ring_of(kept.union(*[image.ring.atom_set for image in moved.values()]))
+    arguments = list(embedding(ring, target))
+    for k, image in moved.items():
+        arguments[k] = image.lift(target)
     expanding = [k for k, image in moved.items() if len(image) > 1]
 
     def compose(polynomial: Polynomial) -> Polynomial:
@@ -291,9 +334,7 @@ def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynom
             return polynomial
         if expanding and raw.total_degree() > 100:
             degrees = raw.degrees()
-            check_limit(
-                "power", max(int(degrees[k]) for k in expanding) // 5, "A fifth of a degree"
-            )
+            check_limit("power", int(max(degrees[k] for k in expanding)), "A degree to expand")
         return Polynomial.reduced(target, raw.compose(*arguments, ctx=target.context))
 
     return compose

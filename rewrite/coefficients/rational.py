@@ -19,6 +19,8 @@ from rewrite.errors import RewriteError
 
 Fraction = tuple[Denominator, Polynomial]
 _MANY = 1000
+_variables = attrgetter("variables")
+_ZERO, _ONE = Polynomial.number(0), Polynomial.number(1)
 
 
 class Rational:
@@ -29,6 +31,8 @@ class Rational:
 
     def __init__(self, fractions: dict[Denominator, Polynomial]) -> None:
         self.fractions = fractions
+        self.polynomial = fractions.get(()) if len(fractions) == 1 else None if fractions else _ZERO
+        """The numerator, if there is no denominator."""
 
     @staticmethod
     def of(numerator: Polynomial) -> Rational:
@@ -48,9 +52,7 @@ class Rational:
             else:
                 alike[below] = [numerators[below], above]
         for below, summands in alike.items():
-            numerators[below] = (
-                summands[0] + summands[1] if len(summands) == 2 else Polynomial.sum(summands)
-            )
+            numerators[below] = Polynomial.sum(summands)
         return Rational({below: above for below, above in numerators.items() if above})
 
     @staticmethod
@@ -58,15 +60,13 @@ class Rational:
         """The sum."""
         if len(summands) == 1:
             return summands[0]
-        return Rational.collect(x for summand in summands for x in summand.fractions.items())
+        return Rational.collect([x for summand in summands for x in summand.fractions.items()])
 
     def __mul__(self, other: Rational) -> Rational:
-        many, few = (self, other) if len(self) >= len(other) else (other, self)
-        if len(few) != 1:
-            if len(many) > _MANY:
-                check_limit(
-                    "terms", len(many) * len(few) // 10, "A tenth of the fractions in a product"
-                )
+        many, few = (self, other) if len(self.fractions) >= len(other.fractions) else (other, self)
+        if len(few.fractions) != 1:
+            if len(many.fractions) > _MANY:
+                check_limit("work", len(many) * len(few), "The number of fractions to multiply")
             return Rational.collect(
                 (tuple(sorted(d + e, key=id)), p * q)
                 for e, q in few.fractions.items()
@@ -74,7 +74,7 @@ class Rational:
             )
         ((e, q),) = few.fractions.items()
         fractions = many.fractions
-        if q.as_number() != 1:
+        if not q.is_one:
             fractions = {d: r for d, p in fractions.items() if (r := p * q)}
         if e:
             fractions = {tuple(sorted(d + e, key=id)): p for d, p in fractions.items()}
@@ -104,22 +104,21 @@ class Rational:
     @lazy
     def variables(self) -> frozenset[Variable]:
         """The diagonal variables that occur."""
-        return frozenset().union(*(atom.variables for atom in self.atoms))
+        found = frozenset().union(*map(_variables, self.factors))
+        # Most numerators have a ring with no other variable, and need not be looked into.
+        blocks = [block for above in self.fractions.values() for block in above.blocks()]
+        return found.union(*[x.variables for x in blocks if not x.ring.variables <= found])
 
     def is_written_as(self, other: Rational) -> bool:
         """Whether both have the same fractions, which is more than being equal."""
         mine, theirs = self.fractions, other.fractions
         return mine.keys() == theirs.keys() and not any(p - theirs[d] for d, p in mine.items())
 
-    def as_polynomial(self) -> Polynomial | None:
-        """The numerator, if there is no denominator."""
-        if not self.fractions:
-            return Polynomial.number(0)
-        return self.fractions.get(()) if len(self.fractions) == 1 else None
-
     def together(self) -> Fraction:
         """One fraction in lowest terms, equal to the sum wherever no factor vanishes."""
-        fractions = list(self.fractions.items()) or [((), Polynomial.number(0))]
+        if self.polynomial is not None:
+            return (), self.polynomial
+        fractions = list(self.fractions.items())
         while len(fractions) > 1:
             pairs = zip(fractions[::2], fractions[1::2], strict=False)
             fractions = [_add(x, y) for x, y in pairs] + fractions[len(fractions) // 2 * 2 :]
@@ -146,7 +145,7 @@ def _add(first: Fraction, second: Fraction) -> Fraction:
 @lru_cache(maxsize=1 << 10)
 def expanded(factors: Denominator) -> Polynomial:
     """The product of factors."""
-    return reduce(mul, (f.polynomial for f in factors)) if factors else Polynomial.number(1)
+    return reduce(mul, (f.polynomial for f in factors)) if factors else _ONE
 
 
 def cancel(below: Denominator, above: Polynomial, allowed: frozenset[Factor]) -> Fraction:
@@ -170,14 +169,18 @@ def reciprocal(polynomial: Polynomial) -> Rational:
     if number is not None:
         return Rational.of(Polynomial.number(1 / number))
     number, factors = polynomial.factors()
-    result = Rational.of(Polynomial.number(1 / number))
+    below: Denominator = ()
+    above = Polynomial.number(1 / number)
     for factor, power in factors:
-        ((below, above),) = _reciprocal_of_irreducible(factor).fractions.items()
-        result *= Rational({denominator(below * power): above**power})
-    return result
+        ((more_below, more_above),) = _reciprocal_of_irreducible(factor).fractions.items()
+        below += more_below * power
+        above = above if more_above is _ONE else above * more_above**power
+    return Rational({denominator(below): above})
 
 
 def _reciprocal_of_irreducible(factor: Polynomial) -> Rational:
+    if factor.ring.is_free:
+        return Rational({(Factor(factor),): _ONE})
     atoms = [atom for atom in factor.ring.atoms if atom in factor.atoms]
     atom = atoms[0]
     if len(factor) == 1 and isinstance(atom, Exponential):
@@ -191,7 +194,7 @@ def _reciprocal_of_irreducible(factor: Polynomial) -> Rational:
         return Rational.of(conjugate) * reciprocal(factor * conjugate)
     if not any(isinstance(a, Variable) or a.symbols for a in atoms):
         _require_nonzero_number(factor)
-    return Rational({(Factor(factor),): Polynomial.number(1)})
+    return Rational({(Factor(factor),): _ONE})
 
 
 def _require_nonzero_number(number: Polynomial) -> None:

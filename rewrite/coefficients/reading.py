@@ -165,7 +165,7 @@ def _radical(base: sp.Expr, root: int) -> Coefficient:
 
 def _root(base: sp.Expr, root: int, radicand: sp.Expr | None = None) -> Coefficient:
     of = coefficient.Coefficient.of
-    rational = _read(base if radicand is None else radicand).as_rational()
+    rational = _read(base if radicand is None else radicand).rational
     if rational is None:
         return of(Parameter(base ** sp.Rational(1, root)))
     below, above = rational.together()
@@ -230,7 +230,7 @@ def _absolute(z: sp.Expr) -> Coefficient:
 
 def _kronecker_delta(x: sp.Expr, y: sp.Expr, *_range: sp.Expr) -> Coefficient:
     difference = sp.expand(x - y)
-    polynomial = _read(difference).as_polynomial()
+    polynomial = _read(difference).polynomial
     if polynomial is not None and linear_form(polynomial) is not None:
         return functions.zero_indicator(coefficient.Coefficient.of(polynomial))
     return coefficient.Coefficient.of(Parameter(sp.KroneckerDelta(difference, 0)))

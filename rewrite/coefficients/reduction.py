@@ -10,7 +10,12 @@ from flint import fmpq
 from rewrite.bounds import check_limit
 from rewrite.coefficients import coefficient, substitution
 from rewrite.coefficients.atoms import Variable, atom_key
-from rewrite.coefficients.cancellation import FEW_FRACTIONS, is_zero, simplified
+from rewrite.coefficients.cancellation import (
+    FEW_FRACTIONS,
+    is_cheaper_together,
+    is_zero,
+    simplified,
+)
 from rewrite.coefficients.factors import factor_key
 from rewrite.coefficients.labels import Labels
 from rewrite.coefficients.loci import EVERYWHERE, Box, Locus, is_inhabited, labels_in, meet, slices
@@ -74,6 +79,10 @@ def exceptions(value: Coefficient, region: Locus) -> list[Locus]:
 
 def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
     """The same function on the box with no piece that is zero. If it is zero, it has no piece."""
+    if not value.pieces:
+        return value
+    if value.polynomial is not None and not _has_few_labels(value, box):
+        return value
     pieces: dict[Locus, Rational] = {}
     rewritten: list[Coefficient] = []
     for locus, rational in value.pieces.items():
@@ -93,9 +102,7 @@ def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
         return result
     if (merged := _with_levels_completed(result)) is not None:
         return reduced(merged, box)
-    disjoint = len({x.variables for x in pieces}) == 1 and all(
-        len(x.points) == len(x.solved) for x in pieces
-    )
+    disjoint = len({x.variables for x in pieces}) == 1 and all(x.is_point for x in pieces)
     return coefficient.ZERO if not disjoint and vanishes(result, box) else result
 
 
@@ -108,6 +115,10 @@ def _without_removable_poles(locus: Locus, rational: Rational) -> Coefficient | 
     piece, union = coefficient.Coefficient, coefficient.union
     if is_zero(rational):
         return piece({locus: rational}) * union(z for factor in singular for z in factor.zeros)
+    if len(rational) > 1 and all(f.is_decided for f in singular) and is_cheaper_together(rational):
+        joined = piece({locus: Rational.collect([rational.together()])})
+        zeros = union(dict.fromkeys(z for factor in singular for z in factor.zeros))
+        return joined + (piece({locus: rational}) - joined) * zeros
     if len(rational) > FEW_FRACTIONS:
         return None
     decided = frozenset(factor for factor in singular if factor.is_decided)
@@ -123,14 +134,20 @@ def _without_removable_poles(locus: Locus, rational: Rational) -> Coefficient | 
 
 def _vanishes_on_few_labels(locus: Locus, rational: Rational, box: Box) -> bool:
     """Whether a non-zero rational function is zero all the same, on labels that are not dense."""
-    sparse = locus is not EVERYWHERE and slices(locus, box) is not None
-    # A polynomial in variables with two labels is already reduced, as in n² = n.
-    few = any(
-        labels and labels.size is not None and not (v.is_binary and v in rational.atoms)
-        for v in rational.variables
-        for labels in [labels_in(box, v)]
+    sparse = (not locus.is_point and slices(locus, box) is not None) or _has_few_labels(
+        rational, box
     )
-    return (sparse or few) and vanishes(coefficient.Coefficient({locus: rational}), box, locus)
+    return sparse and vanishes(coefficient.Coefficient({locus: rational}), box, locus)
+
+
+def _has_few_labels(value: Coefficient | Rational, box: Box) -> bool:
+    """Whether some variable has finitely many. With two, a polynomial is reduced, as in n² = n."""
+    variables = value.variables
+    if not variables:
+        return False
+    finite = [v for v in variables if v.is_finite]
+    finite += [v for v, labels in box if labels.size is not None and v in variables]
+    return bool(finite) and not all(v.is_binary and v in value.atoms for v in finite)
 
 
 def _with_levels_completed(value: Coefficient) -> Coefficient | None:

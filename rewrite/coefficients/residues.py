@@ -5,24 +5,26 @@ A non-zero residue is a proof. A zero residue is only a hint, which `cancellatio
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from math import prod
 
-from flint import fmpq, nmod_poly
+from flint import fmpq, fmpq_mpoly, nmod_poly
 
 from rewrite.caching import Memo
 from rewrite.coefficients.atoms import Atom, Monomial, Variable
 from rewrite.coefficients.factors import Factor
 from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.rational import Rational
-from rewrite.coefficients.ring import closure, ring_of
+from rewrite.coefficients.ring import Ring, ring_of
 
 _PRIMES = [
-    2**61 + k
-    for k in (21, 57, 65, 197, 221, 305, 365, 429, 477, 545, 617, 645, 885, 965, 1049, 1161)
+    2**30 + k for k in (9, 33, 85, 129, 145, 169, 213, 229, 249, 253, 289, 345, 385, 409, 453, 465)
 ]
-"""Each is 1 modulo 4, so that i has a value. Other roots exist modulo some of them."""
+"""Each is 1 modulo 4, so that i has a value. Other roots exist modulo some of them.
+
+Their squares fit a machine word, beyond which passing a number to FLINT is slow.
+"""
 
 
 class _Point:
@@ -47,7 +49,7 @@ class _Point:
         relation = atom.relation or {}
         if any(a.key < atom.key for monomial in relation for a, _ in monomial):
             # Of an exponential and its inverse, the first to be met is free.
-            return atom.seed
+            return atom.seed % self.prime
         coefficients = [0] * (max(k for m in relation for a, k in m if a is atom) + 1)
         for monomial, c in relation.items():
             rest = prod(pow(self._atom(a), k, self.prime) for a, k in monomial if a is not atom)
@@ -59,7 +61,7 @@ class _Point:
 
     def _atom(self, atom: Atom) -> int:
         if atom.family not in self._solved:
-            return atom.seed
+            return atom.seed % self.prime
         root, value = self._solved[atom.family]
         return pow(value, root // atom.root, self.prime)
 
@@ -78,33 +80,45 @@ class _Point:
             total += block.raw(*values, *[0] * (block.ring.size - len(values)))  # type: ignore[arg-type]
         return self._residue(total)
 
+    def totals(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, int]:
+        """The coefficient of each monomial in the other atoms, with values for these families."""
+        prime, inverse = self.prime, self.inverses.__getitem__
+        by_ring: dict[Ring, fmpq_mpoly] = {}
+        for below, above in rational.fractions.items():
+            weight = prod(map(inverse, below)) % prime
+            # A multiple of the prime on each weight keeps a monomial that cancels in sight.
+            weight += prime * (weight * weight % prime)
+            for block in above.blocks():
+                ring, raw = block.ring, block.raw * weight
+                by_ring[ring] = by_ring[ring] + raw if ring in by_ring else raw
+        parts = []
+        for ring, raw in by_ring.items():
+            values = {k: self._atom(a) for k, a in enumerate(ring.atoms) if a.family in families}
+            parts.append(Polynomial(ring, raw.subs(values) if values else raw))
+        return {m: self._residue(c) for m, c in Polynomial.sum(parts).monomials().items()}
+
 
 _point = lru_cache(maxsize=256)(_Point)
 
 
-def suspects(rational: Rational) -> tuple[frozenset[Atom], list[Monomial], bool]:
+def suspects(rational: Rational) -> tuple[Callable[[Atom], bool], list[Monomial], bool]:
     """Sort the monomials in the atoms that no denominator has by whether they may cancel.
 
-    Returns those atoms, the monomials whose total coefficient may be zero, and whether some
-    other monomial is proved to stay.
+    Returns a test for those atoms, the monomials whose total coefficient may be zero, and whether
+    some other monomial is proved to stay.
     """
-    below = closure(frozenset().union(*(factor.polynomial.atoms for factor in rational.factors)))
-    families = {atom.family for atom in below}
-    outer = frozenset(atom for atom in rational.atoms if atom.family not in families)
-    related = frozenset(atom for atom in below | (rational.atoms - outer) if atom.relation)
+    below = frozenset().union(*{factor.polynomial.ring.atom_set for factor in rational.factors})
+    families = frozenset(atom.family for atom in below)
+    rings = {block.ring for above in rational.fractions.values() for block in above.blocks()}
+    inner = below.union(a for ring in rings for a in ring.atoms if a.family in families)
     for prime in _PRIMES:
         try:
-            point = _point(prime, related)
-            inverse = point.inverses.__getitem__
-            weights = (prod(map(inverse, factors)) % prime for factors in rational.fractions)
-            # A multiple of the prime on each weight keeps a monomial that cancels in sight.
-            total = Polynomial.sum(
-                above.scaled(w + prime * (w * w % prime))
-                for above, w in zip(rational.fractions.values(), weights, strict=True)
-            )
-            parts = total.split(lambda atom: atom.family not in families)
-            doubtful = [monomial for monomial, part in parts.items() if not point.value(part)]
+            point = _point(prime, frozenset(atom for atom in inner if atom.relation))
+            totals = point.totals(rational, families)
         except ArithmeticError:
             continue
-        return outer, doubtful, len(doubtful) < len(parts)
-    return frozenset(), [()], False
+        if not totals:
+            break
+        doubtful = [monomial for monomial, total in totals.items() if not total]
+        return lambda atom: atom.family not in families, doubtful, len(doubtful) < len(totals)
+    return lambda _: False, [()], False

@@ -30,6 +30,8 @@ class Ring:
         self.size = max(count, 1) if count <= WIDEST else 1 << count.bit_length()
         self.context = fmpq_mpoly_ctx.get(("x", self.size), "lex")
         self.related = any(atom.relation for atom in self.atoms)
+        self.variables_of_atoms = [atom.variables for atom in self.atoms]
+        self.variables: frozenset[Variable] = frozenset().union(*self.variables_of_atoms)
 
     def place(self, atom: Atom) -> tuple[int, int]:
         """(k, n) such that the atom is variable k to the power n."""
@@ -55,9 +57,9 @@ class Ring:
         return self.context.from_dict({self.exponents(m): c for m, c in monomials.items()})
 
     @lazy
-    def variables(self) -> frozenset[Variable]:
-        """The diagonal variables that the atoms depend on."""
-        return frozenset().union(*(atom.variables for atom in self.atoms))
+    def is_free(self) -> bool:
+        """Whether the atoms are unknowns without any relation, known or hidden."""
+        return not self.related and all(a.variables or a.symbols for a in self.atoms)
 
     @lazy
     def relations(self) -> list[tuple[int, int, fmpq_mpoly]]:
@@ -104,6 +106,14 @@ def ring_of(atoms: frozenset[Atom]) -> Ring:
         return Ring(atoms)
     ring = _narrow_ring(atoms)
     return ring if len(ring.atoms) == len(atoms) else _narrow_ring(ring.atom_set)
+
+
+@lru_cache(maxsize=1 << 14)
+def embedding(source: Ring, target: Ring) -> list[fmpq_mpoly]:
+    """The variables of one ring in another. Those that the other lacks become 0."""
+    zero, places = target.context.constant(0), target._positions
+    images = [target.generator(a) if a.family in places else zero for a in source.atoms]
+    return images + [zero] * (source.size - len(images))
 
 
 def join(first: Ring, second: Ring) -> Ring:

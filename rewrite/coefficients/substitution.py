@@ -15,7 +15,7 @@ from rewrite.coefficients import coefficient, functions, reading, writing
 from rewrite.coefficients.atoms import Atom, Parameter, Pole, Variable, atom_key
 from rewrite.coefficients.factors import Factor
 from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, point
-from rewrite.coefficients.polynomial import Polynomial, composer
+from rewrite.coefficients.polynomial import Polynomial, WidePolynomial, composer
 from rewrite.coefficients.rational import Fraction, Rational
 from rewrite.coefficients.ring import Ring
 
@@ -34,9 +34,10 @@ class Substitution:
 
     def __call__(self, value: Coefficient) -> Coefficient:
         """The image of a coefficient."""
-        return coefficient.Coefficient.sum(
-            self.delta(locus) * self.rational(rational) for locus, rational in value.pieces.items()
-        )
+        if value.polynomial is not None:
+            return self.polynomial(value.polynomial)
+        deltas = zip(map(self.delta, value.pieces), value.pieces.values(), strict=True)
+        return coefficient.Coefficient.sum([d * self.rational(x) for d, x in deltas if d.pieces])
 
     def delta(self, locus: Locus) -> Coefficient:
         """The image of δ(locus)."""
@@ -59,9 +60,8 @@ class Substitution:
                 factors += more
                 image = image if scale is None else image * scale
             plain.append((tuple(sorted(factors, key=id)), image))
-        return coefficient.Coefficient.sum(
-            [coefficient.Coefficient.of(Rational.collect(plain)), *others]
-        )
+        whole = coefficient.Coefficient.of(Rational.collect(plain))
+        return coefficient.Coefficient.sum([whole, *others]) if others else whole
 
     def polynomial(self, polynomial: Polynomial) -> Coefficient:
         """The image of a polynomial."""
@@ -76,16 +76,14 @@ class Substitution:
         )
 
     def _polynomial(self, polynomial: Polynomial) -> Polynomial | None:
-        images = []
-        for block in polynomial.blocks():
-            compose = self._composers[block.ring]
-            if compose is None:
-                return None
-            images.append(compose(block))
-        return images[0] if len(images) == 1 else Polynomial.sum(images)
+        if not isinstance(polynomial, WidePolynomial):
+            compose = self._composers[polynomial.ring]
+            return None if compose is None else compose(polynomial)
+        images = [x for x in map(self._polynomial, polynomial.blocks()) if x is not None]
+        return Polynomial.sum(images) if len(images) == len(polynomial.blocks()) else None
 
     def _composer(self, ring: Ring) -> Callable[[Polynomial], Polynomial] | None:
-        images = {a: x.as_polynomial() for a in ring.atoms if (x := self.images[a]) is not None}
+        images = {a: x.polynomial for a in ring.atoms if (x := self.images[a]) is not None}
         plain = {atom: image for atom, image in images.items() if image is not None}
         return composer(ring, plain) if len(plain) == len(images) else None
 
@@ -96,11 +94,11 @@ class Substitution:
         """The image of 1/factor as factors and a numerator other than 1, if it is one fraction."""
         if all(self.images[atom] is None for atom in factor.polynomial.atoms):
             return (factor,), None
-        rational = self._inverses[factor].as_rational()
+        rational = self._inverses[factor].rational
         if rational is None or len(rational) != 1:
             return None
         ((below, above),) = rational.fractions.items()
-        return below, None if above.as_number() == 1 else above
+        return below, None if above.is_one else above
 
 
 class Relabelling(Substitution):
@@ -139,12 +137,25 @@ class Relabelling(Substitution):
     def _delta(self, locus: Locus) -> Coefficient:
         if locus.variables.isdisjoint(self.variables):
             return super().delta(locus)
+        if locus.is_point and (image := self._at_point(locus)) is not None:
+            return image
         images = [self.polynomial(equation) for equation in locus.equations]
-        forms = [linear_form(p) for image in images if (p := image.as_polynomial()) is not None]
+        forms = [linear_form(p) for image in images if (p := image.polynomial) is not None]
         if len(forms) < len(images) or None in forms:
             return reduce(mul, map(functions.zero_indicator, images))
         moved = EVERYWHERE.where(form for form in forms if form)
         return coefficient.ZERO if moved is None else super().delta(moved)
+
+    def _at_point(self, locus: Locus) -> Coefficient | None:
+        """The image of a projector on single labels, if numbers are put in for its variables."""
+        for variable in locus.variables.intersection(self.variables):
+            number = self.variables[variable].as_number()
+            if number is None:
+                return None
+            if number != locus.points[variable]:
+                return coefficient.ZERO
+        rest = {v: form for v, form in locus.solved.items() if v not in self.variables}
+        return super().delta(Locus(rest) if rest else EVERYWHERE)
 
     def _inverse(self, factor: Factor) -> Coefficient:
         inverse = super()._inverse(factor)
@@ -171,7 +182,7 @@ class _Images:
     def __init__(self, images: Mapping[Variable, Coefficient]) -> None:
         self.images = images
         self._key = frozenset(
-            (v, id(x)) if (p := x.as_polynomial()) is None else (v, p.ring.atoms, p.raw.str())
+            (v, id(x)) if (p := x.polynomial) is None else (v, p.ring.atoms, p.raw.str())
             for v, x in images.items()
         )
 

@@ -94,7 +94,7 @@ class Generator(Term):
 def level_names(levels: int | Sequence[str]) -> tuple[str, ...]:
     """Names for a number of levels, or the names given."""
     if isinstance(levels, int):
-        check_limit("terms", levels * 50, "Fifty times the number of levels")
+        check_limit("levels", levels, "The number of levels")
     return tuple(map(str, range(levels) if isinstance(levels, int) else levels))
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
+from rewrite.caching import lazy
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.atoms import Variable
 from rewrite.coefficients.substitution import relabelling
@@ -13,7 +14,7 @@ from rewrite.engine.terms import Bindings, Scalar, Term, term
 from rewrite.errors import RewriteError
 
 
-class Span(Enum):
+class Span(IntEnum):
     """How much of a product a wildcard takes."""
 
     ONE = auto()
@@ -28,10 +29,18 @@ class Wild(Term):
 
     name: str
     span: Span
-    accepts: Callable[[Term], object]
+    kind: Any
+    """The node types that it accepts."""
+    test: Callable[[Term], object] | None
 
-    def __init__(self, name: str, span: Span, accepts: Callable[[Term], object]) -> None:
-        self.__dict__.update(name=name, span=span, accepts=accepts)
+    def __init__(
+        self, name: str, span: Span, kind: Any = Term, test: Callable[[Term], object] | None = None
+    ) -> None:
+        self.__dict__.update(name=name, span=span, kind=kind, test=test)
+
+    def accepts(self, value: Term) -> bool:
+        """Whether the wildcard can stand for a term."""
+        return isinstance(value, self.kind) and (self.test is None or bool(self.test(value)))
 
     @property
     def key(self) -> Hashable:
@@ -44,7 +53,8 @@ class Wild(Term):
 
     def fill(self, bindings: Bindings) -> Term:
         """What the wildcard is bound to."""
-        return term(bindings[self.name])
+        bound = bindings[self.name]
+        return bound if isinstance(bound, Term) else term(bound)
 
 
 class WildFunction(NamedTuple):
@@ -74,6 +84,11 @@ class Call(Term):
         """A call matches scalars."""
         return Scalar
 
+    @lazy
+    def variables(self) -> tuple[Variable, ...]:
+        """The arguments of a pattern, which are bare variables."""
+        return tuple(map(variable_of, self.args))
+
     def rebuild(self, args: list[Term]) -> Term:
         """The call with other arguments."""
         return WildFunction(self.name)(*args)
@@ -100,7 +115,7 @@ class BoundFunction(NamedTuple):
 
 def variable_of(value: Term) -> Variable:
     """The diagonal variable that a term is."""
-    polynomial = value.value.as_polynomial() if isinstance(value, Scalar) else None
+    polynomial = value.value.polynomial if isinstance(value, Scalar) else None
     if polynomial is not None and len(polynomial) == polynomial.degree == 1:
         (atom,) = polynomial.atoms
         if isinstance(atom, Variable) and polynomial.raw.leading_coefficient() == 1:

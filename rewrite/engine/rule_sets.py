@@ -6,11 +6,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from rewrite.caching import Memo
 from rewrite.dispatch import Printable
 from rewrite.engine.rules import Rule, RuleError
+from rewrite.engine.searching import Outline, outline
 from rewrite.engine.strategies import Rewriter, children, first, fixpoint, innermost, once
-from rewrite.engine.terms import Sum, Term, factors, term
+from rewrite.engine.terms import Sum, Term, term
 from rewrite.errors import RewriteError
+
+_LONGEST_REMEMBERED = 8
 
 
 class Step(NamedTuple):
@@ -65,6 +69,7 @@ class RuleSet(Printable):
                 )
         self._inner = [rule for rule in self if not rule.whole]
         self._whole = [rule for rule in self if rule.whole]
+        self._candidates = Memo(lambda shape: list(self._search(shape)))
 
     def __iter__(self) -> Iterator[Rule]:
         return iter(self._rules.values())
@@ -93,11 +98,16 @@ class RuleSet(Printable):
 
     def __call__(self, value: Term) -> Term | None:
         """The term after the first rule that applies at its top, or None."""
-        heads = {factor.head for factor in factors(value)}
-        for rule in self._inner:
-            if rule.heads <= heads and (result := rule(value)) is not None:
+        shape = outline(value)
+        is_short = len(shape) <= _LONGEST_REMEMBERED
+        for rule, starts in self._candidates[shape] if is_short else self._search(shape):
+            if (result := rule._apply(value, rule.searcher.occurrences(value, starts))) is not None:
                 return result
         return None
+
+    def _search(self, shape: Outline) -> Iterator[tuple[Rule, list[int]]]:
+        """The rules that can match a term of this outline, each with the places where."""
+        return ((rule, starts) for rule in self._inner if (starts := rule.searcher.starts(shape)))
 
     def normalize(self, value: Any) -> Term:
         """Rewrite a term or an operator until no rule applies."""

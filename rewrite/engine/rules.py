@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import copy
 from inspect import Parameter, signature
 from sys import _getframe
@@ -10,11 +10,12 @@ from typing import Any
 
 from rewrite.caching import lazy
 from rewrite.coefficients import Coefficient
-from rewrite.dispatch import Printable, match
-from rewrite.engine.matching import occurrences
+from rewrite.dispatch import Printable
+from rewrite.engine.matching import matches
 from rewrite.engine.patterns import BoundFunction, variable_of, wildcards
 from rewrite.engine.runs import record
-from rewrite.engine.terms import Bindings, Scalar, Term, factors, term
+from rewrite.engine.searching import Context, Searcher, outline
+from rewrite.engine.terms import Bindings, Scalar, Term, term
 from rewrite.errors import RewriteError
 
 
@@ -72,9 +73,9 @@ class Rule(Printable):
         raise AttributeError(f"A rule is immutable, so {name!r} cannot be set.")
 
     @lazy
-    def heads(self) -> frozenset[object]:
-        """What the factors of a term must show for the rule to match."""
-        return frozenset(factor.head for factor in factors(self.lhs)) - {None}
+    def searcher(self) -> Searcher:
+        """The left side, prepared for searching."""
+        return Searcher(self.lhs)
 
     @lazy
     def _guard(self) -> Callable[[Bindings], object]:
@@ -92,9 +93,12 @@ class Rule(Printable):
     def __call__(self, value: Term) -> Term | None:
         """The term after one application at its top, or None if that would not change it."""
         if self.whole:
-            found: Any = ((bindings, term) for bindings in match(self.lhs, value, {}))
-        else:
-            found = occurrences(self.lhs, value)
+            return self._apply(value, ((x, term) for x in matches(self.lhs, value, {})))
+        starts = self.searcher.starts(outline(value))
+        return self._apply(value, self.searcher.occurrences(value, starts)) if starts else None
+
+    def _apply(self, value: Term, found: Iterable[tuple[Bindings, Context]]) -> Term | None:
+        """The term after the first of some matches that changes it."""
         for bindings, context in found:
             if (replacement := self.replacement(bindings)) is not None:
                 result: Term = context(replacement)
@@ -122,7 +126,7 @@ class Rule(Printable):
             return None if result is None else term(result).map_leaves(there)
 
         rule = self.renamed(name)
-        rule.__dict__.pop("heads", None)
+        rule.__dict__.pop("searcher", None)
         rule.__dict__.update(lhs=self.lhs.map_leaves(there))
         if isinstance(self.rhs, Term):
             rhs = self.rhs.map_leaves(there)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
 from rewrite.bounds import check_limit, current_limits
@@ -24,12 +24,13 @@ class _Run:
 _RUN: ContextVar[_Run | None] = ContextVar("run", default=None)
 
 
-@contextmanager
-def running() -> Iterator[None]:
+def running() -> AbstractContextManager[None]:
     """Count the steps within as one run, unless they are part of one already."""
-    if _RUN.get() is not None:
-        yield
-        return
+    return _new_run() if _RUN.get() is None else nullcontext()
+
+
+@contextmanager
+def _new_run() -> Iterator[None]:
     token = _RUN.set(run := _Run())
     try:
         yield

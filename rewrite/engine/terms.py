@@ -29,7 +29,7 @@ _SHALLOW = 8
 
 def _coercing(method: Callable[[Term, Term], Term]) -> Callable[[Term, Any], Term]:
     def coerced(self: Term, other: Any) -> Term:
-        convert = as_term.dispatch(type(other))
+        convert = as_term.for_types[type(other),]
         return NotImplemented if convert is None else method(self, convert(other))  # type: ignore[no-any-return]
 
     return coerced
@@ -48,11 +48,16 @@ class Term(Printable):
     __array_ufunc__: ClassVar[None] = None
 
     def __init__(self, *args: Any) -> None:
-        children = tuple(x if isinstance(x, Term) else term(x) for x in args)
-        depth = 1 + max([child.depth for child in children], default=0)
-        if depth > _SHALLOW:
-            check_limit("nesting", depth, "The depth of a term")
-        self.__dict__.update(args=children, depth=depth)
+        depth = 0
+        for child in args:
+            if not isinstance(child, Term):
+                Term.__init__(self, *map(term, args))
+                return
+            depth = child.depth if child.depth > depth else depth
+        if depth >= _SHALLOW:
+            check_limit("nesting", depth + 1, "The depth of a term")
+        fields = self.__dict__
+        fields["args"], fields["depth"] = args, depth + 1
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A term is immutable, so {name!r} cannot be set.")
@@ -271,7 +276,7 @@ class Computed(Term):
 
 def term(value: Any) -> Term:
     """A number, a SymPy scalar or an operator as a term."""
-    convert = as_term.dispatch(type(value))
+    convert = as_term.for_types[type(value),]
     if convert is None:
         raise RewriteError(f"{value!r} is not a term. Use an operator, a number or a SymPy scalar.")
     result: Term = convert(value)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from math import prod
 from numbers import Integral
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -28,14 +29,16 @@ _REMEDY = "Put numbers in with .subs() first."
 class Basis:
     """The states of a matrix: a list of labels for each mode, in tensor order."""
 
-    def __init__(self, operator: Operator, dims: Mapping[Any, Any]) -> None:
+    def __init__(self, operator: Operator, dims: Mapping[Any, Any], sparse: bool = True) -> None:
         dims, self._modes = by_name(dims, operator._modes)
         if missing := sorted({mode.name for mode in modes_of(operator._words)} - dims.keys()):
             raise RewriteError(
                 f"dims has no size for the mode {missing[0]!r}, on which the operator acts. Add one."
             )
-        sizes = (int(x) if isinstance(x, Integral) else 1 for x in dims.values())
-        check_limit("terms", prod(sizes), "The number of rows of a matrix")
+        rows = prod(int(x) if isinstance(x, Integral) else length_hint(x) for x in dims.values())
+        check_limit("terms", rows, "The number of rows of a matrix")
+        if not sparse:
+            check_limit("work", rows**2, "The number of entries of a matrix without sparse=True")
         self.labels = {name: _labels(name, self._modes.get(name), x) for name, x in dims.items()}
         self.shape = tuple(map(len, self.labels.values()))
         self.size = prod(self.shape)
@@ -115,10 +118,8 @@ def _first_labels(mode: Mode | None, size: int) -> Iterator[Any]:
 
 def to_matrix(operator: Operator, dims: Mapping[Any, Any], sparse: bool) -> Any:
     """The matrix in a basis. It is real if all its entries are."""
-    basis = Basis(operator, dims)
+    basis = Basis(operator, dims, sparse)
     shape = (basis.size, basis.size)
-    if not sparse:
-        check_limit("terms", basis.size**2 // 20, "A twentieth of the entries of a dense matrix")
     scipy = require("scipy.sparse") if sparse else None
     entries = [basis.entries(word, value) for word, value in operator._words.items()]
     nothing = np.zeros(0, dtype=int)

@@ -19,6 +19,7 @@ from rewrite.coefficients.taylor import powers
 from rewrite.coefficients.writing import factor_to_sympy
 from rewrite.dispatch import Printable
 from rewrite.errors import RewriteError
+from rewrite.garbage import collecting_seldom
 from rewrite.perturbation.progress import progress
 from rewrite.perturbation.series import Series, conjugated
 from rewrite.perturbation.transformations import (
@@ -42,7 +43,7 @@ class Frame(Printable):
         self._transformation, self._order = transformation, order
         finished = -1
         try:
-            with progress(order) as report:
+            with collecting_seldom(), progress(order) as report:
                 for n in range(order + 1):
                     transformation.term(n, last=n == order)
                     report(finished := n)

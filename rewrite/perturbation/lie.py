@@ -6,7 +6,7 @@ With ad X = [X, S] and K = [H0, S] − iħ ∂S/∂t, the transformed Hamiltonia
 
 Multiplying by ad/(e^ad − 1) = Σ b_k ad^k / k!, with Bernoulli's b_k, leaves one nested series:
 
-    W − K = V + ad V − Σ_(k ≥ 1) b_k/k! ad^k (W − V).
+    W − K = V + ad Y,        Y = V − Σ_(k ≥ 1) b_k/k! ad^(k − 1) (W − V).
 
 Order n of the right side needs only lower orders of S. S_n is chosen so that K_n cancels its
 eliminated part, and W_n is what is left.
@@ -25,7 +25,7 @@ from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.atoms import IMAGINARY_UNIT
 from rewrite.perturbation.problems import Problem
-from rewrite.perturbation.series import Powers, remembered, scaled
+from rewrite.perturbation.series import Powers, Series, remembered, scaled
 from rewrite.perturbation.spectra import Transition
 
 Wanted = Callable[[Word], bool] | None
@@ -38,34 +38,31 @@ class LieSeries:
         self.problem = problem
         self.S = remembered(self._generator)
         self.W = remembered(self._hamiltonian)
-        self._D = remembered(lambda n: self.W(n) - problem.H(n))
+        self._Y = remembered(self._whole_Y)
         self._nested = remembered(self._nest)
         self._right_side = remembered(self._whole_right_side)
         self._powers = Powers(self.S)
 
-    def _nest(self, k: int, n: int, wanted: Wanted = None) -> Operator:
+    def _ad(self, X: Series, n: int, wanted: Wanted = None) -> Operator:
+        """Order n of ad X, for a series that starts at order 1."""
+        return sum_of_commutators(((X(n - j), self.S(j)) for j in range(1, n) if X(n - j)), wanted)
+
+    def _nest(self, k: int, n: int) -> Operator:
         """Order n of ad^k (W − V)."""
         if k == 0:
-            return self._D(n)
-        pairs = ((self._nested(k - 1, n - j), j) for j in range(1, n - k + 1))
-        return sum_of_commutators(((X, self.S(j)) for X, j in pairs if X), wanted)
+            return self.W(n) - self.problem.H(n)
+        return self._ad(lambda m: self._nested(k - 1, m), n) if k < n else self.problem.zero
+
+    def _whole_Y(self, n: int) -> Operator:
+        weights = {k: -fmpq.bernoulli(k) / factorial(k) for k in range(1, n + 1)}
+        nested = (scaled(self._nested(k - 1, n), b) for k, b in weights.items() if b)
+        return Operator.sum([self.problem.H(n), *nested])
 
     def _whole_right_side(self, n: int, wanted: Wanted = None) -> Operator:
-        problem, V = self.problem, self.problem.H
-        nested = self._nested if wanted is None else lambda k, n: self._nest(k, n, wanted)
-        ad_V = sum_of_commutators(((V(n - j), self.S(j)) for j in range(1, n) if V(n - j)), wanted)
-        bernoulli = (
-            scaled(nested(k, n), -fmpq.bernoulli(k) / factorial(k))
-            for k in range(1, n)
-            if fmpq.bernoulli(k)
-        )
         # A slow derivative counts one order higher, so it is known before S_n is.
-        slow = (
-            self._rate(self.S(n - 1), slow=True)
-            if n > 1 and problem.spectrum.time
-            else problem.zero
-        )
-        return Operator.sum([V(n), ad_V, *bernoulli, slow])
+        is_driven = n > 1 and self.problem.spectrum.time
+        slow = self._rate(self.S(n - 1), slow=True) if is_driven else self.problem.zero
+        return Operator.sum([self.problem.H(n), self._ad(self._Y, n, wanted), slow])
 
     def _rate(self, S: Operator, slow: bool) -> Operator:
         """The slow or the fast part of −iħ ∂S/∂t."""
@@ -85,8 +82,9 @@ class LieSeries:
         """The kept part of S_n. With least action, e^S and e^(−S) have the same kept part."""
         if self.problem.statement.gauge != "least_action":
             return self.problem.zero
-        sinh = (scaled(self._powers(k, n), fmpq(-1, factorial(k))) for k in range(3, n + 1, 2))
-        return self.problem.kept(Operator.sum(sinh))
+        return self.problem.kept(
+            self._powers.beyond_linear(lambda k: fmpq(-(k % 2), factorial(k)), n)
+        )
 
     def _K(self, S: Operator) -> Operator:
         return commutator(self.problem.H(0), S) + self._rate(S, slow=False) if S else S

@@ -117,7 +117,7 @@ class Problem:
         for transition, amplitude in self.spectrum.split(operator):
             weight = reduced(Coefficient.of(1) - self.projectors[transition], transition.word.box)
             total.add(transition.word, weight * transition.harmonic.phase * amplitude)
-        return operator._with(total.result())
+        return operator._with(total.result(), self.zero)
 
     def eliminated(self, operator: Operator) -> list[tuple[Transition, Coefficient]]:
         """The amplitudes of an operator that are eliminated. None may be resonant."""

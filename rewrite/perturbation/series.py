@@ -44,7 +44,17 @@ class Powers:
 
     def function(self, taylor_coefficient: Callable[[int], fmpq], n: int) -> Operator:
         """Order n ≥ 1 of a function of the series."""
-        return Operator.sum(scaled(self(k, n), taylor_coefficient(k)) for k in range(1, n + 1))
+        linear = scaled(self._series(n), taylor_coefficient(1))
+        return linear + self.beyond_linear(taylor_coefficient, n)
+
+    def beyond_linear(self, taylor_coefficient: Callable[[int], fmpq], n: int) -> Operator:
+        """Order n of Σ_(k ≥ 2) c_k S^k, as one product (Σ c_k S^(k − 1)) S."""
+
+        def left(m: int) -> Operator:
+            weights = {k: taylor_coefficient(k + 1) for k in range(1, m + 1)}
+            return Operator.sum(scaled(self(k, m), c) for k, c in weights.items() if c)
+
+        return sum_of_products((left(n - j), self._series(j)) for j in range(1, n))
 
 
 def conjugated(operator: Operator, S: Series, order: int, sign: int) -> Operator:

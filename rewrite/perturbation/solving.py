@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
+
+import sympy as sp
+from flint import fmpq
 
 from rewrite.algebra.loading import load_rules
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.products import Accumulator
+from rewrite.algebra.words import IDENTITY
 from rewrite.caching import Memo
 from rewrite.coefficients import ZERO, Coefficient
-from rewrite.coefficients.harmonics import STATIC
+from rewrite.coefficients.atoms import Exponential, Parameter
+from rewrite.coefficients.functions import inverse
+from rewrite.coefficients.harmonics import STATIC, Harmonic
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.writing import to_sympy
 from rewrite.engine.rule_sets import RuleSet
@@ -17,6 +24,10 @@ from rewrite.engine.terms import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.perturbation.roundoff import warn_of_roundoff
 from rewrite.perturbation.spectra import Spectrum, Time, Transition
+
+_TIME = sp.Dummy("t", real=True)
+_TONE = Exponential(1, sp.E, _TIME, True, 1)
+_DETUNING = Parameter(sp.Dummy("detuning"))
 
 
 class Solve(Term):
@@ -26,7 +37,8 @@ class Solve(Term):
 class Solver:
     """Applies a rule set for `Solve`: the user's, or the shipped one for the kind of problem.
 
-    The shipped rules are linear in the amplitude, so they run once for each transition.
+    The shipped rules are linear in the amplitude and see only the detuning, so they run once, on a
+    generic transition. A user's rules run on every term.
     """
 
     def __init__(self, spectrum: Spectrum, rules: RuleSet | None, from_floats: bool) -> None:
@@ -35,39 +47,50 @@ class Solver:
         time = spectrum.time
         name = "generator" if time is None else "adiabatic" if time.clock.adiabatic else "periodic"
         self.spectrum, self._may_warn = spectrum, from_floats
-        self.is_shipped = rules is None or rules is load_rules(name)
         self.rules: RuleSet = load_rules(name) if rules is None else rules
+        self._residue = _residue(name) if self.rules is load_rules(name) else fmpq(0)
+        self.is_shipped = bool(self._residue)
         self.kernels: Memo[Transition, Coefficient] = Memo(self._kernel, 1 << 18)
         """The solution for an amplitude of 1."""
-
-    def _rewrite(self, P: Term) -> Operator:
-        time = () if self.spectrum.time is None else (self.spectrum.time,)
-        result = self.rules.normalize(Solve(self.spectrum, P, *time))
-        for node in result.walk():
-            if isinstance(node, Solve):
-                raise RewriteError(f"No rule solves {node}. Add one, or leave out rules=.")
-        return Operator(result)
 
     def _kernel(self, transition: Transition) -> Coefficient:
         if self._may_warn and warn_of_roundoff(transition):
             self._may_warn = False
-        harmonic, word = transition.harmonic, transition.word
-        if not harmonic.multiples:
-            return self._rewrite(word.tree)._words.get(word, ZERO)
-        solution = self._rewrite(Scalar(harmonic.phase) * word.tree)._words.get(word, ZERO)
-        return reduced(solution * STATIC.times(harmonic, -1).phase)
+        return inverse(transition.detuning).scaled(self._residue)
 
     def solve(self, P: list[tuple[Transition, Coefficient]], like: Operator) -> Operator:
         """The S for amplitudes that have no resonance, on the modes of `like`."""
         if not self.is_shipped:
             summands = (Scalar(x * t.harmonic.phase) * t.word.tree for t, x in P)
-            return like._with({}) + (self._rewrite(add(*summands)) if P else 0)
+            return like._with({}) + (_solved(self.rules, self.spectrum, add(*summands)) if P else 0)
         total = Accumulator()
         for transition, amplitude in P:
             total.add(
                 transition.word, self.kernels[transition] * transition.harmonic.phase * amplitude
             )
         return like._with(total.result())
+
+
+def _solved(rules: RuleSet, spectrum: Spectrum, P: Term) -> Operator:
+    time = () if spectrum.time is None else (spectrum.time,)
+    result = rules.normalize(Solve(spectrum, P, *time))
+    for node in result.walk():
+        if isinstance(node, Solve):
+            raise RewriteError(f"No rule solves {node}. Add one, or leave out rules=.")
+    return Operator(result)
+
+
+@lru_cache(maxsize=8)
+def _residue(name: str) -> fmpq:
+    """The c with which a shipped file solves a generic transition as c / detuning, or else 0."""
+    time = None if name == "generator" else Time(_TIME, adiabatic=name == "adiabatic")
+    tone = Harmonic(frozenset([(_TONE, 1)])) if name == "periodic" else STATIC
+    spectrum = Spectrum(Operator(0), time)
+    drive = Transition(spectrum, IDENTITY, tone).drive
+    spectrum.frequencies[IDENTITY] = Coefficient.of(_DETUNING) + drive
+    solution = _solved(load_rules(name), spectrum, Scalar(tone.phase))._diagonal("A solution")
+    amplitude = solution if time is None else time.clock.split(solution).get(tone, ZERO)
+    return reduced(amplitude * Coefficient.of(_DETUNING)).as_number() or fmpq(0)
 
 
 def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str) -> None:

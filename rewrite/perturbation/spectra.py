@@ -9,8 +9,8 @@ import sympy as sp
 
 from rewrite.algebra.brackets import commutator
 from rewrite.algebra.expansions import by_levels
+from rewrite.algebra.modes import Mode
 from rewrite.algebra.operators import Operator
-from rewrite.algebra.products import Parts
 from rewrite.algebra.substitutions import require_symbol
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.caching import Memo, lazy
@@ -82,6 +82,7 @@ class Spectrum(Term):
 
     H0: Operator
     time: Time | None
+    _gaps: Memo[Word, Coefficient]
     frequencies: Memo[Word, Coefficient]
     transitions: Memo[tuple[Word, Harmonic], Transition]
 
@@ -105,6 +106,7 @@ class Spectrum(Term):
         self.__dict__.update(
             H0=H0,
             time=time,
+            _gaps=Memo(self._gap, 1 << 18),
             frequencies=Memo(self._frequency, 1 << 18),
             transitions=Memo(lambda key: Transition(self, *key), 1 << 18),
         )
@@ -115,8 +117,13 @@ class Spectrum(Term):
         return id(self)
 
     @lazy
-    def _energies(self) -> Parts:
-        return Parts({w: c for w, c in self.H0._words.items() if w is IDENTITY})
+    def _energies(self) -> dict[Mode, list[Coefficient]]:
+        """The diagonal terms of H0 that depend on each mode."""
+        energies: dict[Mode, list[Coefficient]] = {}
+        for variables, part in self.H0._words.get(IDENTITY, ZERO).local_parts().items():
+            for mode in {variable.owner for variable in variables}:
+                energies.setdefault(mode, []).append(part)
+        return energies
 
     @lazy
     def _generators(self) -> Operator:
@@ -124,13 +131,21 @@ class Spectrum(Term):
 
     def energy_near(self, word: Word) -> Coefficient:
         """The terms of H0 that depend on the modes of a word."""
-        near = {k for mode in word.modes for k in self._energies.touching.get(mode, ())}
-        return Coefficient.sum(self._energies.parts[k].value for k in sorted(near))
+        near = {id(x): x for s in word.syllables for x in self._energies.get(s.mode, ())}
+        return Coefficient.sum(near.values())
+
+    def _gap(self, word: Word) -> Coefficient:
+        """f(ket) − f(bra) for the diagonal part of H0, from that of each mode."""
+        if len(word.syllables) <= 1:
+            energy = self.energy_near(word)
+            return word.shift(energy) - word.pin(energy)
+        half = len(word.syllables) // 2
+        start, end = Word(word.syllables[:half]), Word(word.syllables[half:])
+        return end.pin(self._gaps[start]) + start.shift(self._gaps[end])
 
     def _frequency(self, word: Word) -> Coefficient:
         """ω = f(ket) − f(bra), so that [H0, w] = −ω w."""
-        energy = self.energy_near(word)
-        omega = word.shift(energy) - word.pin(energy)
+        omega = self._gaps[word]
         if self._generators:
             bracket = commutator(self._generators, self.H0._with({word: ONE}))._words
             if bracket.keys() - {word}:

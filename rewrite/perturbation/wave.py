@@ -18,6 +18,7 @@ from typing import NamedTuple
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.words import IDENTITY, word_product
 from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.cancellation import FEW_FRACTIONS
 from rewrite.coefficients.harmonics import STATIC
 from rewrite.coefficients.reduction import reduced
 from rewrite.perturbation.problems import Problem
@@ -105,7 +106,8 @@ class WaveSeries:
             word.pin(self._W(j)) * self._omega(n - j, transition) for j in range(1, n) if self._W(j)
         )
         kernel = self.problem.solver.kernels[transition]
-        return reduced(kernel * (self._source(n, transition) - feedback), word.box)
+        amplitude = kernel * (self._source(n, transition) - feedback)
+        return reduced(amplitude, word.box) if len(amplitude) > FEW_FRACTIONS else amplitude
 
 
 def _is_compact(perturbations: list[Operator]) -> bool:
