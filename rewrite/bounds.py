@@ -21,6 +21,8 @@ class Limits(NamedTuple):
     """The exponent of a single term, as in a**n."""
     power: int = 2_000
     """The exponent of a sum, or the degree of a polynomial, that has to be multiplied out."""
+    degree: int = 200
+    """The degree of a denominator in stored data, which has to be factored."""
     levels: int = 100_000
     """The levels of one finite mode."""
     order: int = 200

@@ -29,10 +29,10 @@ class Interned(Generic[V]):
     """At most one live object for each key, in every thread."""
 
     def __init__(self) -> None:
-        self._alive: WeakValueDictionary[Hashable, V] = WeakValueDictionary()
+        self._alive: WeakValueDictionary[object, V] = WeakValueDictionary()
         self._lock = RLock()
 
-    def get(self, key: Hashable, build: Callable[[], V]) -> V:
+    def get(self, key: object, build: Callable[[], V]) -> V:
         """The object for `key`, built if there is none."""
         found = self._alive.get(key)
         if found is not None:

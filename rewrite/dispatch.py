@@ -8,11 +8,13 @@
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import multipledispatch
 
 from rewrite.caching import Memo
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Dispatcher(multipledispatch.Dispatcher):  # type: ignore[misc]
@@ -26,6 +28,11 @@ class Dispatcher(multipledispatch.Dispatcher):  # type: ignore[misc]
         """Register a function for the types of its arguments."""
         super().add(signature, function)
         self.for_types.clear()
+
+    def register(self, *types: Any) -> Callable[[F], F]:
+        """`add`, as a decorator."""
+        decorator: Callable[[F], F] = super().register(*types)
+        return decorator
 
 
 as_term = Dispatcher("as_term", doc="An operand as a term.")
@@ -47,6 +54,9 @@ class Printable:
 
     def __str__(self) -> str:
         return str(text(self))
+
+    def __format__(self, spec: str) -> str:
+        return format(str(self), spec)
 
     def __repr__(self) -> str:
         return str(text(self, summarize=True))

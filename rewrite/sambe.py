@@ -45,7 +45,8 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
             photons = _photon_numbers(harmonic, basis)
             if photons is None:
                 raise RewriteError(
-                    f"The term {word} oscillates at {to_sympy(clock.frequency(harmonic))}, which is no "
+                    f"The term {word} oscillates at {to_sympy(clock.frequency(harmonic))}, "
+                    "which is no "
                     f"sum of the tones {dict(tones)}. Add a tone, or use a lower fundamental."
                 )
             summands.append(

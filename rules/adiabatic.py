@@ -1,4 +1,4 @@
-"""The solution of [H0, S] = P(t) when ∂S/∂t counts one order higher: the static one, at each time."""
+"""The solution of [H0, S] = P(t) if ∂S/∂t counts one order higher: the static one, at each time."""
 
 from rewrite import Rule, Solve, load_rules, terms, wild
 

@@ -1,4 +1,4 @@
-"""The adjoint is an antilinear involution that reverses products. These rules move it onto generators."""
+"""The adjoint is an antilinear involution that reverses products. It moves onto the generators."""
 
 from rewrite import Rule, wild
 

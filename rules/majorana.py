@@ -1,4 +1,4 @@
-"""A Majorana operator, γ² = 1 and γ† = γ. Several generate a Clifford algebra, as they anticommute."""
+"""A Majorana operator, γ² = 1 and γ† = γ. Several anticommute, and generate a Clifford algebra."""
 
 from rewrite import Algebra, Generator, Rule
 

@@ -28,7 +28,8 @@ import resource
 resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
 import sympy as sp
 from rewrite import *
-a = boson("a"); X, N, g, x, y = a + a.dag(), a.dag() * a, sp.Symbol("g"), Generator("x"), Generator("y")
+a, g, x, y = boson("a"), sp.Symbol("g"), Generator("x"), Generator("y")
+X, N = a + a.dag(), a.dag() * a
 
 def nested(wrap, value):
     for _ in range(10**5):

@@ -45,7 +45,11 @@ def diagonal(
     elif step is not None:
         bounds = (None if x is None else _rational(x, name) for x in (low, high))
         labels = Labels(next(bounds), next(bounds), _rational(step, name))
-        if labels.step <= 0 or labels.size == 0 or (labels.size and labels.high not in labels):
+        if (
+            labels.step <= 0
+            or labels.size == 0
+            or (labels.high is not None and labels.high not in labels)
+        ):
             raise RewriteError(
                 f"The labels of {name} must rise from {low} to {high} in whole steps."
             )

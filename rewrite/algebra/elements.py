@@ -42,7 +42,8 @@ def element(
     for name in sorted({mode.name for mode in modes_of(words)}.union(bra, ket)):
         if name not in bra or name not in ket:
             raise RewriteError(
-                f"The {'ket' if name in bra else 'bra'} has no label for the mode {name!r}. Add one: "
+                f"The {'ket' if name in bra else 'bra'} has no label for the mode {name!r}. "
+                "Add one: "
                 "both states name every mode that the operator acts on, and the same other modes."
             )
     left, right = ({k: label(k, known.get(k), x) for k, x in state.items()} for state in (bra, ket))

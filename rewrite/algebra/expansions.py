@@ -206,7 +206,7 @@ def _on_levels(operator: Operator, word: Word, levels: Levels) -> Coefficient:
 def _of_monomial(
     value: Coefficient, scale: Coefficient, target: Operator
 ) -> tuple[Coefficient, Coefficient]:
-    """The factors of one monomial in the variables, in the coefficient and in the word asked for."""
+    """The factors of one monomial in the variables, in the coefficient and in the word."""
     wanted = scale.split(lambda atom: isinstance(atom, Variable))
     if len(wanted) != 1 or any(part.variables for part in wanted.values()):
         raise RewriteError(f"{target!r} is not a monomial. Ask for one product such as N_a * N_b.")

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import inspect
 import traceback
+from collections.abc import Callable
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 
@@ -19,6 +20,8 @@ from rewrite.coefficients.reading import exact
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import RuleError
 from rewrite.errors import LimitError, RewriteError
+
+T = TypeVar("T")
 
 _PACKAGE = Path(__file__).parent.parent
 SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
@@ -75,8 +78,7 @@ def examples(name_or_path: str | PathLike[str]) -> list[dict[str, Any]]:
         found = namespace.get("examples", [{}])
         return list(map(dict, found() if callable(found) else found))
 
-    given: list[dict[str, Any]] = _run(_path(str(name_or_path)), listed)[0]
-    return given
+    return _run(_path(str(name_or_path)), listed)[0]
 
 
 def _path(source: str) -> Path:
@@ -134,7 +136,7 @@ def _as_rule_set(rules: object, path: Path) -> RuleSet:
     return rules
 
 
-def _run(path: Path, then: Any) -> tuple[Any, list[bytes]]:
+def _run(path: Path, then: Callable[[dict[str, Any]], T]) -> tuple[T, list[bytes]]:
     """Run a file and call `then` on its names. Every failure is reported with file and line."""
     callers = _LOADING.get()
     if any(path == caller for caller, _ in callers):

@@ -41,7 +41,8 @@ class Mode:
 
     def __repr__(self) -> str:
         parameters = self.algebra.origin.parameters if self.algebra.origin else ()
-        return f"{self.algebra.name}({', '.join([repr(self.name), *(f'{k}={v}' for k, v in parameters)])})"
+        arguments = [repr(self.name), *(f"{k}={v}" for k, v in parameters)]
+        return f"{self.algebra.name}({', '.join(arguments)})"
 
     @property
     def tables(self) -> Tables:

@@ -33,7 +33,7 @@ def _coercing(
         if isinstance(other, Operator):
             return method(self, other)
         convert = None if isinstance(other, Term) else as_operator.for_types[type(other),]
-        return NotImplemented if convert is None else method(self, convert(other))  # type: ignore[no-any-return]
+        return NotImplemented if convert is None else method(self, convert(other))
 
     return coerced
 
@@ -307,7 +307,7 @@ class Operator(Printable):
         return writing.one_fraction(self._diagonal("An operator to be factored"))
 
     def series(self, small: Any, order: int) -> Operator:
-        """The Taylor expansion about 0 through an order, in a symbol, several, or {symbol: weight}."""
+        """The Taylor series through an order, in a symbol, several, or {symbol: weight}."""
         return Operator.sum(substitutions.taylor(self, substitutions.weights_of(small), order))
 
     def diff(self, parameter: sp.Symbol) -> Operator:
@@ -323,7 +323,7 @@ class Operator(Printable):
         return self._map(lambda _, value: clock.average(value))
 
     def to_sympy(self, *, commuting: bool = False) -> sp.Expr:
-        """SymPy's quantum operators. With `commuting`, a diagonal operator in symbols such as N_a."""
+        """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a."""
         return dispatch.to_sympy(self, commuting=commuting)
 
     def to_matrix(self, dims: Mapping[str, Any], *, sparse: bool = False) -> Any:
@@ -339,7 +339,7 @@ class Operator(Printable):
         return dispatch.to_openfermion(self, modes=modes)
 
     def lambdify(self, *arguments: sp.Symbol | str) -> Callable[..., Any]:
-        """A diagonal operator as a NumPy function of parameters and of the labels of named modes."""
+        """A diagonal operator as a NumPy function of parameters and of the labels of modes."""
         function: Callable[..., Any] = dispatch.to_function(self, arguments=arguments)
         return function
 

@@ -53,7 +53,7 @@ def normalize(value: Any, rules: RuleSet | None = None) -> Term:
 
 
 def explain(value: Any, rules: RuleSet | None = None) -> Derivation:
-    """Each step that `normalize` takes, with its rule. It prints as text, and as LaTeX in notebooks.
+    """Each step that `normalize` takes, with its rule. It prints as text, or as LaTeX.
 
     >>> from rewrite import boson
     >>> a = boson("a").tree()

@@ -27,8 +27,8 @@ def is_graded(name: str) -> bool:
     if len(gradings) <= 1:
         return any(gradings)
     problem = (
-        f"The sign of this element depends on whether {name!r} is a fermion, and that name has been "
-        "given both to a fermion and to another mode."
+        f"The sign of this element depends on whether {name!r} is a fermion, "
+        "and that name has been given both to a fermion and to another mode."
     )
     remedy = "Use the mode's operator as the key of the state, as in {c: 1}."
     in_use = [graded for graded, held in gradings.items() if any(x() is not None for x in held)]

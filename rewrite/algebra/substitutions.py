@@ -42,7 +42,7 @@ def require_order(order: Any) -> int:
 
 
 def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]:
-    """A user's values, and whether any was a float. A string stands for the symbols of that name."""
+    """A user's values, and whether any was a float. A string stands for symbols of that name."""
     try:
         given = dict(mapping)
     except (TypeError, ValueError):

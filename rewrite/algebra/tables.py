@@ -1,6 +1,6 @@
 """The tables of one algebra: what the engine finds when it rewrites each product once.
 
-Everything here is in the rule file's own letters and variables, and serves all modes of the algebra.
+Everything here is in the rule file's own letters and variables, and serves all its modes.
 """
 
 from __future__ import annotations
@@ -176,8 +176,8 @@ class Tables:
             if scalar.value and rest != letter:
                 raise RewriteError(
                     f"The rules of {self.algebra.name!r} take {value} to {normal}, which is not a "
-                    f"function times {letter}. Add a rule such as {letter} f(N) → f(N + 1) {letter}, "
-                    "or make the variable a generator."
+                    f"function times {letter}. Add a rule such as "
+                    f"{letter} f(N) → f(N + 1) {letter}, or make the variable a generator."
                 )
         return Coefficient.sum(parts)
 

@@ -38,10 +38,8 @@ class Syllable:
         def build() -> Syllable:
             syllable = object.__new__(cls)
             syllable.mode, syllable.name, syllable.letters = mode, mode.name, letters
-            odd = mode.algebra.is_graded and sum(
-                n for x, n in map(run_of, letters) if mode.algebra.is_odd(x)
-            )
-            syllable.is_odd = bool(odd % 2)
+            runs = map(run_of, letters if mode.algebra.is_graded else ())
+            syllable.is_odd = sum(n * mode.algebra.is_odd(x) for x, n in runs) % 2 == 1
             return syllable
 
         return _SYLLABLES.get((mode, letters), build)
@@ -79,7 +77,7 @@ class Syllable:
 
 
 class Word:
-    """Syllables in the order of their modes' names, interned. A mode that is absent costs nothing."""
+    """Syllables in the order of their modes' names, interned. An absent mode costs nothing."""
 
     syllables: tuple[Syllable, ...]
 
@@ -175,7 +173,7 @@ def _syllable_product(left: Syllable, right: Syllable) -> _Syllables:
 
 
 def _word_product(left: Word, right: Word) -> Expansion:
-    """Move each syllable on the right to its mode, as `rules/modes.py` says, and look up each pair."""
+    """Move each right syllable to its mode, as `rules/modes.py` says, and look up each pair."""
     mine, start, odd = left.syllables, 0, False
     terms: _Syllables = [(ONE, ())]
     for syllable in right.syllables:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from hashlib import blake2b
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpz_poly
@@ -33,14 +33,17 @@ class Atom:
     """A polynomial that is zero, with the atom in its leading monomial."""
     _arguments: tuple[Any, ...]
 
-    def __new__(cls, *arguments: Any) -> Any:
+    def __new__(cls, *arguments: Any) -> Self:
+        """The one atom of this class with these arguments."""
+
         def build() -> Atom:
             atom = object.__new__(cls)
             atom._arguments, atom.family = arguments, atom
             atom._define(*arguments)
             return atom
 
-        return _ATOMS.get((cls, arguments), build)
+        found: Self = _ATOMS.get((cls, arguments), build)
+        return found
 
     def _define(self, *arguments: Any) -> None:
         raise NotImplementedError
@@ -79,7 +82,7 @@ class Atom:
         """An arbitrary number that is the same in every process and for all of a family."""
         return int.from_bytes(blake2b(repr(self.key).encode(), digest_size=7).digest())
 
-    def refined(self, root: int) -> Atom:
+    def refined(self, root: int) -> Self:
         """The atom of this family that is the given root."""
         return type(self)(root, *self._arguments[1:])
 
@@ -87,7 +90,7 @@ class Atom:
 class Parameter(Atom):
     """A symbol, or an expression that is not looked into, such as f(N + 1)."""
 
-    def _define(self, expr: sp.Expr) -> None:  # type: ignore[override]
+    def _define(self, expr: sp.Expr) -> None:
         if expr.is_Symbol:
             detail = f"{sorted(expr.assumptions0.items())}{getattr(expr, 'dummy_index', '')}"
             self.key = (0, expr.name, detail)
@@ -106,7 +109,7 @@ class Variable(Atom):
     otherwise a mode, of which this layer uses only the name.
     """
 
-    def _define(self, name: str, labels: Labels | None, owner: Any) -> None:  # type: ignore[override]
+    def _define(self, name: str, labels: Labels | None, owner: Any) -> None:
         self.name, self.labels, self.owner = name, labels, owner
         self.key = (0, name if owner is None else f"{name}_{owner.name}", repr(labels))
         self.variables = frozenset([self])
@@ -144,7 +147,7 @@ class DiagonalSymbol(sp.Symbol):  # type: ignore[misc]
 class Root(Atom):
     """scale · base^(1/root), whose power `root` is the polynomial `radicand`."""
 
-    def _define(  # type: ignore[override]
+    def _define(
         self, root: int, base: sp.Expr, radicand: frozenset[tuple[Monomial, fmpq]], scale: sp.Expr
     ) -> None:
         self.root, self.base, self.radicand, self.scale = root, base, dict(radicand), scale
@@ -161,9 +164,7 @@ class Root(Atom):
 class Exponential(Atom):
     """base^(sign · exponent / root), with a factor i in the exponent if it is a `phase`."""
 
-    def _define(  # type: ignore[override]
-        self, root: int, base: sp.Expr, exponent: sp.Expr, phase: bool, sign: int
-    ) -> None:
+    def _define(self, root: int, base: sp.Expr, exponent: sp.Expr, phase: bool, sign: int) -> None:
         self.root, self.base, self.exponent, self.phase = root, base, exponent, phase
         self.sign = sign
         self.family = (base, exponent, phase, sign)
@@ -177,7 +178,7 @@ class Exponential(Atom):
         return Exponential(self.root, self.base, self.exponent, self.phase, -self.sign)
 
     @lazy
-    def relation(self) -> Monomials:  # type: ignore[override]
+    def relation(self) -> Monomials:
         """The atom times its inverse is 1."""
         return {((self, 1), (self.inverse, 1)): fmpq(1), (): fmpq(-1)}
 
@@ -187,9 +188,9 @@ class Exponential(Atom):
 
 
 class Unity(Atom):
-    """The root of unity exp(iπ n / root), for an integer n: a number, or a variable as in (−1)^N."""
+    """The root of unity exp(iπ n / root). The integer n is a number, or a variable as in (−1)^N."""
 
-    def _define(self, root: int, n: sp.Expr) -> None:  # type: ignore[override]
+    def _define(self, root: int, n: sp.Expr) -> None:
         self.root, self.n, self.family = root, n, (Unity, n)
         self.key = (0, f"~unity {sp.srepr(n)}", "")
         if n == 1:

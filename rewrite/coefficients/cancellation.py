@@ -30,7 +30,7 @@ def is_zero(rational: Rational) -> bool:
 
 
 def _cancels(rational: Rational) -> bool:
-    """Add the fractions pole by pole. In a sum that is zero each pole cancels, so none grows large."""
+    """Add the fractions pole by pole. In a sum that is zero each cancels, so none grows large."""
     while len(rational) > 1:
         counts = Counter(chain.from_iterable(map(set, rational.fractions)))
         shared = [factor for factor, count in counts.items() if count > 1]
@@ -107,5 +107,5 @@ def _pruned(rational: Rational) -> Rational:
         for monomial, part in above.split(is_outer).items():
             parts.setdefault(monomial, {})[below] = part
     cancelling = [m for m in doubtful if m in parts and _cancels(Rational(parts[m]))]
-    removed = (Rational(parts[m]) * Rational.of(-Polynomial.of({m: 1})) for m in cancelling)
+    removed = (Rational(parts[m]) * Rational.of(-Polynomial.monomial(m)) for m in cancelling)
     return Rational.sum([rational, *removed])

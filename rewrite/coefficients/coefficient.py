@@ -52,7 +52,7 @@ class Coefficient:
 
     @staticmethod
     def projector(variable: Variable, label: fmpq) -> Coefficient:
-        """The projector on one label. It is a polynomial for a variable with two, as a fermion's."""
+        """The projector on one label. With two labels, as a fermion has, it is a polynomial."""
         if not (variable.is_binary and variable.labels):
             return Coefficient.delta(point(variable, label))
         (other,) = (x for x in variable.labels if x != label)
@@ -134,7 +134,7 @@ class Coefficient:
         return reduction.reduced(half * half * self ** (exponent % 2))
 
     def __bool__(self) -> bool:
-        """Whether there is a piece. Only for a reduced coefficient does that mean it is not zero."""
+        """Whether there is a piece. That means non-zero only for a reduced coefficient."""
         return bool(self.pieces)
 
     def __len__(self) -> int:

@@ -117,7 +117,7 @@ def is_plainly_nonzero(polynomial: Polynomial) -> bool:
     raw = polynomial.raw
     if any((slope := raw.derivative(k)) and slope.is_constant() for k in compress(count(), free)):
         return True
-    constant, varying = set(), set()
+    constant, varying = set[object](), set[object]()
     for exponents in raw.monoms():
         group = varying if any(compress(exponents, labelled)) else constant
         group.add(tuple(compress(exponents, free)))

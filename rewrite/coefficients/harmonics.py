@@ -53,7 +53,7 @@ def _phase(harmonic: Harmonic) -> Coefficient:
         (Exponential(k.denominator, sp.E, x.exponent, True, 1 if k > 0 else -1), abs(k.numerator))
         for x, k in harmonic.multiples
     )
-    return Coefficient.of(Polynomial.of({monomial: fmpq(1)}))
+    return Coefficient.of(Polynomial.monomial(monomial))
 
 
 class Clock:
@@ -100,7 +100,8 @@ class Clock:
                 place = " in a denominator" if atom in below else ""
                 raise RewriteError(
                     f"The term {word} depends on time through {atom}{place}, which is not a sum of "
-                    f"harmonics exp(iΩ{self.time}). Declare it with slow=[...], or use adiabatic=True."
+                    f"harmonics exp(iΩ{self.time}). "
+                    "Declare it with slow=[...], or use adiabatic=True."
                 )
 
     def split(self, value: Coefficient) -> dict[Harmonic, Coefficient]:

@@ -37,6 +37,11 @@ class Polynomial:
         return Polynomial.reduced(ring, ring.generator(atom))
 
     @staticmethod
+    def monomial(monomial: Monomial) -> Polynomial:
+        """One monomial."""
+        return Polynomial.of({monomial: fmpq(1)})
+
+    @staticmethod
     def reduced(ring: Ring, raw: fmpq_mpoly) -> Polynomial:
         """A FLINT polynomial to which the relations have yet to be applied."""
         return Polynomial(ring, ring.reduce(raw) if ring.related else raw)
@@ -248,12 +253,12 @@ class WidePolynomial(Polynomial):
         self._variables = frozenset().union(*(atom.variables for atom in self._atoms))
 
     @lazy
-    def ring(self) -> Ring:  # type: ignore[override]
+    def ring(self) -> Ring:
         """The ring of all the atoms."""
         return ring_of(self.atoms)
 
     @lazy
-    def raw(self) -> fmpq_mpoly:  # type: ignore[override]
+    def raw(self) -> fmpq_mpoly:
         """The whole polynomial in FLINT."""
         return self.ring.build(self.monomials())
 

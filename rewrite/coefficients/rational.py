@@ -8,6 +8,7 @@ from functools import lru_cache, reduce
 from operator import attrgetter, mul
 from typing import Any
 
+import sympy as sp
 from flint import fmpq
 
 from rewrite.bounds import check_limit
@@ -203,6 +204,6 @@ def _require_nonzero_number(number: Polynomial) -> None:
         reduce(mul, (atom.expr**k for atom, k in monomial), 1) * int(c.p)
         for monomial, c in number.monomials().items()
     ]
-    total = sum(terms)
+    total = sp.Add(*terms)
     if total.is_number and total.evalf(30, chop=True) == 0:
         raise RewriteError(f"The denominator {total} cannot be told from zero. Simplify it first.")

@@ -205,7 +205,7 @@ def _root_of_unity(multiple: sp.Rational, n: sp.Expr) -> Coefficient:
         angle = sp.pi * multiple
         return _read(sp.cos(angle)) + _read(sp.sin(angle)) * _read(sp.I)
     check_limit("power", multiple.q, "The order of a root of unity")
-    return coefficient.Coefficient.of(Unity(multiple.q, n)) ** (multiple.p % (2 * multiple.q))
+    return coefficient.Coefficient.of(Unity(multiple.q, n)) ** int(multiple.p % (2 * multiple.q))
 
 
 def _cosh(x: sp.Expr) -> Coefficient:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def vanishes(value: Coefficient, box: Box = (), region: Locus = EVERYWHERE) -> bool:
-    """Whether a coefficient, whose pieces lie within the region, is zero on all labels in the box."""
+    """Whether a coefficient, whose pieces lie in the region, is zero on all labels in the box."""
     if not value.pieces or not is_inhabited(region, box):
         return True
     finite = finite_variables(value.variables - region.variables, box)
@@ -54,7 +54,7 @@ def arbitrary_labels(finite: dict[Variable, Labels]) -> dict[Variable, fmpq]:
 def _vanishes_label_by_label(
     value: Coefficient, finite: dict[Variable, Labels], box: Box, region: Locus
 ) -> bool:
-    """Compare each label with the first, so that a sum over many qubits costs no more than its size."""
+    """Compare each label with the first, so that a sum over many qubits costs only its size."""
     if not vanishes(substitution.at(arbitrary_labels(finite))(value), box, region):
         return False
     for variable, labels in finite.items():

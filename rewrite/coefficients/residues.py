@@ -77,7 +77,7 @@ class _Point:
         total = fmpq(0)
         for block in polynomial.blocks():
             values = [self._atom(atom) for atom in block.ring.atoms]
-            total += block.raw(*values, *[0] * (block.ring.size - len(values)))  # type: ignore[arg-type]
+            total += block.raw(*values, *[0] * (block.ring.size - len(values)))
         return self._residue(total)
 
     def totals(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, int]:
@@ -93,7 +93,9 @@ class _Point:
                 by_ring[ring] = by_ring[ring] + raw if ring in by_ring else raw
         parts = []
         for ring, raw in by_ring.items():
-            values = {k: self._atom(a) for k, a in enumerate(ring.atoms) if a.family in families}
+            values: dict[str | int, int] = {
+                k: self._atom(a) for k, a in enumerate(ring.atoms) if a.family in families
+            }
             parts.append(Polynomial(ring, raw.subs(values) if values else raw))
         return {m: self._residue(c) for m, c in Polynomial.sum(parts).monomials().items()}
 

@@ -55,7 +55,7 @@ class _Expansion:
         return [part * Coefficient.of(fixed) for part in series]
 
     def polynomial(self, polynomial: Polynomial) -> Series | None:
-        """The parts of a polynomial in the small symbols. None if it has other functions of them."""
+        """The parts of a polynomial in the small symbols. None if it has functions of them."""
         series = [ZERO] * (self.order + 1)
         for monomial, part in polynomial.split(self.is_small).items():
             symbols = [(_symbol(atom), power) for atom, power in monomial]
@@ -63,7 +63,7 @@ class _Expansion:
                 return None
             n = sum(self.weights[symbol] * power for symbol, power in symbols)
             if n <= self.order:
-                series[n] += Coefficient.of(part * Polynomial.of({monomial: 1}))
+                series[n] += Coefficient.of(part * Polynomial.monomial(monomial))
         return series
 
     def inverse(self, factor: Factor) -> Series | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from flint import fmpq
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from rewrite.coefficients.coefficient import Coefficient
 
 _LARGEST_FACTORED = 40
+_Wave = frozenset[tuple[Any, int]]
+"""Exponentials with their powers."""
 
 
 def to_sympy(value: Coefficient, box: Box = ()) -> sp.Expr:
@@ -76,7 +78,7 @@ def polynomial_to_sympy(polynomial: Polynomial) -> sp.Expr:
     if not any(isinstance(atom, Exponential) for atom in polynomial.atoms):
         return sp.Add(*(_term(m, c) for m, c in polynomial.monomials().items()))
     split = polynomial.split(lambda atom: isinstance(atom, Exponential) and atom.base is sp.E)
-    waves = {frozenset(monomial): part for monomial, part in split.items()}
+    waves: dict[_Wave, Polynomial] = {frozenset(monomial): part for monomial, part in split.items()}
     terms = []
     for wave in sorted(waves, key=lambda w: sorted((atom.key, k) for atom, k in w)):
         if wave in waves:
@@ -84,9 +86,7 @@ def polynomial_to_sympy(polynomial: Polynomial) -> sp.Expr:
     return sp.Add(*terms)
 
 
-def _wave(
-    wave: frozenset[tuple[Exponential, int]], waves: dict[frozenset[Monomial], Polynomial]
-) -> sp.Expr:
+def _wave(wave: _Wave, waves: dict[_Wave, Polynomial]) -> sp.Expr:
     """c e^x + d e^(−x), which are taken out of `waves`."""
     c = waves.pop(wave)
     x = sp.Add(*(atom.expr.as_base_exp()[1] * k for atom, k in wave))

@@ -73,7 +73,7 @@ class Generator(Term):
         return self.name, self.indices, self.mode
 
     @property
-    def head(self) -> Hashable:
+    def head(self) -> object:
         """The name and the mode."""
         return self.name, self.mode
 
@@ -105,7 +105,7 @@ def generator_of(letter: Term) -> Generator | None:
 
 
 def mode_of(value: Term) -> Any:
-    """The mode of a letter, a power of one, or a diagonal variable. It is None within a rule file."""
+    """The mode of a letter, a power of one, or a diagonal variable. None within a rule file."""
     if isinstance(value, Scalar):
         return next((variable.owner for variable in value.value.variables), None)
     generator = generator_of(run_of(value)[0])

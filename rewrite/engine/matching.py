@@ -61,7 +61,7 @@ def _match_node(pattern: Term, value: Term, bindings: Bindings) -> Iterable[Bind
     if type(pattern) is not type(value) or len(pattern.args) != len(value.args):
         return ()
     if not pattern.args:
-        return _match_literal(pattern, value, bindings)  # type: ignore[no-any-return]
+        return _match_literal(pattern, value, bindings)
     return _match_each(pattern.args, value.args, bindings)
 
 
@@ -124,6 +124,7 @@ def _match_sum(pattern: Sum, value: Sum, bindings: Bindings) -> Iterable[Binding
 def match_summands(
     patterns: Terms, values: Terms, bindings: Bindings
 ) -> Iterator[tuple[Bindings, Terms]]:
+    """Match each pattern against a summand of its own, and give the summands that are left."""
     if not patterns:
         yield bindings, values
         return

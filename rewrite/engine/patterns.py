@@ -80,7 +80,7 @@ class Call(Term):
         return self.name, self.args
 
     @property
-    def head(self) -> Hashable:
+    def head(self) -> object:
         """A call matches scalars."""
         return Scalar
 

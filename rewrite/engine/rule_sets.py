@@ -64,12 +64,14 @@ class RuleSet(Printable):
                 raise RewriteError(f"{rule!r} is not a rule. Write Rule(name, lhs, rhs).")
             if (other := self._rules.setdefault(rule.name, rule)) is not rule:
                 raise RuleError(
-                    f"{rule.origin}: the rule name {rule.name!r} is already used at {other.origin}. "
-                    "Rename one, or replace a rule with extend()."
+                    f"{rule.origin}: the rule name {rule.name!r} is already used at "
+                    f"{other.origin}. Rename one, or replace a rule with extend()."
                 )
         self._inner = [rule for rule in self if not rule.whole]
         self._whole = [rule for rule in self if rule.whole]
-        self._candidates = Memo(lambda shape: list(self._search(shape)))
+        self._candidates: Memo[Outline, list[tuple[Rule, list[int]]]] = Memo(
+            lambda shape: list(self._search(shape))
+        )
 
     def __iter__(self) -> Iterator[Rule]:
         return iter(self._rules.values())

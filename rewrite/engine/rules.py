@@ -116,7 +116,7 @@ class Rule(Printable):
     def translated(
         self, name: str, there: Callable[[Term], Term], back: Callable[[Term], Term]
     ) -> Rule:
-        """The rule for terms whose leaves are renamed by `there`. Its functions see the old names."""
+        """The rule for terms with leaves renamed by `there`. Its functions see the old names."""
 
         def restored(bindings: Bindings) -> Bindings:
             return {key: _renamed(value, back) for key, value in bindings.items()}

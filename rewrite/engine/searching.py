@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeAlias
 
@@ -24,7 +24,7 @@ from rewrite.engine.terms import (
 
 Context = Callable[[Term], Term]
 """Puts a replacement in the place of what was matched."""
-Outline: TypeAlias = tuple[tuple[type, Hashable, bool], ...]
+Outline: TypeAlias = tuple[tuple[type, object, bool], ...]
 """For each factor of a term: the type and the head of its base, and whether it is a power."""
 
 
@@ -100,7 +100,7 @@ class Searcher:
                 yield found, partial(_within_product, before, (*rest, *values[end:]))
 
 
-def _admits(pattern: Term, kind: type, head: Hashable, is_power: bool) -> bool:
+def _admits(pattern: Term, kind: type, head: object, is_power: bool) -> bool:
     """Whether one factor of a pattern may match a factor, or a part of it."""
     base = pattern.base if isinstance(pattern, Power) else pattern
     if isinstance(base, Wild):

@@ -30,7 +30,7 @@ _SHALLOW = 8
 def _coercing(method: Callable[[Term, Term], Term]) -> Callable[[Term, Any], Term]:
     def coerced(self: Term, other: Any) -> Term:
         convert = as_term.for_types[type(other),]
-        return NotImplemented if convert is None else method(self, convert(other))  # type: ignore[no-any-return]
+        return NotImplemented if convert is None else method(self, convert(other))
 
     return coerced
 
@@ -74,7 +74,7 @@ class Term(Printable):
         return self.args
 
     @property
-    def head(self) -> Hashable:
+    def head(self) -> object:
         """What a term has in common with every pattern that can match it. None if nothing."""
         return type(self)
 
@@ -120,6 +120,7 @@ class Term(Printable):
             getattr(function, "__name__", "f"), lambda x: functions.apply(function, x), self
         )
 
+    # ruff: disable[PLW0108] (the functions are defined below)
     __add__ = _coercing(lambda x, y: add(x, y))
     __radd__ = _coercing(lambda x, y: add(y, x))
     __sub__ = _coercing(lambda x, y: add(x, -y))
@@ -130,6 +131,7 @@ class Term(Printable):
     __rtruediv__ = _coercing(lambda x, y: divide(y, x))
     __pow__ = _coercing(lambda x, y: power(x, y))
     __rpow__ = _coercing(lambda x, y: power(y, x))
+    # ruff: enable[PLW0108]
 
     def __neg__(self) -> Term:
         return multiply(MINUS_ONE, self)
@@ -213,7 +215,7 @@ class Power(Term):
         return self.base, self.exponent
 
     @property
-    def head(self) -> Hashable:
+    def head(self) -> object:
         """That of the base, because a pattern can match part of a power."""
         return self.base.head
 
@@ -312,9 +314,10 @@ def split(summand: Term) -> tuple[Scalar, Term]:
 
 def run_of(factor: Term) -> tuple[Term, int]:
     """(x, n) for n copies of a factor x that is neither a sum nor a product."""
-    if isinstance(factor, Power) and isinstance(factor.exponent, int) and factor.exponent > 0:
-        if not isinstance(factor.base, Sum | Product):
-            return factor.base, factor.exponent
+    if isinstance(factor, Power) and not isinstance(factor.base, (Sum, Product)):
+        copies = factor.exponent
+        if isinstance(copies, int) and copies > 0:
+            return factor.base, copies
     return factor, 1
 
 

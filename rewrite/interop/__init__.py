@@ -14,9 +14,10 @@ from rewrite.algebra.operators import Operator
 
 
 def _deferred(module: str, function: str) -> Callable[..., Any]:
-    return lambda *args, **options: getattr(import_module(f"{__name__}.{module}"), function)(
-        *args, **options
-    )
+    def call(*args: Any, **options: Any) -> Any:
+        return getattr(import_module(f"{__name__}.{module}"), function)(*args, **options)
+
+    return call
 
 
 dispatch.as_operator.add((sp.Expr, str), lambda expr, _: _deferred("sympy_input", "read")(expr))

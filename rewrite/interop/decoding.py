@@ -94,9 +94,7 @@ class Decoder:
         """A polynomial that is to be factored."""
         for _, *powers in stored:
             check_limit(
-                "power",
-                10 * sum(_count(n) for _, n in powers),
-                "Ten times the degree of a stored factor",
+                "degree", sum(_count(n) for _, n in powers), "The degree of a stored factor"
             )
         return self._polynomial(stored)
 

@@ -18,54 +18,17 @@ _CONSTANTS = {
     str(x): x
     for x in (sp.I, sp.pi, sp.E, sp.EulerGamma, sp.GoldenRatio, sp.Catalan, sp.true, sp.false)
 }
-_STRUCTURE = (
-    sp.Add,
-    sp.Mul,
-    sp.Pow,
-    sp.Tuple,
-    sp.Derivative,
-    sp.Subs,
-    sp.Eq,
-    sp.Ne,
-    sp.Lt,
-    sp.Le,
-    sp.Gt,
-    sp.Ge,
-    sp.And,
-    sp.Or,
-    sp.Not,
-    sp.Mod,
-)
+_RELATIONS = (sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge)
+_ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, Pole, pinv)
+_STRUCTURE = (sp.Tuple, sp.Derivative, sp.Subs, sp.And, sp.Or, sp.Not, sp.Mod)
+_FUNCTIONS = (getattr(sp.functions, name) for name in sp.functions.__all__)
 _NODES: dict[str, Any] = {
     x.__name__: x
-    for x in (
-        *_STRUCTURE,
-        Pole,
-        pinv,
-        *(getattr(sp.functions, name) for name in sp.functions.__all__),
-    )
+    for x in (*_RELATIONS, *_ARITHMETIC, *_STRUCTURE, *_FUNCTIONS)
     if isinstance(x, type)
 }
-_CHEAP = {
-    sp.Add,
-    sp.Mul,
-    sp.Pow,
-    sp.log,
-    sp.exp,
-    sp.cos,
-    sp.sin,
-    sp.atan,
-    sp.Abs,
-    sp.KroneckerDelta,
-    Pole,
-    pinv,
-    sp.Eq,
-    sp.Ne,
-    sp.Lt,
-    sp.Le,
-    sp.Gt,
-    sp.Ge,
-}
+_ELEMENTARY = (sp.log, sp.exp, sp.cos, sp.sin, sp.atan, sp.Abs, sp.KroneckerDelta)
+_CHEAP = {*_RELATIONS, *_ARITHMETIC, *_ELEMENTARY}
 """Nodes whose cost does not grow with the size of an integer argument, as a factorial's does."""
 _LONGEST_POWER_IN_BITS = 1 << 20
 
@@ -114,8 +77,8 @@ class ExpressionWriter:
                 "assumptions": _assumptions(expr.func._kwargs),
                 "args": arguments,
             }
-        node = sp.Tuple if isinstance(expr, sp.Tuple) else type(expr)
-        if _NODES.get(node.__name__) is not node:
+        node: type = sp.Tuple if isinstance(expr, sp.Tuple) else type(expr)
+        if node not in _NODES.values():
             raise RewriteError(
                 f"{expr} cannot be stored as JSON. Substitute for it, or use pickle."
             )
@@ -189,10 +152,7 @@ def _require_affordable(node: type, arguments: list[sp.Expr]) -> None:
     if node is sp.Pow or node is sp.exp:
         base, exponent = arguments if node is sp.Pow else (arguments[0], arguments[0])
         size = max((abs(x.p) // x.q for x in exponent.atoms(sp.Rational)), default=1)
-        numbers = [
-            x
-            for x in (base if node is sp.Pow else sp.Tuple(*base.atoms(sp.log))).atoms(sp.Rational)
-        ]
+        numbers = (base if node is sp.Pow else sp.Tuple(*base.atoms(sp.log))).atoms(sp.Rational)
         bits = max((max(abs(x.p), x.q).bit_length() - 1 for x in numbers), default=0)
         if bits * size > _LONGEST_POWER_IN_BITS:
             check_limit("power", size, "An exponent in stored data")

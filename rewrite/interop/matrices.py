@@ -33,7 +33,8 @@ class Basis:
         dims, self._modes = by_name(dims, operator._modes)
         if missing := sorted({mode.name for mode in modes_of(operator._words)} - dims.keys()):
             raise RewriteError(
-                f"dims has no size for the mode {missing[0]!r}, on which the operator acts. Add one."
+                f"dims has no size for the mode {missing[0]!r}, on which the operator acts. "
+                "Add one."
             )
         rows = prod(int(x) if isinstance(x, Integral) else length_hint(x) for x in dims.values())
         check_limit("terms", rows, "The number of rows of a matrix")

@@ -91,7 +91,8 @@ class Evaluator:
             return total, size
 
         factors = {factor: evaluate(monomials) for factor, monomials in self._factors.items()}
-        total = error = np.float64(0)
+        total: Any = np.float64(0)
+        error: Any = np.float64(0)
         for equations, fractions in self._pieces:
             piece = piece_error = np.float64(0)
             for numerator, below in fractions:

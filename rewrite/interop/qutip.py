@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
 
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.substitutions import require_symbol
@@ -47,7 +46,7 @@ def to_qutip(operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol | None
         # Time is in a denominator, or in a function of the occupations too.
         return qutip.QobjEvo(lambda t: static(operator.subs(time, t)))
     functions = {
-        m: _function(polynomial_to_sympy(Polynomial.of({m: fmpq(1)})), time) for m in parts if m
+        m: _function(polynomial_to_sympy(Polynomial.monomial(m)), time) for m in parts if m
     }
     return qutip.QobjEvo(
         [[static(x), functions[m]] if m else static(x) for m, x in amplitudes.items()]

@@ -38,7 +38,7 @@ def dumps(value: Operator | Frame) -> str:
 
 
 def loads(data: str | bytes, *, algebras: Iterable[Algebra] = ()) -> Any:
-    """The operator or the frame in JSON text. No text is evaluated, and no file that it names is run.
+    """The operator or the frame in JSON text. No text is evaluated, and no file it names is run.
 
     `algebras` holds those of its algebras that are not shipped.
     """
@@ -82,8 +82,8 @@ def _require_version(document: Any) -> None:
         raise RewriteError(f"The stored data has the invalid format version {version!r}.")
     if version > VERSION:
         raise RewriteError(
-            f"The data has format version {version}, which is newer than version {VERSION} that this "
-            "release reads. Upgrade operator-rewrite."
+            f"The data has format version {version}, which is newer than version {VERSION} "
+            "that this release reads. Upgrade operator-rewrite."
         )
 
 

@@ -68,6 +68,7 @@ def lambdify(operator: Operator, arguments: Sequence[Any]) -> Sweep:
     for mode in sorted(modes_of(operator._words), key=lambda mode: mode.name):
         if mode.name not in arguments or len(mode.variables) != 1:
             raise RewriteError(
-                f"The operator needs one label for the mode {mode.name!r}. Add its name to the arguments."
+                f"The operator needs one label for the mode {mode.name!r}. "
+                "Add its name to the arguments."
             )
     return sweep

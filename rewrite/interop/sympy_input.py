@@ -8,7 +8,6 @@ from operator import mul
 from typing import Any
 
 import sympy as sp
-from multipledispatch import Dispatcher
 from sympy.physics.quantum import AntiCommutator, Commutator, pauli
 from sympy.physics.quantum import Operator as QuantumOperator
 from sympy.physics.quantum.boson import BosonOp
@@ -19,6 +18,7 @@ from rewrite.algebra.loading import load_rules
 from rewrite.algebra.operators import Operator
 from rewrite.bounds import check_limit
 from rewrite.coefficients import reading, writing
+from rewrite.dispatch import Dispatcher
 from rewrite.engine.terms import Term
 from rewrite.errors import RewriteError
 from rewrite.interop.shipped import ladder, qubit

@@ -7,7 +7,6 @@ from heapq import nlargest
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
 
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.substitutions import require_order, require_symbol
@@ -67,7 +66,7 @@ class Frame(Printable):
         return n
 
     def term(self, order: int | Mapping[sp.Symbol, int]) -> Operator:
-        """One order of the effective Hamiltonian, or the term with given powers of small symbols."""
+        """One order of the Hamiltonian, or its term with given powers of small symbols."""
         if not isinstance(order, Mapping):
             return self._transformation.term(self._within(order))
         source = self._transformation
@@ -82,9 +81,7 @@ class Frame(Printable):
         def part(_: object, value: Coefficient) -> Coefficient:
             split = value.split(lambda atom: not atom.symbols.isdisjoint(small)).items()
             return Coefficient.sum(
-                Coefficient.of(Polynomial.of({m: fmpq(1)})) * x
-                for m, x in split
-                if powers(m) == wanted
+                Coefficient.of(Polynomial.monomial(m)) * x for m, x in split if powers(m) == wanted
             )
 
         return self.term(sum(small[symbol] * power for symbol, power in wanted.items()))._map(part)

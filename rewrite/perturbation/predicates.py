@@ -106,8 +106,9 @@ def _projector(
         if "truth value" not in str(error):
             raise
         raise RewriteError(
-            f"The function of where() cannot be decided for {transition.word}, because it depends on "
-            f"symbols or occupations ({error}). Put numbers in, or select states with like() or between()."
+            f"The function of where() cannot be decided for {transition.word}, "
+            f"because it depends on symbols or occupations ({error}). "
+            "Put numbers in, or select states with like() or between()."
         ) from error
     return Coefficient.sum(
         Coefficient.projector(variable, label)

@@ -9,17 +9,17 @@ from typing import Any
 import sympy as sp
 
 from rewrite.algebra.operators import Operator
-from rewrite.algebra.products import Accumulator, adjoint
+from rewrite.algebra.products import Accumulator
 from rewrite.algebra.substitutions import taylor
 from rewrite.algebra.words import Word
 from rewrite.caching import Memo, lazy
 from rewrite.coefficients import ZERO, Coefficient
-from rewrite.coefficients.calculus import conjugate_as_if_real
 from rewrite.coefficients.harmonics import STATIC
 from rewrite.coefficients.reduction import reduced
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError, warn
 from rewrite.perturbation.channels import Channels
+from rewrite.perturbation.slips import missing_adjoint, missing_time
 from rewrite.perturbation.solving import Solver, clock, require_detuned
 from rewrite.perturbation.spectra import Spectrum, Transition
 
@@ -83,19 +83,15 @@ class Problem:
         return Operator.sum(self.statement.parts)
 
     def check(self, order: int) -> None:
-        """Refuse a time dependence that cannot be solved for, and warn of a forgotten "+ h.c."."""
+        """Refuse a time dependence that cannot be solved for, and warn of a likely slip."""
         self.prepare(order)
         perturbations = self._parts[1 : order + 1]
         for V in perturbations:
             self.spectrum.require_harmonic(V)
         for V in () if self._has_warned else perturbations:
-            if V.dag() != V and (odd := V - V._with(adjoint(V._words, conjugate_as_if_real))):
-                word = next((w for w in V._words if w in odd._words), next(iter(odd._words)))
-                warn(
-                    f"V would not be Hermitian even with all symbols real: see its term {word}. "
-                    "Is a '+ h.c.' missing? The result is that of a similarity transformation."
-                )
+            if doubt := missing_adjoint(V) or (self.spectrum.time is None and missing_time(V)):
                 self._has_warned = True
+                warn(doubt)
                 return
 
     def _projector(self, transition: Transition) -> Coefficient:

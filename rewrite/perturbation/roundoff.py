@@ -18,7 +18,7 @@ _TINY = fmpq(1, 10**12)
 
 
 def warn_of_roundoff(transition: Transition) -> bool:
-    """Warn, and say so, if the detuning is below 1e-12 of the energies in it, on all labels or on one."""
+    """Warn, and say so, if on some label the detuning is below 1e-12 of the energies in it."""
     energies = (transition.spectrum.energy_near(transition.word), transition.drive)
     for detuning in _numerators(transition.detuning):
         parameters = detuning.split(lambda atom: not isinstance(atom, Variable)).keys()
@@ -37,9 +37,9 @@ def warn_of_roundoff(transition: Transition) -> bool:
         )
         if 0 < _smallest(detuning, transition) < _TINY * scale:
             warn(
-                f"The frequency of {transition.word}, {polynomial_to_sympy(detuning).evalf(17)}, comes "
-                "within 1e-12 of zero, probably because floats were rounded, as in 0.1 + 0.2 against "
-                "0.3. If it is meant to be a resonance, use exact numbers."
+                f"The frequency of {transition.word}, {polynomial_to_sympy(detuning).evalf(17)}, "
+                "comes within 1e-12 of zero, probably because floats were rounded, "
+                "as in 0.1 + 0.2 against 0.3. If it is meant to be a resonance, use exact numbers."
             )
             return True
     return False

@@ -13,12 +13,12 @@ from rewrite.algebra.brackets import sum_of_commutators, sum_of_products
 from rewrite.algebra.operators import Operator
 
 Series = Callable[[int], Operator]
-F = TypeVar("F", bound=Callable[..., object])
+T = TypeVar("T")
 
 
-def remembered(function: F) -> F:
+def remembered(function: Callable[..., T]) -> Callable[..., T]:
     """A recurrence that keeps its values for as long as its owner lives."""
-    return cache(function)  # type: ignore[return-value]
+    return cache(function)
 
 
 def scaled(operator: Operator, factor: fmpq) -> Operator:

@@ -31,7 +31,7 @@ _DETUNING = Parameter(sp.Dummy("detuning"))
 
 
 class Solve(Term):
-    """`Solve(H0, P)` is the S with [H0, S] = P, and `Solve(H0, P, t)` has + iħ ∂S/∂t on the right."""
+    """`Solve(H0, P)` is the S with [H0, S] = P. `Solve(H0, P, t)` adds iħ ∂S/∂t to P."""
 
 
 class Solver:
@@ -105,7 +105,8 @@ def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str)
         raise ResonanceError(f"{term} is diagonal, so it has zero transition frequency. {remedy}")
     symbol = "ω − ν" if transition.harmonic.multiples else "ω"
     raise ResonanceError(
-        f"{term} has zero transition frequency ({symbol} = {to_sympy(transition.detuning)}). {remedy}"
+        f"{term} has zero transition frequency ({symbol} = {to_sympy(transition.detuning)}). "
+        f"{remedy}"
     )
 
 
@@ -127,7 +128,7 @@ def solve_generator(
     >>> from rewrite import boson
     >>> a = boson("a")
     >>> solve_generator(2 * a.dag() * a, a + a.dag())
-    1/2 a† - 1/2 a
+    (1/2) a† - (1/2) a
     """
     H0, P = Operator(H0), Operator(P)
     like = H0._with({}, P)

@@ -43,8 +43,9 @@ class Time(Term):
             for atom in from_sympy(expr).atoms:
                 if isinstance(atom, Exponential) and atom.phase and atom.exponent == symbol:
                     raise RewriteError(
-                        f"The slow harmonic {expr} cannot be told from a carrier, because its frequency is "
-                        "a number. Use a symbol or an undefined function, and substitute afterwards."
+                        f"The slow harmonic {expr} cannot be told from a carrier, because its "
+                        "frequency is a number. Use a symbol or an undefined function, "
+                        "and substitute afterwards."
                     )
         self.__dict__.update(clock=Clock(symbol, slow, adiabatic), hbar=planck(hbar))
 
@@ -150,7 +151,8 @@ class Spectrum(Term):
             bracket = commutator(self._generators, self.H0._with({word: ONE}))._words
             if bracket.keys() - {word}:
                 raise RewriteError(
-                    f"H0 is not diagonal: its part {self._generators!r} mixes {word} with other words. "
+                    f"H0 is not diagonal: its part {self._generators!r} mixes {word} "
+                    "with other words. "
                     "Write H0 in ladder operators, or give the algebra a diagonal variable."
                 )
             omega -= bracket.get(word, ZERO)

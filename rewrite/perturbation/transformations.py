@@ -105,7 +105,8 @@ class Composition:
         """Order n of the result."""
         if n > self._order:
             raise RewriteError(
-                f"A composed frame ends at order {self._order}. Extend its parts, and compose again."
+                f"A composed frame ends at order {self._order}. "
+                "Extend its parts, and compose again."
             )
         return self._second.term(n, last)
 
@@ -130,8 +131,8 @@ class Record:
         """Order n of the result."""
         if n >= len(self._terms):
             raise RewriteError(
-                f"This frame was stored through order {len(self._terms) - 1}, without the code that "
-                "made it. Call effective() again for a higher order."
+                f"This frame was stored through order {len(self._terms) - 1}, "
+                "without the code that made it. Call effective() again for a higher order."
             )
         return self._terms[n]
 

@@ -111,7 +111,7 @@ class WaveSeries:
 
 
 def _is_compact(perturbations: list[Operator]) -> bool:
-    """Whether V is no lattice, on which this route would make disconnected terms that then cancel."""
+    """Whether V is no lattice, on which this route makes disconnected terms that then cancel."""
     supports = {part.touched for V in perturbations for part in V._parts.parts if part.touched}
     modes = frozenset().union(*supports)
     if len(modes) > _FEW_MODES:

@@ -1,4 +1,4 @@
-"""Text and LaTeX. Importing this package registers them with `dispatch.text` and `dispatch.latex`."""
+"""Text and LaTeX. Importing this package registers them with their dispatchers."""
 
 from rewrite.printing import operators, rules, terms
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import sympy as sp
-from multipledispatch import Dispatcher
 from sympy.printing.latex import LatexPrinter, greek_letters_set, translate
 from sympy.printing.str import StrPrinter
 
@@ -77,7 +77,7 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
 class Notation:
     """Plain text. A generator's own template is used if it has one."""
 
-    printer: Dispatcher = dispatch.text
+    printer = dispatch.text
     space, arrow = " ", "→"
     _template = "{name}{indices}_{mode}"
 
@@ -181,14 +181,12 @@ TEXT, LATEX = Notation(), _Latex()
 NOTATIONS = (TEXT, LATEX)
 
 
-def prints(*types: type) -> Any:
+def prints(*types: type) -> Callable[[Callable[..., str]], Callable[..., str]]:
     """Register a function of a notation and a value for both notations."""
 
-    def register(function: Any) -> Any:
+    def register(function: Callable[..., str]) -> Callable[..., str]:
         for notation in NOTATIONS:
-            notation.printer.add(
-                (types,), lambda value, _n=notation, **options: function(_n, value, **options)
-            )
+            notation.printer.add((types,), partial(function, notation))
         return function
 
     return register

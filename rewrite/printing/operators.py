@@ -39,8 +39,8 @@ def _operator(
         modes = operator.modes
         where = ", ".join(modes) if len(modes) <= _MOST_MODES_NAMED else f"{len(modes):,} modes"
         return notation.words(
-            f"Operator({len(operator._words):,} words and {fractions:,} fractions on {where or 'no mode'}; "
-            "print() shows all)"
+            f"Operator({len(operator._words):,} words and {fractions:,} fractions "
+            f"on {where or 'no mode'}; print() shows all)"
         )
     require_basis(operator, basis)
     summands = []
@@ -83,11 +83,6 @@ def _within_sum(total: sp.Expr, name: sp.Symbol, definition: sp.Expr) -> sp.Expr
 
 @prints(Frame)
 def _frame(notation: Notation, frame: Frame, *, summarize: bool = False) -> str:
-    rows = [
-        (
-            f"{notation.scalar(sp.Symbol(f'H{n}'))} = {notation.printer(term, summarize=summarize)}",
-            "",
-        )
-        for n, term in enumerate(frame.terms)
-    ]
+    terms = (notation.printer(term, summarize=summarize) for term in frame.terms)
+    rows = [(f"{notation.scalar(sp.Symbol(f'H{n}'))} = {x}", "") for n, x in enumerate(terms)]
     return notation.lines(rows)

@@ -39,7 +39,11 @@ def scaled(notation: Notation, factor: sp.Expr, word: str) -> str:
     if factor in {1, -1}:
         return word if factor == 1 else f"-{word}"
     text = notation.scalar(factor)
-    return (notation.group(text) if factor.is_Add else text) + notation.space + word
+    if factor.is_Add:
+        text = notation.group(text)
+    elif "/" in text:  # The word must not seem to be part of the denominator.
+        text = "-" * text.startswith("-") + notation.group(text.removeprefix("-"))
+    return text + notation.space + word
 
 
 def _factor(notation: Notation, factor: Term) -> str:

@@ -88,7 +88,10 @@ def check_action(presentation: Presentation) -> Finding:
                 _sum(mode, presentation.rules.normalize(instance.rhs), ket),
             )
             if _differ(left, right):
-                detail = f"{word} takes {_ket(ket)} to {_shown(left)}, but its normal form gives {_shown(right)}."
+                detail = (
+                    f"{word} takes {_ket(ket)} to {_shown(left)}, "
+                    f"but its normal form gives {_shown(right)}."
+                )
                 detail += " Declare the signs with action=." * (not algebra.action)
                 derivation = presentation.derivation(instance.applied(instance.lhs, 0))
                 return Finding("action", "failed", detail, word, (derivation,))
@@ -98,7 +101,10 @@ def check_action(presentation: Presentation) -> Finding:
         for bra, amplitude in _sum(mode, letter, ket).items() if known else ():
             back = _sum(mode, adjoint, bra).get(ket, sp.S.Zero)
             if amplitude.is_number and _differ({ket: back}, {ket: sp.conjugate(amplitude)}):
-                detail = f"{letter} takes {_ket(ket)} to {_shown({bra: amplitude})}, but {adjoint} takes it back with {back}."
+                detail = (
+                    f"{letter} takes {_ket(ket)} to {_shown({bra: amplitude})}, "
+                    f"but {adjoint} takes it back with {back}."
+                )
                 return Finding("action", "failed", detail, letter)
     source = "declared action" if algebra.action else "action that follows from them"
     detail = f"The rules agree with the {source} on {'all ' * is_all}{len(states)} states."

@@ -75,7 +75,8 @@ def check_ranges(presentation: Presentation) -> Finding:
                     Scalar(Coefficient.projector(variable, label)) * instance.rhs
                 ):
                     detail = (
-                        f"{word} is zero at {variable} = {label}, because it would leave the labels "
+                        f"{word} is zero at {variable} = {label}, "
+                        "because it would leave the labels "
                         f"{variable.labels}. Its normal form is not. Mend the rule or the range."
                     )
                     derivation = presentation.derivation(instance.applied(instance.lhs, 0))

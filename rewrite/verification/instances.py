@@ -150,7 +150,7 @@ class Presentation:
         return tuple(tables_of(self.algebra).motions[letters].reached.items())
 
     def is_zero(self, value: Term) -> bool:
-        """Whether a term rewrites to words whose coefficients vanish on the states that they reach."""
+        """Whether a term rewrites to words with coefficients that vanish where they reach."""
         alike: dict[Term, list[Coefficient]] = {}
         for scalar, word in map(split, summands(self.rules.normalize(value))):
             alike.setdefault(word, []).append(scalar.value)

@@ -31,18 +31,17 @@ class Laws:
     """How many examples each law gets. They are the same in every run."""
 
     def _holds(self, law: Callable[..., bool], *strategies: Any) -> None:
-        @hypothesis.settings(
+        def test(values: tuple[Any, ...]) -> None:
+            if not law(*values):
+                raise AssertionError(f"The law fails for {', '.join(map(str, values))}.")
+
+        settings = hypothesis.settings(
             max_examples=self.examples,
             derandomize=True,
             deadline=None,
             suppress_health_check=list(hypothesis.HealthCheck),
         )
-        @hypothesis.given(hypothesis.strategies.tuples(*strategies))
-        def test(values: tuple[Any, ...]) -> None:
-            if not law(*values):
-                raise AssertionError(f"The law fails for {', '.join(map(str, values))}.")
-
-        test()
+        settings(hypothesis.given(hypothesis.strategies.tuples(*strategies))(test))()
 
     def _operators(self, count: int) -> list[Any]:
         return [operators(*self.modes, max_terms=2)] * count

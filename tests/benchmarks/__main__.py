@@ -5,13 +5,14 @@ table.
 """
 
 import argparse
+import compileall
 import shutil
 import sys
 from pathlib import Path
 
 from tests.benchmarks import environments, report
 from tests.benchmarks.checking import BenchmarkError
-from tests.benchmarks.measuring import SHORT, Bench
+from tests.benchmarks.measuring import ROOT, SHORT, Bench
 from tests.benchmarks.rows import Outcome
 from tests.benchmarks.targets import ROWS
 
@@ -76,6 +77,8 @@ def main():
     peers, python = not options.no_peers, options.sympt_python
     if peers and not python and any("sympt" in row.engines for row in rows):
         python = environments.sympt_python()
+    # pip compiles the peers when it installs them, but not a checkout.
+    compileall.compile_dir(ROOT / "rewrite", quiet=2)
     bench = Bench(options.timeout, options.conversion_timeout, options.repeat, peers, python)
     errors = []
     print(report.header(), flush=True)

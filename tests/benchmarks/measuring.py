@@ -22,7 +22,6 @@ class Measurement:
     """The time-out, if the case did not finish."""
     finished: bool = True
     peak: int | None = None
-    growth: int | None = None
     traced: int | None = None
     conversion: float | None = None
     conversion_finished: bool = True

@@ -90,6 +90,7 @@ def notes(bench):
     return f"""
 - Each time is from a fresh process, without imports, and covers building the input and solving.
   A time under {SHORT:g} s is the median of {bench.repeat} such runs, and a longer one is one run.
+- `import rewrite` loads the boson, fermion, qubit and generator rule files. It fills no table.
 - Against a target with ≥, the ratio is peer / product. With ≤, it is product / baseline.
 - A time with > is a time-out, and makes its ratio a lower bound.
 - Peak memory is the product's resident set, imports included. Traced memory is the peak of

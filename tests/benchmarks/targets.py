@@ -27,7 +27,6 @@ def _perturbation_theory():
     yield from terms
     yield GeometricMean("diagonal term: geometric mean", "Pymablock", terms, Target(1000))
     kerr = _term("Kerr-Rabi", 6)
-    yield _versus("pymablock", "main job: Kerr-Rabi 6", kerr, 100)
     yield _versus("pymablock", "unitary: Kerr-Rabi 4", _product("unitary", "Kerr-Rabi", 4), 100)
     yield _versus("pymablock", "two blocks: Rabi 6", _product("two_blocks", "Rabi", 6), 100)
     for name, order in ("Rabi", 4), ("Kerr-Rabi", 2), ("driven Rabi", 2):
@@ -49,7 +48,9 @@ def _algebra():
     yield _versus("openfermion", "power: (a + a†)^40 in the order a†^p a^q", textbook, None)
     yield _versus("openfermion", "Hubbard: 7 commutators, t = 1, U = 4", _product("hubbard", 7), 3)
     plain = _product("power", 8).using(route="plain")
-    yield _versus("sympy", "plain rewriting: (a + a†)^8", plain, 10)
+    for route, label in ("stepwise", "ordering after each factor"), ("expanded", "in one call"):
+        other = plain.on("sympy").using(route=route)
+        yield Comparison("plain rewriting: (a + a†)^8", plain, f"SymPy, {label}", other, Target(10))
 
 
 def _scaling():

@@ -41,13 +41,12 @@ def stages(case, timeout, check_timeout, conversion_timeout, trace):
     # Otherwise a short case may pay for a full collection of what the imports left behind.
     gc.collect()
     yield {"versions": module.versions()}
-    baseline = peak_resident_bytes()
     if trace:
         tracemalloc.start()
     result, seconds = timed(job.run, limit=timeout)
     peak, traced = peak_resident_bytes(), tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    yield {"seconds": seconds, "peak": peak, "growth": peak - baseline, "traced": traced}
+    yield {"seconds": seconds, "peak": peak, "traced": traced}
     values, _ = timed(job.values, result, limit=check_timeout)
     yield {"values": {name: str(value) for name, value in values.items()}}
     if job.to_sympy and conversion_timeout:

@@ -232,9 +232,12 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
 
 def test_output_is_the_same_under_every_hash_seed():
     script = (
-        "from rewrite import *; from tests.interop.test_storage import SAMPLE, FRAMES; from tests.models import *\n"
-        "hubbard = effective(U * N * (N - 1) + U * Nb * (Nb - 1) + w * c.dag() * c * N, hc(a.dag() * b + c * d), 3)\n"
-        "for x in (SAMPLE, hubbard, effective(RABI, COUPLING, 8), *(make() for make in FRAMES.values())):\n"
+        "from rewrite import *; from tests.models import *\n"
+        "from tests.interop.test_storage import SAMPLE, FRAMES\n"
+        "H0 = U * N * (N - 1) + U * Nb * (Nb - 1) + w * c.dag() * c * N\n"
+        "hubbard = effective(H0, hc(a.dag() * b + c * d), 3)\n"
+        "frames = [make() for make in FRAMES.values()]\n"
+        "for x in (SAMPLE, hubbard, effective(RABI, COUPLING, 8), *frames):\n"
         "    print(x, x._repr_latex_(), dumps(x), getattr(x, 'conditions', ''))"
     )
     first, *others = (python("-c", script, env={"PYTHONHASHSEED": seed}) for seed in "012")

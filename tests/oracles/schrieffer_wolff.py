@@ -22,7 +22,7 @@ def transformed(H, S, one):
 
 
 def solve(H, one, eliminates, least_action=False):
-    """The effective Hamiltonian and S. Raises ZeroDivisionError if it must eliminate a resonance."""
+    """The effective Hamiltonian and S. Eliminating a resonance raises ZeroDivisionError."""
     S, size = [0 * one for _ in H], range(one.nrows())
     for n in range(1, len(H)):
         left = transformed(H[: n + 1], S[: n + 1], one)[n]

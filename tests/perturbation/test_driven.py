@@ -11,6 +11,7 @@ from rewrite import (
     Operator,
     ResonanceError,
     RewriteError,
+    RewriteWarning,
     channels,
     commutator,
     displace,
@@ -251,3 +252,9 @@ def test_bad_time_dependence_is_refused(call, message):
 def test_eliminating_a_drive_resonance_is_refused():
     with pytest.raises(ResonanceError, match=r"ω − ν = 0.*nonresonant"):
         effective(w * N, sp.cos(w * t) * X, 1, time=t, eliminate=channels.off_diagonal)
+
+
+def test_a_drive_without_its_time_is_warned_of():
+    with pytest.warns(RewriteWarning, match="pass time=t"):
+        frozen = effective(RABI, sp.cos(Omega * t) * COUPLING, 2)
+    assert frozen.term(2) == sp.cos(Omega * t) ** 2 * effective(RABI, COUPLING, 2).term(2)

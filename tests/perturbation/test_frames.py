@@ -2,6 +2,7 @@
 
 import io
 import sys
+from itertools import pairwise
 from math import inf
 
 import pytest
@@ -205,9 +206,7 @@ def test_a_lattice_stays_local():
         x * y.dag() * y + alpha * (y.dag() * y) ** 2
         for x, y in zip(sp.symbols("w:7", real=True), sites, strict=True)
     )
-    term = effective(
-        H0, g * hc(sum(x.dag() * y for x, y in zip(sites, sites[1:], strict=False))), 4
-    ).term(4)
+    term = effective(H0, g * hc(sum(x.dag() * y for x, y in pairwise(sites))), 4).term(4)
     for summand in sp.Add.make_args(term.to_sympy(commuting=True)):
         touched = [int(x.name[-1]) for x in summand.free_symbols if x.name.startswith("N_")]
         assert max(touched) - min(touched) <= 2
@@ -218,7 +217,7 @@ def test_a_lattice_stays_local():
     [(WaveSeries, channels.nonresonant), (LieSeries, channels.between(s[0, 0]))],
 )
 def test_an_interrupt_leaves_the_finished_orders_and_sound_caches(monkeypatch, series, choice):
-    name = "_source" if series is WaveSeries else "_nest"
+    name = "_source" if series is WaveSeries else "_whole_right_side"
     original = getattr(series, name)
 
     def interrupted(self, *arguments):

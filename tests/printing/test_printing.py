@@ -28,9 +28,9 @@ SHIFT = effective(RABI, COUPLING, 2).term(2)
     ("value", "expected"),
     [
         (a - a, "0"),
-        (1 - X * g / 2, "1 - g/2 a† - g/2 a"),
+        (1 - X * g / 2, "1 - (g/2) a† - (g/2) a"),
         (sx, "σx_q"),
-        (a * s[0, 1] / (w - z), "1/(omega - z) a σ01_q"),
+        (a * s[0, 1] / (w - z), "(1/(omega - z)) a σ01_q"),
         ((N + 1) * a**2 - projector(a, 3), "-|3⟩⟨3|_a + (N_a + 1) a²"),
         (1 - (N - Nb + 1) / (N - Nb + 1), "δ(N_a - N_b + 1)"),
         (sp.sin(w * t) * sz, "sin(omega*t) σz_q"),
@@ -42,11 +42,11 @@ def test_text(value, expected):
 
 def test_qubits_print_in_either_basis_and_combinations_get_names():
     assert sz.text("transitions") == "σ00_q - σ11_q"
-    assert s[0, 1].text("pauli") == "1/2 σx_q + I/2 σy_q"
+    assert s[0, 1].text("pauli") == "(1/2) σx_q + (I/2) σy_q"
     named = SHIFT.text("transitions", {Delta: z - w, Sigma: z + w})
     assert (
-        named
-        == "(N_a*g**2/Sigma + g**2*(N_a + 1)/Delta) σ00_q + (-N_a*g**2/Delta - g**2*(N_a + 1)/Sigma) σ11_q"
+        named == "(N_a*g**2/Sigma + g**2*(N_a + 1)/Delta) σ00_q"
+        " + (-N_a*g**2/Delta - g**2*(N_a + 1)/Sigma) σ11_q"
     )
 
 

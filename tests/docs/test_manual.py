@@ -1,0 +1,54 @@
+"""The manual is true: its snippets run outside the package, and its links and names exist."""
+
+import re
+
+import pytest
+
+import rewrite
+from rewrite import channels, strategies, terms, testing, wild
+from rewrite.algebra.loading import shipped_names
+from rewrite.bounds import Limits
+from tests.models import ROOT, python
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUNNER = ROOT / "tests" / "docs" / "snippets.py"
+
+
+def text(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_snippets_print_what_the_page_says(page, tmp_path):
+    result = python("-W", "error::UserWarning", RUNNER, page, cwd=tmp_path)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("block", ["pycon\n>>> 1 + 1\n3", "console\n$ python -c 'print(2)'\n3"])
+def test_a_wrong_snippet_is_caught(block, tmp_path):
+    (tmp_path / "page.md").write_text(f"```{block}\n```\n")
+    assert python(RUNNER, "page.md", cwd=tmp_path).returncode == 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_to_files(page):
+    links = re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text(page))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text("README.md")] == []
+
+
+def test_the_reference_has_every_public_name():
+    names = [
+        name for x in (rewrite, channels, strategies, terms, testing, wild) for name in x.__all__
+    ]
+    names += [x for kind in (rewrite.Operator, rewrite.Frame) for x in dir(kind) if x[0] != "_"]
+    assert [x for x in names if not re.search(rf"[`.]{x}\b", text("docs/api.md"))] == []
+
+
+def test_every_rule_file_and_every_limit_is_listed():
+    assert [x for x in shipped_names() if f"`{x}`" not in text("docs/rule-files.md")] == []
+    rows = [f"| `{name}` | {value:,} |" for name, value in Limits()._asdict().items()]
+    assert [row for row in rows if row not in text("docs/limits.md")] == []
