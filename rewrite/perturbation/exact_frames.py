@@ -46,7 +46,8 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
             )
         return value * reduced(apply(lambda x: sp.exp(-sp.I * x * time / scale), omega))
 
-    return H._with(H._words, G)._map(rotated) - spectrum.H0
+    result: Operator = H._with(H._words, G)._map(rotated)
+    return result - G
 
 
 def displace(
