@@ -47,7 +47,7 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
         return value * reduced(apply(lambda x: sp.exp(-sp.I * x * time / scale), omega))
 
     result: Operator = H._with(H._words, G)._map(rotated)
-    return result - G
+    return result - spectrum.H0
 
 
 def displace(
