@@ -44,20 +44,20 @@ def sample(value: Coefficient, box: Box = ()) -> complex:
 def _terms(monomials: Monomials) -> list[Any]:
     mp = _arithmetic()
     return [
-        mp.fprod(_value(atom) ** power for atom, power in monomial) * int(c.p) / int(c.q)
+        mp.fprod(_power(atom, power) for atom, power in monomial) * int(c.p) / int(c.q)
         for monomial, c in monomials.items()
     ]
 
 
 @lru_cache(maxsize=1 << 12)
-def _value(atom: Atom) -> Any:
-    """Values that satisfy the relations of the atoms and are otherwise unrelated."""
+def _power(atom: Atom, power: int) -> Any:
+    """Powers of values that satisfy the relations of the atoms and are otherwise unrelated."""
     mp = _arithmetic()
     if isinstance(atom, Root):
-        return mp.root(mp.mpc(mp.fsum(_terms(atom.radicand))), atom.root)
+        return mp.root(mp.mpc(mp.fsum(_terms(atom.radicand))), atom.root) ** power
     if isinstance(atom, Unity):
-        return mp.expjpi(mp.one / atom.root)
+        return mp.expjpi(mp.mpf(power) / atom.root)
     if isinstance(atom, Exponential):
         free = Exponential(1, atom.base, atom.exponent, atom.phase, 1)
-        return mp.root(1 + mp.ldexp(free.seed, -56), atom.root) ** atom.sign
-    return 1 + mp.ldexp(atom.seed, -56)
+        return (1 + mp.ldexp(free.seed, -56)) ** (mp.mpf(atom.sign * power) / atom.root)
+    return (1 + mp.ldexp(atom.seed, -56)) ** power

@@ -10,8 +10,11 @@ from flint import fmpq, fmpq_mpoly
 
 from rewrite.bounds import check_limit
 from rewrite.caching import lazy
-from rewrite.coefficients.atoms import Atom, Monomial, Monomials, Variable
+from rewrite.coefficients import lacunary
+from rewrite.coefficients.atoms import Atom, Exponential, Monomial, Monomials, Variable
 from rewrite.coefficients.ring import NUMBERS, WIDEST, Ring, embedding, join, ring_of
+
+_LOW_DEGREE = 100
 
 
 class Polynomial:
@@ -123,9 +126,8 @@ class Polynomial:
             ring = join(ring, other.ring)
             raw = self.lift(ring) * other.lift(ring)
             if len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms):
-                return Polynomial(
-                    ring, raw
-                )  # No relation ties an atom of one to an atom of the other.
+                # No relation ties an atom of one to an atom of the other.
+                return Polynomial(ring, raw)
         return Polynomial(ring, ring.reduce(raw) if ring.related else raw)
 
     def __neg__(self) -> Polynomial:
@@ -135,8 +137,19 @@ class Polynomial:
         return self + -other
 
     def __pow__(self, exponent: int) -> Polynomial:
-        check_limit("power" if len(self) > 1 else "exponent", exponent, "The exponent")
-        return self if exponent == 1 else Polynomial.reduced(self.ring, self.raw**exponent)
+        if exponent == 1:
+            return self
+        self.check_exponent(exponent)
+        return Polynomial.reduced(self.ring, self.raw**exponent)
+
+    def check_exponent(self, exponent: int) -> None:
+        """Raise if a power is beyond the limits. That of ±exp(x) costs nothing, and has none."""
+        if len(self) > 1:
+            check_limit("power", exponent, "The exponent of a sum")
+        elif abs(self.raw.leading_coefficient()) not in {0, 1} or not all(
+            isinstance(atom, Exponential) for atom in self.atoms
+        ):
+            check_limit("exponent", exponent, "The exponent")
 
     def scaled(self, factor: fmpq | int) -> Polynomial:
         """The product with a number."""
@@ -224,7 +237,11 @@ class Polynomial:
         if not divisor.atoms <= self.atoms:
             return None
         ring = join(self.ring, divisor.ring)
-        quotient, remainder = divmod(self.lift(ring), divisor.lift(ring))
+        above, below = self.lift(ring), divisor.lift(ring)
+        if ring.is_lacunary(above):
+            found = lacunary.quotient(above, below)
+            return None if found is None else Polynomial.reduced(ring, found)
+        quotient, remainder = divmod(above, below)
         return None if remainder else Polynomial.reduced(ring, quotient)
 
     def gcd(self, other: Polynomial) -> Polynomial:
@@ -234,8 +251,11 @@ class Polynomial:
 
     def factors(self) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
         """A number and irreducible factors, each primitive with a positive leading coefficient."""
-        number, factors = self.raw.factor()
-        return number, [(Polynomial(self.ring, raw), int(power)) for raw, power in factors]
+        ring, raw = self.ring, self.raw
+        number, factors = (
+            lacunary.factors(raw, ring.exponentials) if ring.is_lacunary(raw) else raw.factor()
+        )
+        return number, [(Polynomial(ring, factor), int(power)) for factor, power in factors]
 
 
 class WidePolynomial(Polynomial):
@@ -324,22 +344,24 @@ def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynom
     """The function that replaces atoms by polynomials, prepared for the polynomials of one ring."""
     moved = {k: images[atom] for k, atom in enumerate(ring.atoms) if atom in images}
     numbers = {k: n for k, image in moved.items() if (n := image.as_number()) is not None}
-    if len(numbers) == len(moved):
-        return lambda p: Polynomial(ring, p.raw.subs(numbers)) if numbers else p  # type: ignore[arg-type]
+    if not moved:
+        return lambda polynomial: polynomial
+    if len(numbers) == len(moved) and not ring.exponentials:
+        return lambda p: Polynomial(ring, p.raw.subs(numbers))  # type: ignore[arg-type]
     kept = ring.atom_set.difference(images)
     target = ring_of(kept.union(*[image.ring.atom_set for image in moved.values()]))
     arguments = list(embedding(ring, target))
     for k, image in moved.items():
         arguments[k] = image.lift(target)
-    expanding = [k for k, image in moved.items() if len(image) > 1]
 
     def compose(polynomial: Polynomial) -> Polynomial:
         raw = polynomial.raw
         if raw.is_constant():
             return polynomial
-        if expanding and raw.total_degree() > 100:
+        if raw.total_degree() > _LOW_DEGREE:
             degrees = raw.degrees()
-            check_limit("power", int(max(degrees[k] for k in expanding)), "A degree to expand")
+            for k, image in moved.items():
+                image.check_exponent(int(degrees[k]))
         return Polynomial.reduced(target, raw.compose(*arguments, ctx=target.context))
 
     return compose

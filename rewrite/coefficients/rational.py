@@ -174,7 +174,7 @@ def reciprocal(polynomial: Polynomial) -> Rational:
     above = Polynomial.number(1 / number)
     for factor, power in factors:
         ((more_below, more_above),) = _reciprocal_of_irreducible(factor).fractions.items()
-        below += more_below * power
+        below += more_below and more_below * power
         above = above if more_above is _ONE else above * more_above**power
     return Rational({denominator(below): above})
 

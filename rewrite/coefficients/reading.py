@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from flint import fmpq
 
-from rewrite.bounds import check_limit
+from rewrite.bounds import check_limit, current_limits
 from rewrite.coefficients import coefficient, functions, reduction, writing
 from rewrite.coefficients.atoms import (
     IMAGINARY_UNIT,
@@ -25,15 +25,18 @@ from rewrite.coefficients.atoms import (
     Unity,
     pinv,
 )
+from rewrite.coefficients.lacunary import HIGH_DEGREE
 from rewrite.coefficients.loci import linear_form
 from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.rational import expanded
-from rewrite.errors import RewriteError
+from rewrite.errors import LimitError, RewriteError
 
 if TYPE_CHECKING:
     from rewrite.coefficients.coefficient import Coefficient
 
 _LARGEST_PRIME_SOUGHT = 1 << 16
+_HIGHEST_ROOT_OF_UNITY = 1000
+"""A higher one, such as exp(0.1234567 iπ), is an exponential like any other."""
 
 
 def from_number(number: complex | Decimal) -> Coefficient:
@@ -114,7 +117,10 @@ def _read_factor(expr: sp.Expr) -> Coefficient:
 
 def integer_power(base: Coefficient, exponent: int) -> Coefficient:
     """base**exponent. A negative exponent takes the pseudo-inverse."""
-    check_limit("exponent" if base.size <= 1 else "power", abs(exponent), "The exponent")
+    if base.polynomial is None:
+        check_limit("exponent" if base.size <= 1 else "power", abs(exponent), "The exponent")
+    else:
+        base.polynomial.check_exponent(abs(exponent))
     if exponent >= 0:
         return base**exponent
     if reduction.vanishes(base):
@@ -128,6 +134,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
     if base == 0:
         return _kronecker_delta(exponent, sp.S.Zero)
     if exponent.is_Rational and base is not sp.E:
+        _check_root(base, exponent)
         return integer_power(_radical(base, exponent.q), exponent.p)
     if base.is_Rational and not (base.is_prime or base == -1):
         return reduce(
@@ -136,6 +143,14 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
     if base == -1:
         return _exponential(sp.E, sp.pi * exponent * sp.I)
     return _exponential(base, exponent)
+
+
+def _check_root(base: sp.Expr, exponent: sp.Rational) -> None:
+    if exponent.q > current_limits().power:
+        raise LimitError(
+            f"The exponent {exponent} takes a root of {base} whose order is above the limit "
+            "`power`. A float is the decimal that it prints as, so write sp.Rational(1, 3) for 1/3."
+        )
 
 
 def _primes(number: sp.Rational) -> list[tuple[int, int]]:
@@ -154,13 +169,19 @@ def _radical(base: sp.Expr, root: int) -> Coefficient:
         ]
         return reduce(mul, roots, coefficient.ONE)
     result = coefficient.ONE
-    for factor in sp.Mul.make_args(sp.factor(base) ** sp.Rational(1, root)):
+    for factor in sp.Mul.make_args(_factored(base) ** sp.Rational(1, root)):
         inner, power = factor.as_base_exp()
         if power.is_Rational and not (power.is_Integer or inner.is_Rational or inner is sp.E):
             result *= integer_power(_root(sp.expand(inner), power.q), power.p)
         else:
             result *= _read(factor)
     return result
+
+
+def _factored(expr: sp.Expr) -> sp.Expr:
+    """SymPy's factors, unless it would take exp(0.1234567 x) for a polynomial of huge degree."""
+    exponents = (x.exp.as_coeff_Mul(rational=True)[0] for x in expr.atoms(sp.exp, sp.Pow))
+    return expr if any(x.q > 1 and abs(x.p) > HIGH_DEGREE for x in exponents) else sp.factor(expr)
 
 
 def _root(base: sp.Expr, root: int, radicand: sp.Expr | None = None) -> Coefficient:
@@ -187,9 +208,12 @@ def _exponential(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
         factors = sp.Mul.make_args(rest)
         phase = sp.I in factors
         angle = sp.Mul(*(x for x in factors if x is not sp.I))
+        if base is not sp.E:
+            _check_root(base, multiple)
+        is_turn = phase and sp.pi in factors and multiple.q <= _HIGHEST_ROOT_OF_UNITY
         if rest == 1 and base is not sp.E:
             result *= _power(base, multiple)
-        elif base is sp.E and phase and sp.pi in factors and (angle / sp.pi).is_integer:
+        elif base is sp.E and is_turn and (angle / sp.pi).is_integer:
             result *= _root_of_unity(multiple, angle / sp.pi)
         elif base is sp.E and isinstance(rest, sp.log):
             result *= _power(rest.args[0], multiple)
@@ -204,7 +228,6 @@ def _root_of_unity(multiple: sp.Rational, n: sp.Expr) -> Coefficient:
     if n == 1 and 12 % multiple.q == 0:
         angle = sp.pi * multiple
         return _read(sp.cos(angle)) + _read(sp.sin(angle)) * _read(sp.I)
-    check_limit("power", multiple.q, "The order of a root of unity")
     return coefficient.Coefficient.of(Unity(multiple.q, n)) ** int(multiple.p % (2 * multiple.q))
 
 

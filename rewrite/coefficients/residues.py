@@ -8,10 +8,12 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from functools import lru_cache
 from math import prod
+from typing import Any
 
 from flint import fmpq, fmpq_mpoly, nmod_poly
 
 from rewrite.caching import Memo
+from rewrite.coefficients import lacunary
 from rewrite.coefficients.atoms import Atom, Monomial, Variable
 from rewrite.coefficients.factors import Factor
 from rewrite.coefficients.polynomial import Polynomial
@@ -73,11 +75,16 @@ class _Point:
     def _residue(self, number: fmpq) -> int:
         return int(number.p) * self._inverse(int(number.q)) % self.prime
 
+    def _lowered(self, ring: Ring, raw: fmpq_mpoly, values: dict[int, int]) -> fmpq_mpoly:
+        """A polynomial with the same residue at the values, whose degree FLINT can evaluate."""
+        return lacunary.modulo(raw, values, self.prime) if ring.is_lacunary(raw) else raw
+
     def value(self, polynomial: Polynomial) -> int:
         total = fmpq(0)
         for block in polynomial.blocks():
             values = [self._atom(atom) for atom in block.ring.atoms]
-            total += block.raw(*values, *[0] * (block.ring.size - len(values)))
+            raw = self._lowered(block.ring, block.raw, dict(enumerate(values)))
+            total += raw(*values, *[0] * (block.ring.size - len(values)))
         return self._residue(total)
 
     def totals(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, int]:
@@ -93,10 +100,11 @@ class _Point:
                 by_ring[ring] = by_ring[ring] + raw if ring in by_ring else raw
         parts = []
         for ring, raw in by_ring.items():
-            values: dict[str | int, int] = {
+            values: dict[Any, int] = {
                 k: self._atom(a) for k, a in enumerate(ring.atoms) if a.family in families
             }
-            parts.append(Polynomial(ring, raw.subs(values) if values else raw))
+            at_values = self._lowered(ring, raw, values).subs(values) if values else raw
+            parts.append(Polynomial(ring, at_values))
         return {m: self._residue(c) for m, c in Polynomial.sum(parts).monomials().items()}
 
 

@@ -12,7 +12,8 @@ from math import lcm
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from rewrite.caching import lazy
-from rewrite.coefficients.atoms import Atom, Monomial, Monomials, Variable, atom_key
+from rewrite.coefficients.atoms import Atom, Exponential, Monomial, Monomials, Variable, atom_key
+from rewrite.coefficients.lacunary import HIGH_DEGREE, without_pairs
 
 WIDEST = 40
 """FLINT stores an exponent for every atom in every monomial, which is slow beyond this many."""
@@ -62,6 +63,16 @@ class Ring:
         return not self.related and all(a.variables or a.symbols for a in self.atoms)
 
     @lazy
+    def exponentials(self) -> list[int]:
+        """The positions of the exponentials. Each is next to its inverse."""
+        return [k for k, atom in enumerate(self.atoms) if isinstance(atom, Exponential)]
+
+    def is_lacunary(self, raw: fmpq_mpoly) -> bool:
+        """Whether a polynomial has a high degree in an exponential."""
+        degrees = raw.degrees() if self.exponentials else ()
+        return any(degrees[k] > HIGH_DEGREE for k in self.exponentials)
+
+    @lazy
     def relations(self) -> list[tuple[int, int, fmpq_mpoly]]:
         """(position, degree, relation) for each relation, outer roots first: a Gröbner basis."""
         built = [(k, self.build(a.relation)) for k, a in enumerate(self.atoms) if a.relation]
@@ -73,7 +84,10 @@ class Ring:
         degrees = raw.degrees()
         for position, degree, relation in self.relations:
             if degrees[position] >= degree:
-                raw %= relation
+                if degrees[position] > HIGH_DEGREE and position in self.exponentials:
+                    raw = without_pairs(raw, position, position + 1)
+                else:
+                    raw %= relation
                 degrees = raw.degrees()
         return raw
 

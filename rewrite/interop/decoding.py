@@ -17,13 +17,18 @@ from rewrite.algebra.modes import Mode, include
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.substitutions import require_order, weights_of
-from rewrite.bounds import check_limit
 from rewrite.caching import Memo
 from rewrite.coefficients import ONE, Coefficient, functions, reading
 from rewrite.coefficients.reduction import vanishes
 from rewrite.engine.generators import generator_of
 from rewrite.errors import RewriteError
-from rewrite.interop.expressions import ExpressionReader, entry, name_from_json, number_from_json
+from rewrite.interop.expressions import (
+    ExpressionReader,
+    check_degree,
+    entry,
+    name_from_json,
+    number_from_json,
+)
 from rewrite.perturbation import channels
 from rewrite.perturbation.frames import Frame, restore
 from rewrite.perturbation.problems import Statement
@@ -93,9 +98,7 @@ class Decoder:
     def _low_degree(self, stored: list[Any]) -> Coefficient:
         """A polynomial that is to be factored."""
         for _, *powers in stored:
-            check_limit(
-                "degree", sum(_count(n) for _, n in powers), "The degree of a stored factor"
-            )
+            check_degree((a, _count(n)) for k, n in powers for a in entry(self._atoms, k).atoms)
         return self._polynomial(stored)
 
     def _inverse(self, stored: list[Any]) -> Coefficient:

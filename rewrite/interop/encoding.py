@@ -18,7 +18,7 @@ from rewrite.coefficients.polynomial import Polynomial
 from rewrite.engine.generators import generator_of
 from rewrite.engine.terms import Adjoint, run_of
 from rewrite.errors import RewriteError
-from rewrite.interop.expressions import ExpressionWriter, number_to_json
+from rewrite.interop.expressions import ExpressionWriter, check_degree, number_to_json
 from rewrite.perturbation.channels import Channels
 from rewrite.perturbation.frames import Frame
 from rewrite.perturbation.problems import Statement
@@ -46,6 +46,8 @@ class Encoder:
             if isinstance(value, Frame)
             else {"operator": self._operator(value)}
         )
+        for monomial in (m for factor in self._factors for m in factor.polynomial.monomials()):
+            check_degree(monomial)
         factors = [self._polynomial(factor.polynomial) for factor in self._factors]
         atoms = [self._expression(atom.expr) for atom in self._atoms]
         modes = [self._mode(mode) for mode in self._modes]

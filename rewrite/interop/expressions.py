@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -10,7 +11,7 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from rewrite.bounds import check_limit
-from rewrite.coefficients.atoms import DiagonalSymbol, Pole, Variable, pinv
+from rewrite.coefficients.atoms import Atom, DiagonalSymbol, Exponential, Pole, Variable, pinv
 from rewrite.coefficients.labels import sympy_number
 from rewrite.errors import RewriteError
 
@@ -43,6 +44,12 @@ def number_from_json(text: Any) -> fmpq:
     if not isinstance(text, str) or not re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text):
         raise ValueError(f"{text!r} is not a rational number")
     return fmpq(text)
+
+
+def check_degree(monomial: Iterable[tuple[Atom, int]]) -> None:
+    """Raise if a stored denominator is too costly to factor. Exponentials are never the cause."""
+    degree = sum(n for atom, n in monomial if not isinstance(atom, Exponential))
+    check_limit("degree", degree, "The degree of a stored factor")
 
 
 class ExpressionWriter:

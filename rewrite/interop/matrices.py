@@ -21,7 +21,8 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.labels import sympy_number
 from rewrite.errors import RewriteError
 from rewrite.extras import require
-from rewrite.interop.numerics import Array, Evaluator, as_complex, require_values
+from rewrite.interop.numerics import Evaluator, as_complex, require_values
+from rewrite.interop.rounding import Array
 
 _REMEDY = "Put numbers in with .subs() first."
 

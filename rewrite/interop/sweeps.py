@@ -38,13 +38,21 @@ class Sweep:
         values = {}
         for argument, given in zip(self._arguments, arrays, strict=True):
             mode = self._operator._modes.get(argument) if isinstance(argument, str) else None
-            if mode is not None and mode.variables:
+            if mode is not None and len(mode.variables) == 1:
                 (variable,) = mode.variables.values()
                 values[variable.expr] = _labels(mode, np.asarray(given))
             else:
                 values[argument] = np.asarray(
                     given, dtype=complex if np.iscomplexobj(given) else float
                 )
+        try:
+            np.broadcast_shapes(*(x.shape for x in values.values()))
+        except ValueError:
+            shapes = ", ".join(str(x.shape) for x in values.values())
+            raise RewriteError(
+                f"The shapes {shapes} do not broadcast. For a grid, give each array its own axis, "
+                "as in x[:, None]."
+            ) from None
         return self._evaluator(values)
 
 
@@ -66,9 +74,14 @@ def lambdify(operator: Operator, arguments: Sequence[Any]) -> Sweep:
         sweep._evaluator.symbols - set(arguments), "Add it to the arguments, or use .subs()."
     )
     for mode in sorted(modes_of(operator._words), key=lambda mode: mode.name):
-        if mode.name not in arguments or len(mode.variables) != 1:
+        if len(mode.variables) != 1:
             raise RewriteError(
-                f"The operator needs one label for the mode {mode.name!r}. "
+                f"The states of the mode {mode.name!r} have several labels. "
+                "Use .to_sympy(commuting=True), which has a symbol for each."
+            )
+        if mode.name not in arguments:
+            raise RewriteError(
+                f"The operator needs a label for the mode {mode.name!r}. "
                 "Add its name to the arguments."
             )
     return sweep

@@ -11,7 +11,7 @@ import sympy as sp
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from rewrite import Operator, ResonanceError, RewriteError, boson, projector
+from rewrite import Operator, ResonanceError, RewriteError, boson, dumps, loads, projector
 from tests.models import R_, N, Nb, a, b, expectation, phi, s, sz
 
 x, y = sp.symbols("x y", positive=True)
@@ -36,6 +36,8 @@ LEAVES = st.sampled_from(
         sp.sin(2 * phi),
         sp.exp(sp.I * phi / 2),
         sp.tanh(x),
+        sp.exp(-x * R_(1234567891, 10**10)),
+        sp.cos(phi * R_(3141592653589793, 10**15)),
         sp.pi,
         2**x,
         R_(3, 2),
@@ -206,3 +208,35 @@ def test_sums_over_many_modes_and_symbols_stay_exact():
 def test_what_is_not_a_finite_value_is_refused(value):
     with pytest.raises(RewriteError, match=r"finite|zero"):
         a * value
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        sp.cos(2 * np.pi * x) * sp.sin(np.e * x + y),
+        1 / (1 + sp.exp(-x)),
+        sp.tanh(x) + sp.tan(x * y),
+        sp.sqrt(1 + sp.exp(-x)),
+        sp.exp(sp.I * sp.pi * x),
+        (x + y) * sp.exp(x) / ((x + y) * sp.cosh(x) * sp.exp(2 * x)),
+    ],
+)
+@pytest.mark.parametrize("values", [{x: 1 / 3, y: 0.1234567}, {x: 1.2345, y: 0.99}])
+def test_a_long_float_in_an_exponential_is_a_number_like_any_other(expr, values):
+    value = Operator(expr).subs(values)
+    assert complex(value.to_sympy()) == pytest.approx(complex(expr.subs(values)))
+    assert value / value == 1
+    assert loads(dumps(value)) == value
+
+
+def test_long_floats_in_exponentials_keep_their_relations():
+    one, other = R_(3141592653589793, 10**15), R_(1234567, 10**7)
+    cosines = Operator(sp.cos(float(one) * x)) * sp.cos(float(other) * x)
+    halves = Operator(sp.cos((one + other) * x) + sp.cos((one - other) * x)) / 2
+    assert cosines == halves
+    assert hash(cosines) == hash(halves)
+
+
+def test_a_float_for_a_third_in_an_exponent_is_refused():
+    with pytest.raises(RewriteError, match=r"sp.Rational\(1, 3\)"):
+        N ** (1 / 3)

@@ -1,5 +1,6 @@
 """Sweeps, QuTiP, plots, and work in other processes."""
 
+import pickle
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -64,6 +65,31 @@ def test_fractions_that_nearly_cancel_keep_their_digits():
     assert Operator(sp.besselj(0, w)).lambdify(w)(2.0) == pytest.approx(0.22389077914123567)
 
 
+@pytest.mark.parametrize(
+    ("expr", "point"),
+    [
+        (sp.sqrt((w - z) ** 2 + g**2), (5e9 + 10, 5e9, 1)),
+        (1 / sp.sqrt((w - z) ** 2 + g**2), (5e9 + 10, 5e9, 1)),
+        (sp.log(1 + g), (1, 1, 1e-18)),
+        (sp.atan(w**2 - z**2), (1 + 1e-12, 1, 1)),
+        (sp.exp(g) - 1, (1, 1, 1e-13)),
+        (sp.exp(-((w - z) ** 2)), (1e8 + 1, 1e8, 1)),
+        (sp.cos(np.pi * w) * sp.tanh(z / 3.0), (0.3, 0.7, 1)),
+        (sp.sin(w * z), (1e9, 1e9 + 0.1, 1)),
+        (g**4 / (w + z) ** 3, (1e-80, 2e-80, 1.2345e-80)),
+        (g**4 * w**4, (1e70, 1, 1e-100)),
+    ],
+)
+def test_functions_and_extreme_scales_keep_their_digits(expr, point):
+    decimals = expr.xreplace({x: R_(repr(float(x))) for x in expr.atoms(sp.Float)})
+    points = np.array([point, (0.5, 0.25, 0.125), point])
+    expected = [
+        float(decimals.subs(zip((w, z, g), (R_(repr(x)) for x in row), strict=True)).evalf(60))
+        for row in points.tolist()
+    ]
+    np.testing.assert_allclose(Operator(expr).lambdify(w, z, g)(*points.T), expected, rtol=1e-11)
+
+
 def test_a_sweep_through_a_pole_raises():
     with pytest.raises(ResonanceError, match="vanishes"):
         FRAME.term(2).lambdify(w, z, alpha, g, "a", "q")(1, 1.5, 0.1, 1, np.arange(4), 0)
@@ -76,6 +102,9 @@ def test_a_sweep_through_a_pole_raises():
         (lambda: N.lambdify(w), "mode 'a'"),
         (lambda: X.lambdify("a"), "must be diagonal"),
         (lambda: N.lambdify("a")(-1), "out of range"),
+        (lambda: (w * N).lambdify("a", w)([0, 1], [1, 2, 3]), "do not broadcast"),
+        (lambda: (a**400).to_matrix({"a": 402}), "too large for a float"),
+        (lambda: (X * sp.Function("f")(t)).to_qutip({"a": 3}), r"no value for f\(t\)"),
         (lambda: (w * X).to_matrix({"a": 3}), "no value for omega"),
         (lambda: (X * sx).to_matrix({"a": 3}), "no size for the mode 'q'"),
         (lambda: sx.to_matrix({"q": 3}), "has 2 states"),
@@ -96,13 +125,29 @@ def test_matrices_follow_qutips_conventions():
     assert (R + T).to_matrix({"f": 3}).tolist() == [[-1, 1, 0], [0, 0, 1], [0, 0, 1]]
 
 
-@pytest.mark.parametrize("factor", [sp.cos(2 * t) * sp.exp(-(t**2)), 1 / (2 + sp.sin(t))])
-def test_a_time_dependent_operator_is_a_qobjevo(factor):
-    evolving = (N + factor * X).to_qutip({"a": 3})
+@pytest.mark.parametrize(
+    ("factor", "time"),
+    [
+        (sp.cos(2 * t) * sp.exp(-(t**2)), 0.7),
+        (1 / (2 + sp.sin(t)), 0.7),
+        (sp.exp(-((t - 8) ** 2) / 2), 8.5),
+        (sp.exp(-((t - 50) ** 2) / 2) * sp.cos(2 * np.pi * t + 0.3), 50.2),
+        ((t - 1000) ** 8 * sp.exp(sp.I * t), 1001.0),
+        (1e-24 * sp.exp(t), 55.0),
+        (sp.Piecewise((t, t < 1), (0, True)), 0.5),
+    ],
+)
+def test_a_time_dependent_operator_is_a_qobjevo_that_pickles(factor, time):
+    evolving = (N + factor * (X + N / (N + 1))).to_qutip({"a": 3})
     assert isinstance(evolving, qutip.QobjEvo)
-    np.testing.assert_allclose(
-        evolving(0.7).full(), (N + factor * X).subs(t, 0.7).to_matrix({"a": 3}), atol=1e-14
-    )
+    shape = [[0, 1, 0], [1, 1 / 2, 2**0.5], [0, 2**0.5, 2 / 3]]
+    expected = np.diag([0, 1, 2]) + complex(factor.subs(t, time)) * np.array(shape)
+    np.testing.assert_allclose(pickle.loads(pickle.dumps(evolving))(time).full(), expected)
+
+
+def test_a_function_of_time_and_occupation_is_a_qobjevo_too():
+    evolving = pickle.loads(pickle.dumps((1 / (N + t + 1)).to_qutip({"a": 2})))
+    np.testing.assert_allclose(evolving(0.5).full(), np.diag([2 / 3, 2 / 5]))
 
 
 def evolution_error(coupling, order):
