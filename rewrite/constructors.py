@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from rewrite.algebra.elements import label, modes_of
 from rewrite.algebra.evaluation import Family, export
 from rewrite.algebra.loading import load_rules
 from rewrite.algebra.operators import Operator
+from rewrite.algebra.states import label, modes_of
 from rewrite.coefficients import Coefficient
 from rewrite.engine.terms import Scalar, delta
 from rewrite.errors import RewriteError

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from rewrite.algebra.shapes import require_shape
 from rewrite.caching import lazy
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.atoms import Variable
@@ -15,7 +16,7 @@ from rewrite.dispatch import as_operator
 from rewrite.engine.generators import Generator, generator_of, level_names
 from rewrite.engine.patterns import variable_of
 from rewrite.engine.rule_sets import RuleSet
-from rewrite.engine.rules import Rule, RuleError
+from rewrite.engine.rules import Rule
 from rewrite.engine.terms import Adjoint, Scalar, Term, term
 from rewrite.errors import RewriteError
 
@@ -39,15 +40,15 @@ def diagonal(
     labels = None
     if levels is not None:
         names = level_names(levels)
-        if not names or len(set(names)) < len(names):
-            raise RewriteError(f"The levels {levels!r} must be one or more, with distinct names.")
+        if len(names) < 2 or len(set(names)) < len(names):
+            raise RewriteError(f"The levels {levels!r} must be two or more, with distinct names.")
         labels = Labels(fmpq(0), fmpq(len(names) - 1), fmpq(1), names)
     elif step is not None:
         bounds = (None if x is None else _rational(x, name) for x in (low, high))
         labels = Labels(next(bounds), next(bounds), _rational(step, name))
         if (
             labels.step <= 0
-            or labels.size == 0
+            or labels.size in {0, 1}
             or (labels.high is not None and labels.high not in labels)
         ):
             raise RewriteError(
@@ -70,6 +71,8 @@ class Origin(NamedTuple):
 
     source: str
     parameters: tuple[tuple[str, Any], ...]
+    digest: str = ""
+    """Of the user's files that were run."""
 
 
 class Algebra(RuleSet):
@@ -99,8 +102,16 @@ class Algebra(RuleSet):
         projector: Callable[[int], Term] | None = None,
         bases: Mapping[str, Mapping[Term, Term]] | None = None,
     ) -> None:
+        if not isinstance(name, str):
+            raise RewriteError(
+                "An algebra starts with its name, as in Algebra('name', rules, ...)."
+            )
         super().__init__(rules)
         self.name = name
+        generators, variables, odd = map(_listed, (generators, variables, odd))
+        for key, value in {"operators": operators, "action": action, "bases": bases}.items():
+            if not isinstance(value or {}, Mapping):
+                raise RewriteError(f"{key}= must be a dictionary, not {value!r}.")
         self._declarations: dict[str, Any] = {
             "generators": generators, "variables": variables, "odd": odd, "operators": operators,
             "action": action, "states": states, "projector": projector, "bases": bases,
@@ -117,19 +128,8 @@ class Algebra(RuleSet):
         own_variables = {variable_of(x).name: x for x in variables}
         self.exports = {k: term(x) for k, x in (operators or own | own_variables).items()}
         self.origin: Origin | None = None
-        self._require_declared_variables()
-
-    def _require_declared_variables(self) -> None:
         for rule in self:
-            sides = [side for side in (rule.lhs, rule.rhs) if isinstance(side, Term)]
-            scalars = (x for side in sides for x in side.walk() if isinstance(x, Scalar))
-            for variable in {v for x in scalars for v in x.value.variables}.difference(
-                self.variables
-            ):
-                raise RuleError(
-                    f"{rule.origin}: the rule {rule.name!r} uses the variable {variable}. "
-                    f"Declare it with Algebra(..., variables=[{variable}])."
-                )
+            require_shape(rule, self.variables)
 
     def extend(
         self,
@@ -139,6 +139,9 @@ class Algebra(RuleSet):
         **declarations: Any,
     ) -> Algebra:
         """A new algebra with more or other rules and declarations. This one stays as it is."""
+        if unknown := sorted(declarations.keys() - self._declarations.keys()):
+            known = ", ".join(self._declarations)
+            raise RewriteError(f"An algebra has no declaration {unknown[0]!r}. Use {known}.")
         merged = super().extend(*rules, without=without)
         return Algebra(name or self.name, merged, **self._declarations | declarations)
 
@@ -186,6 +189,10 @@ class Algebra(RuleSet):
                 "file. Put it in a rule file and use load_rules."
             )
         return reload, (self.origin,)
+
+
+def _listed(declared: Term | Iterable[Term]) -> tuple[Term, ...]:
+    return tuple(declared) if isinstance(declared, Iterable) else (declared,)
 
 
 def _generator(letter: Term) -> Generator:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import inspect
+import sys
 import traceback
 from collections.abc import Callable
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import lru_cache
+from hashlib import blake2b
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -18,8 +21,8 @@ from rewrite.algebra.algebras import Algebra, Origin
 from rewrite.caching import Interned
 from rewrite.coefficients.reading import exact
 from rewrite.engine.rule_sets import RuleSet
-from rewrite.engine.rules import RuleError
-from rewrite.errors import LimitError, RewriteError
+from rewrite.engine.rules import Rule, RuleError
+from rewrite.errors import LimitError, RewriteError, warn
 
 T = TypeVar("T")
 
@@ -29,7 +32,7 @@ SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.pare
 
 _ALGEBRAS: Interned[Algebra] = Interned()
 _LOADING: ContextVar[tuple[tuple[Path, list[bytes]], ...]] = ContextVar("loading", default=())
-"""The files that are being run, each with the sources that it has read so far."""
+"""The files that are being run, each with the user's sources that it has read so far."""
 
 
 def load_rules(name_or_path: str | PathLike[str], /, **parameters: Any) -> Any:
@@ -61,8 +64,14 @@ def _exact(value: Any) -> Any:
 
 
 def reload(origin: Origin) -> Any:
-    """The rules that an origin names."""
-    return load_rules(origin.source, **dict(origin.parameters))
+    """The rules that an origin names, with a warning if its files have been edited since."""
+    rules = load_rules(origin.source, **dict(origin.parameters))
+    if getattr(rules, "origin", origin).digest != origin.digest:
+        warn(
+            f"The rule file {origin.source} has changed since this operator was made. "
+            "The operator now follows the new rules: if they differ, derive it again."
+        )
+    return rules
 
 
 @lru_cache(maxsize=1)
@@ -98,7 +107,7 @@ def _load(origin: Origin) -> RuleSet:
 
     def build(namespace: dict[str, Any]) -> tuple[RuleSet, dict[str, Any]]:
         rules = namespace.get("rules")
-        if not inspect.isfunction(rules):
+        if isinstance(rules, RuleSet | Rule) or not callable(rules):
             if parameters:
                 raise RuleError(
                     f"{path}: the file takes no parameters, but got {list(parameters)}."
@@ -108,7 +117,8 @@ def _load(origin: Origin) -> RuleSet:
             call = inspect.signature(rules).bind(**parameters)
         except TypeError as error:
             raise RuleError(
-                f"{path}: rules{inspect.signature(rules)} does not fit: {error}."
+                f"{path}: rules{inspect.signature(rules)} does not fit: {error}. Pass its "
+                "parameters by name, or list values for `check` in the file, as examples = [{...}]."
             ) from None
         call.apply_defaults()
         return _as_rule_set(rules(**parameters), path), dict(call.arguments)
@@ -117,16 +127,17 @@ def _load(origin: Origin) -> RuleSet:
     if not isinstance(rules, Algebra) or rules.origin is not None:
         return rules
     # Loading an unchanged file again gives the same algebra, so that its modes still mix.
-    rules.origin = Origin(origin.source, tuple(sorted(arguments.items())))
+    digest = blake2b(b"".join(sources), digest_size=16).hexdigest() if sources else ""
+    rules.origin = Origin(origin.source, tuple(sorted(arguments.items())), digest)
     values = tuple((k, x if _is_hashable(x) else repr(x)) for k, x in rules.origin.parameters)
-    return _ALGEBRAS.get((path, tuple(sources), values), lambda: rules)
+    return _ALGEBRAS.get((path, digest, values), lambda: rules)
 
 
 _load_shipped = lru_cache(maxsize=256)(_load)
 
 
 def _as_rule_set(rules: object, path: Path) -> RuleSet:
-    if isinstance(rules, list | tuple):
+    if isinstance(rules, list | tuple) and all(isinstance(rule, Rule) for rule in rules):
         return RuleSet(rules)
     if not isinstance(rules, RuleSet):
         raise RuleError(
@@ -148,18 +159,21 @@ def _run(path: Path, then: Callable[[dict[str, Any]], T]) -> tuple[T, list[bytes
             f"Cannot read the rule file {path}: {error.strerror}. "
             f"Give the path of a file, or one of {', '.join(shipped_names())}."
         ) from None
-    sources = [source]
+    sources = [] if path.parent == SHIPPED else [source]
     token = _LOADING.set((*callers, (path, sources)))
+    module = ModuleType(f"rule_file_{id(sources)}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module  # Dataclasses look for the module that defines them.
     try:
-        namespace = {"__name__": f"rule_file_{path.stem}", "__file__": str(path)}
-        exec(compile(_decoded(source), str(path), "exec", dont_inherit=True), namespace)
-        return then(namespace), sources
+        exec(compile(_decoded(source), str(path), "exec", dont_inherit=True), vars(module))
+        return then(vars(module)), sources
     except RuleError:
         raise
     except (Exception, SystemExit) as error:
         kind = LimitError if isinstance(error, LimitError) else RuleError
         raise kind(_located(error, path)) from error
     finally:
+        del sys.modules[module.__name__]
         _LOADING.reset(token)
         if callers:
             callers[-1][1].extend(sources)

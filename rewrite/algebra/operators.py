@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NoReturn
 
 import sympy as sp
 
 from rewrite import dispatch
-from rewrite.algebra import elements, expansions, substitutions
+from rewrite.algebra import elements, expansions, states, substitutions
 from rewrite.algebra.modes import Mode, include, merge
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.algebra.words import IDENTITY, Word
@@ -17,13 +17,21 @@ from rewrite.caching import lazy
 from rewrite.coefficients import ONE, Coefficient, calculus, functions, harmonics, hashing, writing
 from rewrite.coefficients.reduction import reduced
 from rewrite.dispatch import Printable, as_operator
-from rewrite.engine.rule_sets import RuleSet
+from rewrite.engine.rule_sets import as_rule_set
+from rewrite.engine.rules import Rule
 from rewrite.engine.terms import Term
 from rewrite.errors import RewriteError
 from rewrite.garbage import collecting_seldom
 
 _EAGER_SUMMANDS = 16
 """A longer chain of `+` is added up when it is first used, so that `sum()` takes linear time."""
+
+
+class NotSympyError(RewriteError, sp.SympifyError):  # type: ignore[misc]
+    """On this error SymPy's arithmetic steps back, and its functions tell the user."""
+
+    def __str__(self) -> str:
+        return "SymPy cannot take an operator. Use D.apply(sp.sqrt) for sp.sqrt(D), or .to_sympy()."
 
 
 def _coercing(
@@ -33,7 +41,10 @@ def _coercing(
         if isinstance(other, Operator):
             return method(self, other)
         convert = None if isinstance(other, Term) else as_operator.for_types[type(other),]
-        return NotImplemented if convert is None else method(self, convert(other))
+        if convert is not None:
+            return method(self, convert(other))
+        is_numpy_scalar = getattr(other, "shape", None) == () and hasattr(other, "item")
+        return coerced(self, other.item()) if is_numpy_scalar else NotImplemented
 
     return coerced
 
@@ -51,6 +62,7 @@ class Operator(Printable):
     """
 
     __array_ufunc__: ClassVar[None] = None
+    _op_priority = 100.0  # A SymPy matrix on the left leaves the product to the operator.
     _chain: tuple[Operator, Operator] | None = None
     _summands = 1
     _from_floats = False
@@ -108,6 +120,9 @@ class Operator(Printable):
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"An operator is immutable, so {name!r} cannot be set.")
+
+    def _sympy_(self) -> NoReturn:
+        raise NotSympyError(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Operator._of, (self._words, self._modes, self._from_floats)
@@ -250,7 +265,7 @@ class Operator(Printable):
     @property
     def modes(self) -> tuple[str, ...]:
         """The names of the modes that the operator acts on, sorted."""
-        return tuple(sorted(mode.name for mode in elements.modes_of(self._words)))
+        return tuple(sorted(mode.name for mode in states.modes_of(self._words)))
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
@@ -298,9 +313,9 @@ class Operator(Printable):
         """The operator as a term, which rules can match and rewrite."""
         return expansions.tree(self._words, basis)
 
-    def rewrite(self, rules: RuleSet) -> Operator:
+    def rewrite(self, rules: Iterable[Rule] | Rule) -> Operator:
         """The operator after rewriting its tree until no rule applies."""
-        return Operator(rules.normalize(self))
+        return Operator(as_rule_set(rules).normalize(self))
 
     def factor(self) -> sp.Expr:
         """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""

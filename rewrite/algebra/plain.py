@@ -8,7 +8,7 @@ from typing import Any
 from rewrite.algebra.loading import load_rules
 from rewrite.algebra.modes import Mode, include
 from rewrite.engine.generators import Generator
-from rewrite.engine.rule_sets import Derivation, RuleSet
+from rewrite.engine.rule_sets import Derivation, RuleSet, as_rule_set
 from rewrite.engine.terms import Term, term
 
 LAWS = ("commutator", "adjoint", "arithmetic", "modes")
@@ -37,7 +37,7 @@ def _rules_for(value: Term, rules: RuleSet | None) -> RuleSet:
         if isinstance(node, Generator) and node.mode is not None:
             include(modes, {node.mode.name: node.mode})
     known = _rules_of(tuple(modes[name] for name in sorted(modes)))
-    return known if rules is None else rules.before(known)
+    return known if rules is None else as_rule_set(rules).before(known)
 
 
 def normalize(value: Any, rules: RuleSet | None = None) -> Term:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from rewrite.algebra import operators
-from rewrite.algebra.algebras import Origin
 from rewrite.algebra.loading import reload
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator
@@ -117,7 +116,7 @@ def _reloaded(mode: Mode, values: Assignment) -> Mode:
     new = tuple((k, values.expression(x) if isinstance(x, sp.Expr) else x) for k, x in old)
     if mode.algebra.origin is None or new == old:
         return mode
-    return Mode(mode.name, reload(Origin(mode.algebra.origin.source, new)))
+    return Mode(mode.name, reload(mode.algebra.origin._replace(parameters=new)))
 
 
 def weights_of(small: Any) -> dict[sp.Symbol, int]:

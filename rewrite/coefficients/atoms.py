@@ -200,7 +200,7 @@ class Unity(Atom):
             self.relation = {((self, 2 * root),): fmpq(1), (): fmpq(-1)}
 
     def _as_sympy(self) -> sp.Expr:
-        return sp.exp(sp.I * sp.pi * self.n / self.root)
+        return (-1) ** self.n if self.root == 1 else sp.exp(sp.I * sp.pi * self.n / self.root)
 
 
 class Pole(sp.Function):  # type: ignore[misc]

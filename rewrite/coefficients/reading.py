@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from rewrite.coefficients.coefficient import Coefficient
 
 _LARGEST_PRIME_SOUGHT = 1 << 16
-_HIGHEST_ROOT_OF_UNITY = 1000
+_HIGHEST_ROOT_OF_UNITY = 2000
 """A higher one, such as exp(0.1234567 iπ), is an exponential like any other."""
 
 
@@ -256,7 +256,8 @@ def _kronecker_delta(x: sp.Expr, y: sp.Expr, *_range: sp.Expr) -> Coefficient:
     polynomial = _read(difference).polynomial
     if polynomial is not None and linear_form(polynomial) is not None:
         return functions.zero_indicator(coefficient.Coefficient.of(polynomial))
-    return coefficient.Coefficient.of(Parameter(sp.KroneckerDelta(difference, 0)))
+    argument = -difference if difference.could_extract_minus_sign() else difference
+    return coefficient.Coefficient.of(Parameter(sp.KroneckerDelta(argument, 0)))
 
 
 _FUNCTIONS: dict[type, Callable[..., Coefficient]] = {

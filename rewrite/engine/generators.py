@@ -34,6 +34,11 @@ class Generator(Term):
         text: str | None = None,
         latex: str | None = None,
     ) -> None:
+        if not isinstance(name, str) or not isinstance(shape, tuple | list):
+            raise RewriteError(
+                "A generator takes a name and a shape, as in Generator('s', (3, 3)), "
+                f"not {name!r} and {shape!r}."
+            )
         axes = tuple(map(level_names, shape))
         self.__dict__.update(name=name, shape=axes, text=text, latex=latex)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rewrite.caching import Memo
-from rewrite.dispatch import Printable
+from rewrite.dispatch import Printable, latex
 from rewrite.engine.rules import Rule, RuleError
 from rewrite.engine.searching import Outline, outline
 from rewrite.engine.strategies import Rewriter, children, first, fixpoint, innermost, once
@@ -46,6 +46,10 @@ class Derivation(Printable):
     def __getitem__(self, index: int) -> Step:
         return self.steps[index]
 
+    def latex(self) -> str:
+        """The steps in LaTeX, for mathematics mode."""
+        return str(latex(self))
+
 
 class RuleSet(Printable):
     """Rules with distinct names, of which the first that applies is used. Sets compose with `+`.
@@ -57,11 +61,15 @@ class RuleSet(Printable):
     y
     """
 
-    def __init__(self, rules: Iterable[Rule]) -> None:
+    def __init__(self, rules: Iterable[Rule] | Rule) -> None:
         self._rules: dict[str, Rule] = {}
-        for rule in rules:
+        for rule in (
+            rules if isinstance(rules, Iterable) and not isinstance(rules, str) else [rules]
+        ):
             if not isinstance(rule, Rule):
-                raise RewriteError(f"{rule!r} is not a rule. Write Rule(name, lhs, rhs).")
+                raise RewriteError(
+                    f"{rule!r} is not a rule. Write Rule(name, lhs, rhs), or use load_rules."
+                )
             if (other := self._rules.setdefault(rule.name, rule)) is not rule:
                 raise RuleError(
                     f"{rule.origin}: the rule name {rule.name!r} is already used at "
@@ -89,7 +97,7 @@ class RuleSet(Printable):
 
     def extend(self, *rules: Rule, without: Iterable[str] = ()) -> RuleSet:
         """A new set with more rules. Each replaces the rule of its name, if there is one."""
-        dropped = {self[name].name for name in without}
+        dropped = {self[name].name for name in ([without] if isinstance(without, str) else without)}
         merged = self._rules | RuleSet(rules)._rules
         return RuleSet(rule for name, rule in merged.items() if name not in dropped)
 
@@ -146,6 +154,11 @@ class RuleSet(Printable):
         start = term(value)
         fixpoint(step)(start)
         return Derivation(start, tuple(steps))
+
+
+def as_rule_set(rules: Iterable[Rule] | Rule) -> RuleSet:
+    """A rule set, a list of rules or one rule as a rule set."""
+    return rules if isinstance(rules, RuleSet) else RuleSet(rules)
 
 
 def _on_summands(rewriter: Rewriter) -> Rewriter:

@@ -57,6 +57,8 @@ class Rule(Printable):
         origin = f"{caller.f_code.co_filename}, line {caller.f_lineno}"
         if not isinstance(name, str):
             raise RuleError(f"{origin}: a rule starts with its name, as in Rule('name', lhs, rhs).")
+        if when is not None and not callable(when):
+            raise RuleError(f"{origin}: when= must be a function of wildcards, not {when!r}.")
         is_function = callable(rhs) and not hasattr(rhs, "is_commutative")
         rhs = rhs if is_function else term(rhs)
         self.__dict__.update(
@@ -92,6 +94,7 @@ class Rule(Printable):
 
     def __call__(self, value: Term) -> Term | None:
         """The term after one application at its top, or None if that would not change it."""
+        value = term(value)
         if self.whole:
             return self._apply(value, ((x, term) for x in matches(self.lhs, value, {})))
         starts = self.searcher.starts(outline(value))

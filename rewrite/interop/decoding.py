@@ -77,7 +77,8 @@ class Decoder:
             detail = f" with {parameters}" if parameters else ""
             raise RewriteError(
                 f"The mode {stored['name']!r} needs the algebra {name!r}{detail}. Pass exactly one "
-                "such algebra, as in loads(data, algebras=[load_rules(path)])."
+                "such algebra, as in loads(data, algebras=[load_rules(path)]). Algebras that are "
+                "stored together need different names, which extend(name=...) gives."
             )
         return found.pop()
 

@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from rewrite.algebra.elements import Label, act, by_name, filling, label, modes_of, passed_by
+from rewrite.algebra.actions import act
+from rewrite.algebra.elements import filling, passed_by
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.operators import Operator
+from rewrite.algebra.states import Label, by_name, label, modes_of
 from rewrite.algebra.words import Syllable, Word
 from rewrite.bounds import check_limit
 from rewrite.caching import Memo

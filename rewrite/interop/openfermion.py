@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import prod
 from typing import Any
 
-from rewrite.algebra.elements import modes_of
 from rewrite.algebra.loading import load_rules
 from rewrite.algebra.operators import Operator
+from rewrite.algebra.states import modes_of
 from rewrite.coefficients.writing import to_sympy
 from rewrite.engine.generators import generator_of
 from rewrite.engine.terms import Adjoint, factors, run_of, split, summands

@@ -55,7 +55,7 @@ def _axes(ax: Any) -> Any:
 
 
 def _whole(frame: Frame) -> Operator:
-    source = frame._transformation
+    source = frame._transformation if isinstance(frame, Frame) else None
     if not isinstance(source, Solution) or source.problem.statement.time is not None:
         raise RewriteError("A plot needs a static frame that comes straight from effective().")
     return Operator.sum(source.problem.statement.parts)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import prod
 from typing import Any
 
@@ -64,7 +64,8 @@ class Estimator:
     def _sum(self, values: Values) -> Estimate:
         polynomial = _Powers(values).polynomial
         factors = {factor: polynomial(monomials) for factor, monomials in self._factors.items()}
-        total = error = np.float64(0)
+        total: Array = np.float64(0)
+        error = total
         for equations, fractions in self._pieces:
             piece = piece_error = np.float64(0)
             for numerator, below in fractions:
@@ -126,7 +127,7 @@ def _expression(expr: sp.Expr, values: Values) -> Estimate:
         return sum(x for x, _ in parts), sum(np.maximum(abs(x), size) for x, size in parts)
     arguments = [x for x, _ in parts]
     try:
-        function = _function(expr.func, len(parts)) if parts else lambda: _constant(expr)
+        function = _function(expr.func, len(parts)) if parts else partial(_constant, expr)
         value = function(*arguments)
         size = abs(value)
         for k, (x, own) in enumerate(parts):

@@ -56,10 +56,12 @@ def loads(data: str | bytes, *, algebras: Iterable[Algebra] = ()) -> Any:
     except ValueError as error:
         raise RewriteError(f"The data is not valid JSON, and may be truncated: {error}.") from error
     _require_version(document)
+    is_one = isinstance(algebras, Algebra | str | os.PathLike)
+    given: list[Any] = [algebras] if is_one else list(algebras)
+    if others := [x for x in given if not isinstance(x, Algebra)]:
+        raise RewriteError(f"{others[0]!r} in algebras= is no algebra. Pass load_rules(path).")
     try:
-        return Decoder(
-            document, [algebras] if isinstance(algebras, Algebra) else algebras
-        ).document()
+        return Decoder(document, given).document()
     except RewriteError:
         raise
     except Exception as error:  # SymPy's constructors refuse arguments with many kinds of error.

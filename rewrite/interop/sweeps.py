@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from rewrite.algebra.elements import label, modes_of
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.operators import Operator
+from rewrite.algebra.states import label, modes_of
 from rewrite.caching import lazy
 from rewrite.errors import RewriteError
 from rewrite.interop.numerics import Evaluator, require_values

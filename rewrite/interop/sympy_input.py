@@ -46,6 +46,8 @@ def read(expr: Any, matrix_mode: str = "levels") -> Operator:
         return _read(expr)
     if not expr.is_square or not expr.rows:
         raise RewriteError(f"A {expr.rows} × {expr.cols} matrix is no operator. Give a square one.")
+    if expr.rows == 1:
+        return read(expr[0])
     s = load_rules("transitions", levels=expr.rows).operators(matrix_mode).s
     entries = {k: read(expr[k]) for k in product(range(expr.rows), repeat=2) if expr[k] != 0}
     if any(matrix_mode in entry.modes for entry in entries.values()):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import islice, product
 
 import sympy as sp
 
-from rewrite.algebra.elements import Label, act, label, value_at
+from rewrite.algebra.actions import UnknownActionError, act
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.states import Label, label, value_at
 from rewrite.coefficients.labels import sympy_number
 from rewrite.coefficients.reading import from_sympy
 from rewrite.coefficients.reduction import vanishes
@@ -15,8 +17,10 @@ from rewrite.engine.terms import Scalar, Term, multiply, summands
 from rewrite.errors import RewriteError
 from rewrite.verification.instances import Presentation, Spelling, letters_of, spelled
 from rewrite.verification.reports import Finding, holds
+from rewrite.verification.symmetries import unknown_letters
 
 _STATES_TRIED = 6
+_SIZES = (sp.Rational(97, 2), sp.Rational(1, 97))
 Vector = dict[Label, sp.Expr]
 
 
@@ -70,42 +74,77 @@ def _shown(vector: Vector) -> str:
 
 def check_action(presentation: Presentation) -> Finding:
     """Whether both sides of each rule act alike, and each letter's adjoint acts as its adjoint."""
-    algebra, mode = presentation.algebra, Mode("checked", presentation.algebra)
+    algebra = presentation.algebra
+    mode = Mode(algebra.name, algebra)
     try:
         states, is_all = first_states(mode, _STATES_TRIED)
-        normal = [letter for letter in algebra.letters if letter in presentation.normal_letters]
-        for letter in normal:
-            act(mode, (letter,), states[0])
-    except RewriteError:
-        return Finding(
-            "action", "skipped", "No action on states is declared, and none follows from the rules."
+        has_symbols = any(x.free_symbols for *_, x in _elements(presentation, mode, states))
+        failure = _against_rules(presentation, mode, states) or _against_adjoints(
+            presentation, mode, states
         )
-    for instance, ket in product(presentation.instances, states):
-        if set(letters_of(instance.lhs)) <= set(normal):
-            word = multiply(*instance.lhs)
-            left, right = (
-                _sum(mode, word, ket),
-                _sum(mode, presentation.rules.normalize(instance.rhs), ket),
-            )
-            if _differ(left, right):
-                detail = (
-                    f"{word} takes {_ket(ket)} to {_shown(left)}, "
-                    f"but its normal form gives {_shown(right)}."
-                )
-                detail += " Declare the signs with action=." * (not algebra.action)
-                derivation = presentation.derivation(instance.applied(instance.lhs, 0))
-                return Finding("action", "failed", detail, word, (derivation,))
-    for letter, ket in product(normal, states):
-        adjoint = presentation.rules.normalize(letter.dag())
-        known = all(set(letters_of(spelled(x))) <= set(normal) for x in summands(adjoint))
-        for bra, amplitude in _sum(mode, letter, ket).items() if known else ():
-            back = _sum(mode, adjoint, bra).get(ket, sp.S.Zero)
-            if amplitude.is_number and _differ({ket: back}, {ket: sp.conjugate(amplitude)}):
-                detail = (
-                    f"{letter} takes {_ket(ket)} to {_shown({bra: amplitude})}, "
-                    f"but {adjoint} takes it back with {back}."
-                )
-                return Finding("action", "failed", detail, letter)
+    except RewriteError as error:
+        if algebra.action or not isinstance(error, UnknownActionError):
+            return Finding("action", "failed", str(error))
+        detail = "No action on states is declared, and none follows from the rules."
+        return Finding("action", "skipped", detail)
     source = "declared action" if algebra.action else "action that follows from them"
     detail = f"The rules agree with the {source} on {'all ' * is_all}{len(states)} states."
-    return holds("action", is_all and not presentation.sampled, detail)
+    return failure or holds("action", is_all and not (presentation.sampled or has_symbols), detail)
+
+
+def _against_rules(presentation: Presentation, mode: Mode, states: list[Label]) -> Finding | None:
+    for instance, ket in product(presentation.instances, states):
+        if not presentation.normal_letters.issuperset(letters_of(instance.lhs)):
+            continue
+        word = multiply(*instance.lhs)
+        left = _sum(mode, word, ket)
+        right = _sum(mode, presentation.rules.normalize(instance.rhs), ket)
+        if _differ(left, right):
+            detail = (
+                f"{word} takes {_ket(ket)} to {_shown(left)}, "
+                f"but its normal form gives {_shown(right)}."
+            )
+            detail += " Declare the signs with action=." * (not presentation.algebra.action)
+            derivation = presentation.derivation(instance.applied(instance.lhs, 0))
+            return Finding("action", "failed", detail, word, (derivation,))
+    return None
+
+
+def _elements(
+    presentation: Presentation, mode: Mode, states: list[Label]
+) -> Iterator[tuple[Term, Label, Label, sp.Expr]]:
+    """(letter, bra, ket, amplitude) for each normal letter on each state."""
+    for letter, ket in product(presentation.algebra.letters, states):
+        if letter in presentation.normal_letters:
+            yield from ((letter, bra, ket, x) for bra, x in _sum(mode, letter, ket).items())
+
+
+def _against_adjoints(
+    presentation: Presentation, mode: Mode, states: list[Label]
+) -> Finding | None:
+    for letter, bra, ket, amplitude in _elements(presentation, mode, states):
+        if unknown_letters(presentation, letter.dag()):
+            continue
+        adjoint = presentation.rules.normalize(letter.dag())
+        back = _sum(mode, adjoint, bra).get(ket, sp.S.Zero)
+        if not _can_be_conjugates(amplitude, back):
+            detail = (
+                f"{letter} takes {_ket(ket)} to {_shown({bra: amplitude})}, "
+                f"but {adjoint} takes it back with {back}."
+            )
+            return Finding("action", "failed", detail, letter)
+    return None
+
+
+def _can_be_conjugates(one: sp.Expr, other: sp.Expr) -> bool:
+    """A root such as √(2j − 1) is real only for some values of a symbol, so several are tried."""
+    symbols = sorted(one.free_symbols | other.free_symbols, key=str)
+    points = [{s: _value(s, size * (k + 1)) for k, s in enumerate(symbols)} for size in _SIZES]
+    return any(not _differ({(): one.subs(x)}, {(): sp.conjugate(other.subs(x))}) for x in points)
+
+
+def _value(symbol: sp.Symbol, size: sp.Rational) -> sp.Expr:
+    """A number of about this size that a symbol can be."""
+    value = sp.ceiling(size) if symbol.is_integer else size
+    value = -value if symbol.is_nonpositive else value
+    return value if symbol.is_real else value * (sp.I if symbol.is_imaginary else 1 + 2 * sp.I)

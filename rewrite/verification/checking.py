@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from os import PathLike
 from typing import Any
 
 from rewrite.algebra.algebras import Algebra
 from rewrite.algebra.loading import examples, load_rules
+from rewrite.algebra.shapes import variables_of, wrong_shape
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.atoms import atom_key
 from rewrite.engine.generators import generator_of
-from rewrite.engine.rule_sets import RuleSet
+from rewrite.engine.rule_sets import RuleSet, as_rule_set
+from rewrite.engine.rules import Rule
 from rewrite.engine.terms import Scalar, Term, factors, run_of
-from rewrite.errors import RewriteError
 from rewrite.verification.action import check_action
 from rewrite.verification.confluence import check_confluence, check_ranges, check_variables
 from rewrite.verification.instances import Presentation
 from rewrite.verification.reports import Finding, Report
 from rewrite.verification.sampling import check_by_sampling
 from rewrite.verification.symmetries import check_adjoint, check_words
+from rewrite.verification.tabling import check_tables
 from rewrite.verification.termination import check_termination
 
 _CHECKS = (
@@ -27,12 +30,13 @@ _CHECKS = (
     check_confluence,
     check_ranges,
     check_words,
+    check_tables,
     check_adjoint,
     check_action,
 )
 
 
-def check_rules(rules: RuleSet | str | PathLike[str], /, **parameters: Any) -> Report:
+def check_rules(rules: Iterable[Rule] | str | PathLike[str], /, **parameters: Any) -> Report:
     """Check termination, confluence, the adjoint and the action on states.
 
     A file is checked with the given parameters, or else with each of its `examples`. The report
@@ -41,10 +45,8 @@ def check_rules(rules: RuleSet | str | PathLike[str], /, **parameters: Any) -> R
     >>> check_rules("boson").ok
     True
     """
-    if isinstance(rules, RuleSet):
-        return Report(((getattr(rules, "name", "rules"), _findings(rules)),))
     if not isinstance(rules, str | PathLike):
-        raise RewriteError(f"{rules!r} is neither a RuleSet nor the name or path of a rule file.")
+        return Report(((getattr(rules, "name", "rules"), _findings(as_rule_set(rules))),))
     sections = []
     for values in [parameters] if parameters else examples(rules):
         title = ", ".join([str(rules), *(f"{name}={value!r}" for name, value in values.items())])
@@ -72,6 +74,8 @@ def _as_algebra(rules: RuleSet) -> Algebra | None:
     runs = [run_of(factor)[0] for rule in rules for factor in factors(rule.lhs)]
     if not any((generator := generator_of(x)) and generator.mode is None for x in runs):
         return None
+    if any(map(wrong_shape, rules)):
+        return None
     nodes = [
         x
         for rule in rules
@@ -80,7 +84,7 @@ def _as_algebra(rules: RuleSet) -> Algebra | None:
         for x in side.walk()
     ]
     declared = {g.replace(indices=()) if g.indices else x for x in nodes if (g := generator_of(x))}
-    variables = {v for x in nodes if isinstance(x, Scalar) for v in x.value.variables}
+    variables = {variable for rule in rules for variable in variables_of(rule)}
     return Algebra(
         "rules",
         rules,

@@ -70,11 +70,11 @@ def _as_zero(relation: Any) -> Term:
         relation = relation.lhs, relation.rhs
     if isinstance(relation, bool):
         raise RewriteError("A relation was written with ==. Give it as a pair (lhs, rhs).")
-    return (
-        term(relation[0]) - term(relation[1])
-        if isinstance(relation, tuple | list)
-        else term(relation)
-    )
+    if not isinstance(relation, tuple | list):
+        return term(relation)
+    if len(relation) != 2:
+        raise RewriteError(f"The relation {relation!r} must be a pair (lhs, rhs).")
+    return term(relation[0]) - term(relation[1])
 
 
 def _oriented(zero: Term, order: WordOrder) -> Instance:

@@ -10,9 +10,9 @@ from typing import Any
 import sympy as sp
 
 from rewrite.algebra.algebras import Algebra
-from rewrite.algebra.elements import modes_of
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.operators import Operator
+from rewrite.algebra.states import modes_of
 from rewrite.coefficients import Coefficient
 from rewrite.engine.terms import Anticommutator, Commutator, Scalar, Term, add, multiply, term
 from rewrite.errors import RewriteError

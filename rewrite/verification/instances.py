@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
+from math import prod
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -26,7 +27,6 @@ from rewrite.engine.rules import Rule
 from rewrite.engine.terms import (
     UNIT,
     Scalar,
-    Sum,
     Term,
     factors,
     multiply,
@@ -39,7 +39,7 @@ from rewrite.engine.terms import (
 Spelling = tuple[Term, ...]
 """A product with each power written out."""
 
-_EXPONENTS = (1, 2, 3, 4)
+_EXPONENTS, _MORE_EXPONENTS = range(1, 5), range(1, 41)
 _MOST_INSTANCES = 2000
 
 
@@ -66,6 +66,14 @@ def letters_of(spelling: Spelling) -> Spelling:
     return tuple(factor for factor in spelling if not isinstance(factor, Scalar))
 
 
+def _filled(rule: Rule, choices: dict[str, Sequence[Any]]) -> Iterator[Instance]:
+    for values in islice(product(*choices.values()), _MOST_INSTANCES):
+        bindings = dict(zip(choices, values, strict=True))
+        lhs, rhs = rule.lhs.fill(bindings), rule.replacement(bindings)
+        if rhs is not None and rhs != lhs:
+            yield Instance(rule, spelled(lhs), rhs)
+
+
 class Presentation:
     """An algebra together with the laws that hold in all of them."""
 
@@ -88,24 +96,16 @@ class Presentation:
         assert isinstance(value, Scalar)
         return value
 
-    def _instances(self, rule: Rule) -> Iterator[Instance]:
-        choices, is_exhaustive = self._choices(rule)
-        fillings = list(islice(product(*choices.values()), _MOST_INSTANCES + 1))
+    def _instances(self, rule: Rule) -> list[Instance]:
+        choices, is_exhaustive = self._choices(rule, _EXPONENTS)
         is_code = rule.when is not None or not isinstance(rule.rhs, Term)
-        if (
-            is_code
-            or not is_exhaustive
-            or len(fillings) > _MOST_INSTANCES
-            or isinstance(rule.lhs, Sum)
-        ):
+        if is_code or not is_exhaustive or prod(map(len, choices.values())) > _MOST_INSTANCES:
             self.sampled.append(rule.name)
-        for values in fillings:
-            bindings = dict(zip(choices, values, strict=True))
-            lhs, rhs = rule.lhs.fill(bindings), rule.replacement(bindings)
-            if rhs is not None and rhs != lhs:
-                yield Instance(rule, spelled(lhs), rhs)
+        found = list(_filled(rule, choices))
+        # A guard such as n ≥ 7 accepts none of the first exponents.
+        return found or list(islice(_filled(rule, self._choices(rule, _MORE_EXPONENTS)[0]), 4))
 
-    def _choices(self, rule: Rule) -> tuple[dict[str, Sequence[Any]], bool]:
+    def _choices(self, rule: Rule, exponents: range) -> tuple[dict[str, Sequence[Any]], bool]:
         """The values of each wildcard, and whether they are all that it can have."""
         choices: dict[str, Sequence[Any]] = {}
         is_exhaustive, nodes = True, list(rule.lhs.walk())
@@ -127,7 +127,7 @@ class Presentation:
                     *(x * y for x, y in product(letters[:3], repeat=2)),
                 ]
                 choices[node.name] = (
-                    _EXPONENTS if node.span is Span.INTEGER else list(filter(node.accepts, pool))
+                    exponents if node.span is Span.INTEGER else list(filter(node.accepts, pool))
                 )
                 is_exhaustive = False
         return choices, is_exhaustive

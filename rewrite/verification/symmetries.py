@@ -27,15 +27,11 @@ def unknown_letters(presentation: Presentation, value: Term) -> list[Term]:
 
 def check_adjoint(presentation: Presentation) -> Finding:
     """Whether the adjoint of each rule follows from the rules."""
-    for letter in presentation.algebra.letters:
-        if unknown_letters(presentation, _flipped(letter)):
-            return Finding(
-                "adjoint",
-                "skipped",
-                f"{letter} has no adjoint, so .dag() and .element() will refuse it.",
-            )
+    bare = [x for x in presentation.algebra.letters if unknown_letters(presentation, _flipped(x))]
     for instance in presentation.instances:
         word = multiply(*instance.lhs)
+        if not set(bare).isdisjoint([*word.walk(), *instance.rhs.walk()]):
+            continue
         mirrored = multiply(*map(_flipped, reversed(instance.lhs)))
         if not presentation.is_zero(mirrored - instance.rhs.dag()):
             reverse = laws()["involution" if isinstance(word, Adjoint) else "adjoint of a product"]
@@ -50,6 +46,9 @@ def check_adjoint(presentation: Presentation) -> Finding:
                 "(A symbol is complex unless SymPy knows it to be real.)"
             )
             return Finding("adjoint", "failed", detail, word.dag(), derivations)
+    if bare:
+        detail = f"{bare[0]} has no adjoint, so .dag() and .element() will refuse it."
+        return Finding("adjoint", "skipped", detail)
     return holds(
         "adjoint",
         not presentation.sampled,

@@ -10,6 +10,7 @@ from rewrite import (
     Generator,
     LimitError,
     RewriteError,
+    RewriteWarning,
     Rule,
     commutator,
     diagonal,
@@ -70,6 +71,14 @@ def test_a_file_that_was_edited_is_another_algebra(tmp_path):
             "line 4:.*variable N",
         ),
         ("algebra = []\n", "must define `rules`"),
+        ("rules = [x]\n", "must define `rules`"),
+        ("rules = [Rule('a', x, y, when=True)]\n", "line 3: when= must be a function"),
+        ("Generator('s', 3)\n", "line 3: A generator takes a name and a shape"),
+        ("Algebra([], generators=[x])\n", "line 3: An algebra starts with its name"),
+        ("Algebra('a', generators=[x], operators=[x])\n", "line 3: operators= must be a dict"),
+        ("load_rules('boson').extend(foo=1)\n", "line 3: An algebra has no declaration 'foo'"),
+        ("complete([(x,)], [x])\n", "line 3: The relation .* must be a pair"),
+        ("diagonal('N', 0, 0)\n", "line 3: The labels of N must rise"),
         ("def rules(q):\n    return []\n", "missing a required argument: 'q'"),
         ("rules = load_rules('bad.py')\n", "loads itself"),
         ("import sys\nsys.exit(0)\n", "line 4: SystemExit"),
@@ -79,6 +88,53 @@ def test_a_fault_is_reported_with_file_and_line(tmp_path, source, message):
     (tmp_path / "bad.py").write_text(HEADER + source)
     with pytest.raises(RewriteError, match=f"bad.py.*{message}"):
         load_rules(tmp_path / "bad.py")
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("commutator(x, y), 1", "neither a product of letters"),
+        ("anticommutator(x, y), 1", "neither a product of letters"),
+        ("(x * y) ** 3, 1", "complete"),
+        ("2 * x * x, 1", "largest word"),
+        ("x * y + y * x, 1", "neither a product of letters"),
+        ("(x * y).dag(), x", "neither a product of letters"),
+        ("x**-1, y", "neither a product of letters"),
+        ("N**2, N", "neither a product of letters"),
+        ("f(N) * x * y, f(N + 1)", "neither a product of letters"),
+        ("x * x, 1, whole=True", "whole=True"),
+        ("x * f(N), 2 * f(N + 1) * x", "only change the arguments"),
+        ("x * f(N), f(N) * y", "only change the arguments"),
+    ],
+)
+def test_a_rule_that_operators_would_not_obey_is_refused(tmp_path, rule, message):
+    source = (
+        "N, f = diagonal('N'), wild.function('f')\n"
+        f"rules = Algebra('bad', [Rule('r', {rule})], generators=[x, y], variables=[N])\n"
+    )
+    (tmp_path / "bad.py").write_text(HEADER + source)
+    with pytest.raises(RewriteError, match=f"bad.py, line 4: the rule 'r'.*{message}"):
+        load_rules(tmp_path / "bad.py")
+
+
+def test_a_file_may_use_dataclasses_caches_and_shipped_files(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from __future__ import annotations\n"
+        "import dataclasses, functools, rewrite\n"
+        "@dataclasses.dataclass\nclass Size:\n    j: int\n"
+        "@functools.cache\ndef rules(j):\n"
+        "    return rewrite.load_rules('spin', j=Size(j).j).extend(name='mine')\n"
+    )
+    assert load_rules(tmp_path / "mine.py", j=17) is load_rules(tmp_path / "mine.py", j=17)
+
+
+def test_a_pickle_warns_if_its_rule_file_has_changed(tmp_path):
+    path = tmp_path / "mine.py"
+    path.write_text(BOSON, encoding="utf-8")
+    stored = pickle.dumps(load_rules(path).operators("a").a)
+    path.write_text(BOSON.replace("N + 1),", "N + 3),"), encoding="utf-8")
+    with pytest.warns(RewriteWarning, match="mine.py has changed"):
+        pickle.loads(stored)
 
 
 def test_a_missing_file_is_named(tmp_path):

@@ -169,6 +169,15 @@ def test_a_numeric_spin_ends():
     np.testing.assert_allclose(Sz.to_matrix({"s": 4}), np.diag([1.5, 0.5, -0.5, -1.5]))
 
 
+def test_numpy_scalars_and_sympy_matrices_multiply_from_either_side():
+    assert np.array(2.0) * a == a * np.array(2) == np.True_ * a + a == sp.Matrix([[2]]) * a == 2 * a
+    assert sp.Matrix([[0, 1], [1, 0]]) * a == a * pauli("levels")[0]
+
+
+def test_parity_is_real():
+    assert ((-1) ** N).to_matrix({"a": 3}).tolist() == [[1, 0, 0], [0, -1, 0], [0, 0, 1]]
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -177,7 +186,10 @@ def test_a_numeric_spin_ends():
         (lambda: s[0, 2], "level 2 is out of range.*0 to 1"),
         (lambda: s[-1, 0], "out of range"),
         (lambda: transitions("r", ["g", "e"])["g", "f"], "'g', 'e'"),
-        (lambda: transitions("r", 0), "one or more"),
+        (lambda: transitions("r", 1), "two or more"),
+        (lambda: sp.sqrt(N), r"D.apply\(sp.sqrt\)"),
+        (lambda: N.apply(np.sqrt), "Use a SymPy function"),
+        (lambda: a.rewrite("normal_order"), "use load_rules"),
         (lambda: projector(a, -1), "out of range"),
         (lambda: expectation(N, a=0.5), "out of range"),
         (lambda: expectation(sz, q=2), "out of range"),
@@ -192,7 +204,7 @@ def test_a_numeric_spin_ends():
         (lambda: N.subs({w + z: 1}), "Cannot substitute"),
         (lambda: (1 / (N + w)).coefficient(N), "denominator"),
         (lambda: X.coefficient(X), "is a sum"),
-        (lambda: spin("s", 0.3), "must be 0, 1/2, 1"),
+        (lambda: spin("s", 0.3), "must be 1/2, 1"),
         (lambda: boson(3), "cannot name a mode"),
     ],
 )

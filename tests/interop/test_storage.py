@@ -219,6 +219,13 @@ def test_mutated_data_gives_a_valid_value_or_a_rewrite_error(data, text):
     assert Operator(value.tree()) == loads(dumps(value)) == value
 
 
+def test_what_could_not_be_loaded_is_not_stored():
+    with pytest.raises(RewriteError, match="degree of a stored factor"):
+        dumps(1 / (N**201 + g))
+    with pytest.raises(RewriteError, match="is no algebra"):
+        loads(dumps(a), algebras=["mine.py"])
+
+
 def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     def full_disk(_descriptor):
         raise OSError(28, "No space left on device")

@@ -22,7 +22,13 @@ from tests.models import python
 
 x, y, z, a = map(Generator, "xyza")
 N, f = diagonal("N", low=0), wild.function("f")
+n, g, HALF = wild.integer("n"), sp.Symbol("g", positive=True), sp.Rational(1, 2)
 BOSON = load_rules("boson")
+HERMITIAN = [Rule(f"{k}†", k.dag(), k) for k in (x, y)]
+
+
+def raised_by(factor):
+    return lambda n: {n + 1: factor * (n + 1) ** HALF}
 
 
 def su2(last):
@@ -94,6 +100,33 @@ def test_the_command_fails_with_a_counterexample_or_the_fault(tmp_path):
             "action",
             "a†",
         ),
+        (
+            BOSON.extend(action={a: lambda n: {n - 1: g * n**HALF}, a.dag(): raised_by(1 / g)}),
+            "action",
+            "a†",
+        ),
+        (
+            BOSON.extend(
+                Rule("lower", a * f(N), lambda f: 2 * f(N + 1) * a),
+                without=["number", "commutation"],
+            ),
+            "operators",
+            "a f(N)",
+        ),
+        (
+            Algebra("half", [Rule("yx", y * x, x * y + 1), *HERMITIAN], generators=[x, y, z]),
+            "adjoint",
+            "(y x)†",
+        ),
+        (
+            Algebra(
+                "guarded",
+                [Rule("period", x**n, 1, when=lambda n: n == 7), Rule("yx", y * x, -x * y)],
+                generators=[x, y],
+            ),
+            "confluence",
+            "y x⁷",
+        ),
         (Algebra("mixed", [Rule("square", x * x, x)], generators=[x], odd=[x]), "letters", "x²"),
         (Algebra("unlisted", [Rule("pair", x * z, y)], generators=[x, z]), "letters", "x z"),
         (RuleSet([Rule("one", lowering, 1), Rule("two", lowering, 2)]), "confluence", "a"),
@@ -108,6 +141,30 @@ def test_a_fault_is_shown_on_its_smallest_word(rules, law, word):
         one, other = failure.derivations
         assert one.start == other.start == failure.word
         assert one.result != other.result
+
+
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [
+        (load_rules("q_boson", q=-2), "squared norm is -1"),
+        (
+            BOSON.extend(
+                Rule("number", a.dag() * a, -g * N), Rule("commutation", a * a.dag(), -g * (N + 1))
+            ),
+            "squared norm is -g",
+        ),
+        (BOSON.extend(action={a: lambda n: (n - 1, n)}), "must take SymPy labels"),
+        (BOSON.extend(action={a: lambda: {}}), "must take SymPy labels"),
+    ],
+)
+def test_an_action_that_cannot_be_taken_fails_with_its_cause(rules, cause):
+    (failure,) = check_rules(rules).failures
+    assert (failure.law, cause in failure.detail) == ("action", True)
+
+
+def test_a_list_of_rules_is_checked_too():
+    assert check_rules([Rule("sort", y * x, x * y)])
+    assert not check_rules([Rule("there", x * y, y * x), Rule("back", y * x, x * y)])
 
 
 def statuses(rules):
@@ -128,9 +185,9 @@ def test_an_order_with_weights_is_found():
     assert statuses(Algebra("cubic", rules, generators=[x, y, z]))["termination"] == "proved"
 
 
-@pytest.mark.parametrize(("n", "order"), [(3, 6), (4, 8), (5, 10)])
-def test_completion_finds_the_elements_of_a_dihedral_group(n, order):
-    algebra = complete([(x**2, 1), (y**2, 1), ((x * y) ** n, 1)], [x, y])
+@pytest.mark.parametrize(("k", "order"), [(3, 6), (4, 8), (5, 10)])
+def test_completion_finds_the_elements_of_a_dihedral_group(k, order):
+    algebra = complete([(x**2, 1), (y**2, 1), ((x * y) ** k, 1)], [x, y])
     assert len(algebra.normal_words(12)) == order
     assert statuses(algebra)["confluence"] == "proved"
 
