@@ -6,18 +6,19 @@ on any label, and only then does it cancel as it would in a rational function.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import compress, count, islice
+from itertools import compress, count, islice, product
 from typing import Any, TypeAlias
 
 import sympy as sp
+from flint import fmpq
 
 from rewrite.caching import Interned, lazy
-from rewrite.coefficients.atoms import Atom, Variable
+from rewrite.coefficients.atoms import Atom, Variable, atom_key
 from rewrite.coefficients.labels import sympy_number
 from rewrite.coefficients.lattice import misses_the_lattice
-from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, point
+from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, meet, point_of
 from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.ring import Ring
 
@@ -25,7 +26,9 @@ Denominator: TypeAlias = tuple["Factor", ...]
 """Factors with repetition, sorted by `id`."""
 
 _FACTORS: Interned[Factor] = Interned()
-_LABELS_PROBED = 12
+_LABELS_LISTED = 12
+_STATES_SEARCHED = 1024, 36
+"""For a polynomial, and for another function, which is slower to evaluate."""
 
 
 class Factor:
@@ -65,7 +68,8 @@ class Factor:
         if is_plainly_nonzero(self.polynomial):
             return (), True
         if any(map(_is_function_of_labels, self.polynomial.atoms)):
-            return _probe(self.polynomial), False
+            is_univariate = len(self.variables) == 1
+            return tuple(_search(self.polynomial, _LABELS_LISTED) if is_univariate else ()), False
         found = list(_common_zeros(self.polynomial.split(_is_parameter).values(), EVERYWHERE))
         return tuple(dict.fromkeys(filter(None, found))), None not in found
 
@@ -78,6 +82,15 @@ class Factor:
     def is_decided(self) -> bool:
         """Whether `zeros` is complete. Any other zero is a pole."""
         return self._vanishing[1]
+
+    @lazy
+    def unlisted_zeros(self) -> tuple[Locus, ...]:
+        """The zeros that are not among `zeros`, as far as a search of the first labels finds."""
+        if self.is_decided:
+            return ()
+        has_functions = any(map(_is_function_of_labels, self.polynomial.atoms))
+        found = _search(self.polynomial, _STATES_SEARCHED[has_functions])
+        return tuple(x for x in found if not any(meet(x, zero) for zero in self.zeros))
 
     @lazy
     def is_regular(self) -> bool:
@@ -163,15 +176,23 @@ def _is_positive(polynomial: Polynomial) -> bool:
     return nonnegative and () in monomials and all(c > 0 for c in monomials.values())
 
 
-def _probe(polynomial: Polynomial) -> tuple[Locus, ...]:
-    """Zeros among the first labels of a function such as 1 − q^N."""
-    variable, *others = polynomial.variables
-    if others or variable.labels is None:
-        return ()
-    monomials = polynomial.monomials().items()
-    expr = sp.Add(*(sympy_number(c) * sp.Mul(*(a.expr**k for a, k in m)) for m, c in monomials))
-    return tuple(
-        point(variable, label)
-        for label in islice(variable.labels, _LABELS_PROBED)
-        if sp.expand(expr.xreplace({variable.expr: sympy_number(label)})) == 0
+def _search(polynomial: Polynomial, states: int) -> Iterator[Locus]:
+    """The zeros among at most this many states, which have the first labels of each variable."""
+    variables = sorted((v for v in polynomial.variables if v.labels), key=atom_key)
+    each = int(states ** (1 / len(variables)) + 1e-9)
+    for values in product(*(islice(v.labels or (), each) for v in variables)):
+        labels = dict(zip(variables, values, strict=True))
+        if _vanishes_at(polynomial, labels):
+            yield point_of(labels)
+
+
+def _vanishes_at(polynomial: Polynomial, labels: dict[Variable, fmpq]) -> bool:
+    ring = polynomial.ring
+    if not any(map(_is_function_of_labels, polynomial.atoms)):
+        return not polynomial.raw.subs({ring.place(v)[0]: x for v, x in labels.items()})
+    values = {v.expr: sympy_number(x) for v, x in labels.items()}
+    terms = (
+        sympy_number(c) * sp.Mul(*(atom.expr.xreplace(values) ** k for atom, k in monomial))
+        for monomial, c in polynomial.monomials().items()
     )
+    return bool(sp.expand(sp.Add(*terms)) == 0)

@@ -10,8 +10,9 @@ import sympy as sp
 from rewrite.coefficients import coefficient, reading, reduction, substitution, writing
 from rewrite.coefficients.atoms import atom_key
 from rewrite.coefficients.factors import Factor, factor_key, is_plainly_nonzero
-from rewrite.coefficients.loci import EVERYWHERE, Locus
+from rewrite.coefficients.loci import EVERYWHERE, Box, Locus, is_inhabited
 from rewrite.coefficients.rational import Rational, expanded, reciprocal
+from rewrite.errors import RewriteError
 
 if TYPE_CHECKING:
     from rewrite.coefficients.coefficient import Coefficient
@@ -76,12 +77,33 @@ def zero_indicator(value: Coefficient) -> Coefficient:
     return pointwise(indicator, value)
 
 
+def unlisted_zeros(value: Coefficient, box: Box) -> Coefficient:
+    """δ(d) as an unknown function, for each factor d with a zero that `zero_indicator` misses."""
+
+    def indicator(rational: Rational) -> Coefficient:
+        _, above = rational.together()
+        absent = coefficient.ONE
+        for factor in sorted(reciprocal(above).factors if above else (), key=factor_key):
+            if any(is_inhabited(zero, box) for zero in factor.unlisted_zeros):
+                delta = sp.KroneckerDelta(writing.factor_to_sympy(factor), 0)
+                absent *= coefficient.ONE - reading.from_sympy(delta)
+        return coefficient.ONE - absent
+
+    return pointwise(indicator, value)
+
+
 def apply(function: Callable[[sp.Expr], sp.Expr], value: Coefficient) -> Coefficient:
     """A SymPy function of a coefficient."""
 
     def applied(rational: Rational) -> Coefficient:
         argument = writing.rational_to_sympy(rational)
-        result = sp.sympify(function(argument), strict=True)
+        try:
+            result = sp.sympify(function(argument), strict=True)
+        except (TypeError, sp.SympifyError) as error:
+            raise RewriteError(
+                f"{function!r} cannot be applied to {argument}: {error}. "
+                "Use a SymPy function, such as sp.sqrt."
+            ) from error
         if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
             return substitution.pole(f"the function is undefined at {argument}", rational.variables)
         return reading.from_sympy(result)

@@ -111,7 +111,12 @@ def linear_form(polynomial: Polynomial) -> Form | None:
 
 def point(variable: Variable, value: fmpq) -> Locus:
     """The locus of one label."""
-    return Locus({variable: {None: value} if value else {}})
+    return point_of({variable: value})
+
+
+def point_of(labels: Mapping[Variable, fmpq]) -> Locus:
+    """The locus of one label for each of some variables."""
+    return Locus({variable: {None: value} if value else {} for variable, value in labels.items()})
 
 
 @lru_cache(maxsize=1 << 16)

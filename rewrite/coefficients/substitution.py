@@ -14,7 +14,7 @@ from rewrite.caching import Memo
 from rewrite.coefficients import coefficient, functions, reading, writing
 from rewrite.coefficients.atoms import Atom, Parameter, Pole, Variable, atom_key
 from rewrite.coefficients.factors import Factor
-from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, point
+from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, point_of
 from rewrite.coefficients.polynomial import Polynomial, WidePolynomial, composer
 from rewrite.coefficients.rational import Fraction, Rational
 from rewrite.coefficients.ring import Ring
@@ -211,4 +211,4 @@ def onto(locus: Locus) -> Relabelling:
 
 def at(labels: Mapping[Variable, fmpq]) -> Relabelling:
     """The substitution of labels for variables."""
-    return onto(Locus({v: point(v, label).solved[v] for v, label in labels.items()}))
+    return onto(point_of(labels))

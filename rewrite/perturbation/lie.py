@@ -104,6 +104,6 @@ class LieSeries:
             return self.W(n)
         return self._kept(self._whole_right_side(n, self.problem.may_keep), n)
 
-    def divided(self, n: int) -> list[Transition]:
-        """The transitions that S_n divides by their frequency."""
-        return [transition for transition, _ in self.problem.eliminated(self._right_side(n))]
+    def divided(self, n: int) -> dict[Transition, Coefficient]:
+        """The amplitudes that S_n divides by their frequency."""
+        return dict(self.problem.eliminated(self._right_side(n)))

@@ -15,8 +15,8 @@ from rewrite.algebra.substitutions import require_symbol
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.caching import Memo, lazy
 from rewrite.coefficients import ONE, ZERO, Coefficient
-from rewrite.coefficients.atoms import Exponential
-from rewrite.coefficients.functions import zero_indicator
+from rewrite.coefficients.atoms import Exponential, Variable
+from rewrite.coefficients.functions import denominators, zero_indicator
 from rewrite.coefficients.harmonics import STATIC, Clock, Harmonic
 from rewrite.coefficients.reading import from_sympy
 from rewrite.coefficients.reduction import reduced
@@ -129,6 +129,21 @@ class Spectrum(Term):
     @lazy
     def _generators(self) -> Operator:
         return self.H0._with({w: c for w, c in self.H0._words.items() if w is not IDENTITY})
+
+    @lazy
+    def is_quadratic(self) -> bool:
+        """Whether H0 is at most quadratic in the occupations, so that frequencies are linear."""
+        energy = self.H0._words.get(IDENTITY, ZERO)
+        inside = [*denominators(energy), *(x for x in energy.atoms if not isinstance(x, Variable))]
+        if any(x.variables for x in inside):
+            return False
+        numerators = (p for x in energy.pieces.values() for p in x.fractions.values())
+        return all(
+            sum(n for atom, n in monomial if atom.variables) <= 2
+            for p in numerators
+            if p.degree > 2
+            for monomial in p.monomials()
+        )
 
     def energy_near(self, word: Word) -> Coefficient:
         """The terms of H0 that depend on the modes of a word."""

@@ -10,8 +10,10 @@ from flint import fmpq
 
 from rewrite.algebra.brackets import sum_of_products
 from rewrite.algebra.operators import Operator
+from rewrite.algebra.products import Accumulator
+from rewrite.coefficients import ZERO
 from rewrite.coefficients.factors import Factor
-from rewrite.coefficients.rational import reciprocal
+from rewrite.coefficients.functions import denominators, inverse, unlisted_zeros
 from rewrite.errors import RewriteError
 from rewrite.perturbation.lie import LieSeries
 from rewrite.perturbation.problems import Problem, Statement
@@ -60,13 +62,25 @@ class Solution:
         """Order n of the result."""
         n += self.lag
         if n not in self._terms:
-            if n == 0:
-                self._terms[n] = self.problem.spectrum.H0
-            elif self.wave.applies(n):
-                self._terms[n] = self.wave.W(n)
-            else:
-                self._terms[n] = self.lie.last(n) if last else self.lie.W(n)
+            self._terms[n] = self._derived(n, last) if n else self.problem.spectrum.H0
         return self._terms[n]
+
+    def _derived(self, n: int, last: bool) -> Operator:
+        route = self.wave.W if self.wave.applies(n) else self.lie.last if last else self.lie.W
+        if self.problem.spectrum.is_quadratic or not self.problem.solver.is_shipped:
+            return route(n)
+        return route(n) + self._at_poles(n)
+
+    def _at_poles(self, n: int) -> Operator:
+        """The elements that stay because S has a pole there, at a resonance that is not linear."""
+        poles = {x: unlisted_zeros(x.detuning, x.word.box) for x in self._divided(n)}
+        total = Accumulator()
+        for x, amplitude in self.lie.divided(n).items() if any(poles.values()) else ():
+            total.add(x.word, poles.get(x, ZERO) * amplitude * x.harmonic.phase)
+        return self.problem.zero._with(total.result())
+
+    def _divided(self, n: int) -> Iterable[Transition]:
+        return self.wave.reached(n) if self.wave.applies(n) else self.lie.divided(n)
 
     def generator(self, n: int) -> Operator:
         """Order n ≥ 1 of S."""
@@ -74,20 +88,13 @@ class Solution:
 
     def conditions(self, order: int) -> set[Factor]:
         """The factors of the frequency of each transition that was eliminated."""
-        transitions: set[Transition] = set()
-        for n in range(1, order + self.lag + 1):
-            transitions.update(
-                self.wave.reached(n) if self.wave.applies(n) else self.lie.divided(n)
-            )
-        return {factor for x in transitions for factor in _assumed_nonzero(x)}
-
-
-def _assumed_nonzero(transition: Transition) -> Iterable[Factor]:
-    for rational in transition.detuning.pieces.values():
-        _, above = rational.together()
-        for factor in reciprocal(above).factors if above else ():
-            if not factor.is_decided or not factor.polynomial.atoms <= factor.variables:
-                yield factor
+        transitions = {x for n in range(1, order + self.lag + 1) for x in self._divided(n)}
+        return {
+            factor
+            for x in transitions
+            for factor in denominators(inverse(x.detuning))
+            if not factor.is_decided or not factor.polynomial.atoms <= factor.variables
+        }
 
 
 class Composition:

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from rewrite.algebra.elements import Label, act, by_name, label, modes_of, value_at
+from rewrite.algebra.actions import act
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.operators import Operator
+from rewrite.algebra.states import Label, by_name, label, modes_of, value_at
 from rewrite.algebra.substitutions import assignment
 from rewrite.algebra.words import Word
 from rewrite.coefficients.atoms import Exponential, Pole

@@ -5,6 +5,7 @@ import sys
 from itertools import pairwise
 from math import inf
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -161,6 +162,26 @@ def test_a_resonance_that_is_not_linear_is_a_condition_and_a_pole():
     for n in (1, 2):
         with pytest.raises(ResonanceError, match="pole"):
             expectation(frame.term(2), a=n, b=3)
+
+
+def test_conditions_take_levels_and_projectors_one_by_one():
+    assert set(effective(w * N + z * N * sz, X, 1).conditions) == {w - z, w + z}
+    assert set(effective(w * N + z * projector(a, 2), X, 1).conditions) == {w, w - z, w + z}
+
+
+@pytest.mark.parametrize(
+    ("energy", "V", "dims"),
+    [
+        (lambda n, m: n * m**2 + n**2 - 12 * n, X, {"a": 8, "b": 5}),
+        (lambda n, _: n * (1 + (-1) ** n), X**2, {"a": 40, "b": 1}),
+        (lambda n, _: 2**n - 2**20 * n, X, {"a": 24, "b": 1}),
+    ],
+)
+def test_first_order_keeps_the_elements_of_a_resonance_that_is_not_linear(energy, V, dims):
+    levels = np.array([energy(n, m) for n in range(dims["a"]) for m in range(dims["b"])])
+    expected = V.to_matrix(dims) * (levels[:, None] == levels)
+    assert np.triu(expected, 1).any()
+    np.testing.assert_allclose(effective(energy(N, Nb), V, 1).term(1).to_matrix(dims), expected)
 
 
 def test_validity_reports_the_largest_ratios():
