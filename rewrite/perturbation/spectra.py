@@ -134,8 +134,8 @@ class Spectrum(Term):
     def is_quadratic(self) -> bool:
         """Whether H0 is at most quadratic in the occupations, so that frequencies are linear."""
         energy = self.H0._words.get(IDENTITY, ZERO)
-        inside = [*denominators(energy), *(x for x in energy.atoms if not isinstance(x, Variable))]
-        if any(x.variables for x in inside):
+        has_functions = any(x.variables and not isinstance(x, Variable) for x in energy.atoms)
+        if has_functions or any(factor.variables for factor in denominators(energy)):
             return False
         numerators = (p for x in energy.pieces.values() for p in x.fractions.values())
         return all(

@@ -154,7 +154,7 @@ def test_a_fault_is_shown_on_its_smallest_word(rules, law, word):
             "squared norm is -g",
         ),
         (BOSON.extend(action={a: lambda n: (n - 1, n)}), "must take SymPy labels"),
-        (BOSON.extend(action={a: lambda: {}}), "must take SymPy labels"),
+        (BOSON.extend(action={a: lambda n, m: {n: m}}), "must take SymPy labels"),
     ],
 )
 def test_an_action_that_cannot_be_taken_fails_with_its_cause(rules, cause):
