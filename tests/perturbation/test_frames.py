@@ -48,6 +48,7 @@ from tests.models import (
     s,
     sx,
     sz,
+    t,
     w,
     z,
 )
@@ -208,12 +209,24 @@ def test_a_forgotten_hermitian_conjugate_warns_once():
 
 @pytest.mark.parametrize(
     "H0",
-    [(0.1 + 0.2) * N + 0.3 * Nb, (0.1 + 0.2) * w * N + 0.3 * w * Nb, 0.1 * N**2 + (0.1 + 0.2) * Nb],
+    [
+        (0.1 + 0.2) * N + 0.3 * Nb,
+        (0.1 + 0.2) * w * N + 0.3 * w * Nb,
+        0.1 * N**2 + (0.1 + 0.2) * Nb,
+        w * (0.1 * N**2 + (0.1 + 0.2) * Nb),
+        (0.1 + 0.2) * N + 0.3 * Nb + N**2 + Nb**2,
+        (0.1 + 0.2) * N + 0.3 * Nb * sz,
+    ],
 )
 def test_a_denominator_left_by_rounding_warns(H0):
     with pytest.warns(RewriteWarning, match="1e-12") as caught:
         effective(H0, hc(a.dag() * b), 2)
     assert len(caught) == 1
+
+
+def test_a_drive_detuned_by_rounding_warns():
+    with pytest.warns(RewriteWarning, match="1e-12"):
+        effective(0.3 * N, X * sp.cos((0.1 + 0.2) * t), 2, time=t)
 
 
 def test_exact_numbers_do_not_warn():
