@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, overload
 
 from rewrite.algebra.operators import Operator
-from rewrite.algebra.products import Accumulator
-from rewrite.algebra.words import Word
+from rewrite.algebra.products import Accumulator, Wanted
 from rewrite.engine.terms import Anticommutator, Commutator, Term
 from rewrite.garbage import collecting_seldom
 
@@ -15,8 +14,8 @@ Pairs = Iterable[tuple[Operator, Operator]]
 
 
 @collecting_seldom()
-def sum_of_commutators(pairs: Pairs, wanted: Callable[[Word], bool] | None = None) -> Operator:
-    """Σ [A, B], or only its `wanted` words."""
+def sum_of_commutators(pairs: Pairs, wanted: Wanted = None) -> Operator:
+    """Σ [A, B], or only its `wanted` elements."""
     total, result = Accumulator(wanted), Operator._of({}, {})
     for A, B in pairs:
         result = A._with({}, result)._with({}, B)

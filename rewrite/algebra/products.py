@@ -7,21 +7,25 @@ from typing import NamedTuple, TypeAlias
 
 from rewrite.algebra.words import Word, word_adjoint, word_product
 from rewrite.bounds import check_limit
-from rewrite.coefficients import Coefficient
+from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.calculus import conjugate
 from rewrite.coefficients.reduction import reduced
 
 Terms: TypeAlias = Mapping[Word, Coefficient]
 """A normal form: each coefficient is pinned by its word, reduced on its box, and not zero."""
+Wanted: TypeAlias = Callable[[Word], Coefficient] | None
 
 _ODD = "odd"
 _MANY_TERMS = 1000
 
 
 class Accumulator:
-    """A sum that is put in normal form once, at the end. It keeps only the `wanted` words."""
+    """A sum that is put in normal form once, at the end.
 
-    def __init__(self, wanted: Callable[[Word], bool] | None = None) -> None:
+    With `wanted`, a product keeps of each word only the bras under the projector that it gives.
+    """
+
+    def __init__(self, wanted: Wanted = None) -> None:
         self._summands: dict[Word, list[Coefficient]] = {}
         self._wanted = wanted
 
@@ -33,11 +37,14 @@ class Accumulator:
         """Add (c u)(d v) = c · u.shift(d) · (u v)."""
         shifted = None
         for t, word in word_product(u, v):
-            if self._wanted is not None and not self._wanted(word):
+            projector = ONE if self._wanted is None else self._wanted(word)
+            if not projector.pieces:
                 continue
             if shifted is None:
                 shifted = u.shift(d)
             left, right = word.pin(c), word.pin(shifted)
+            if projector is not ONE:
+                left *= projector
             if left.pieces and right.pieces:
                 product = Coefficient.product(word.pin(t), left, right)
                 self._summands.setdefault(word, []).append(product)

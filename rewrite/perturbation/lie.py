@@ -14,21 +14,18 @@ eliminated part, and W_n is what is left.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from math import factorial
 
 from flint import fmpq
 
 from rewrite.algebra.brackets import commutator, sum_of_commutators
 from rewrite.algebra.operators import Operator
-from rewrite.algebra.words import Word
+from rewrite.algebra.products import Wanted
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.atoms import IMAGINARY_UNIT
 from rewrite.perturbation.problems import Problem
 from rewrite.perturbation.series import Powers, Series, remembered, scaled
 from rewrite.perturbation.spectra import Transition
-
-Wanted = Callable[[Word], bool] | None
 
 
 class LieSeries:
@@ -74,7 +71,7 @@ class LieSeries:
         return S._map(lambda _, value: factor * derivative(value))
 
     def _generator(self, n: int) -> Operator:
-        eliminated = self.problem.eliminated(self._right_side(n))
+        eliminated = self.problem.divided(self._right_side(n))
         S = self.problem.solver.solve([(t, -x) for t, x in eliminated], self.problem.zero)
         return S + self._gauge(n)
 
@@ -95,15 +92,15 @@ class LieSeries:
         return self._kept(self._right_side(n), n)
 
     def _kept(self, right_side: Operator, n: int) -> Operator:
-        self.problem.eliminated(right_side)  # Raises if a resonant term would be eliminated.
+        self.problem.require_detuned(right_side)
         return self.problem.kept(right_side) + self._K(self._gauge(n))
 
     def last(self, n: int) -> Operator:
-        """W_n when no higher order is wanted. Words that are eliminated whole are never formed."""
+        """W_n when no higher order is wanted. Elements that are eliminated are never formed."""
         if self.problem.spectrum.time or not self.problem.solver.is_shipped:
             return self.W(n)
-        return self._kept(self._whole_right_side(n, self.problem.may_keep), n)
+        return self._kept(self._whole_right_side(n, self.problem.wanted), n)
 
     def divided(self, n: int) -> dict[Transition, Coefficient]:
         """The amplitudes that S_n divides by their frequency."""
-        return dict(self.problem.eliminated(self._right_side(n)))
+        return dict(self.problem.divided(self._right_side(n)))

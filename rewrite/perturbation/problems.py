@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -13,7 +13,7 @@ from rewrite.algebra.products import Accumulator
 from rewrite.algebra.substitutions import taylor
 from rewrite.algebra.words import Word
 from rewrite.caching import Memo, lazy
-from rewrite.coefficients import ZERO, Coefficient
+from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.harmonics import STATIC
 from rewrite.coefficients.reduction import reduced
 from rewrite.engine.rule_sets import RuleSet
@@ -55,6 +55,16 @@ class Statement:
         return self.rules is not None or self.eliminate._holds_code
 
 
+class Share(NamedTuple):
+    """What becomes of the elements of one transition, as projectors on their bras."""
+
+    kept: Coefficient
+    divided: Coefficient
+    """It may take in resonant elements, on which the pseudo-inverse of the frequency is 0."""
+    refused: Coefficient
+    """Those that are resonant, and yet are to be eliminated."""
+
+
 class Problem:
     """A statement, with all that the series share: frequencies, projectors and solutions."""
 
@@ -65,8 +75,7 @@ class Problem:
         time = clock(statement.time, statement.slow, statement.adiabatic, statement.hbar)
         self.spectrum = Spectrum(self.zero._with(self.H(0)._words), time)
         self.solver = Solver(self.spectrum, statement.rules, self.zero._from_floats)
-        self.projectors: Memo[Transition, Coefficient] = Memo(self._projector, 1 << 18)
-        """The projector on the bras whose element is to be eliminated."""
+        self._shares: Memo[Transition, Share] = Memo(self._share, 1 << 18)
 
     def H(self, order: int) -> Operator:
         """The part of the Hamiltonian of one order."""
@@ -94,38 +103,52 @@ class Problem:
                 warn(doubt)
                 return
 
-    def _projector(self, transition: Transition) -> Coefficient:
+    def _share(self, transition: Transition) -> Share:
+        box = transition.word.box
         if transition.is_diagonal:
-            return ZERO
-        return reduced(self.statement.eliminate._projector(transition), transition.word.box)
+            return Share(kept=ONE, divided=ZERO, refused=ZERO)
+        eliminated = reduced(self.statement.eliminate._projector(transition), box)
+        if not transition.resonance and eliminated.as_number() == 1:
+            return Share(kept=ZERO, divided=ONE, refused=ZERO)
+        refused = reduced(eliminated * transition.resonance, box)
+        divided = reduced(eliminated + transition.resonance - refused, box)
+        return Share(
+            reduced(ONE - eliminated, box), ONE if divided.as_number() == 1 else eliminated, refused
+        )
 
     def is_eliminated(self, transition: Transition) -> bool:
         """Whether every element of a transition is eliminated, and none of them is resonant."""
-        return self.projectors[transition].as_number() == 1 and not transition.resonance
+        share = self._shares[transition]
+        return not (share.kept or share.refused)
 
-    def may_keep(self, word: Word) -> bool:
-        """Whether a word of a static problem can appear in the result, or be refused."""
-        return not self.is_eliminated(self.spectrum.transitions[word, STATIC])
+    def wanted(self, word: Word) -> Coefficient:
+        """The projector on the elements of a static word that are kept, or would be refused."""
+        share = self._shares[self.spectrum.transitions[word, STATIC]]
+        return share.kept + share.refused
 
     def kept(self, operator: Operator) -> Operator:
         """The part of an operator that is not eliminated."""
         total = Accumulator()
         for transition, amplitude in self.spectrum.split(operator):
-            weight = reduced(Coefficient.of(1) - self.projectors[transition], transition.word.box)
+            weight = self._shares[transition].kept
             total.add(transition.word, weight * transition.harmonic.phase * amplitude)
         return operator._with(total.result(), self.zero)
 
-    def eliminated(self, operator: Operator) -> list[tuple[Transition, Coefficient]]:
-        """The amplitudes of an operator that are eliminated. None may be resonant."""
+    def require_detuned(self, operator: Operator) -> None:
+        """Raise if a resonant element of an operator is to be eliminated."""
+        remedy = "Keep it with eliminate=channels.nonresonant, or move the detuning into V."
+        for transition, amplitude in self.spectrum.split(operator):
+            if refused := self._shares[transition].refused:
+                require_detuned(transition, refused * amplitude, remedy)
+
+    def divided(self, operator: Operator) -> list[tuple[Transition, Coefficient]]:
+        """The amplitudes of an operator that S divides by their frequency."""
+        self.require_detuned(operator)
         amplitudes = []
         for transition, amplitude in self.spectrum.split(operator):
-            projector = self.projectors[transition]
-            if projector and (
-                part := amplitude
-                if projector.as_number() == 1
-                else reduced(projector * amplitude, transition.word.box)
-            ):
-                remedy = "Keep it with eliminate=channels.nonresonant, or move the detuning into V."
-                require_detuned(transition, part, remedy)
+            share = self._shares[transition]
+            weight = share.divided if self.solver.is_shipped else ONE - share.kept
+            part = amplitude if weight is ONE else reduced(weight * amplitude, transition.word.box)
+            if part:
                 amplitudes.append((transition, part))
         return amplitudes

@@ -11,7 +11,7 @@ from flint import fmpq
 from rewrite.algebra.brackets import sum_of_products
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.products import Accumulator
-from rewrite.coefficients import ZERO
+from rewrite.coefficients import ONE, ZERO
 from rewrite.coefficients.factors import Factor
 from rewrite.coefficients.functions import denominators, inverse, unlisted_zeros
 from rewrite.errors import RewriteError
@@ -76,7 +76,9 @@ class Solution:
         poles = {x: unlisted_zeros(x.detuning, x.word.box) for x in self._divided(n)}
         total = Accumulator()
         for x, amplitude in self.lie.divided(n).items() if any(poles.values()) else ():
-            total.add(x.word, poles.get(x, ZERO) * amplitude * x.harmonic.phase)
+            total.add(
+                x.word, poles.get(x, ZERO) * (ONE - x.resonance) * amplitude * x.harmonic.phase
+            )
         return self.problem.zero._with(total.result())
 
     def _divided(self, n: int) -> Iterable[Transition]:
