@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Mapping
 from math import prod
 from typing import Any
@@ -11,15 +10,13 @@ import sympy as sp
 
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.words import Word
-from rewrite.coefficients.harmonics import STATIC, Clock, Harmonic
+from rewrite.coefficients.harmonics import Clock, Harmonic, photon_numbers
 from rewrite.coefficients.writing import to_sympy
 from rewrite.constructors import shift
 from rewrite.engine.generators import generator_of
 from rewrite.engine.terms import Adjoint, run_of
 from rewrite.errors import RewriteError
 from rewrite.perturbation.spectra import Time
-
-_MOST_HARMONICS_TRIED = 50_000
 
 
 def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1) -> Operator:
@@ -42,7 +39,7 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
     for word, value in H._words.items():
         clock.require_harmonic(value, word)
         for harmonic, amplitude in clock.split(value).items():
-            photons = _photon_numbers(harmonic, basis)
+            photons = photon_numbers(harmonic, basis)
             if photons is None:
                 raise RewriteError(
                     f"The term {word} oscillates at {to_sympy(clock.frequency(harmonic))}, "
@@ -95,17 +92,3 @@ def _harmonic(clock: Clock, frequency: Any) -> Harmonic:
     clock.require_harmonic(phase, "of the tone")
     (harmonic,) = clock.split(phase)
     return harmonic
-
-
-def _photon_numbers(target: Harmonic, tones: list[Harmonic]) -> tuple[int, ...] | None:
-    """The fewest photons of the tones that add up to a harmonic, by breadth-first search."""
-    found, waiting = {STATIC: (0,) * len(tones)}, deque([STATIC])
-    while waiting and target not in found and len(found) < _MOST_HARMONICS_TRIED:
-        harmonic = waiting.popleft()
-        photons = found[harmonic]
-        for k, tone in enumerate(tones):
-            for sign in (1, -1):
-                if (neighbour := harmonic.times(tone, sign)) not in found:
-                    found[neighbour] = (*photons[:k], photons[k] + sign, *photons[k + 1 :])
-                    waiting.append(neighbour)
-    return found.get(target)

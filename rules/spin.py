@@ -20,8 +20,7 @@ def rules(j):
     j = sympify(j, strict=True)
     if j.is_number and not ((2 * j).is_integer and j > 0):
         raise RewriteError(f"The spin j = {j} must be 1/2, 1, 3/2, …, or a symbol.")
-    # An unknown j may be whole or half, and bounds m by no known number.
-    Sz = diagonal("Sz", -j, j) if j.is_number else diagonal("Sz", step=Rational(1, 2))
+    Sz = diagonal("Sz", -j, j)
     algebra = Algebra(
         "spin",
         [

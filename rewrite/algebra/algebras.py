@@ -36,6 +36,7 @@ def diagonal(
 
     With `step=None` its values are generic, like those of a parameter. With `levels`, a number or
     a list of names, it only tells levels apart, and its functions are sums of projectors.
+    A bound may be a symbol, if the other is a number or its negative.
     """
     labels = None
     if levels is not None:
@@ -44,8 +45,7 @@ def diagonal(
             raise RewriteError(f"The levels {levels!r} must be two or more, with distinct names.")
         labels = Labels(fmpq(0), fmpq(len(names) - 1), fmpq(1), names)
     elif step is not None:
-        bounds = (None if x is None else _rational(x, name) for x in (low, high))
-        labels = Labels(next(bounds), next(bounds), _rational(step, name))
+        labels = _range(name, low, high, _rational(step, name))
         if (
             labels.step <= 0
             or labels.size in {0, 1}
@@ -55,6 +55,20 @@ def diagonal(
                 f"The labels of {name} must rise from {low} to {high} in whole steps."
             )
     return Scalar(Coefficient.of(Variable(name, labels, None)))
+
+
+def _range(name: str, low: Any, high: Any, step: fmpq) -> Labels:
+    bounds = ((low, step), (high, -step))
+    ends = tuple((x, inward) for x, inward in bounds if getattr(x, "free_symbols", None))
+    if len(ends) == 2 and low == -high:
+        return Labels(None, None, step / 2, ends=ends)  # The labels are all whole or all half.
+    numbers = [None if x is None or (x, k) in ends else _rational(x, name) for x, k in bounds]
+    if ends and numbers == [None, None]:
+        raise RewriteError(
+            f"The labels of {name} need a bound that is a number. Count them from 0, and add "
+            f"{ends[0][0]} in the operators."
+        )
+    return Labels(numbers[0], numbers[1], step, ends=ends)
 
 
 def _rational(value: Any, name: str) -> fmpq:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import sympy as sp
+
 from rewrite.algebra.algebras import Algebra
 from rewrite.algebra.tables import Tables, tables_of
 from rewrite.caching import Interned, lazy
@@ -40,9 +42,19 @@ class Mode:
         return Mode, (self.name, self.algebra)
 
     def __repr__(self) -> str:
-        parameters = self.algebra.origin.parameters if self.algebra.origin else ()
-        arguments = [repr(self.name), *(f"{k}={v}" for k, v in parameters)]
+        arguments = [repr(self.name), *(f"{k}={v}" for k, v in self.parameters)]
         return f"{self.algebra.name}({', '.join(arguments)})"
+
+    @property
+    def parameters(self) -> tuple[tuple[str, Any], ...]:
+        """The names and values with which the rule file was loaded."""
+        return self.algebra.origin.parameters if self.algebra.origin else ()
+
+    @property
+    def symbols(self) -> set[sp.Symbol]:
+        """The symbols in the parameters of the algebra."""
+        values = dict(self.parameters).values()
+        return {symbol for x in values for symbol in getattr(x, "free_symbols", ())}
 
     @property
     def tables(self) -> Tables:

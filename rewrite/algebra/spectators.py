@@ -22,15 +22,16 @@ def declare(mode: Mode, operator: object) -> None:
 
 
 def is_graded(name: str) -> bool:
-    """Whether the mode of this name anticommutes with fermions. A name never used is no fermion."""
+    """Whether the mode of this name anticommutes with fermions."""
     gradings = _DECLARED.get(name, {})
-    if len(gradings) <= 1:
+    if len(gradings) == 1:
         return any(gradings)
-    problem = (
-        f"The sign of this element depends on whether {name!r} is a fermion, "
-        "and that name has been given both to a fermion and to another mode."
-    )
+    problem = f"The sign of this element depends on whether {name!r} is a fermion, and that name "
     remedy = "Use the mode's operator as the key of the state, as in {c: 1}."
+    if not gradings:
+        warn(f"{problem}has been given to no mode. It is taken to be no fermion. {remedy}")
+        return False
+    problem += "has been given both to a fermion and to another mode."
     in_use = [graded for graded, held in gradings.items() if any(x() is not None for x in held)]
     if len(in_use) != 1:
         raise RewriteError(f"{problem} {remedy}")

@@ -67,12 +67,7 @@ def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]
 
 def substitute(operator: Operator, mapping: Any) -> Operator:
     """The operator with values for parameters, those of its algebras included."""
-    own = {
-        s
-        for mode in operator._modes.values()
-        for _, x in _parameters(mode)
-        for s in getattr(x, "free_symbols", ())
-    }
+    own = {symbol for mode in operator._modes.values() for symbol in mode.symbols}
     values, from_floats = assignment(mapping, operator.free_symbols | own)
     result = operator._with({}, operators.Operator._of({}, {}, from_floats))
     modes = {
@@ -107,12 +102,8 @@ def substitute(operator: Operator, mapping: Any) -> Operator:
     return operators.Operator.sum(summands)
 
 
-def _parameters(mode: Mode) -> tuple[tuple[str, Any], ...]:
-    return mode.algebra.origin.parameters if mode.algebra.origin else ()
-
-
 def _reloaded(mode: Mode, values: Assignment) -> Mode:
-    old = _parameters(mode)
+    old = mode.parameters
     new = tuple((k, values.expression(x) if isinstance(x, sp.Expr) else x) for k, x in old)
     if mode.algebra.origin is None or new == old:
         return mode

@@ -116,6 +116,7 @@ class Variable(Atom):
         size = labels.size if labels else None
         self.is_finite = size is not None
         self.is_level = bool(labels and labels.levels)
+        self.ends = labels.ends if labels else ()
         self.is_binary = size == 2 and not self.is_level
         if labels and size and size <= _LONGEST_RELATION and not self.is_level:
             self.relation = _vanishing_at(self, list(labels))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from rewrite.coefficients import coefficient, reading, reduction, substitution, writing
+from rewrite.coefficients import coefficient, ends, reading, reduction, substitution, writing
 from rewrite.coefficients.atoms import atom_key
 from rewrite.coefficients.factors import Factor, factor_key, is_plainly_nonzero
 from rewrite.coefficients.loci import EVERYWHERE, Box, Locus, is_inhabited
@@ -53,6 +53,9 @@ def inverse(value: Coefficient) -> Coefficient:
         if not above:
             return coefficient.ZERO
         result = reciprocal(above)
+        if any(variable.ends for variable in above.ring.variables):
+            for factor in sorted(result.factors, key=factor_key):
+                ends.require_nonzero(factor)
         return coefficient.Coefficient.of(
             result * Rational.of(expanded(below)) if below else result
         )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
+from math import inf
 from typing import NamedTuple
 
 import sympy as sp
@@ -18,7 +20,7 @@ from rewrite.coefficients.functions import denominators
 from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.reading import from_sympy
 from rewrite.coefficients.reduction import vanishes
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 
 
 class Harmonic(NamedTuple):
@@ -37,6 +39,23 @@ class Harmonic(NamedTuple):
 
 
 STATIC = Harmonic()
+_MOST_HARMONICS_TRIED, _MOST_SLOW_PHOTONS = 50_000, 8
+
+
+def photon_numbers(
+    target: Harmonic, tones: list[Harmonic], at_most: float = inf
+) -> tuple[int, ...] | None:
+    """The fewest photons of the tones that add up to a harmonic, by breadth-first search."""
+    found, waiting = {STATIC: (0,) * len(tones)}, deque([STATIC])
+    while waiting and target not in found and len(found) < _MOST_HARMONICS_TRIED:
+        harmonic = waiting.popleft()
+        photons = found[harmonic]
+        for k, tone in enumerate(tones if sum(map(abs, photons)) < at_most else ()):
+            for sign in (1, -1):
+                if (neighbour := harmonic.times(tone, sign)) not in found:
+                    found[neighbour] = (*photons[:k], photons[k] + sign, *photons[k + 1 :])
+                    waiting.append(neighbour)
+    return found.get(target)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -67,6 +86,7 @@ class Clock:
             atom for expr in self.slow for atom in from_sympy(expr).atoms if time in atom.symbols
         }
         self._slow_families = {x.family for a in atoms for x in (a, getattr(a, "inverse", a))}
+        self._has_warned = False
         self._slow_functions = {f for expr in self.slow for f in expr.atoms(AppliedUndef)}
 
     def is_carrier(self, atom: Atom) -> bool:
@@ -102,6 +122,32 @@ class Clock:
                     f"The term {word} depends on time through {atom}{place}, which is not a sum of "
                     f"harmonics exp(iΩ{self.time}). "
                     "Declare it with slow=[...], or use adiabatic=True."
+                )
+            if not self._has_warned and self.is_carrier(atom) and atom.expr.has(sp.conjugate):
+                self._has_warned = True
+                warn(
+                    f"The term {word} oscillates as {atom}, whose frequency is taken to be "
+                    "complex, so its product with its adjoint oscillates too. "
+                    "Declare the symbols real."
+                )
+        if self.slow and not self.adiabatic:
+            self._require_slow_harmonics(value, word)
+
+    def _slow_harmonics(self, value: Coefficient) -> set[Harmonic]:
+        def is_slow_phase(atom: Atom) -> bool:
+            return atom.family in self._slow_families and _rate(atom, self.time) is not None
+
+        return set(map(_harmonic, value.split(is_slow_phase)))
+
+    def _require_slow_harmonics(self, value: Coefficient, word: object) -> None:
+        """A carrier exp(iΩt) is a power of the envelope exp(iΩt/100), and must not pass for one."""
+        tones = list({x for expr in self.slow for x in self._slow_harmonics(from_sympy(expr))})
+        for harmonic in self._slow_harmonics(value):
+            if photon_numbers(harmonic, tones, _MOST_SLOW_PHOTONS) is None:
+                raise RewriteError(
+                    f"The term {word} has a frequency that shares a symbol with one in slow=, so "
+                    "the carrier cannot be told from the envelope. Give the envelope a symbol of "
+                    "its own, and substitute afterwards. If all of it is slow, list that in slow=."
                 )
 
     def split(self, value: Coefficient) -> dict[Harmonic, Coefficient]:

@@ -18,12 +18,15 @@ class Labels:
 
     `levels` names the labels 0, 1, … of a variable that only tells levels apart. Functions of
     such a variable are kept as sums of projectors, not as polynomials.
+
+    `ends` has each bound that is a symbol, such as the −j of a spin, with its step inward.
     """
 
     low: fmpq | None
     high: fmpq | None
     step: fmpq
     levels: tuple[str, ...] = ()
+    ends: tuple[tuple[sp.Expr, fmpq], ...] = ()
 
     @lazy
     def _hash(self) -> int:
@@ -33,7 +36,7 @@ class Labels:
         return self._hash
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Labels, (self.low, self.high, self.step, self.levels)
+        return Labels, (self.low, self.high, self.step, self.levels, self.ends)
 
     @lazy
     def origin(self) -> fmpq:
@@ -78,7 +81,7 @@ class Labels:
             high = origin + step * ((high - origin) / step).floor()
         else:
             high = self.high
-        return Labels(low, high, step, self.levels)
+        return Labels(low, high, step, self.levels, self.ends)
 
     def __str__(self) -> str:
         if self.size is not None and self.size <= 4:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from rewrite.coefficients.atoms import Atom, Parameter
+from rewrite.coefficients.atoms import Atom, DiagonalSymbol, Parameter
 from rewrite.coefficients.coefficient import ZERO, Coefficient
 from rewrite.coefficients.factors import Factor
 from rewrite.coefficients.functions import inverse, zero_indicator
@@ -14,10 +14,11 @@ from rewrite.coefficients.polynomial import Polynomial
 from rewrite.coefficients.rational import Rational
 from rewrite.coefficients.reading import from_sympy
 from rewrite.coefficients.reduction import reduced
-from rewrite.coefficients.writing import factor_to_sympy, fraction_to_sympy
+from rewrite.coefficients.writing import fraction_to_sympy, to_sympy
 from rewrite.errors import RewriteError
 
 Series = list[Coefficient]
+_NOT_ANALYTIC = (sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg, sp.sign)
 
 
 def taylor_coefficients(value: Coefficient, weights: Mapping[sp.Symbol, int], order: int) -> Series:
@@ -75,18 +76,29 @@ class _Expansion:
         d = self.polynomial(factor.polynomial)
         if d is None or not d[0]:
             return None
-        zeros = reduced(zero_indicator(d[0]) - zero_indicator(Coefficient.of(factor.polynomial)))
-        if zeros:
-            raise RewriteError(
-                f"1/({factor_to_sympy(factor)}) has no Taylor series in {self.names} at the "
-                "occupations where the rest of it vanishes. Keep that parameter exact."
-            )
+        self._require_leading(d[0], Coefficient.of(factor.polynomial), "The inverse")
         series = [inverse(d[0])]
         for n in range(1, self.order + 1):
             series.append(
                 reduced(-series[0] * Coefficient.sum(d[k] * series[n - k] for k in range(1, n + 1)))
             )
         return series
+
+    def _require_leading(self, leading: Coefficient, whole: Coefficient, subject: str) -> None:
+        """Raise if the leading part vanishes on labels on which the whole does not."""
+        if reduced(zero_indicator(leading) - zero_indicator(whole)):
+            raise RewriteError(
+                f"{subject} of {to_sympy(whole)} has no Taylor series in {self.names} at the "
+                "occupations where the rest of it vanishes. Keep that parameter exact."
+            )
+
+    def _require_regular_roots(self, expr: sp.Expr, scale: sp.Symbol) -> None:
+        bases = [x.base for x in expr.atoms(sp.Pow) if not (x.exp.is_Integer and x.exp > 0)]
+        for base in sorted([*bases, *(x.args[0] for x in expr.atoms(sp.log))], key=str):
+            if base.has(scale) and base.has(DiagonalSymbol):
+                parts = (base.as_leading_term(scale), base)
+                leading, whole = (from_sympy(x.subs(scale, 1)) for x in parts)
+                self._require_leading(leading, whole, "A root, an inverse or a logarithm")
 
     @property
     def names(self) -> str:
@@ -98,10 +110,15 @@ class _Expansion:
         problem = RewriteError(
             f"{expr} has no Taylor series in {self.names}. Choose other small parameters."
         )
+        analytic, hidden = _analytic(scaled, scale)
+        if any(x.has(scale) for x in analytic.atoms(*_NOT_ANALYTIC)):
+            raise problem
         try:
-            expanded = sp.expand(sp.series(scaled, scale, 0, self.order + 1).removeO().doit())
-        except (sp.PoleError, NotImplementedError, ValueError) as error:
+            self._require_regular_roots(analytic, scale)
+            truncated = sp.series(analytic, scale, 0, self.order + 1).removeO().doit()
+        except (sp.PoleError, NotImplementedError, ValueError, TypeError) as error:
             raise problem from error
+        expanded = sp.expand(truncated.xreplace(hidden))
         series = [ZERO] * (self.order + 1)
         for summand in sp.Add.make_args(expanded):
             part, power = summand.as_coeff_exponent(scale)
@@ -110,6 +127,17 @@ class _Expansion:
             if power <= self.order:
                 series[int(power)] += from_sympy(part)
         return series
+
+
+def _analytic(expr: sp.Expr, scale: sp.Symbol) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:
+    """The expression with |z| as √(z z̄), and a symbol for each z̄, which SymPy's series drops."""
+    expr = expr.replace(
+        lambda x: isinstance(x, sp.Abs) and x.has(scale),
+        lambda x: sp.sqrt(sp.expand(x.args[0] * sp.conjugate(x.args[0]))),
+    )
+    constants = sorted((x for x in expr.atoms(*_NOT_ANALYTIC) if not x.has(scale)), key=str)
+    symbols = {x: sp.Dummy(nonnegative=x.is_nonnegative, real=x.is_real) for x in constants}
+    return expr.xreplace(symbols), {symbol: x for x, symbol in symbols.items()}
 
 
 def _symbol(atom: Atom) -> sp.Symbol | None:

@@ -69,7 +69,7 @@ class Encoder:
             "name": mode.name,
             "algebra": origin.source if origin and shipped else mode.algebra.name,
             "shipped": shipped,
-            "parameters": {k: self._parameter(x) for k, x in (origin.parameters if origin else ())},
+            "parameters": {k: self._parameter(x) for k, x in mode.parameters},
         }
 
     def _parameter(self, value: Any) -> Any:

@@ -53,6 +53,12 @@ def effective(
         )
     given = [] if V is None else list(V) if isinstance(V, list | tuple) else [V]
     parts = tuple(map(Operator, [H0, *given]))
+    for mode in (mode for part in parts for mode in part._modes.values() if weights):
+        if inside := [symbol for symbol in weights if symbol in mode.symbols]:
+            raise RewriteError(
+                f"The small parameter {inside[0]} is also in the rules of {mode}, so a product "
+                "does not keep its order. Leave it out of small=, and use .series() on the result."
+            )
     if absent := [s for s in weights if not any(s in part.free_symbols for part in parts)]:
         raise RewriteError(
             f"The small parameter {absent[0]!r} is not in the Hamiltonian. Pass the same SymPy "

@@ -2,29 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.operators import Operator
 from rewrite.algebra.words import word_adjoint
 from rewrite.coefficients import ONE, ZERO, Coefficient
-from rewrite.coefficients.atoms import Variable, atom_key
+from rewrite.coefficients.atoms import Variable
+from rewrite.coefficients.functions import denominators, inverse, zero_indicator
 from rewrite.coefficients.harmonics import STATIC
-from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.labels import Labels
+from rewrite.coefficients.reduction import finite_variables, reduced
 from rewrite.coefficients.substitution import at
 from rewrite.coefficients.writing import to_sympy
 from rewrite.errors import RewriteError
+from rewrite.perturbation.quantities import Level, Quantity
 from rewrite.perturbation.spectra import Transition
 
+_MOST_LABELS = 1000
 
-class _Unresolved(BaseException):
-    """The function asked for a level that the word leaves open, so it runs again for each one."""
 
-    def __init__(self, variable: Variable) -> None:
-        self.variable = variable
+class _Case(NamedTuple):
+    """What is assumed of the bra: the labels of some variables, and whether differences vanish."""
+
+    labels: Mapping[Variable, fmpq]
+    vanishing: Mapping[Coefficient, bool]
+
+
+class _Undecided(BaseException):
+    """The function asked for what the word leaves open, so it runs again under each projector."""
+
+    def __init__(self, cases: list[tuple[Coefficient, _Case]]) -> None:
+        self.cases = cases
 
 
 class _ByMode:
@@ -51,16 +65,16 @@ class Channel:
     delta[name]  Δ, the ket's label less the bra's: 1 for a, −1 for a†, 0 for an untouched mode
     mu[name]     the bra's level or filling
     nu[name]     the ket's level or filling
-    omega        the transition frequency, a SymPy expression in parameters and occupations
+    omega        the transition frequency, which acts as a SymPy expression
     drive        the frequency of the harmonic, 0 for a static term
     """
 
-    def __init__(self, transition: Transition, levels: dict[Variable, fmpq]) -> None:
-        self._transition, self._levels = transition, levels
+    def __init__(self, transition: Transition, case: _Case) -> None:
+        self._transition, self._case = transition, case
         self._modes: dict[str, Mode] = dict(transition.spectrum.H0._modes)
-        self.delta = _ByMode(self, lambda v: self._resolved(self._ket(v) - self._bra(v)))
-        self.mu = _ByMode(self, lambda v: self._resolved(self._bra(v)))
-        self.nu = _ByMode(self, lambda v: self._resolved(self._ket(v)))
+        self.delta = _ByMode(self, lambda v: self._label(self._ket(v) - self._bra(v)))
+        self.mu = _ByMode(self, lambda v: self._label(self._bra(v), v.labels))
+        self.nu = _ByMode(self, lambda v: self._label(self._ket(v), v.labels))
 
     def _bra(self, variable: Variable) -> Coefficient:
         return self._transition.word.pin(Coefficient.of(variable))
@@ -68,50 +82,75 @@ class Channel:
     def _ket(self, variable: Variable) -> Coefficient:
         return self._transition.word.shift(Coefficient.of(variable))
 
-    def _resolved(self, value: Coefficient) -> sp.Expr:
-        value = reduced(at(self._levels)(value))
-        for variable in sorted(value.variables, key=atom_key):
-            if variable.is_level or variable.is_binary:
-                raise _Unresolved(variable)
-        return to_sympy(value, self._transition.word.box)
+    def _resolved(self, value: Coefficient) -> Coefficient:
+        """The value with a label for each variable that has finitely many."""
+        known, vanishing = self._case
+        value = reduced(at(known)(value))
+        for v, labels in finite_variables(value.variables, self._transition.word.box).items():
+            if (labels.size or 0) <= _MOST_LABELS:
+                raise _Undecided(
+                    [
+                        (Coefficient.projector(v, x), _Case({**known, v: x}, vanishing))
+                        for x in labels
+                    ]
+                )
+        return value
+
+    def _label(self, value: Coefficient, labels: Labels | None = None) -> Any:
+        number = self._resolved(value).as_number()
+        if number is None:
+            return self._quantity(value)
+        if labels and labels.levels:
+            return Level(int(number.p), labels.levels[int(number.p)])
+        return int(number.p) if number.q == 1 else Fraction(int(number.p), int(number.q))
+
+    def _quantity(self, value: Coefficient) -> Quantity:
+        return Quantity(to_sympy(self._resolved(value), self._transition.word.box), self._equals)
+
+    def _equals(self, expr: sp.Expr, other: Any) -> bool:
+        difference = self._resolved((Operator(expr) - Operator(other))._diagonal("A frequency"))
+        known, vanishing = self._case
+        if not difference.variables or difference in vanishing:
+            return vanishing.get(difference, not difference)
+        if not all(factor.is_decided for factor in denominators(inverse(difference))):
+            raise TypeError(f"cannot determine truth value of {expr} == {other}")
+        zero = zero_indicator(difference)
+        cases = ((zero, True), (ONE - zero, False))
+        raise _Undecided([(P, _Case(known, {**vanishing, difference: x})) for P, x in cases if P])
 
     @property
-    def omega(self) -> sp.Expr:
+    def omega(self) -> Quantity:
         """f_ν(N + Δ) − f_μ(N)."""
-        return self._resolved(self._transition.spectrum.frequencies[self._transition.word])
+        return self._quantity(self._transition.spectrum.frequencies[self._transition.word])
 
     @property
-    def drive(self) -> sp.Expr:
+    def drive(self) -> Quantity:
         """The ν of exp(iνt), times ħ."""
-        return to_sympy(self._transition.drive)
+        return self._quantity(self._transition.drive)
 
 
 def selected_by(predicate: Callable[[Channel], Any], transition: Transition) -> Coefficient:
     """The projector on the bras for which the predicate holds of the element or of its mirror."""
-    rejected = ONE - _projector(predicate, transition, {})
+    rejected = ONE - _projector(predicate, transition, _Case({}, {}))
     for _, word in word_adjoint(transition.word):
         mirror = transition.spectrum.transitions[word, STATIC.times(transition.harmonic, -1)]
-        rejected *= ONE - transition.word.shift(_projector(predicate, mirror, {}))
+        rejected *= ONE - transition.word.shift(_projector(predicate, mirror, _Case({}, {})))
     return ONE - rejected
 
 
 def _projector(
-    predicate: Callable[[Channel], Any], transition: Transition, levels: dict[Variable, fmpq]
+    predicate: Callable[[Channel], Any], transition: Transition, case: _Case
 ) -> Coefficient:
     try:
-        return ONE if predicate(Channel(transition, levels)) else ZERO
-    except _Unresolved as unresolved:
-        variable = unresolved.variable
+        return ONE if predicate(Channel(transition, case)) else ZERO
+    except _Undecided as undecided:
+        cases = undecided.cases
     except TypeError as error:
-        if "truth value" not in str(error):
+        if "truth value" not in str(error) and "Quantity" not in str(error):
             raise
         raise RewriteError(
             f"The function of where() cannot be decided for {transition.word}, "
             f"because it depends on symbols or occupations ({error}). "
             "Put numbers in, or select states with like() or between()."
         ) from error
-    return Coefficient.sum(
-        Coefficient.projector(variable, label)
-        * _projector(predicate, transition, levels | {variable: label})
-        for label in variable.labels or ()
-    )
+    return Coefficient.sum(P * _projector(predicate, transition, case) for P, case in cases)

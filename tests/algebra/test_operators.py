@@ -107,6 +107,7 @@ def test_symbolic_labels():
 
 def test_a_fermion_that_the_operator_does_not_touch_gives_its_sign():
     first, middle, last = (fermion(f"sign{k}") for k in (1, 2, 4))
+    boson("sign3")
     bra, ket = (
         {"sign1": 1, "sign2": 1, "sign3": 1, "sign4": 0},
         {"sign1": 0, "sign2": 1, "sign3": 1, "sign4": 1},
@@ -211,3 +212,9 @@ def test_parity_is_real():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(RewriteError, match=message):
         call()
+
+
+def test_a_sign_that_rests_on_a_name_of_no_mode_warns():
+    hop, spectator = fermion("k1").dag() * fermion("k3"), {"k2 unknown": 1}
+    with pytest.warns(RewriteWarning, match="given to no mode"):
+        hop.element({"k1": 1, "k3": 0} | spectator, {"k1": 0, "k3": 1} | spectator)

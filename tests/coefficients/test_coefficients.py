@@ -240,3 +240,36 @@ def test_long_floats_in_exponentials_keep_their_relations():
 def test_a_float_for_a_third_in_an_exponent_is_refused():
     with pytest.raises(RewriteError, match=r"sp.Rational\(1, 3\)"):
         N ** (1 / 3)
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        sp.sqrt(y**2 + abs(x * u) ** 2),
+        abs(y + x * u),
+        sp.sqrt(1 + x * sp.conjugate(u)),
+        sp.log(1 + x * sp.re(u)) / abs(1 + x * u),
+    ],
+)
+def test_a_series_keeps_complex_conjugates(expr):
+    def error(size):
+        point = POINT | {x: size}
+        return abs(sp.N((Operator(expr).series(x, 2).to_sympy() - expr).subs(point), 40))
+
+    assert error(R_(1, 10**5)) < error(R_(1, 10**4)) / 900
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: (N + x**2).apply(sp.sqrt),
+        lambda: ((N - Nb) ** 2 + 4 * x**2).apply(sp.sqrt),
+        lambda: (N - 2 + x).apply(sp.Abs),
+        lambda: (N + x).apply(sp.log),
+        lambda: (N / x).apply(sp.tanh),
+        lambda: Operator(sp.sqrt(1 + x * u)).dag(),
+    ],
+)
+def test_a_series_that_fails_on_some_state_is_refused(make):
+    with pytest.raises(RewriteError, match="no Taylor series"):
+        make().series(x, 2)

@@ -258,3 +258,16 @@ def test_a_drive_without_its_time_is_warned_of():
     with pytest.warns(RewriteWarning, match="pass time=t"):
         frozen = effective(RABI, sp.cos(Omega * t) * COUPLING, 2)
     assert frozen.term(2) == sp.cos(Omega * t) ** 2 * effective(RABI, COUPLING, 2).term(2)
+
+
+@pytest.mark.parametrize("envelope", [sp.cos(Omega * t / 100), sp.cos((Omega - w) * t)])
+def test_an_envelope_that_shares_a_symbol_with_the_carrier_is_refused(envelope):
+    with pytest.raises(RewriteError, match="carrier cannot be told from the envelope"):
+        effective(z * sz, envelope * sp.cos(Omega * t) * sx, 2, time=t, slow=[envelope])
+
+
+def test_a_drive_whose_frequency_is_not_declared_real_warns():
+    V = sp.exp(-sp.I * sp.Symbol("nu") * t) * s[0, 1]
+    with pytest.warns(RewriteWarning, match="Declare the symbols real") as caught:
+        effective(z * sz, V + V.dag(), 2, time=t)
+    assert len(caught) == 1

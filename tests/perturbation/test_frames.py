@@ -21,7 +21,9 @@ from rewrite import (
     effective,
     load_rules,
     projector,
+    q_boson,
     solve_generator,
+    spin,
     transition_frequency,
     transitions,
     wild,
@@ -163,6 +165,45 @@ def test_a_resonance_that_is_not_linear_is_a_condition_and_a_pole():
     for n in (1, 2):
         with pytest.raises(ResonanceError, match="pole"):
             expectation(frame.term(2), a=n, b=3)
+
+
+def test_where_compares_occupations_frequencies_and_level_names_exactly():
+    def kept(H0, V, predicate):
+        return effective(H0, V, 1, eliminate=channels.where(predicate)).term(1)
+
+    lowest = hc(projector(a, 0) * a)
+    assert kept(N, X, lambda c: c.mu["a"] == 0) == X - lowest
+    assert kept(N + N**2, X, lambda c: c.omega == 2) == X - lowest
+    assert kept(N + N**2, X, lambda c: c.omega not in (2, -2)) == lowest
+    assert kept(1.1 * N, X, lambda c: c.omega == 1.1) == 0
+    Sx, _, Sz = spin("S", R_(3, 2))
+    middle = hc(projector(Sz, 0.5) * Sx * projector(Sz, -0.5))
+    assert kept(Sz, Sx, lambda c: abs(c.mu["S"]) == 1.5) == middle
+    r = transitions("r", ["g", "e", "f"])
+    V = hc(r[0, 1] + r[1, 2])
+    assert kept(r[1, 1] + 3 * r[2, 2], V, lambda c: c.mu["r"] == "g") == hc(r[1, 2])
+    for undecidable in (lambda c: c.mu["a"] % 2 == 0, lambda c: {c.mu["a"]} <= {0, 1}):
+        with pytest.raises(RewriteError, match="cannot be decided"):
+            kept(N, X, undecidable)
+
+
+def test_a_small_parameter_cannot_be_one_of_an_algebra():
+    lower, number = q_boson("m", sp.exp(g))
+    with pytest.raises(RewriteError, match="also in the rules"):
+        effective(w * number + g * hc(lower), small=[g])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_denominator_that_vanishes_at_the_end_of_a_symbolic_spin_is_refused(sign):
+    j = sp.Symbol("j", positive=True)
+    Sx, _, Sz = spin("S", j)
+    n = j + sign * Sz
+    for call in (lambda: effective(n * (n + 1), Sx, 2), lambda: 1 / (n - 3), lambda: 1 / (n - N)):
+        with pytest.raises(RewriteError, match="end of the range of Sz_S"):
+            call()
+    numeric_x, _, numeric_z = spin("S", 1)
+    expected = effective((1 + sign * numeric_z) ** 2, numeric_x, 2).term(2)
+    assert effective(n**2, Sx, 2).term(2).subs(j, 1) == expected
 
 
 def test_conditions_take_levels_and_projectors_one_by_one():

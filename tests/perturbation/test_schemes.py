@@ -54,6 +54,11 @@ def choices(draw, space, energy):
                 lambda x, y: bool(mask[index[x], index[y]] or mask[index[y], index[x]]),
             ),
             (channels.where(lambda c: c.delta[name] == 1), lambda x, y: abs(x[k] - y[k]) == 1),
+            (
+                channels.where(lambda c: c.mu[name] == 0 or c.mu[name] + 1 == 3),
+                lambda x, y: bool({x[k], y[k]} & {0, 2}),
+            ),
+            (channels.where(lambda c: c.omega == 1), lambda x, y: abs(energy(x) - energy(y)) == 1),
         ]
     )
     (one, f), (other, h) = draw(atoms), draw(atoms)
