@@ -14,7 +14,7 @@ from rewrite.coefficients import Coefficient, reading, writing
 from rewrite.coefficients.atoms import Variable
 from rewrite.coefficients.loci import Box
 from rewrite.coefficients.reduction import reduced
-from rewrite.coefficients.substitution import at
+from rewrite.coefficients.substitution import at, replaced
 from rewrite.errors import RewriteError
 
 Label: TypeAlias = tuple[sp.Expr, ...]
@@ -89,4 +89,4 @@ def value_at(value: Coefficient, labels: Mapping[Variable, sp.Expr], box: Box = 
     numbers = {v: fmpq(x.p, x.q) for v in value.variables if (x := labels[v]).is_Rational}
     if numbers:
         value = reduced(at(numbers)(value), box)
-    return writing.to_sympy(value, box).xreplace({v.expr: labels[v] for v in value.variables})
+    return replaced(writing.to_sympy(value, box), {v.expr: labels[v] for v in value.variables})

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _DIGITS = 120
 _NOISE = 90
+_CLEAN_BITS = 160
 
 
 @cache
@@ -38,7 +39,9 @@ def sample(value: Coefficient, box: Box = ()) -> complex:
         for term in _terms(above.monomials())
     ]
     total, noise = mp.mpc(mp.fsum(terms)), mp.fsum(terms, absolute=True) / 10**_NOISE
-    return complex(*(float(x) if abs(x) > noise else 0.0 for x in (total.real, total.imag)))
+    # Noise must not decide the rounding of a value that lies halfway between two floats.
+    parts = (mp.fadd(x, 0, prec=_CLEAN_BITS) for x in (total.real, total.imag))
+    return complex(*(float(x) if abs(x) > noise else 0.0 for x in parts))
 
 
 def _terms(monomials: Monomials) -> list[Any]:

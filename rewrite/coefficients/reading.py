@@ -105,6 +105,11 @@ def _read_factor(expr: sp.Expr) -> Coefficient:
         return _power(*((sp.E, sp.S.One) if expr is sp.E else (expr.base, expr.exp)))
     if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.Order):
         raise RewriteError(f"{expr} is not a finite value.")
+    if any(x.is_commutative is False for x in sp.preorder_traversal(expr)):
+        raise RewriteError(
+            f"SymPy takes {expr} to commute, and so has forgotten its place in a product. "
+            "Read its argument with from_sympy, and then use .apply()."
+        )
     if (reader := _FUNCTIONS.get(expr.func)) is not None:
         return reader(*expr.args)
     if isinstance(expr, sp.Function) and not isinstance(expr, sp.Piecewise):

@@ -129,7 +129,7 @@ class Relabelling(Substitution):
         moved = atom.variables.intersection(self.variables)
         if not moved:
             return None
-        expr = atom.expr.xreplace({v.expr: writing.to_sympy(self.variables[v]) for v in moved})
+        expr = replaced(atom.expr, {v.expr: writing.to_sympy(self.variables[v]) for v in moved})
         if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
             return self(pole(f"{atom.expr} is undefined", atom.variables))
         return reading.from_sympy(expr)
@@ -168,6 +168,13 @@ class Relabelling(Substitution):
             return inverse
         cause = f"the denominator {writing.polynomial_to_sympy(factor.polynomial)} vanishes"
         return inverse + found * self(pole(cause, factor.variables))
+
+
+def replaced(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """An expression with values for symbols. A derivative is taken before its value goes in."""
+    if expr.has(sp.Derivative):
+        return expr.subs(values, simultaneous=True).doit()
+    return expr.xreplace(values)
 
 
 def pole(cause: str, variables: frozenset[Variable]) -> Coefficient:

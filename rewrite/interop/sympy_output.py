@@ -36,7 +36,23 @@ def _coefficient(value: Coefficient) -> sp.Expr:
     if not value.variables:
         return expr
     projectors = {x: delta(x.args[0] - x.args[1]) for x in expr.atoms(sp.KroneckerDelta)}
-    return expr.xreplace(projectors).xreplace({v.expr: _variable(v) for v in value.variables})
+    expr, operators = expr.xreplace(projectors), {v.expr: _variable(v) for v in value.variables}
+    # SymPy lets a real function commute, whatever its argument is, so that one stays opaque.
+    opaque = {
+        f: Embedded(Operator(f))
+        for f in expr.atoms(sp.Function, sp.Max, sp.Min, sp.Derivative, sp.Subs)
+        if f.has(*operators) and not _takes_operators(f, operators)
+    }
+    return expr.xreplace(opaque | operators)
+
+
+def _takes_operators(function: sp.Expr, operators: dict[sp.Expr, sp.Expr]) -> bool:
+    if not isinstance(function, sp.Function) or isinstance(function, sp.Piecewise):
+        return False
+    try:
+        return function.xreplace(operators).is_commutative is False
+    except (TypeError, ValueError):
+        return False
 
 
 def _annihilator(mode: Mode) -> sp.Expr | None:

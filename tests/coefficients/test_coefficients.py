@@ -8,7 +8,7 @@ from operator import add, mul, sub
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from rewrite import Operator, ResonanceError, RewriteError, boson, dumps, loads, projector
@@ -74,6 +74,7 @@ def test_arithmetic_conjugates_and_derivatives_have_sympys_values(tree):
 
 
 @given(trees(LEAVES), trees(LEAVES))
+@example((sub, y, R_(3, 2)), y)
 def test_equal_values_are_equal_and_hash_alike_however_they_are_written(one, other):
     p, q = evaluate(one, Operator), evaluate(other, Operator)
     assume(q != 0 and q + 5 != 0)

@@ -172,3 +172,27 @@ def test_what_openfermion_cannot_hold_is_refused(value, message):
 
 def test_small_coefficients_survive_in_openfermion():
     assert (1e-12 * boson("a3")).to_openfermion().terms == {((3, 0),): 1e-12}
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        sp.Function("f", real=True),
+        lambda n: sp.floor(n / 2),
+        lambda n: sp.Min(n, 3),
+        lambda n: sp.sign(n - 2),
+        lambda n: sp.Mod(n, 3),
+        sp.factorial,
+        lambda n: abs(n - 2),
+        lambda n: sp.Piecewise((n, n < 2), (0, True)),
+        lambda n: sp.Function("f")(n).diff(n),
+    ],
+)
+def test_a_function_of_a_number_operator_keeps_its_place_in_sympy(function):
+    D = N.apply(function)
+    assert from_sympy(a.to_sympy() * D.to_sympy()) == a * D
+
+
+def test_a_function_that_sympy_has_commuted_is_refused():
+    with pytest.raises(RewriteError, match="forgotten its place"):
+        from_sympy(a.to_sympy() * sp.Function("f", real=True)(N.to_sympy()))
