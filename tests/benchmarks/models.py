@@ -21,8 +21,20 @@ GENERIC = {
     "alpha_b": Fraction(-1, 5),
     "g": Fraction(1, 20),
 }
-# In the transmon, w_a + w_b + alpha_a N_a vanishes at N_a = 40.
-NUMBERS = {"generic": GENERIC, "resonant": GENERIC | {"w_a": Fraction(5), "w_b": Fraction(7)}}
+DECIMALS = {
+    "w_a": "5.123",
+    "w_b": "4.871",
+    "w_c": "7.019",
+    "alpha_a": "-0.213",
+    "alpha_b": "-0.227",
+}
+NUMBERS = {
+    "generic": GENERIC,
+    # In the transmon, w_a + w_b + alpha_a N_a vanishes at N_a = 40.
+    "resonant": GENERIC | {"w_a": Fraction(5), "w_b": Fraction(7)},
+    # In the coupler, w_a − w_b + alpha_a N_a − alpha_b N_b vanishes at distant occupations.
+    "decimal": GENERIC | {name: Fraction(x) for name, x in DECIMALS.items()},
+}
 
 # Results are checked on this state, and off the diagonal between it and two more quanta in a.
 STATE = {"a": 2, "b": 1, "c": 1, "q": 1, "f": 0}

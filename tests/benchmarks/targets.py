@@ -73,7 +73,10 @@ def _overheads():
     ours, sympy = (Case("imports", "startup").using(package=x) for x in ("rewrite", "sympy"))
     yield Comparison("import and one product", ours, "import sympy", sympy, Target(at_most=1.5))
     symbolic = {f"{name} {order}": _term(name, order) for name, order in ORDERS.items()}
-    resonant = {"transmon 4, resonant at N = 40": _term("transmon", 4, "resonant")}
+    resonant = {
+        "transmon 4, resonant at N = 40": _term("transmon", 4, "resonant"),
+        "coupler 4, with three decimals": _term("coupler", 4, "decimal"),
+    }
     for work, case in (symbolic | resonant).items():
         numeric = case.using(numeric=True)
         yield Comparison(f"numeric: {work}", numeric, "symbolic", case, Target(at_most=1))
