@@ -116,7 +116,7 @@ def _without_removable_poles(locus: Locus, rational: Rational) -> Coefficient | 
     if is_zero(rational):
         return piece({locus: rational}) * union(z for factor in singular for z in factor.zeros)
     if len(rational) > 1 and all(f.is_decided for f in singular) and is_cheaper_together(rational):
-        joined = piece({locus: Rational.collect([rational.together()])})
+        joined = piece.collect([(locus, Rational.collect([rational.together()]))])
         zeros = union(dict.fromkeys(z for factor in singular for z in factor.zeros))
         return joined + (piece({locus: rational}) - joined) * zeros
     if len(rational) > FEW_FRACTIONS:
