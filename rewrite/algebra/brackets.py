@@ -24,9 +24,9 @@ def sum_of_commutators(pairs: Pairs, wanted: Wanted = None) -> Operator:
 
 
 @collecting_seldom()
-def sum_of_products(pairs: Pairs) -> Operator:
-    """Σ A B."""
-    total, result = Accumulator(), Operator._of({}, {})
+def sum_of_products(pairs: Pairs, wanted: Wanted = None) -> Operator:
+    """Σ A B, or only its `wanted` elements."""
+    total, result = Accumulator(wanted), Operator._of({}, {})
     for A, B in pairs:
         result = A._with({}, result)._with({}, B)
         total.add_products(A._words, B._words)

@@ -118,8 +118,7 @@ class Word:
 
     def shift(self, value: Coefficient) -> Coefficient:
         """The c′ in w c = c′ w."""
-        variables = value.variables
-        if not variables:
+        if not self.syllables or not (variables := value.variables):
             return value
         moving = [x for x in self.syllables if not variables.isdisjoint(x.images)]
         return _shift(*moving)(value) if moving else value

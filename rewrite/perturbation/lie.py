@@ -14,6 +14,7 @@ eliminated part, and W_n is what is left.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import factorial
 
 from flint import fmpq
@@ -24,7 +25,7 @@ from rewrite.algebra.products import Wanted
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.atoms import IMAGINARY_UNIT
 from rewrite.perturbation.problems import Problem
-from rewrite.perturbation.series import Powers, Series, remembered, scaled
+from rewrite.perturbation.series import Powers, Series, inverse_exponential, remembered, scaled
 from rewrite.perturbation.spectra import Transition
 
 
@@ -79,9 +80,15 @@ class LieSeries:
         """The kept part of S_n. With least action, e^S and e^(−S) have the same kept part."""
         if self.problem.statement.gauge != "least_action":
             return self.problem.zero
-        return self.problem.kept(
-            self._powers.beyond_linear(lambda k: fmpq(-(k % 2), factorial(k)), n)
-        )
+        return self._kept_powers(lambda k: fmpq(-(k % 2), factorial(k)), n)
+
+    def _kept_powers(self, taylor_coefficient: Callable[[int], fmpq], n: int) -> Operator:
+        problem = self.problem
+        return problem.kept(self._powers.beyond_linear(taylor_coefficient, n, problem.wanted))
+
+    def kept_unitary(self, n: int) -> Operator:
+        """The kept part of order n ≥ 1 of e^(−S), which needs only lower orders of S."""
+        return self._kept_powers(inverse_exponential, n) - self._gauge(n)
 
     def _K(self, S: Operator) -> Operator:
         return commutator(self.problem.H(0), S) + self._rate(S, slow=False) if S else S
@@ -97,7 +104,7 @@ class LieSeries:
 
     def last(self, n: int) -> Operator:
         """W_n when no higher order is wanted. Elements that are eliminated are never formed."""
-        if self.problem.spectrum.time or not self.problem.solver.is_shipped:
+        if self.problem.wanted is None or not self.problem.solver.is_shipped:
             return self.W(n)
         return self._kept(self._whole_right_side(n, self.problem.wanted), n)
 

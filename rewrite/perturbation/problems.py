@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from rewrite.algebra.operators import Operator
-from rewrite.algebra.products import Accumulator
+from rewrite.algebra.products import Accumulator, Wanted
 from rewrite.algebra.substitutions import taylor
 from rewrite.algebra.words import Word
 from rewrite.caching import Memo, lazy
@@ -116,13 +116,19 @@ class Problem:
             reduced(ONE - eliminated, box), ONE if divided.as_number() == 1 else eliminated, refused
         )
 
-    def is_eliminated(self, transition: Transition) -> bool:
-        """Whether every element of a transition is eliminated, and none of them is resonant."""
+    def keeps_only_resonance(self, transition: Transition) -> bool:
+        """Whether the elements of a transition that are kept are just the resonant ones."""
+        if transition.is_diagonal:
+            return True
         share = self._shares[transition]
-        return not (share.kept or share.refused)
+        return not share.refused and (not share.kept or share.kept == transition.resonance)
 
-    def wanted(self, word: Word) -> Coefficient:
-        """The projector on the elements of a static word that are kept, or would be refused."""
+    @property
+    def wanted(self) -> Wanted:
+        """The elements of each word that are kept, or would be refused. With a drive, all."""
+        return None if self.spectrum.time else self._wanted
+
+    def _wanted(self, word: Word) -> Coefficient:
         share = self._shares[self.spectrum.transitions[word, STATIC]]
         return share.kept + share.refused
 

@@ -11,6 +11,7 @@ from flint import fmpq
 
 from rewrite.algebra.brackets import sum_of_commutators, sum_of_products
 from rewrite.algebra.operators import Operator
+from rewrite.algebra.products import Wanted
 
 Series = Callable[[int], Operator]
 T = TypeVar("T")
@@ -24,6 +25,11 @@ def remembered(function: Callable[..., T]) -> Callable[..., T]:
 def scaled(operator: Operator, factor: fmpq) -> Operator:
     """The product with a non-zero number."""
     return operator._with({word: value.scaled(factor) for word, value in operator._words.items()})
+
+
+def inverse_exponential(k: int) -> fmpq:
+    """The Taylor coefficients of e^(−x)."""
+    return fmpq((-1) ** k, factorial(k))
 
 
 class Powers:
@@ -47,14 +53,16 @@ class Powers:
         linear = scaled(self._series(n), taylor_coefficient(1))
         return linear + self.beyond_linear(taylor_coefficient, n)
 
-    def beyond_linear(self, taylor_coefficient: Callable[[int], fmpq], n: int) -> Operator:
+    def beyond_linear(
+        self, taylor_coefficient: Callable[[int], fmpq], n: int, wanted: Wanted = None
+    ) -> Operator:
         """Order n of Σ_(k ≥ 2) c_k S^k, as one product (Σ c_k S^(k − 1)) S."""
 
         def left(m: int) -> Operator:
             weights = {k: taylor_coefficient(k + 1) for k in range(1, m + 1)}
             return Operator.sum(scaled(self(k, m), c) for k, c in weights.items() if c)
 
-        return sum_of_products((left(n - j), self._series(j)) for j in range(1, n))
+        return sum_of_products(((left(n - j), self._series(j)) for j in range(1, n)), wanted)
 
 
 def conjugated(operator: Operator, S: Series, order: int, sign: int) -> Operator:

@@ -12,7 +12,7 @@ from rewrite.algebra.expansions import by_levels
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.operators import Operator
 from rewrite.algebra.substitutions import require_symbol
-from rewrite.algebra.words import IDENTITY, Word
+from rewrite.algebra.words import IDENTITY, Word, word_product
 from rewrite.caching import Memo, lazy
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.atoms import Exponential, Variable
@@ -213,6 +213,11 @@ class Transition:
     def is_diagonal(self) -> bool:
         """Whether the word is 1 and does not oscillate."""
         return self.word is IDENTITY and not self.harmonic.multiples
+
+    def times(self, right: Transition) -> list[tuple[Coefficient, Transition]]:
+        """The product of two transitions, as table · transition."""
+        harmonic, transitions = self.harmonic.times(right.harmonic), self.spectrum.transitions
+        return [(c, transitions[w, harmonic]) for c, w in word_product(self.word, right.word)]
 
     def operator(self, amplitude: Coefficient) -> Operator:
         """amplitude · exp(iνt) · word."""

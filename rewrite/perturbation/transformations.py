@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from math import factorial
 from typing import Protocol
 
 from flint import fmpq
@@ -15,9 +14,10 @@ from rewrite.coefficients import ONE, ZERO
 from rewrite.coefficients.factors import Factor
 from rewrite.coefficients.functions import denominators, inverse, unlisted_zeros
 from rewrite.errors import RewriteError
+from rewrite.perturbation.gauging import GaugedSeries
 from rewrite.perturbation.lie import LieSeries
 from rewrite.perturbation.problems import Problem, Statement
-from rewrite.perturbation.series import Powers, Series, remembered
+from rewrite.perturbation.series import Powers, Series, inverse_exponential, remembered
 from rewrite.perturbation.spectra import Transition
 from rewrite.perturbation.wave import WaveSeries
 
@@ -38,9 +38,7 @@ class Transformation(Protocol):
 def unitary_series(generator: Series) -> Series:
     """e^(−S), order by order."""
     powers = Powers(generator)
-    return remembered(
-        lambda n: powers.function(lambda k: fmpq((-1) ** k, factorial(k)), n) if n else Operator(1)
-    )
+    return remembered(lambda n: powers.function(inverse_exponential, n) if n else Operator(1))
 
 
 class Solution:
@@ -52,6 +50,7 @@ class Solution:
     def __init__(self, statement: Statement, lag: int = 0, known: Sequence[Operator] = ()) -> None:
         self.problem, self.lag = Problem(statement), lag
         self.lie, self.wave = LieSeries(self.problem), WaveSeries(self.problem)
+        self.gauged = GaugedSeries(self.wave, self.lie)
         self._terms = dict(enumerate(known, start=lag))
 
     def check(self, order: int) -> None:
@@ -66,7 +65,7 @@ class Solution:
         return self._terms[n]
 
     def _derived(self, n: int, last: bool) -> Operator:
-        route = self.wave.W if self.wave.applies(n) else self.lie.last if last else self.lie.W
+        route = self.gauged.W if self.wave.applies(n) else self.lie.last if last else self.lie.W
         if self.problem.spectrum.is_quadratic or not self.problem.solver.is_shipped:
             return route(n)
         return route(n) + self._at_poles(n)

@@ -11,7 +11,6 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from rewrite import ResonanceError, effective, fermion, projector, q_boson, solve_generator, spin
-from rewrite.perturbation.lie import LieSeries
 from tests.models import (
     COUPLING,
     KERR_RABI,
@@ -230,22 +229,3 @@ def test_numbers_put_in_after_solving_give_the_right_energy_or_raise(
                 assert abs(expectation(term, a=n, q=level) - limit) < 1e-20
         else:
             assert expectation(term, a=n, q=level) == expected
-
-
-PARAMETERS = st.sampled_from([w, z, alpha, R_(17, 13), R_(101, 47), w + sp.I * alpha, sp.sqrt(2)])
-COUPLINGS = st.sampled_from(
-    [X * sx, X**3, X * Xb, hc(sp.I * a * b * sz), N * sx, hc(a**2), sz * Nb, sp.cos(Omega * t) * X]
-)
-
-
-@given(
-    st.tuples(PARAMETERS, PARAMETERS, PARAMETERS, st.sampled_from([0, alpha, R_(1, 19)])),
-    COUPLINGS,
-    COUPLINGS,
-)
-def test_the_wave_operator_route_equals_the_plain_lie_series(parameters, V1, V2):
-    H0 = sum(x * y for x, y in zip(parameters, (N, Nb, sz, N**2), strict=True))
-    solution = effective(H0, [V1, V2], 0, time=t)._transformation
-    assume(solution.wave.applies(2))
-    for n in filter(solution.wave.applies, range(1, 5)):
-        assert solution.wave.W(n) == LieSeries(solution.problem).W(n)

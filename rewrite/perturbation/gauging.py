@@ -1,0 +1,34 @@
+"""From Bloch's Hamiltonian H0 + B to the H0 + W that e^(−S) gives.
+
+e^(−S) = G Ω, where G is the kept part of e^(−S). It is resonant, so it commutes with H0, and
+
+    W G = G B.
+
+G has no first order, and its order j needs S only through j − 1. So W_n needs S through n − 2 at
+most, and none of it if everything is diagonal.
+"""
+
+from __future__ import annotations
+
+from rewrite.algebra.brackets import sum_of_products
+from rewrite.algebra.operators import Operator
+from rewrite.perturbation.lie import LieSeries
+from rewrite.perturbation.series import remembered
+from rewrite.perturbation.wave import WaveSeries
+
+
+class GaugedSeries:
+    """W, for the orders at which the wave operator applies."""
+
+    def __init__(self, wave: WaveSeries, lie: LieSeries) -> None:
+        self._wave, self._G = wave, remembered(lie.kept_unitary)
+        self.W = remembered(self._hamiltonian)
+
+    def _hamiltonian(self, n: int) -> Operator:
+        B, G = self._wave.B, self._G
+        pairs = []
+        for j in range(2, n):
+            is_diagonal = not any(map(self._wave.resonant, (j, *range(1, n - j + 1))))
+            if not is_diagonal and (B(n - j) or self.W(n - j)):
+                pairs += [(G(j), B(n - j)), (-self.W(n - j), G(j))]
+        return B(n) + sum_of_products(pairs) if pairs else B(n)
