@@ -216,6 +216,8 @@ class Transition:
 
     def times(self, right: Transition) -> list[tuple[Coefficient, Transition]]:
         """The product of two transitions, as table · transition."""
+        if self.is_diagonal:
+            return [(ONE, right)]
         harmonic, transitions = self.harmonic.times(right.harmonic), self.spectrum.transitions
         return [(c, transitions[w, harmonic]) for c, w in word_product(self.word, right.word)]
 
