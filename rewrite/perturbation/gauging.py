@@ -21,11 +21,12 @@ class GaugedSeries:
     """W, for the orders at which the wave operator applies."""
 
     def __init__(self, wave: WaveSeries, lie: LieSeries) -> None:
-        self._wave, self._G = wave, remembered(lie.kept_unitary)
+        self._wave = wave
+        self._B, self._G = remembered(wave.B), remembered(lie.kept_unitary)
         self.W = remembered(self._hamiltonian)
 
     def _hamiltonian(self, n: int) -> Operator:
-        B, G = self._wave.B, self._G
+        B, G = self._B, self._G
         pairs = []
         for j in range(2, n):
             is_diagonal = not any(map(self._wave.resonant, (j, *range(1, n - j + 1))))

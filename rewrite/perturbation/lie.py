@@ -39,6 +39,7 @@ class LieSeries:
         self._Y = remembered(self._whole_Y)
         self._nested = remembered(self._nest)
         self._right_side = remembered(self._whole_right_side)
+        self._gauge = remembered(self._kept_generator)
         self._powers = Powers(self.S)
 
     def _ad(self, X: Series, n: int, wanted: Wanted = None) -> Operator:
@@ -76,7 +77,7 @@ class LieSeries:
         S = self.problem.solver.solve([(t, -x) for t, x in eliminated], self.problem.zero)
         return S + self._gauge(n)
 
-    def _gauge(self, n: int) -> Operator:
+    def _kept_generator(self, n: int) -> Operator:
         """The kept part of S_n. With least action, e^S and e^(−S) have the same kept part."""
         if self.problem.statement.gauge != "least_action":
             return self.problem.zero
