@@ -1,0 +1,90 @@
+"""The examples, the manual and the command line of 0.1.0 still run. Printed text may differ."""
+
+import doctest
+import os
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import rewrite
+from tests.compatibility.interface import ROOT
+
+RELEASED = Path(__file__).parent / "released"
+
+pytestmark = pytest.mark.filterwarnings("default::rewrite.RewriteWarning")
+
+
+def each_file_of(folder):
+    paths = sorted((RELEASED / folder).iterdir())
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run_python(*arguments):
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=environment, check=False
+    )
+
+
+def run_prompt(example, names):
+    if example.exc_msg:
+        error = getattr(rewrite, example.exc_msg.partition(":")[0].rpartition(".")[2])
+        with pytest.raises(error):
+            exec(example.source, names)
+    elif example.want == "True\n":
+        assert eval(example.source, names), example.source
+    else:
+        exec(compile(example.source, example.source, "single"), names)
+
+
+@each_file_of("examples")
+def test_a_released_example_runs(path, capsys):
+    runpy.run_path(str(path), run_name="__main__")
+    assert capsys.readouterr().out.strip()
+
+
+@each_file_of("manual")
+def test_a_released_page_runs(path):
+    names = {"__name__": "__main__"}
+    blocks = re.findall(r"^```(\w+)\n(.*?)^```$", path.read_text(encoding="utf-8"), re.M | re.S)
+    assert blocks
+    for language, code in blocks:
+        first, _, output = code.partition("\n")
+        if language == "pycon":
+            for example in doctest.DocTestParser().get_examples(code):
+                run_prompt(example, names)
+        elif language == "console":
+            result = run_python(*shlex.split(first.removeprefix("$ python ")))
+            assert (result.returncode, "Traceback" in result.stderr) == (
+                "FAILED" in output,
+                False,
+            ), result.stdout + result.stderr
+        elif file := re.fullmatch(r"# (\w+\.py)", first):
+            Path(file[1]).write_text(code, encoding="utf-8")
+        else:
+            exec(code, names)
+
+
+def test_the_check_command_takes_several_names_and_paths():
+    result = run_python("-m", "rewrite", "check", "majorana", ROOT / "rules/fermion.py")
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "majorana" in result.stdout
+    assert "fermion" in result.stdout
+
+
+def test_the_check_command_exits_with_1_for_a_missing_file():
+    result = run_python("-m", "rewrite", "check", "absent.py")
+    assert result.returncode == 1
+    assert "absent.py" in result.stderr
+    assert "Traceback" not in result.stderr
