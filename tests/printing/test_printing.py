@@ -1,5 +1,6 @@
 """Text and LaTeX."""
 
+import os
 import shutil
 import subprocess
 
@@ -61,8 +62,10 @@ def test_a_mode_name_stays_text():
     assert boson("50%").dag().latex() == r"{\mathrm{50\%}}^{\dagger}"
 
 
-@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
 def test_the_latex_compiles(tmp_path):
+    if shutil.which("pdflatex") is None:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("This needs pdflatex. Debian has it in texlive-latex-base.")
     names = ["a_1", "50%", "x^2 #{", "c↑", "β", "a\\b", "é~&$"]
     values = [
         SHIFT,
