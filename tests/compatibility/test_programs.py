@@ -30,7 +30,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def run_python(*arguments):
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1", "PYTEST_ADDOPTS": ""}
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(
         command, capture_output=True, encoding="utf-8", env=environment, check=False
