@@ -11,31 +11,34 @@
 
 from rewrite import dispatch, terms
 from rewrite import printing as printing
-from rewrite.algebra.algebras import Algebra, diagonal
-from rewrite.algebra.brackets import anticommutator, commutator
-from rewrite.algebra.loading import load_rules
-from rewrite.algebra.operators import Operator
-from rewrite.algebra.plain import explain, normalize
-from rewrite.bounds import limits
+from rewrite.algebra.declaration import Algebra, diagonal
+from rewrite.algebra.plain_rewriting import explain, normalize
+from rewrite.algebra.rule_files import load_rules
 from rewrite.constructors import boson, fermion, pauli, projector, q_boson, shift, spin, transitions
+from rewrite.conversions.on_first_use import from_sympy
+from rewrite.conversions.openfermion import from_openfermion
 from rewrite.engine import strategies, wild
 from rewrite.engine.generators import Generator
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule
-from rewrite.engine.terms import Term, delta
+from rewrite.engine.term_trees import Term, delta
 from rewrite.errors import LimitError, ResonanceError, RewriteError, RewriteWarning
-from rewrite.interop import from_sympy
-from rewrite.interop.openfermion import from_openfermion
-from rewrite.interop.plots import plot_error, plot_spectrum
-from rewrite.interop.storage import dump, dumps, load, loads
-from rewrite.perturbation import channels
-from rewrite.perturbation.effective import effective, high_frequency
-from rewrite.perturbation.exact_frames import displace, rotating_frame
-from rewrite.perturbation.frames import Frame
-from rewrite.perturbation.solving import Solve, solve_generator
-from rewrite.perturbation.spectra import transition_frequency
-from rewrite.sambe import from_sambe, to_sambe
-from rewrite.verification.checking import check_rules
+from rewrite.numerics.plots import plot_error, plot_spectrum
+from rewrite.operators.commutators import anticommutator, commutator
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.driven.high_frequency import high_frequency
+from rewrite.perturbation.driven.sambe import from_sambe, to_sambe
+from rewrite.perturbation.effective import effective
+from rewrite.perturbation.elimination import channels
+from rewrite.perturbation.exact.displacement import displace
+from rewrite.perturbation.exact.rotating_frame import rotating_frame
+from rewrite.perturbation.frames.frame import Frame
+from rewrite.perturbation.frequencies.generator_equation import Solve, solve_generator
+from rewrite.perturbation.frequencies.spectrum import transition_frequency
+from rewrite.runtime.bounds import limits
+from rewrite.storage import version_1_pickles
+from rewrite.storage.json_files import dump, dumps, load, loads
+from rewrite.verification.check_rules import check_rules
 from rewrite.verification.completion import complete
 
 __all__ = [
@@ -97,3 +100,4 @@ for _name in ("boson", "fermion", "generator", "periodic"):
 load_rules("transitions", levels=2)
 dispatch.as_operator.reorder()
 dispatch.match.reorder()
+version_1_pickles.install()

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from rewrite.algebra.evaluation import Family, export
-from rewrite.algebra.loading import load_rules
-from rewrite.algebra.operators import Operator
-from rewrite.algebra.states import label, modes_of
+from rewrite.algebra.rule_files import load_rules
 from rewrite.coefficients import Coefficient
-from rewrite.engine.terms import Scalar, delta
+from rewrite.engine.term_trees import Scalar, delta
 from rewrite.errors import RewriteError
+from rewrite.operators.from_terms import Family, export
+from rewrite.operators.operator import Operator
+from rewrite.states.basis_states import label, modes_of
 
 
 def boson(name: str) -> Operator:

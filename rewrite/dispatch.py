@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import multipledispatch
 
-from rewrite.caching import Memo
+from rewrite.runtime.caching import Memo
 
 F = TypeVar("F", bound=Callable[..., Any])
 

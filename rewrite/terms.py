@@ -1,7 +1,7 @@
 """The node types of terms and the functions on them, for rules that are Python functions."""
 
 from rewrite.engine.generators import mode_of
-from rewrite.engine.terms import (
+from rewrite.engine.term_trees import (
     Adjoint,
     Anticommutator,
     Commutator,
@@ -17,7 +17,7 @@ from rewrite.engine.terms import (
     split,
     summands,
 )
-from rewrite.perturbation.spectra import Time
+from rewrite.perturbation.frequencies.time import Time
 
 __all__ = [
     "Adjoint",

@@ -1,6 +1,6 @@
 """Hypothesis strategies for any algebra, and laws to add to a pytest suite. It needs Hypothesis."""
 
-from rewrite.verification.generating import (
+from rewrite.verification.hypothesis_strategies import (
     diagonal_hamiltonians,
     hermitian_operators,
     operators,
@@ -8,7 +8,7 @@ from rewrite.verification.generating import (
     states,
     terms,
 )
-from rewrite.verification.laws import Laws
+from rewrite.verification.pytest_laws import Laws
 
 __all__ = [
     "Laws",

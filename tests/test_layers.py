@@ -3,21 +3,24 @@
 import ast
 import re
 import tomllib
+from collections import Counter
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
 import rewrite
 from tests.models import ROOT, python
 
-BASE = {"bounds", "caching", "dispatch", "errors", "extras", "garbage"}
 LAYERS = [
-    BASE,
+    {"dispatch", "errors", "pickling", "runtime"},
     {"coefficients"},
     {"engine"},
     {"algebra"},
+    {"states"},
+    {"operators", "constructors"},
     {"perturbation"},
     {"verification"},
-    {"interop", "printing"},
+    {"printing", "storage", "numerics", "conversions"},
 ]
 SOURCES = sorted((ROOT / "rewrite").rglob("*.py"))
 
@@ -40,6 +43,47 @@ def test_a_layer_imports_only_those_before_it(path):
     assert [
         x for x in imports(path) if x.startswith("rewrite.") and depth(x.split(".")[1]) > own
     ] == []
+
+
+def module_name(path, root=ROOT):
+    return ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
+
+
+def import_order(paths, root=ROOT):
+    """Raises CycleError. Imports in functions and those for typing count too."""
+    files = {module_name(path, root): path for path in paths}
+    graph = {
+        name: {x if x in files else x.rpartition(".")[0] for x in imports(path)} & files.keys()
+        for name, path in files.items()
+    }
+    return list(TopologicalSorter(graph).static_order())
+
+
+def test_no_files_import_each_other_in_a_circle():
+    order = import_order(SOURCES)
+    assert order.index("rewrite.errors") < order.index("rewrite")
+
+
+@pytest.mark.parametrize("context", ["def f():", "if TYPE_CHECKING:"])
+def test_a_hidden_circle_is_found(context, tmp_path):
+    (tmp_path / "one.py").write_text("import other")
+    (tmp_path / "other.py").write_text(f"{context}\n    from one import name")
+    with pytest.raises(CycleError):
+        import_order(tmp_path.glob("*.py"), tmp_path)
+
+
+def test_folders_and_files_stay_small():
+    """The rule files are not counted by folder, because their paths are released."""
+    files = [x for top in ("rewrite", "tests", "docs") for x in (ROOT / top).rglob("*.*")]
+    files = [x for x in files if x.is_file() and "__pycache__" not in x.parts]
+    assert [x for x, count in Counter(x.parent for x in files).items() if count > 14] == []
+    code = [x for x in [*files, *(ROOT / "rules").iterdir()] if x.suffix == ".py"]
+    assert [x for x in code if len(x.read_bytes().splitlines()) > 450] == []
+
+
+def test_no_two_source_files_differ_only_by_a_plural_or_a_folder():
+    names = Counter(x.stem.removesuffix("s") for x in SOURCES if x.stem != "__init__")
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "rules").glob("*.py")), ids=lambda path: path.stem)

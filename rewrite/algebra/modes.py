@@ -7,15 +7,16 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite.algebra.algebras import Algebra
-from rewrite.algebra.tables import Tables, tables_of
-from rewrite.caching import Interned, lazy
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.tables.monomial_products import Tables, tables_of
 from rewrite.coefficients import Coefficient
-from rewrite.coefficients.atoms import Variable
+from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.substitution import Relabelling
 from rewrite.engine.generators import Generator
-from rewrite.engine.terms import Scalar, Term
+from rewrite.engine.term_trees import Scalar, Term
 from rewrite.errors import RewriteError
+from rewrite.pickling import pickled
+from rewrite.runtime.caching import Interned, lazy
 
 _MODES: Interned[Mode] = Interned()
 
@@ -39,7 +40,7 @@ class Mode:
         return _MODES.get((name, algebra), build)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Mode, (self.name, self.algebra)
+        return pickled("Mode", self.name, self.algebra)
 
     def __repr__(self) -> str:
         arguments = [repr(self.name), *(f"{k}={v}" for k, v in self.parameters)]

@@ -6,10 +6,10 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 from rewrite.algebra.words import Word, word_adjoint, word_product
-from rewrite.bounds import check_limit
 from rewrite.coefficients import ONE, Coefficient
-from rewrite.coefficients.calculus import conjugate
+from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.reduction import reduced
+from rewrite.runtime.bounds import check_limit
 
 Terms: TypeAlias = Mapping[Word, Coefficient]
 """A normal form: each coefficient is pinned by its word, reduced on its box, and not zero."""

@@ -10,15 +10,16 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.monomials import Letters
-from rewrite.algebra.tables import Combination
-from rewrite.caching import Interned, lazy
+from rewrite.algebra.tables.monomial_products import Combination
+from rewrite.algebra.tables.monomials import Letters
 from rewrite.coefficients import ONE, Coefficient
-from rewrite.coefficients.atoms import Variable
-from rewrite.coefficients.labels import Labels
-from rewrite.coefficients.loci import Box
+from rewrite.coefficients.loci.locus import Box
+from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.substitution import Relabelling
-from rewrite.engine.terms import Term, multiply, run_of
+from rewrite.engine.term_trees import Term, multiply, run_of
+from rewrite.pickling import pickled
+from rewrite.runtime.caching import Interned, lazy
 
 _SYLLABLES: Interned[Syllable] = Interned()
 _WORDS: Interned[Word] = Interned()
@@ -45,7 +46,7 @@ class Syllable:
         return _SYLLABLES.get((mode, letters), build)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Syllable, (self.mode, self.letters)
+        return pickled("Syllable", self.mode, self.letters)
 
     @lazy
     def reached(self) -> dict[Variable, Labels]:
@@ -92,7 +93,7 @@ class Word:
         return _WORDS.get(syllables, build)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Word, (self.syllables,)
+        return pickled("Word", self.syllables)
 
     def __str__(self) -> str:
         return str(self.tree)

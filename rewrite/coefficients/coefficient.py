@@ -2,21 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
+from typing import Any, Protocol
 
 from flint import fmpq
 
-from rewrite.caching import lazy
-from rewrite.coefficients import hashing, reduction, substitution
-from rewrite.coefficients.atoms import Atom, Monomial, Variable
-from rewrite.coefficients.factors import Denominator
-from rewrite.coefficients.loci import EVERYWHERE, Locus, meet, point
-from rewrite.coefficients.polynomial import Polynomial
-from rewrite.coefficients.rational import Rational
+from rewrite.coefficients.fractions.cancellation import is_zero
+from rewrite.coefficients.fractions.factors import Denominator, factor_key
+from rewrite.coefficients.fractions.hashing import sample
+from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.loci.locus import (
+    EVERYWHERE,
+    Box,
+    Locus,
+    is_inhabited,
+    labels_in,
+    meet,
+    point,
+    point_of,
+    slices,
+)
+from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Variable, atom_key
+from rewrite.coefficients.polynomials.labels import Labels
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.dispatch import Dispatcher
+from rewrite.pickling import pickled
+from rewrite.runtime.caching import lazy
 
 Piece = tuple[Locus, Rational]
 _NO_FRACTION = Rational({})
+
+restriction = Dispatcher("restriction", doc="The `Restriction` to a locus, or to SymPy values.")
+"""The one step of arithmetic that recurs: f(N) on a locus is a new expression to be read.
+
+`substitution.py`, which is built on all the arithmetic, registers it.
+"""
+
+
+class Restriction(Protocol):
+    """Puts values in for diagonal variables."""
+
+    def __call__(self, value: Coefficient) -> Coefficient:
+        """The image of a coefficient."""
+
+    def rational(self, rational: Rational) -> Coefficient:
+        """The image of a sum of fractions."""
 
 
 class Coefficient:
@@ -125,14 +156,6 @@ class Coefficient:
                     pieces += (left * right).pieces.items()
         return Coefficient.collect(pieces)
 
-    def __pow__(self, exponent: int) -> Coefficient:
-        if (polynomial := self.polynomial) is not None and exponent:
-            return Coefficient.of(polynomial**exponent)
-        if exponent <= 1:
-            return self if exponent else ONE
-        half = self ** (exponent // 2)
-        return reduction.reduced(half * half * self ** (exponent % 2))
-
     def __bool__(self) -> bool:
         """Whether there is a piece. That means non-zero only for a reduced coefficient."""
         return bool(self.pieces)
@@ -144,13 +167,20 @@ class Coefficient:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Coefficient):
             return NotImplemented
-        return self is other or reduction.vanishes(self - other)
+        return self is other or vanishes(self - other)
 
     def __hash__(self) -> int:
-        return hash(hashing.sample(self))
+        return hash(self.sample())
+
+    def sample(self, box: Box = ()) -> complex:
+        """The value at an arbitrary fixed point, rounded. A rational constant gives its float."""
+        if self is ONE:  # The empty word is a common key, and needs no arithmetic.
+            return 1
+        there = at(arbitrary_labels(finite_variables(self.variables, box)))(self)
+        return sample(there.pieces.get(EVERYWHERE, _NO_FRACTION))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Coefficient, (self.pieces,)
+        return pickled("Coefficient", self.pieces)
 
     @lazy
     def atoms(self) -> frozenset[Atom]:
@@ -200,11 +230,17 @@ class Coefficient:
         }
 
 
+def at(labels: Mapping[Variable, fmpq]) -> Restriction:
+    """The substitution of labels for variables."""
+    found: Restriction = restriction.for_types[Locus,](point_of(labels))
+    return found
+
+
 def restricted(rational: Rational, locus: Locus) -> Coefficient:
     """δ(locus) · rational."""
     if rational.variables.isdisjoint(locus.solved):
         return Coefficient({locus: rational})
-    image = substitution.onto(locus).rational(rational)
+    image: Coefficient = restriction.for_types[Locus,](locus).rational(rational)
     whole = image.rational
     if whole is None:
         return Coefficient.delta(locus) * image
@@ -217,6 +253,58 @@ def union(loci: Iterable[Locus]) -> Coefficient:
     for locus in loci:
         total += (ONE - total) * Coefficient.delta(locus)
     return total
+
+
+def vanishes(value: Coefficient, box: Box = (), region: Locus = EVERYWHERE) -> bool:
+    """Whether a coefficient, whose pieces lie in the region, is zero on all labels in the box."""
+    if not value.pieces or not is_inhabited(region, box):
+        return True
+    finite = finite_variables(value.variables - region.variables, box)
+    if finite:
+        return _vanishes_label_by_label(value, finite, box, region)
+    parts = slices(region, box)
+    if parts is None:
+        if region in value.pieces and not is_zero(value.pieces[region]):
+            return False
+        parts = exceptions(value, region)
+    return all(vanishes(value * Coefficient.delta(part), box, part) for part in parts)
+
+
+def finite_variables(variables: frozenset[Variable], box: Box) -> dict[Variable, Labels]:
+    """The variables to which the box leaves finitely many labels, with those labels."""
+    ranges = ((v, labels_in(box, v)) for v in sorted(variables, key=atom_key))
+    return {v: labels for v, labels in ranges if labels and labels.size is not None}
+
+
+def arbitrary_labels(finite: dict[Variable, Labels]) -> dict[Variable, fmpq]:
+    """One label for each variable, the same in every process."""
+    return {v: x.origin + x.step * (v.seed % (x.size or 1)) for v, x in finite.items()}
+
+
+def _vanishes_label_by_label(
+    value: Coefficient, finite: dict[Variable, Labels], box: Box, region: Locus
+) -> bool:
+    """Compare each label with the first, so that a sum over many qubits costs only its size."""
+    if not vanishes(at(arbitrary_labels(finite))(value), box, region):
+        return False
+    for variable, labels in finite.items():
+        parts = value.local_parts()
+        local = Coefficient.sum(x for used, x in parts.items() if variable in used)
+        first = at({variable: labels.origin})(local)
+        for label in islice(labels, 1, None):
+            if not vanishes(at({variable: label})(local) - first, box, region):
+                return False
+        rest = (x for used, x in parts.items() if variable not in used)
+        value = Coefficient.sum([first, *rest])
+    return vanishes(value, box, region)
+
+
+def exceptions(value: Coefficient, region: Locus) -> list[Locus]:
+    """The loci within a region on which a coefficient is not just its piece for that region."""
+    generic = value.pieces.get(region, Rational({}))
+    zeros = (z for factor in sorted(generic.factors, key=factor_key) for z in factor.zeros)
+    loci = dict.fromkeys([*value.pieces, *(meet(region, locus) for locus in zeros)])
+    return [locus for locus in loci if locus is not None and locus is not region]
 
 
 ZERO = Coefficient.of(0)

@@ -5,22 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from operator import mul
-from typing import TYPE_CHECKING
 
 import sympy as sp
-from flint import fmpq
 
-from rewrite.caching import Memo
-from rewrite.coefficients import coefficient, functions, reading, writing
-from rewrite.coefficients.atoms import Atom, Parameter, Pole, Variable, atom_key
-from rewrite.coefficients.factors import Factor
-from rewrite.coefficients.loci import EVERYWHERE, Locus, linear_form, point_of
-from rewrite.coefficients.polynomial import Polynomial, WidePolynomial, composer
-from rewrite.coefficients.rational import Fraction, Rational
-from rewrite.coefficients.ring import Ring
-
-if TYPE_CHECKING:
-    from rewrite.coefficients.coefficient import Coefficient
+from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, restriction, union
+from rewrite.coefficients.fractions.factors import Factor
+from rewrite.coefficients.fractions.rational import Fraction, Rational
+from rewrite.coefficients.inverses import inverse, zero_indicator
+from rewrite.coefficients.loci.locus import EVERYWHERE, Locus, linear_form
+from rewrite.coefficients.polynomials.atoms import Atom, Parameter, Pole, Variable, atom_key
+from rewrite.coefficients.polynomials.polynomial import Polynomial, WidePolynomial, composer
+from rewrite.coefficients.polynomials.ring import Ring
+from rewrite.coefficients.reduction import raised
+from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy, to_sympy
+from rewrite.runtime.caching import Memo
 
 
 class Substitution:
@@ -37,11 +36,11 @@ class Substitution:
         if value.polynomial is not None:
             return self.polynomial(value.polynomial)
         deltas = zip(map(self.delta, value.pieces), value.pieces.values(), strict=True)
-        return coefficient.Coefficient.sum([d * self.rational(x) for d, x in deltas if d.pieces])
+        return Coefficient.sum([d * self.rational(x) for d, x in deltas if d.pieces])
 
     def delta(self, locus: Locus) -> Coefficient:
         """The image of δ(locus)."""
-        return coefficient.ONE if locus is EVERYWHERE else coefficient.Coefficient.delta(locus)
+        return ONE if locus is EVERYWHERE else Coefficient.delta(locus)
 
     def rational(self, rational: Rational) -> Coefficient:
         """The image of a sum of fractions."""
@@ -60,18 +59,18 @@ class Substitution:
                 factors += more
                 image = image if scale is None else image * scale
             plain.append((tuple(sorted(factors, key=id)), image))
-        whole = coefficient.Coefficient.of(Rational.collect(plain))
-        return coefficient.Coefficient.sum([whole, *others]) if others else whole
+        whole = Coefficient.of(Rational.collect(plain))
+        return Coefficient.sum([whole, *others]) if others else whole
 
     def polynomial(self, polynomial: Polynomial) -> Coefficient:
         """The image of a polynomial."""
-        of = coefficient.Coefficient.of
+        of = Coefficient.of
         image = self._polynomial(polynomial)
         if image is not None:
             return of(image)
         moved = {atom: x for atom in polynomial.atoms if (x := self.images[atom]) is not None}
-        return coefficient.Coefficient.sum(
-            reduce(mul, (moved[atom] ** power for atom, power in monomial), of(part))
+        return Coefficient.sum(
+            reduce(mul, (raised(moved[atom], power) for atom, power in monomial), of(part))
             for monomial, part in polynomial.split(moved.__contains__).items()
         )
 
@@ -88,7 +87,7 @@ class Substitution:
         return composer(ring, plain) if len(plain) == len(images) else None
 
     def _inverse(self, factor: Factor) -> Coefficient:
-        return functions.inverse(self.polynomial(factor.polynomial))
+        return inverse(self.polynomial(factor.polynomial))
 
     def _plain_inverse(self, factor: Factor) -> tuple[tuple[Factor, ...], Polynomial | None] | None:
         """The image of 1/factor as factors and a numerator other than 1, if it is one fraction."""
@@ -120,7 +119,7 @@ class Relabelling(Substitution):
     def rational(self, rational: Rational) -> Coefficient:
         """The image of a sum of fractions."""
         if rational.variables.isdisjoint(self.variables):
-            return coefficient.Coefficient.of(rational)
+            return Coefficient.of(rational)
         return super().rational(rational)
 
     def _image(self, atom: Atom) -> Coefficient | None:
@@ -129,10 +128,10 @@ class Relabelling(Substitution):
         moved = atom.variables.intersection(self.variables)
         if not moved:
             return None
-        expr = replaced(atom.expr, {v.expr: writing.to_sympy(self.variables[v]) for v in moved})
+        expr = replaced(atom.expr, {v.expr: to_sympy(self.variables[v]) for v in moved})
         if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
             return self(pole(f"{atom.expr} is undefined", atom.variables))
-        return reading.from_sympy(expr)
+        return from_sympy(expr)
 
     def _delta(self, locus: Locus) -> Coefficient:
         if locus.variables.isdisjoint(self.variables):
@@ -142,9 +141,9 @@ class Relabelling(Substitution):
         images = [self.polynomial(equation) for equation in locus.equations]
         forms = [linear_form(p) for image in images if (p := image.polynomial) is not None]
         if len(forms) < len(images) or None in forms:
-            return reduce(mul, map(functions.zero_indicator, images))
+            return reduce(mul, map(zero_indicator, images))
         moved = EVERYWHERE.where(form for form in forms if form)
-        return coefficient.ZERO if moved is None else super().delta(moved)
+        return ZERO if moved is None else super().delta(moved)
 
     def _at_point(self, locus: Locus) -> Coefficient | None:
         """The image of a projector on single labels, if numbers are put in for its variables."""
@@ -153,7 +152,7 @@ class Relabelling(Substitution):
             if number is None:
                 return None
             if number != locus.points[variable]:
-                return coefficient.ZERO
+                return ZERO
         rest = {v: form for v, form in locus.solved.items() if v not in self.variables}
         return super().delta(Locus(rest) if rest else EVERYWHERE)
 
@@ -162,11 +161,11 @@ class Relabelling(Substitution):
         if factor.is_decided:
             return inverse
         # A zero that comes to light only now was a pole, and must not pass for a pseudo-inverse.
-        found = functions.zero_indicator(self.polynomial(factor.polynomial))
-        found *= coefficient.ONE - self(coefficient.union(factor.zeros))
+        found = zero_indicator(self.polynomial(factor.polynomial))
+        found *= ONE - self(union(factor.zeros))
         if not found:
             return inverse
-        cause = f"the denominator {writing.polynomial_to_sympy(factor.polynomial)} vanishes"
+        cause = f"the denominator {polynomial_to_sympy(factor.polynomial)} vanishes"
         return inverse + found * self(pole(cause, factor.variables))
 
 
@@ -180,7 +179,7 @@ def replaced(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
 def pole(cause: str, variables: frozenset[Variable]) -> Coefficient:
     """An undefined value. Zero times it is zero, and a matrix element that holds it raises."""
     labels = (variable.expr for variable in sorted(variables, key=atom_key))
-    return coefficient.Coefficient.of(Parameter(Pole(sp.Symbol(cause), *labels)))
+    return Coefficient.of(Parameter(Pole(sp.Symbol(cause), *labels)))
 
 
 class _Images:
@@ -213,9 +212,8 @@ def relabelling(images: Mapping[Variable, Coefficient]) -> Relabelling:
 @lru_cache(maxsize=1 << 12)
 def onto(locus: Locus) -> Relabelling:
     """The substitution that eliminates the variables for which a locus solves."""
-    return Relabelling({v: coefficient.Coefficient.of(locus.images[v]) for v in locus.solved})
+    return Relabelling({v: Coefficient.of(locus.images[v]) for v in locus.solved})
 
 
-def at(labels: Mapping[Variable, fmpq]) -> Relabelling:
-    """The substitution of labels for variables."""
-    return onto(point_of(labels))
+restriction.add((Locus,), onto)
+restriction.add((dict,), lambda values: relabelling({v: from_sympy(x) for v, x in values.items()}))

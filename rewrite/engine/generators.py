@@ -7,9 +7,9 @@ from itertools import product
 from numbers import Integral
 from typing import Any
 
-from rewrite.bounds import check_limit
-from rewrite.engine.terms import Adjoint, Bindings, Scalar, Term, as_integer, run_of
+from rewrite.engine.term_trees import Adjoint, Bindings, Scalar, Term, as_integer, run_of
 from rewrite.errors import RewriteError
+from rewrite.runtime.bounds import check_limit
 
 
 class Generator(Term):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from rewrite.dispatch import match
 from rewrite.engine.generators import Generator
 from rewrite.engine.patterns import BoundFunction, Call, Span, Wild
-from rewrite.engine.terms import (
+from rewrite.engine.term_trees import (
     UNIT,
     Bindings,
     Power,

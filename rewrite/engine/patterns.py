@@ -6,12 +6,12 @@ from collections.abc import Callable, Hashable
 from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
-from rewrite.caching import lazy
 from rewrite.coefficients import Coefficient
-from rewrite.coefficients.atoms import Variable
+from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.substitution import relabelling
-from rewrite.engine.terms import Bindings, Scalar, Term, term
+from rewrite.engine.term_trees import Bindings, Scalar, Term, term
 from rewrite.errors import RewriteError
+from rewrite.runtime.caching import lazy
 
 
 class Span(IntEnum):

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rewrite.caching import Memo
 from rewrite.dispatch import Printable, latex
 from rewrite.engine.rules import Rule, RuleError
 from rewrite.engine.searching import Outline, outline
 from rewrite.engine.strategies import Rewriter, children, first, fixpoint, innermost, once
-from rewrite.engine.terms import Sum, Term, term
+from rewrite.engine.term_trees import Sum, Term, term
 from rewrite.errors import RewriteError
+from rewrite.runtime.caching import Memo
 
 _LONGEST_REMEMBERED = 8
 

@@ -8,15 +8,15 @@ from inspect import Parameter, signature
 from sys import _getframe
 from typing import Any
 
-from rewrite.caching import lazy
 from rewrite.coefficients import Coefficient
 from rewrite.dispatch import Printable
 from rewrite.engine.matching import matches
 from rewrite.engine.patterns import BoundFunction, variable_of, wildcards
-from rewrite.engine.runs import record
 from rewrite.engine.searching import Context, Searcher, outline
-from rewrite.engine.terms import Bindings, Scalar, Term, term
+from rewrite.engine.step_counting import record
+from rewrite.engine.term_trees import Bindings, Scalar, Term, term
 from rewrite.errors import RewriteError
+from rewrite.runtime.caching import lazy
 
 
 class RuleError(RewriteError):

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from rewrite.engine.matching import Terms, match_run, match_summands, matches
 from rewrite.engine.patterns import Span, Wild
-from rewrite.engine.terms import (
+from rewrite.engine.term_trees import (
     Bindings,
     Power,
     Product,

@@ -13,8 +13,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from rewrite.engine.runs import repeat, running
-from rewrite.engine.terms import Term
+from rewrite.engine.step_counting import repeat, running
+from rewrite.engine.term_trees import Term
 
 __all__ = ["bottom_up", "chain", "first", "fixpoint", "innermost", "once", "top_down"]
 

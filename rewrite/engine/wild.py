@@ -13,7 +13,7 @@ from typing import Any
 
 from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import Span, Wild, WildFunction
-from rewrite.engine.terms import UNIT, Adjoint, Scalar, Term, as_integer, factors, run_of
+from rewrite.engine.term_trees import UNIT, Adjoint, Scalar, Term, as_integer, factors, run_of
 
 __all__ = ["coefficient", "factor", "function", "integer", "letter", "term", "word"]
 

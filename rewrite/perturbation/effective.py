@@ -1,4 +1,4 @@
-"""The entry points to perturbation theory."""
+"""`effective`, the entry point to perturbation theory."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite.algebra.operators import Operator
-from rewrite.algebra.substitutions import require_order, weights_of
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError
-from rewrite.perturbation import channels
-from rewrite.perturbation.frames import Frame
-from rewrite.perturbation.problems import GAUGES, Statement
-from rewrite.perturbation.transformations import Solution
+from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import weights_of
+from rewrite.perturbation.elimination import channels
+from rewrite.perturbation.frames.frame import Frame, solved
+from rewrite.perturbation.frames.transformations import Solution
+from rewrite.perturbation.series.problem import GAUGES, Statement
 
 
 def effective(
@@ -66,24 +66,4 @@ def effective(
         )
     envelopes = (slow,) if isinstance(slow, sp.Basic) else tuple(slow)
     statement = Statement(parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules)
-    return _solved(Solution(statement), order)
-
-
-def high_frequency(H: Any, order: int = 2, *, time: sp.Symbol, hbar: Any = 1) -> Frame:
-    """The van Vleck expansion of a periodic H(t), whose static part need not be diagonal.
-
-    `term(j)` and `generator(j)` are of order 1/Ω^j. `term(0)` is the time average, and e^S is the
-    micromotion. It is the series for H0 = 0 in which all of H is the perturbation.
-    """
-    statement = Statement(
-        (Operator(0), Operator(H)), channels.nonresonant, {}, time=time, hbar=hbar
-    )
-    if time is None:
-        raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
-    return _solved(Solution(statement, lag=1), order)
-
-
-def _solved(solution: Solution, order: int) -> Frame:
-    order = require_order(order)
-    solution.check(order)
-    return Frame(solution, order)
+    return solved(Solution(statement), order)

@@ -13,7 +13,7 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set, translate
 from sympy.printing.str import StrPrinter
 
 from rewrite import dispatch
-from rewrite.coefficients.atoms import DiagonalSymbol
+from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
 from rewrite.engine.generators import Generator
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")

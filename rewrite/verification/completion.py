@@ -7,16 +7,16 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
-from rewrite.algebra.algebras import Algebra
-from rewrite.algebra.plain import laws
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.plain_rewriting import laws
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule
-from rewrite.engine.terms import NOTHING, Term, add, split, summands, term
+from rewrite.engine.term_trees import NOTHING, Term, add, split, summands, term
 from rewrite.errors import LimitError, RewriteError
-from rewrite.verification.instances import Instance, letters_of, spelled
-from rewrite.verification.overlaps import overlaps
-from rewrite.verification.termination import WordOrder, word_order
+from rewrite.verification.checks.termination import WordOrder, word_order
+from rewrite.verification.critical_pairs import overlaps
+from rewrite.verification.rule_instances import Instance, letters_of, spelled
 
 
 def complete(

@@ -7,7 +7,7 @@ from textwrap import indent
 from typing import Literal, NamedTuple
 
 from rewrite.engine.rule_sets import Derivation
-from rewrite.engine.terms import Term
+from rewrite.engine.term_trees import Term
 
 Status = Literal["proved", "sampled", "failed", "skipped"]
 

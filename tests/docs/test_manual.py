@@ -6,8 +6,8 @@ import pytest
 
 import rewrite
 from rewrite import channels, strategies, terms, testing, wild
-from rewrite.algebra.loading import shipped_names
-from rewrite.bounds import Limits
+from rewrite.algebra.rule_files import shipped_names
+from rewrite.runtime.bounds import Limits
 from tests.models import ROOT, python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

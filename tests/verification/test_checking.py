@@ -16,7 +16,7 @@ from rewrite import (
     load_rules,
     wild,
 )
-from rewrite.algebra.loading import SHIPPED
+from rewrite.algebra.rule_files import SHIPPED
 from tests.models import a as lowering
 from tests.models import python
 

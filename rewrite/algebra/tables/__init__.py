@@ -1,0 +1,1 @@
+"""The products of one algebra's monomials, derived from its rules once."""

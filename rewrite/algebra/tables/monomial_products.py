@@ -1,0 +1,185 @@
+"""The tables of one algebra: what the engine finds when it rewrites each product once.
+
+Everything here is in the rule file's own letters and variables, and serves all its modes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+from typing import TypeAlias
+
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.tables.label_shifts import Motion
+from rewrite.algebra.tables.monomials import Letters, first, halves, joined, last, length
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.analysis.calculus import conjugate
+from rewrite.coefficients.reduction import reduced
+from rewrite.engine.generators import generator_of
+from rewrite.engine.step_counting import running
+from rewrite.engine.term_trees import (
+    Adjoint,
+    Anticommutator,
+    Commutator,
+    Power,
+    Product,
+    Scalar,
+    Sum,
+    Term,
+    multiply,
+    power,
+    run_of,
+    split,
+    summands,
+)
+from rewrite.errors import RewriteError
+from rewrite.runtime.caching import Memo
+
+Combination: TypeAlias = dict[Letters, Coefficient]
+
+_ENTRIES = 1 << 15
+
+
+class Tables:
+    """Products, adjoints and motions of monomials, each derived from the rules on first use."""
+
+    def __init__(self, algebra: Algebra) -> None:
+        self.algebra = algebra
+        self.products: Memo[tuple[Letters, Letters], Combination] = Memo(self._product, _ENTRIES)
+        self.adjoints: Memo[Letters, Combination] = Memo(self._adjoint, _ENTRIES)
+        self.motions: Memo[Letters, Motion] = Memo(self._motion, _ENTRIES)
+        self.letters: Memo[Term, Combination] = Memo(self._letter, _ENTRIES)
+        reaches = [rule.searcher.reach for rule in algebra]
+        self._near = None if None in reaches else max([2, *filter(None, reaches)]) - 1
+        """How many letters on one side of a junction a rule can see."""
+        self._rewritten: Memo[tuple[Letters, Letters], Term | None] = Memo(
+            lambda window: algebra(multiply(*window[0], *window[1])), _ENTRIES
+        )
+        self._is_finite = any(variable.is_finite for variable in algebra.variables)
+
+    def evaluate(self, value: Term) -> Combination:
+        """The normal form of a term in the letters of this algebra."""
+        if isinstance(value, Scalar):
+            return {(): value.value} if value.value else {}
+        if isinstance(value, Sum):
+            return self._collect(x for part in value.args for x in self.evaluate(part).items())
+        if isinstance(value, Product):
+            return reduce(self._multiply, map(self.evaluate, value.args))
+        if isinstance(value, Power) and isinstance(n := value.exponent, int) and n > 0:
+            half = self.evaluate(power(value.base, n // 2))
+            square = self._multiply(half, half)
+            return self._multiply(square, self.evaluate(value.base)) if n % 2 else square
+        if generator_of(value):
+            return self.letters[value]
+        if isinstance(value, Adjoint):
+            parts = self.evaluate(value.args[0]).items()
+            adjoints = (self._multiply(self.adjoints[w], {(): conjugate(c)}) for w, c in parts)
+            return self._collect(x for adjoint in adjoints for x in adjoint.items())
+        if isinstance(value, Commutator | Anticommutator):
+            x, y = value.args
+            return self.evaluate(x * y - y * x if isinstance(value, Commutator) else x * y + y * x)
+        rewritten = self.algebra(value)
+        if rewritten is None:
+            raise RewriteError(f"No rule of {self.algebra.name!r} evaluates {value}. Add one.")
+        return self.evaluate(rewritten)
+
+    def _collect(self, terms: Iterable[tuple[Letters, Coefficient]]) -> Combination:
+        alike: dict[Letters, list[Coefficient]] = {}
+        for letters, value in terms:
+            alike.setdefault(letters, []).append(value)
+        return {
+            w: c
+            for w, x in alike.items()
+            if (c := x[0] if len(x) == 1 else reduced(Coefficient.sum(x)))
+        }
+
+    def _multiply(self, left: Combination, right: Combination) -> Combination:
+        terms = [
+            (w, c * self._shifted(u, d) * t)
+            for u, c in left.items()
+            for v, d in right.items()
+            for w, t in self.products[u, v].items()
+        ]
+        return dict(terms) if len(terms) == 1 and terms[0][1] else self._collect(terms)
+
+    def _shifted(self, letters: Letters, value: Coefficient) -> Coefficient:
+        return self.motions[letters].shift(value) if letters and value.variables else value
+
+    def _letter(self, letter: Term) -> Combination:
+        with running():
+            if (rewritten := self.algebra(letter)) is not None:
+                return self.evaluate(rewritten)
+        if self.algebra.declares(letter):
+            return {(letter,): ONE}
+        if isinstance(letter, Adjoint):
+            if (inner := self.algebra(letter.args[0])) is not None:
+                return self.evaluate(inner.dag())
+            remedy = f"Give it a rule, or list {letter} among the generators"
+        else:
+            remedy = "List it among the generators"
+        raise RewriteError(f"The algebra {self.algebra.name!r} does not know {letter}. {remedy}.")
+
+    def _product(self, pair: tuple[Letters, Letters]) -> Combination:
+        """Both are irreducible, so a rule can match only in a window around where they meet."""
+        u, v = pair
+        if not u or not v:
+            return {u or v: ONE}
+        with running():
+            window = pair if self._near is None else (last(u, self._near), first(v, self._near))
+            rewritten = self._rewritten[window]
+            if rewritten is None:
+                letters = joined(u, v)
+                return {} if self._leaves_the_labels(letters) else {letters: ONE}
+            return self.evaluate(rewritten) if window == pair else self._by_halves(u, v)
+
+    def _leaves_the_labels(self, letters: Letters) -> bool:
+        """Whether a monomial moves every state out of a finite range, and so is zero."""
+        return self._is_finite and any(x.size == 0 for x in self.motions[letters].reached.values())
+
+    def _by_halves(self, u: Letters, v: Letters) -> Combination:
+        """Split the longer monomial, so that aⁿ a†ⁿ takes log n steps."""
+        if length(u) >= length(v):
+            start, end = halves(u)
+            return self._multiply({start: ONE}, self.products[end, v])
+        start, end = halves(v)
+        return self._multiply(self.products[u, start], {end: ONE})
+
+    def _adjoint(self, letters: Letters) -> Combination:
+        runs = map(run_of, reversed(letters))
+        adjoints = (power(x.args[0] if isinstance(x, Adjoint) else x.dag(), n) for x, n in runs)
+        return self.evaluate(multiply(*adjoints))
+
+    def _motion(self, letters: Letters) -> Motion:
+        if not self.algebra.variables:
+            return Motion({}, {})
+        if length(letters) > 1:
+            start, end = halves(letters)
+            return self.motions[start].then(self.motions[end])
+        (letter,), images, reached = letters, {}, {}
+        bare = {v: Scalar(Coefficient.of(v)) for v in self.algebra.variables}
+        for variable, x in bare.items():
+            images[variable] = self._factor_of(letter, letter * x)
+            if (labels := variable.labels) is not None:
+                label = self._factor_of(letter, x * letter).as_number()
+                reached[variable] = labels if label is None else labels.between(label, label)
+        still = Motion(
+            {v: x.value for v, x in bare.items()}, {v: v.labels for v in bare if v.labels}
+        )
+        return Motion(images, reached).then(still)
+
+    def _factor_of(self, letter: Term, value: Term) -> Coefficient:
+        """The c in the normal form c · letter of a product of the letter and a variable."""
+        normal, parts = self.algebra.normalize(value), []
+        for summand in summands(normal):
+            scalar, rest = split(summand)
+            parts.append(scalar.value)
+            if scalar.value and rest != letter:
+                raise RewriteError(
+                    f"The rules of {self.algebra.name!r} take {value} to {normal}, which is not a "
+                    f"function times {letter}. Add a rule such as "
+                    f"{letter} f(N) → f(N + 1) {letter}, or make the variable a generator."
+                )
+        return Coefficient.sum(parts)
+
+
+tables_of = lru_cache(maxsize=256)(Tables)

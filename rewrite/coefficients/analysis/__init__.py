@@ -1,0 +1,1 @@
+"""Functions, derivatives, series, harmonics and values of coefficients."""

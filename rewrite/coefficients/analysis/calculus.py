@@ -1,0 +1,101 @@
+"""The complex conjugate and the derivative of a coefficient."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import takewhile
+
+import sympy as sp
+
+from rewrite.coefficients.coefficient import ONE, Coefficient, union
+from rewrite.coefficients.fractions.factors import denominator
+from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.loci.locus import linear_form, point
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Exponential, Root, Variable
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.coefficients.substitution import Substitution
+
+_MOST_NEGATIVE_LABELS = 100
+
+
+def _conjugate_atom(atom: Atom) -> Coefficient | None:
+    if isinstance(atom, Variable):
+        return None
+    if atom is IMAGINARY_UNIT:
+        return -Coefficient.of(atom)
+    if isinstance(atom, Exponential) and atom.base is sp.E and atom.exponent.is_real:
+        return Coefficient.of(atom.inverse) if atom.phase else None
+    if isinstance(atom, Root) and (imaginary := _where_imaginary(atom)) is not None:
+        return Coefficient.of(atom) * (ONE - imaginary.scaled(2))
+    if isinstance(atom.expr, sp.Derivative) and atom.expr.expr.is_real:
+        return None  # SymPy does not know that the derivative of a real function is real.
+    if atom.expr.is_real:
+        return None
+    return from_sympy(sp.conjugate(atom.expr))
+
+
+def _where_imaginary(root: Root) -> Coefficient | None:
+    """The projector on the first few labels, at which a root such as √(N − 1) is imaginary."""
+    form = linear_form(Polynomial.of(root.radicand))
+    if root.root != 2 or form is None or len(root.variables) != 1:
+        return None
+    (variable,) = root.variables
+    slope, constant, labels = form[variable], form.get(None, 0), variable.labels
+    if labels is None or labels.low is None or slope < 0:
+        return None
+    if slope * (labels.low + labels.step * _MOST_NEGATIVE_LABELS) + constant < 0:
+        return None
+    return union(point(variable, x) for x in takewhile(lambda x: slope * x + constant < 0, labels))
+
+
+def _conjugate_as_if_real(atom: Atom) -> Coefficient | None:
+    if atom.symbols and not (isinstance(atom, Root) and atom.variables):
+        return from_sympy(atom.expr.xreplace({sp.I: -sp.I}))
+    return _conjugate_atom(atom)
+
+
+_CONJUGATION = Substitution(_conjugate_atom)
+conjugate_as_if_real = Substitution(_conjugate_as_if_real)
+"""The complex conjugate, were every symbol and every function real."""
+
+
+def conjugate(value: Coefficient) -> Coefficient:
+    """The complex conjugate. A symbol is complex unless SymPy knows it to be real."""
+    if all(_CONJUGATION.images[atom] is None for atom in value.atoms):
+        return value
+    return _CONJUGATION(value)
+
+
+def derivative(
+    value: Coefficient, symbol: sp.Symbol, chosen: Callable[[Atom], bool] = lambda _: True
+) -> Coefficient:
+    """The derivative by a parameter, as far as it enters through the chosen atoms."""
+    moving = [atom for atom in value.atoms if symbol in atom.symbols and chosen(atom)]
+    return Coefficient.sum(
+        _rate(atom, symbol)
+        * Coefficient.collect((k, _partial(x, atom)) for k, x in value.pieces.items())
+        for atom in sorted(moving, key=lambda atom: (atom.key, atom.root))
+    )
+
+
+@lru_cache(maxsize=1 << 10)
+def _rate(atom: Atom, symbol: sp.Symbol) -> Coefficient:
+    return from_sympy(sp.diff(atom.expr, symbol))
+
+
+def _partial(rational: Rational, atom: Atom) -> Rational:
+    fractions = []
+    for below, above in rational.fractions.items():
+        fractions.append((below, above.derivative(atom)))
+        fractions += [
+            (
+                denominator([*below, factor]),
+                above * factor.polynomial.derivative(atom).scaled(-power),
+            )
+            for factor, power in Counter(below).items()
+            if atom in factor.polynomial.atoms
+        ]
+    return Rational.collect(fractions)

@@ -1,0 +1,1 @@
+"""Sums of fractions with factored denominators, and where those vanish."""

@@ -1,0 +1,1 @@
+"""The sets of labels on which linear equations hold, as resonances do."""

@@ -1,0 +1,1 @@
+"""FLINT polynomials in atoms: symbols, diagonal variables, roots and exponentials."""

@@ -1,0 +1,255 @@
+"""Atoms: the commuting unknowns of polynomials, each with at most one relation.
+
+Atoms are interned, so equal atoms are identical. Atoms of one *family* are roots of the same
+thing, such as √x and ∛x, or exp(iφ) and exp(iφ/2). A ring holds only the finest of a family.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from hashlib import blake2b
+from typing import Any, Self, TypeAlias
+
+import sympy as sp
+from flint import fmpq, fmpz_poly
+
+from rewrite.coefficients.polynomials.labels import Labels
+from rewrite.pickling import pickled
+from rewrite.runtime.caching import Interned, lazy
+
+Monomial: TypeAlias = tuple[tuple["Atom", int], ...]
+Monomials: TypeAlias = Mapping[Monomial, fmpq]
+
+_ATOMS: Interned[Any] = Interned()
+_LONGEST_RELATION = 16
+
+
+class Atom:
+    """An unknown. `key` sorts atoms alike in every process, a root before its radicand's atoms."""
+
+    key: tuple[int, str, str]
+    family: Hashable
+    root = 1
+    relation: Monomials | None = None
+    """A polynomial that is zero, with the atom in its leading monomial."""
+    _arguments: tuple[Any, ...]
+
+    def __new__(cls, *arguments: Any) -> Self:
+        """The one atom of this class with these arguments."""
+
+        def build() -> Atom:
+            atom = object.__new__(cls)
+            atom._arguments, atom.family = arguments, atom
+            atom._define(*arguments)
+            return atom
+
+        found: Self = _ATOMS.get((cls, arguments), build)
+        return found
+
+    def _define(self, *arguments: Any) -> None:
+        raise NotImplementedError
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled(type(self).__name__, *self._arguments)
+
+    def __repr__(self) -> str:
+        return str(self.expr)
+
+    def _as_sympy(self) -> sp.Expr:
+        raise NotImplementedError
+
+    @lazy
+    def expr(self) -> sp.Expr:
+        """The atom in SymPy."""
+        return self._as_sympy()
+
+    @lazy
+    def symbols(self) -> frozenset[sp.Symbol]:
+        """The SymPy symbols that the atom depends on."""
+        return frozenset(self.expr.free_symbols)
+
+    @lazy
+    def parameters(self) -> frozenset[sp.Symbol]:
+        """The symbols that a user can give values to."""
+        return frozenset(s for s in self.symbols if not isinstance(s, DiagonalSymbol))
+
+    @lazy
+    def variables(self) -> frozenset[Variable]:
+        """The diagonal variables that the atom depends on."""
+        return frozenset(s.variable for s in self.symbols if isinstance(s, DiagonalSymbol))
+
+    @lazy
+    def seed(self) -> int:
+        """An arbitrary number that is the same in every process and for all of a family."""
+        return int.from_bytes(blake2b(repr(self.key).encode(), digest_size=7).digest())
+
+    def refined(self, root: int) -> Self:
+        """The atom of this family that is the given root."""
+        return type(self)(root, *self._arguments[1:])
+
+
+class Parameter(Atom):
+    """A symbol, or an expression that is not looked into, such as f(N + 1)."""
+
+    def _define(self, expr: sp.Expr) -> None:
+        if expr.is_Symbol:
+            detail = f"{sorted(expr.assumptions0.items())}{getattr(expr, 'dummy_index', '')}"
+            self.key = (0, expr.name, detail)
+            self.variables = frozenset()
+        else:
+            self.key = (0, str(expr), sp.srepr(expr))
+
+    def _as_sympy(self) -> sp.Expr:
+        return self._arguments[0]
+
+
+class Variable(Atom):
+    """A diagonal operator such as N, seen as a number that runs over its labels.
+
+    Without labels it is generic, like a parameter. The `owner` is None in a rule file, and
+    otherwise a mode, of which this layer uses only the name.
+    """
+
+    def _define(self, name: str, labels: Labels | None, owner: Any) -> None:
+        self.name, self.labels, self.owner = name, labels, owner
+        self.key = (0, name if owner is None else f"{name}_{owner.name}", repr(labels))
+        self.variables = frozenset([self])
+        size = labels.size if labels else None
+        self.is_finite = size is not None
+        self.is_level = bool(labels and labels.levels)
+        self.ends = labels.ends if labels else ()
+        self.is_binary = size == 2 and not self.is_level
+        if labels and size and size <= _LONGEST_RELATION and not self.is_level:
+            self.relation = _vanishing_at(self, list(labels))
+
+    def _as_sympy(self) -> sp.Expr:
+        return DiagonalSymbol(self)
+
+
+class DiagonalSymbol(sp.Symbol):  # type: ignore[misc]
+    """The SymPy symbol of a diagonal variable. As a factor of an operator it is that operator."""
+
+    __slots__ = ("variable",)
+    variable: Variable
+
+    def __new__(cls, variable: Variable) -> DiagonalSymbol:
+        """The symbol, with the assumptions that the labels justify."""
+        assumptions = variable.labels.assumptions if variable.labels else {"real": True}
+        symbol: DiagonalSymbol = sp.Symbol.__xnew__(cls, variable.key[1], **assumptions)
+        symbol.variable = variable
+        return symbol
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (*super()._hashable_content(), id(self.variable))
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return pickled("DiagonalSymbol", self.variable)
+
+
+class Root(Atom):
+    """scale · base^(1/root), whose power `root` is the polynomial `radicand`."""
+
+    def _define(
+        self, root: int, base: sp.Expr, radicand: frozenset[tuple[Monomial, fmpq]], scale: sp.Expr
+    ) -> None:
+        self.root, self.base, self.radicand, self.scale = root, base, dict(radicand), scale
+        depth = min((atom.key[0] for monomial, _ in radicand for atom, _ in monomial), default=0)
+        name = str(base.p) if base.is_Integer else sp.srepr(base)
+        self.key = (depth - 1, name, "" if scale is sp.S.One else str(root))
+        self.family = (Root, base) if scale is sp.S.One else self
+        self.relation = {((self, root),): fmpq(1)} | {m: -c for m, c in radicand}
+
+    def _as_sympy(self) -> sp.Expr:
+        return self.scale * self.base ** sp.Rational(1, self.root)
+
+
+class Exponential(Atom):
+    """base^(sign · exponent / root), with a factor i in the exponent if it is a `phase`."""
+
+    def _define(self, root: int, base: sp.Expr, exponent: sp.Expr, phase: bool, sign: int) -> None:
+        self.root, self.base, self.exponent, self.phase = root, base, exponent, phase
+        self.sign = sign
+        self.family = (base, exponent, phase, sign)
+        self.symbols = frozenset(base.free_symbols | exponent.free_symbols)
+        factors = [Parameter(x).key for x in (*sp.Mul.make_args(exponent), base) if x is not sp.E]
+        self.key = (0, f"~{factors}{phase}", "+" if sign > 0 else "-")
+
+    @lazy
+    def inverse(self) -> Exponential:
+        """The atom with the opposite exponent."""
+        return Exponential(self.root, self.base, self.exponent, self.phase, -self.sign)
+
+    @lazy
+    def relation(self) -> Monomials:
+        """The atom times its inverse is 1."""
+        return {((self, 1), (self.inverse, 1)): fmpq(1), (): fmpq(-1)}
+
+    def _as_sympy(self) -> sp.Expr:
+        unit = sp.I if self.phase else 1
+        return self.base ** (unit * self.exponent * sp.Rational(self.sign, self.root))
+
+
+class Unity(Atom):
+    """The root of unity exp(iπ n / root). The integer n is a number, or a variable as in (−1)^N."""
+
+    def _define(self, root: int, n: sp.Expr) -> None:
+        self.root, self.n, self.family = root, n, (Unity, n)
+        self.key = (0, f"~unity {sp.srepr(n)}", "")
+        if n == 1:
+            minimal = fmpz_poly.cyclotomic(2 * root).coeffs()
+            self.relation = {((self, k),) if k else (): fmpq(c) for k, c in enumerate(minimal) if c}
+        else:
+            self.relation = {((self, 2 * root),): fmpq(1), (): fmpq(-1)}
+
+    def _as_sympy(self) -> sp.Expr:
+        return (-1) ** self.n if self.root == 1 else sp.exp(sp.I * sp.pi * self.n / self.root)
+
+
+class OwnFunction(sp.Function):  # type: ignore[misc]
+    """A SymPy function of this package."""
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return pickled(type(self).__name__, *self.args)
+
+
+class Pole(OwnFunction):
+    """Marks a value that is undefined. The first argument is a symbol named for the cause."""
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        """Those of the labels. The cause is only a name."""
+        return set().union(*(label.free_symbols for label in self.args[1:]))
+
+
+class pinv(OwnFunction):  # noqa: N801 (SymPy's functions are lower case)
+    """The pseudo-inverse in SymPy: 1/x, and 0 at x = 0."""
+
+    @classmethod
+    def eval(cls, x: sp.Expr) -> sp.Expr | None:
+        """The value, once it is known whether the argument is zero."""
+        if x.is_zero is None or not x.is_commutative:
+            return None
+        return sp.S.Zero if x.is_zero else 1 / x
+
+    def _eval_conjugate(self) -> sp.Expr:
+        return pinv(sp.conjugate(self.args[0]))
+
+    @staticmethod
+    def _imp_(x: Any) -> Any:
+        return (x != 0) / (x + (x == 0))
+
+
+IMAGINARY_UNIT = Root(2, sp.S.NegativeOne, frozenset([((), fmpq(-1))]), sp.S.One)
+
+
+def atom_key(atom: Atom) -> tuple[int, str, str]:
+    """The sort key of an atom."""
+    return atom.key
+
+
+def _vanishing_at(atom: Atom, values: list[fmpq]) -> Monomials:
+    coefficients = [fmpq(1)]
+    for value in values:
+        lower, upper = [fmpq(0), *coefficients], [*coefficients, fmpq(0)]
+        coefficients = [x - value * y for x, y in zip(lower, upper, strict=True)]
+    return {((atom, k),) if k else (): c for k, c in enumerate(coefficients) if c}

@@ -1,0 +1,368 @@
+"""Polynomials in atoms with rational coefficients, always reduced by the atoms' relations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import compress
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly
+
+from rewrite.coefficients.polynomials import high_degrees
+from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Monomial, Monomials, Variable
+from rewrite.coefficients.polynomials.ring import NUMBERS, WIDEST, Ring, embedding, join, ring_of
+from rewrite.pickling import pickled
+from rewrite.runtime.bounds import check_limit
+from rewrite.runtime.caching import lazy
+
+_LOW_DEGREE = 100
+
+
+class Polynomial:
+    """A FLINT polynomial and the ring that names its variables. Operands may differ in ring."""
+
+    __slots__ = ("_atoms", "_lifted", "_variables", "raw", "ring")
+
+    def __init__(self, ring: Ring, raw: fmpq_mpoly) -> None:
+        self.ring, self.raw = ring, raw
+        self._lifted: tuple[Ring, fmpq_mpoly] | None = None
+        self._atoms: frozenset[Atom] | None = None
+        self._variables: frozenset[Variable] | None = None
+
+    @staticmethod
+    def number(value: fmpq | int) -> Polynomial:
+        """A constant."""
+        return Polynomial(NUMBERS, NUMBERS.context.constant(value))
+
+    @staticmethod
+    def atom(atom: Atom) -> Polynomial:
+        """One atom."""
+        ring = ring_of(frozenset([atom]))
+        return Polynomial.reduced(ring, ring.generator(atom))
+
+    @staticmethod
+    def monomial(monomial: Monomial) -> Polynomial:
+        """One monomial."""
+        return Polynomial.of({monomial: fmpq(1)})
+
+    @staticmethod
+    def reduced(ring: Ring, raw: fmpq_mpoly) -> Polynomial:
+        """A FLINT polynomial to which the relations have yet to be applied."""
+        return Polynomial(ring, ring.reduce(raw) if ring.related else raw)
+
+    @staticmethod
+    def of(monomials: Monomials) -> Polynomial:
+        """The polynomial with the given coefficients, in the smallest ring."""
+        atoms = frozenset(atom for monomial in monomials for atom, _ in monomial)
+        if len(atoms) > WIDEST and len(monomials) > 1:
+            return Polynomial.sum([Polynomial.of({m: c}) for m, c in monomials.items()])
+        ring = ring_of(atoms)
+        return Polynomial.reduced(ring, ring.build(monomials))
+
+    @staticmethod
+    def sum(summands: Iterable[Polynomial]) -> Polynomial:
+        """The sum, in time linear in the number of summands."""
+        summands = list(summands)
+        if len(summands) == 2:
+            return summands[0] + summands[1]
+        by_ring: dict[Ring, fmpq_mpoly] = {}
+        for summand in summands:
+            for block in summand.blocks():
+                other = by_ring.get(block.ring)
+                by_ring[block.ring] = block.raw if other is None else other + block.raw
+        blocks = [Polynomial(ring, raw) for ring, raw in by_ring.items()]
+        if len(blocks) <= 1:
+            return blocks[0] if blocks else Polynomial.number(0)
+        atoms = frozenset().union(*(ring.atom_set for ring in by_ring))
+        if len(atoms) > WIDEST:
+            return _scatter(blocks)
+        ring = ring_of(atoms)
+        return Polynomial(ring, sum((b.lift(ring) for b in blocks[1:]), blocks[0].lift(ring)))
+
+    def lift(self, ring: Ring) -> fmpq_mpoly:
+        """This polynomial in a ring that holds its own."""
+        if ring is self.ring:
+            return self.raw
+        lifted = self._lifted
+        if lifted is not None and lifted[0] is ring:
+            return lifted[1]
+        if self.raw.is_constant():
+            raw = ring.context.constant(self.raw.leading_coefficient())
+        elif ring.size > WIDEST:
+            raw = ring.build(self.monomials())
+        else:
+            raw = self.raw.compose(*embedding(self.ring, ring), ctx=ring.context)
+        if ring.related and not self.ring.atom_set <= ring.atom_set:
+            raw = ring.reduce(raw)
+        self._lifted = ring, raw
+        return raw
+
+    def narrowed(self) -> Polynomial:
+        """This polynomial in the smallest ring."""
+        if len(self.atoms) == len(self.ring.atoms):
+            return self
+        ring = ring_of(self.atoms)
+        if self.ring.size > WIDEST:
+            return Polynomial(ring, ring.build(self.monomials()))
+        return Polynomial(ring, self.raw.compose(*embedding(self.ring, ring), ctx=ring.context))
+
+    def __add__(self, other: Polynomial) -> Polynomial:
+        ring = self.ring
+        if ring is other.ring:
+            return Polynomial(ring, self.raw + other.raw)
+        ring = join(ring, other.ring)
+        if ring.size > WIDEST:
+            return _scatter([self, other])
+        return Polynomial(ring, self.lift(ring) + other.lift(ring))
+
+    def __mul__(self, other: Polynomial) -> Polynomial:
+        ring = self.ring
+        if ring is other.ring:
+            raw = self.raw * other.raw
+        elif other.ring is NUMBERS:
+            return Polynomial(ring, self.raw * other.raw.leading_coefficient())
+        elif ring is NUMBERS:
+            return Polynomial(other.ring, other.raw * self.raw.leading_coefficient())
+        else:
+            ring = join(ring, other.ring)
+            raw = self.lift(ring) * other.lift(ring)
+            if len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms):
+                # No relation ties an atom of one to an atom of the other.
+                return Polynomial(ring, raw)
+        return Polynomial(ring, ring.reduce(raw) if ring.related else raw)
+
+    def __neg__(self) -> Polynomial:
+        return Polynomial(self.ring, -self.raw)
+
+    def __sub__(self, other: Polynomial) -> Polynomial:
+        return self + -other
+
+    def __pow__(self, exponent: int) -> Polynomial:
+        if exponent == 1:
+            return self
+        self.check_exponent(exponent)
+        return Polynomial.reduced(self.ring, self.raw**exponent)
+
+    def check_exponent(self, exponent: int) -> None:
+        """Raise if a power is beyond the limits. That of ±exp(x) costs nothing, and has none."""
+        if len(self) > 1:
+            check_limit("power", exponent, "The exponent of a sum")
+        elif abs(self.raw.leading_coefficient()) not in {0, 1} or not all(
+            isinstance(atom, Exponential) for atom in self.atoms
+        ):
+            check_limit("exponent", exponent, "The exponent")
+
+    def scaled(self, factor: fmpq | int) -> Polynomial:
+        """The product with a number."""
+        return Polynomial(self.ring, self.raw * factor)
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    def __bool__(self) -> bool:
+        return not self.raw.is_zero()
+
+    @property
+    def is_one(self) -> bool:
+        """Whether this is the constant 1."""
+        return self.raw.is_one()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Polynomial.of", self.monomials())
+
+    def blocks(self) -> Collection[Polynomial]:
+        """Summands that FLINT holds."""
+        return (self,)
+
+    def monomials(self) -> dict[Monomial, fmpq]:
+        """The coefficient of each monomial."""
+        atoms = self.ring.atoms
+        return {
+            tuple(zip(compress(atoms, exponents), map(int, filter(None, exponents)))): value  # noqa: B905
+            for exponents, value in self.raw.terms()
+        }
+
+    @property
+    def atoms(self) -> frozenset[Atom]:
+        """The atoms that occur, which may be fewer than those of the ring."""
+        if self._atoms is None:
+            degrees = self.raw.degrees() if self.ring.atoms and self else ()
+            self._atoms = frozenset(compress(self.ring.atoms, degrees))
+        return self._atoms
+
+    @property
+    def variables(self) -> frozenset[Variable]:
+        """The diagonal variables that occur, also inside other atoms."""
+        if self._variables is None:
+            ring, found = self.ring, self.ring.variables
+            if found:
+                degrees = self.raw.degrees() if self else ()
+                found = frozenset().union(*compress(ring.variables_of_atoms, degrees))
+            self._variables = found
+        return self._variables
+
+    @property
+    def degree(self) -> int:
+        """The total degree."""
+        return max(int(block.raw.total_degree()) for block in self.blocks())
+
+    def as_number(self) -> fmpq | None:
+        """The value of a constant."""
+        return self.raw.leading_coefficient() if self.raw.is_constant() else None
+
+    def split(self, chosen: Callable[[Atom], object]) -> dict[Monomial, Polynomial]:
+        """The coefficient of each monomial in the chosen atoms."""
+        outer = set(filter(chosen, self.atoms))
+        if not outer:
+            return {(): self}
+        parts: dict[Monomial, dict[Monomial, fmpq]] = {}
+        for monomial, value in self.monomials().items():
+            key = tuple(x for x in monomial if x[0] in outer)
+            parts.setdefault(key, {})[tuple(x for x in monomial if x[0] not in outer)] = value
+        return {key: Polynomial.of(part) for key, part in parts.items()}
+
+    def compose(self, images: Mapping[Atom, Polynomial]) -> Polynomial:
+        """Replace atoms by polynomials."""
+        return Polynomial.sum(composer(block.ring, images)(block) for block in self.blocks())
+
+    def derivative(self, atom: Atom) -> Polynomial:
+        """The partial derivative by an atom that occurs."""
+        return Polynomial.sum(
+            Polynomial(block.ring, block.raw.derivative(block.ring.place(atom)[0]))
+            for block in self.blocks()
+            if atom in block.atoms
+        )
+
+    def quotient(self, divisor: Polynomial) -> Polynomial | None:
+        """The exact quotient, if division finds one."""
+        if not divisor.atoms <= self.atoms:
+            return None
+        ring = join(self.ring, divisor.ring)
+        above, below = self.lift(ring), divisor.lift(ring)
+        if ring.is_lacunary(above):
+            found = high_degrees.quotient(above, below)
+            return None if found is None else Polynomial.reduced(ring, found)
+        quotient, remainder = divmod(above, below)
+        return None if remainder else Polynomial.reduced(ring, quotient)
+
+    def gcd(self, other: Polynomial) -> Polynomial:
+        """A greatest common divisor."""
+        ring = join(self.ring, other.ring)
+        return Polynomial(ring, self.lift(ring).gcd(other.lift(ring)))
+
+    def factors(self) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+        """A number and irreducible factors, each primitive with a positive leading coefficient."""
+        ring, raw = self.ring, self.raw
+        number, factors = (
+            high_degrees.factors(raw, ring.exponentials) if ring.is_lacunary(raw) else raw.factor()
+        )
+        return number, [(Polynomial(ring, factor), int(power)) for factor, power in factors]
+
+
+class WidePolynomial(Polynomial):
+    """A polynomial in many atoms, such as a lattice's Σ ωᵢ Nᵢ.
+
+    It is held as one block for each set of atoms that a monomial has, so that its size is linear
+    in the number of monomials. One FLINT polynomial is built only to divide or factor it.
+    """
+
+    is_one = False
+
+    def __init__(self, blocks: list[Polynomial]) -> None:
+        self._blocks, self._lifted = blocks, None
+        self._atoms = frozenset().union(*(block.atoms for block in blocks))
+        self._variables = frozenset().union(*(atom.variables for atom in self._atoms))
+
+    @lazy
+    def ring(self) -> Ring:
+        """The ring of all the atoms."""
+        return ring_of(self.atoms)
+
+    @lazy
+    def raw(self) -> fmpq_mpoly:
+        """The whole polynomial in FLINT."""
+        return self.ring.build(self.monomials())
+
+    def __add__(self, other: Polynomial) -> Polynomial:
+        return Polynomial.sum([*self._blocks, other])
+
+    def __mul__(self, other: Polynomial) -> Polynomial:
+        check_limit("terms", len(self) * len(other), "The number of terms in a product")
+        return Polynomial.sum(x * y for x in self._blocks for y in other.blocks())
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Polynomial:
+        return self.scaled(-1)
+
+    def scaled(self, factor: fmpq | int) -> Polynomial:
+        """The product with a non-zero number."""
+        return WidePolynomial([block.scaled(factor) for block in self._blocks])
+
+    def __len__(self) -> int:
+        return sum(map(len, self._blocks))
+
+    def __bool__(self) -> bool:
+        return True
+
+    def blocks(self) -> Collection[Polynomial]:
+        """Summands that FLINT holds."""
+        return self._blocks
+
+    def monomials(self) -> dict[Monomial, fmpq]:
+        """The coefficient of each monomial."""
+        return {m: value for block in self._blocks for m, value in block.monomials().items()}
+
+    def narrowed(self) -> Polynomial:
+        """The ring is the smallest already."""
+        return self
+
+    def as_number(self) -> None:
+        """A polynomial in many atoms is not a constant."""
+
+
+def _scatter(summands: Iterable[Polynomial]) -> Polynomial:
+    by_atoms: dict[frozenset[object], Polynomial] = {}
+    for summand in summands:
+        parts: dict[frozenset[object], dict[Monomial, fmpq]] = {}
+        for monomial, value in summand.monomials().items():
+            parts.setdefault(frozenset(a.family for a, _ in monomial), {})[monomial] = value
+        for families, part in parts.items():
+            ring = ring_of(frozenset(atom for monomial in part for atom, _ in monomial))
+            if families in by_atoms:
+                ring = join(ring, by_atoms[families].ring)
+                by_atoms[families] = Polynomial(
+                    ring, by_atoms[families].lift(ring) + ring.build(part)
+                )
+            else:
+                by_atoms[families] = Polynomial(ring, ring.build(part))
+    blocks = [block for block in by_atoms.values() if block]
+    narrow = len(frozenset().union(*(block.ring.atom_set for block in blocks))) <= WIDEST
+    return Polynomial.sum(blocks) if narrow or len(blocks) == 1 else WidePolynomial(blocks)
+
+
+def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynomial], Polynomial]:
+    """The function that replaces atoms by polynomials, prepared for the polynomials of one ring."""
+    moved = {k: images[atom] for k, atom in enumerate(ring.atoms) if atom in images}
+    numbers = {k: n for k, image in moved.items() if (n := image.as_number()) is not None}
+    if not moved:
+        return lambda polynomial: polynomial
+    if len(numbers) == len(moved) and not ring.exponentials:
+        return lambda p: Polynomial(ring, p.raw.subs(numbers))  # type: ignore[arg-type]
+    kept = ring.atom_set.difference(images)
+    target = ring_of(kept.union(*[image.ring.atom_set for image in moved.values()]))
+    arguments = list(embedding(ring, target))
+    for k, image in moved.items():
+        arguments[k] = image.lift(target)
+
+    def compose(polynomial: Polynomial) -> Polynomial:
+        raw = polynomial.raw
+        if raw.is_constant():
+            return polynomial
+        if raw.total_degree() > _LOW_DEGREE:
+            degrees = raw.degrees()
+            for k, image in moved.items():
+                image.check_exponent(int(degrees[k]))
+        return Polynomial.reduced(target, raw.compose(*arguments, ctx=target.context))
+
+    return compose

@@ -1,0 +1,149 @@
+"""Rings: which atom each variable of a FLINT polynomial stands for.
+
+Every polynomial has a ring of its own atoms, so its cost does not grow with the rest of a model.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from functools import lru_cache
+from math import lcm
+
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+from rewrite.coefficients.polynomials.atoms import (
+    Atom,
+    Exponential,
+    Monomial,
+    Monomials,
+    Variable,
+    atom_key,
+)
+from rewrite.coefficients.polynomials.high_degrees import HIGH_DEGREE, without_pairs
+from rewrite.runtime.caching import lazy
+
+WIDEST = 40
+"""FLINT stores an exponent for every atom in every monomial, which is slow beyond this many."""
+
+
+class Ring:
+    """Sorted atoms, closed under their relations, with the finest root of each family."""
+
+    def __init__(self, atoms: frozenset[Atom]) -> None:
+        self.atoms = tuple(sorted(_finest(closure(atoms)), key=atom_key))
+        self.atom_set = frozenset(self.atoms)
+        self._positions = {atom.family: k for k, atom in enumerate(self.atoms)}
+        # FLINT keeps every context for good, so wide rings share them, with variables to spare.
+        count = len(self.atoms)
+        self.size = max(count, 1) if count <= WIDEST else 1 << count.bit_length()
+        self.context = fmpq_mpoly_ctx.get(("x", self.size), "lex")
+        self.related = any(atom.relation for atom in self.atoms)
+        self.variables_of_atoms = [atom.variables for atom in self.atoms]
+        self.variables: frozenset[Variable] = frozenset().union(*self.variables_of_atoms)
+
+    def place(self, atom: Atom) -> tuple[int, int]:
+        """(k, n) such that the atom is variable k to the power n."""
+        position = self._positions[atom.family]
+        return position, self.atoms[position].root // atom.root
+
+    def generator(self, atom: Atom) -> fmpq_mpoly:
+        """The atom as a polynomial of this ring."""
+        position, power = self.place(atom)
+        generator = self.context.gen(position)
+        return generator if power == 1 else generator**power
+
+    def exponents(self, monomial: Monomial) -> tuple[int, ...]:
+        """A monomial as FLINT writes it."""
+        exponents = [0] * self.size
+        for atom, exponent in monomial:
+            position, power = self.place(atom)
+            exponents[position] += power * exponent
+        return tuple(exponents)
+
+    def build(self, monomials: Monomials) -> fmpq_mpoly:
+        """The polynomial with the given coefficients. The monomials must be distinct."""
+        return self.context.from_dict({self.exponents(m): c for m, c in monomials.items()})
+
+    @lazy
+    def is_free(self) -> bool:
+        """Whether the atoms are unknowns without any relation, known or hidden."""
+        return not self.related and all(a.variables or a.symbols for a in self.atoms)
+
+    @lazy
+    def exponentials(self) -> list[int]:
+        """The positions of the exponentials. Each is next to its inverse."""
+        return [k for k, atom in enumerate(self.atoms) if isinstance(atom, Exponential)]
+
+    def is_lacunary(self, raw: fmpq_mpoly) -> bool:
+        """Whether a polynomial has a high degree in an exponential."""
+        degrees = raw.degrees() if self.exponentials else ()
+        return any(degrees[k] > HIGH_DEGREE for k in self.exponentials)
+
+    @lazy
+    def relations(self) -> list[tuple[int, int, fmpq_mpoly]]:
+        """(position, degree, relation) for each relation, outer roots first: a Gröbner basis."""
+        built = [(k, self.build(a.relation)) for k, a in enumerate(self.atoms) if a.relation]
+        leading = [(k, relation.monomial(0), relation) for k, relation in built]
+        return [(k, int(top[k]), relation) for k, top, relation in leading if not any(top[:k])]
+
+    def reduce(self, raw: fmpq_mpoly) -> fmpq_mpoly:
+        """The normal form of a polynomial under the relations."""
+        degrees = raw.degrees()
+        for position, degree, relation in self.relations:
+            if degrees[position] >= degree:
+                if degrees[position] > HIGH_DEGREE and position in self.exponentials:
+                    raw = without_pairs(raw, position, position + 1)
+                else:
+                    raw %= relation
+                degrees = raw.degrees()
+        return raw
+
+
+def closure(atoms: Iterable[Atom]) -> set[Atom]:
+    """The atoms, and those that their relations mention."""
+    found, waiting = set(atoms), list(atoms)
+    while waiting:
+        mentioned = {atom for monomial in waiting.pop().relation or () for atom, _ in monomial}
+        waiting += mentioned - found
+        found |= mentioned
+    return found
+
+
+def _finest(atoms: Iterable[Atom]) -> Iterable[Atom]:
+    finest: dict[Hashable, Atom] = {}
+    for atom in atoms:
+        other = finest.setdefault(atom.family, atom)
+        if other is not atom:
+            finest[atom.family] = atom.refined(lcm(atom.root, other.root))
+    return finest.values()
+
+
+_narrow_ring = lru_cache(maxsize=1 << 14)(Ring)
+
+
+def ring_of(atoms: frozenset[Atom]) -> Ring:
+    """The smallest ring that holds the atoms."""
+    if len(atoms) > WIDEST:
+        return Ring(atoms)
+    ring = _narrow_ring(atoms)
+    return ring if len(ring.atoms) == len(atoms) else _narrow_ring(ring.atom_set)
+
+
+@lru_cache(maxsize=1 << 14)
+def embedding(source: Ring, target: Ring) -> list[fmpq_mpoly]:
+    """The variables of one ring in another. Those that the other lacks become 0."""
+    zero, places = target.context.constant(0), target._positions
+    images = [target.generator(a) if a.family in places else zero for a in source.atoms]
+    return images + [zero] * (source.size - len(images))
+
+
+def join(first: Ring, second: Ring) -> Ring:
+    """The smallest ring that holds both."""
+    if second.atom_set <= first.atom_set:
+        return first
+    if first.atom_set <= second.atom_set:
+        return second
+    return ring_of(first.atom_set | second.atom_set)
+
+
+NUMBERS = ring_of(frozenset())

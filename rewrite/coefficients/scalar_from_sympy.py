@@ -1,0 +1,282 @@
+"""Reading commuting SymPy expressions and plain numbers as coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache, reduce
+from numbers import Complex, Integral, Real
+from numbers import Rational as RationalNumber
+from operator import mul
+
+import sympy as sp
+from flint import fmpq
+
+from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, vanishes
+from rewrite.coefficients.fractions.rational import expanded
+from rewrite.coefficients.inverses import inverse, zero_indicator
+from rewrite.coefficients.loci.locus import linear_form
+from rewrite.coefficients.polynomials.atoms import (
+    IMAGINARY_UNIT,
+    DiagonalSymbol,
+    Exponential,
+    Parameter,
+    Root,
+    Unity,
+    pinv,
+)
+from rewrite.coefficients.polynomials.high_degrees import HIGH_DEGREE
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.reduction import raised
+from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy, to_sympy
+from rewrite.errors import LimitError, RewriteError
+from rewrite.runtime.bounds import check_limit, current_limits
+
+_LARGEST_PRIME_SOUGHT = 1 << 16
+_HIGHEST_ROOT_OF_UNITY = 2000
+"""A higher one, such as exp(0.1234567 iπ), is an exponential like any other."""
+
+
+def from_number(number: complex | Decimal) -> Coefficient:
+    """A Python or NumPy number. A float is the decimal that it prints as."""
+    of = Coefficient.of
+    if isinstance(number, Integral):
+        return of(int(number))
+    if isinstance(number, Complex) and not isinstance(number, Real):
+        return from_number(number.real) + from_number(number.imag) * of(IMAGINARY_UNIT)
+    try:
+        exact = Fraction(number if isinstance(number, RationalNumber) else str(number))
+    except ValueError:
+        raise RewriteError(f"{number} is not a finite number.") from None
+    return of(fmpq(exact.numerator, exact.denominator))
+
+
+def exact(expr: sp.Expr) -> sp.Expr:
+    """The expression with each float replaced by the decimal that it prints as."""
+    floats = expr.atoms(sp.Float)
+    return expr.xreplace(
+        {x: sp.Rational(repr(float(x)) if x._prec == 53 else str(x)) for x in floats}
+    )
+
+
+def from_sympy(expr: sp.Expr) -> Coefficient:
+    """A commuting SymPy expression."""
+    if expr.args:
+        check_limit("nesting", nesting(expr), "The depth of a SymPy expression")
+    if not isinstance(expr, sp.Expr) or not expr.is_commutative:
+        raise RewriteError(f"{expr} is not a commuting scalar. Read operators with from_sympy.")
+    return _read(expr)
+
+
+def nesting(expr: sp.Basic) -> int:
+    """The depth of an expression, found without recursion."""
+    depth, level = 0, [expr]
+    while level := list({id(x): x for node in level for x in node.args}.values()):
+        depth += 1
+    return depth
+
+
+def _read(expr: sp.Expr) -> Coefficient:
+    if expr.is_Float:
+        expr = exact(expr)
+    if expr.is_Rational:
+        return Coefficient.of(fmpq(expr.p, expr.q))
+    if expr.is_Add:
+        return Coefficient.sum(map(_read, expr.args))
+    if expr.is_Mul:
+        return reduce(mul, map(_read, expr.args))
+    if isinstance(expr, DiagonalSymbol):
+        return Coefficient.of(expr.variable)
+    return _read_factor(exact(expr) if expr.args else expr)
+
+
+@lru_cache(maxsize=1 << 12)
+def _read_factor(expr: sp.Expr) -> Coefficient:
+    of = Coefficient.of
+    if expr.is_Symbol:
+        return of(Parameter(expr))
+    if expr is sp.I:
+        return of(IMAGINARY_UNIT)
+    if expr.is_Rational or expr.is_Add or expr.is_Mul:
+        return _read(expr)
+    if expr.is_Pow or isinstance(expr, sp.exp) or expr is sp.E:
+        return _power(*((sp.E, sp.S.One) if expr is sp.E else (expr.base, expr.exp)))
+    if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.Order):
+        raise RewriteError(f"{expr} is not a finite value.")
+    if any(x.is_commutative is False for x in sp.preorder_traversal(expr)):
+        raise RewriteError(
+            f"SymPy takes {expr} to commute, and so has forgotten its place in a product. "
+            "Read its argument with from_sympy, and then use .apply()."
+        )
+    if (reader := _FUNCTIONS.get(expr.func)) is not None:
+        return reader(*expr.args)
+    if isinstance(expr, sp.Function) and not isinstance(expr, sp.Piecewise):
+        canonical = expr.func(*(sp.expand(x) if isinstance(x, sp.Expr) else x for x in expr.args))
+        if canonical.func != expr.func:
+            return _read(canonical)
+        expr = canonical
+    return of(Parameter(expr))
+
+
+def integer_power(base: Coefficient, exponent: int) -> Coefficient:
+    """base**exponent. A negative exponent takes the pseudo-inverse."""
+    if base.polynomial is None:
+        check_limit("exponent" if base.size <= 1 else "power", abs(exponent), "The exponent")
+    else:
+        base.polynomial.check_exponent(abs(exponent))
+    if exponent >= 0:
+        return raised(base, exponent)
+    if vanishes(base):
+        raise RewriteError(f"Division by {to_sympy(base)}, which is zero.")
+    return raised(inverse(base), -exponent)
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
+    if exponent.is_Integer and base is not sp.E:
+        return integer_power(_read(base), int(exponent))
+    if base == 0:
+        return _kronecker_delta(exponent, sp.S.Zero)
+    if exponent.is_Rational and base is not sp.E:
+        _check_root(base, exponent)
+        return integer_power(_radical(base, exponent.q), exponent.p)
+    if base.is_Rational and not (base.is_prime or base == -1):
+        return reduce(mul, (_power(sp.Integer(p), exponent * k) for p, k in _primes(base)), ONE)
+    if base == -1:
+        return _exponential(sp.E, sp.pi * exponent * sp.I)
+    return _exponential(base, exponent)
+
+
+def _check_root(base: sp.Expr, exponent: sp.Rational) -> None:
+    if exponent.q > current_limits().power:
+        raise LimitError(
+            f"The exponent {exponent} takes a root of {base} whose order is above the limit "
+            "`power`. A float is the decimal that it prints as, so write sp.Rational(1, 3) for 1/3."
+        )
+
+
+def _primes(number: sp.Rational) -> list[tuple[int, int]]:
+    """The prime factors with their powers. One that is large may be composite."""
+    return list(sp.factorrat(number, limit=_LARGEST_PRIME_SOUGHT).items())
+
+
+def _radical(base: sp.Expr, root: int) -> Coefficient:
+    """base^(1/root), with positive factors of the base taken apart."""
+    if base.is_Rational:
+        roots = [
+            _root_of_unity(sp.Rational(1, root), sp.S.One)
+            if p == -1
+            else integer_power(_root(sp.Integer(p), root), k)
+            for p, k in _primes(base)
+        ]
+        return reduce(mul, roots, ONE)
+    result = ONE
+    for factor in sp.Mul.make_args(_factored(base) ** sp.Rational(1, root)):
+        inner, power = factor.as_base_exp()
+        if power.is_Rational and not (power.is_Integer or inner.is_Rational or inner is sp.E):
+            result *= integer_power(_root(sp.expand(inner), power.q), power.p)
+        else:
+            result *= _read(factor)
+    return result
+
+
+def _factored(expr: sp.Expr) -> sp.Expr:
+    """SymPy's factors, unless it would take exp(0.1234567 x) for a polynomial of huge degree."""
+    exponents = (x.exp.as_coeff_Mul(rational=True)[0] for x in expr.atoms(sp.exp, sp.Pow))
+    return expr if any(x.q > 1 and abs(x.p) > HIGH_DEGREE for x in exponents) else sp.factor(expr)
+
+
+def _root(base: sp.Expr, root: int, radicand: sp.Expr | None = None) -> Coefficient:
+    of = Coefficient.of
+    rational = _read(base if radicand is None else radicand).rational
+    if rational is None:
+        return of(Parameter(base ** sp.Rational(1, root)))
+    below, above = rational.together()
+    if not above:
+        return ZERO
+    # The atom is d (n/d)^(1/k), because its k-th power n d^(k−1) is a polynomial.
+    scale = expanded(below)
+    monomials = frozenset((above * scale ** (root - 1)).monomials().items())
+    atom = Root(root, base, monomials, polynomial_to_sympy(scale) if below else sp.S.One)
+    return of(atom) * inverse(of(scale))
+
+
+def _exponential(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
+    """base^exponent, with one atom for each monomial of the exponent."""
+    result = ONE
+    plain = all(x.is_Atom for x in sp.Mul.make_args(exponent))
+    for term in sp.Add.make_args(exponent if plain else sp.expand(exponent)):
+        multiple, rest = term.as_coeff_Mul(rational=True)
+        factors = sp.Mul.make_args(rest)
+        phase = sp.I in factors
+        angle = sp.Mul(*(x for x in factors if x is not sp.I))
+        if base is not sp.E:
+            _check_root(base, multiple)
+        is_turn = phase and sp.pi in factors and multiple.q <= _HIGHEST_ROOT_OF_UNITY
+        if rest == 1 and base is not sp.E:
+            result *= _power(base, multiple)
+        elif base is sp.E and is_turn and (angle / sp.pi).is_integer:
+            result *= _root_of_unity(multiple, angle / sp.pi)
+        elif base is sp.E and isinstance(rest, sp.log):
+            result *= _power(rest.args[0], multiple)
+        else:
+            atom = Exponential(multiple.q, base, angle, phase, 1 if multiple.p > 0 else -1)
+            result *= Coefficient.of(Polynomial.atom(atom) ** abs(multiple.p))
+    return result
+
+
+def _root_of_unity(multiple: sp.Rational, n: sp.Expr) -> Coefficient:
+    """exp(iπ multiple n), in surds where they are simple."""
+    if n == 1 and 12 % multiple.q == 0:
+        angle = sp.pi * multiple
+        return _read(sp.cos(angle)) + _read(sp.sin(angle)) * _read(sp.I)
+    return raised(Coefficient.of(Unity(multiple.q, n)), int(multiple.p % (2 * multiple.q)))
+
+
+def _cosh(x: sp.Expr) -> Coefficient:
+    return (_exponential(sp.E, x) + _exponential(sp.E, -x)).scaled(fmpq(1, 2))
+
+
+def _sinh(x: sp.Expr) -> Coefficient:
+    return (_exponential(sp.E, x) - _exponential(sp.E, -x)).scaled(fmpq(1, 2))
+
+
+def _cos(x: sp.Expr) -> Coefficient:
+    return _cosh(sp.I * x)
+
+
+def _sin(x: sp.Expr) -> Coefficient:
+    return _sinh(sp.I * x) * -_read(sp.I)
+
+
+def _absolute(z: sp.Expr) -> Coefficient:
+    return _root(sp.Abs(z) ** 2, 2, sp.expand(z * sp.conjugate(z)))
+
+
+def _kronecker_delta(x: sp.Expr, y: sp.Expr, *_range: sp.Expr) -> Coefficient:
+    difference = sp.expand(x - y)
+    polynomial = _read(difference).polynomial
+    if polynomial is not None and linear_form(polynomial) is not None:
+        return zero_indicator(Coefficient.of(polynomial))
+    argument = -difference if difference.could_extract_minus_sign() else difference
+    return Coefficient.of(Parameter(sp.KroneckerDelta(argument, 0)))
+
+
+_FUNCTIONS: dict[type, Callable[..., Coefficient]] = {
+    sp.cos: _cos,
+    sp.sin: _sin,
+    sp.tan: lambda x: _sin(x) * integer_power(_cos(x), -1),
+    sp.cot: lambda x: _cos(x) * integer_power(_sin(x), -1),
+    sp.sec: lambda x: integer_power(_cos(x), -1),
+    sp.csc: lambda x: integer_power(_sin(x), -1),
+    sp.cosh: _cosh,
+    sp.sinh: _sinh,
+    sp.tanh: lambda x: _sinh(x) * integer_power(_cosh(x), -1),
+    sp.coth: lambda x: _cosh(x) * integer_power(_sinh(x), -1),
+    sp.sech: lambda x: integer_power(_cosh(x), -1),
+    sp.re: lambda z: (_read(z) + _read(sp.conjugate(z))).scaled(fmpq(1, 2)),
+    sp.im: lambda z: (_read(z) - _read(sp.conjugate(z))).scaled(fmpq(-1, 2)) * _read(sp.I),
+    sp.Abs: _absolute,
+    sp.KroneckerDelta: _kronecker_delta,
+    pinv: lambda x: inverse(_read(x)),
+}

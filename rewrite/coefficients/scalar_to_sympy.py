@@ -1,0 +1,123 @@
+"""Writing coefficients in SymPy, as sums of fractions with factored denominators."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from rewrite.coefficients.coefficient import Coefficient
+from rewrite.coefficients.fractions.factors import Denominator, Factor
+from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.loci.locus import Box, Locus, is_inhabited, meet
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Exponential, Monomial, pinv
+from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+
+_LARGEST_FACTORED = 40
+_Wave = frozenset[tuple[Any, int]]
+"""Exponentials with their powers."""
+
+
+def to_sympy(value: Coefficient, box: Box = ()) -> sp.Expr:
+    """An expression that has the coefficient's value at every label in the box.
+
+    A projector is a `KroneckerDelta`, and a denominator that vanishes at some label is a `pinv`.
+    """
+    terms = []
+    for locus, rational in value.pieces.items():
+        vanishing = frozenset(
+            factor
+            for factor in rational.factors
+            if any((both := meet(locus, z)) and is_inhabited(both, box) for z in factor.zeros)
+        )
+        terms.append(_delta(locus) * rational_to_sympy(rational, vanishing))
+    return sp.Add(*terms)
+
+
+def _delta(locus: Locus) -> sp.Expr:
+    sides = ((pivot.expr, polynomial_to_sympy(locus.images[pivot])) for pivot in locus.solved)
+    return sp.Mul(*(sp.KroneckerDelta(*pair) for pair in sides))
+
+
+def rational_to_sympy(rational: Rational, vanishing: frozenset[Factor] = frozenset()) -> sp.Expr:
+    """A sum of fractions. The `vanishing` factors are written as pseudo-inverses."""
+    return sp.Add(*(fraction_to_sympy(*x, vanishing) for x in rational.fractions.items()))
+
+
+def fraction_to_sympy(
+    below: Denominator, above: Polynomial, vanishing: frozenset[Factor] = frozenset()
+) -> sp.Expr:
+    """One fraction, with a short numerator factored."""
+    inverses = [
+        pinv(factor_to_sympy(factor)) ** k if factor in vanishing else factor_to_sympy(factor) ** -k
+        for factor, k in Counter(below).items()
+    ]
+    oscillates = any(isinstance(atom, Exponential) for atom in above.atoms)
+    if oscillates or not 1 < len(above) <= _LARGEST_FACTORED or not (below or above.degree > 1):
+        return sp.Mul(polynomial_to_sympy(above), *inverses)
+    number, factors = above.factors()
+    return sp.Mul(
+        sympy_number(number), *(polynomial_to_sympy(f) ** k for f, k in factors), *inverses
+    )
+
+
+@lru_cache(maxsize=1 << 12)
+def factor_to_sympy(factor: Factor) -> sp.Expr:
+    """A factor of a denominator."""
+    return polynomial_to_sympy(factor.polynomial)
+
+
+def polynomial_to_sympy(polynomial: Polynomial) -> sp.Expr:
+    """A polynomial, with each balanced pair of exponentials as a cosine or a sine."""
+    if not any(isinstance(atom, Exponential) for atom in polynomial.atoms):
+        return sp.Add(*(_term(m, c) for m, c in polynomial.monomials().items()))
+    split = polynomial.split(lambda atom: isinstance(atom, Exponential) and atom.base is sp.E)
+    waves: dict[_Wave, Polynomial] = {frozenset(monomial): part for monomial, part in split.items()}
+    terms = []
+    for wave in sorted(waves, key=lambda w: sorted((atom.key, k) for atom, k in w)):
+        if wave in waves:
+            terms.append(_wave(wave, waves))
+    return sp.Add(*terms)
+
+
+def _wave(wave: _Wave, waves: dict[_Wave, Polynomial]) -> sp.Expr:
+    """c e^x + d e^(−x), which are taken out of `waves`."""
+    c = waves.pop(wave)
+    x = sp.Add(*(atom.expr.as_base_exp()[1] * k for atom, k in wave))
+    mirror = frozenset((atom.inverse, k) for atom, k in wave)
+    if mirror not in waves:
+        return _plain(c) * sp.exp(x)
+    d = waves.pop(mirror)
+    even, odd = c + d, c - d
+    if len(even) + len(odd) > max(len(c), len(d)):
+        return _plain(c) * sp.exp(x) + _plain(d) * sp.exp(-x)
+    if all(atom.phase for atom, _ in wave):
+        angle = sp.expand(x / sp.I)
+        return _plain(even) * sp.cos(angle) + _plain(
+            odd * Polynomial.atom(IMAGINARY_UNIT)
+        ) * sp.sin(angle)
+    return _plain(even) * sp.cosh(x) + _plain(odd) * sp.sinh(x)
+
+
+def _plain(polynomial: Polynomial) -> sp.Expr:
+    return sp.factor_terms(sp.Add(*(_term(m, c) for m, c in polynomial.monomials().items())))
+
+
+def _term(monomial: Monomial, number: fmpq) -> sp.Expr:
+    return sp.Mul(sympy_number(number), *(atom.expr**power for atom, power in monomial))
+
+
+def one_fraction(value: Coefficient) -> sp.Expr:
+    """Each piece over a common denominator, with its numerator factored."""
+    terms = []
+    for locus, rational in value.pieces.items():
+        below, above = rational.together()
+        number, factors = above.factors()
+        parts = [polynomial_to_sympy(factor) ** k for factor, k in factors]
+        parts += [1 / factor_to_sympy(factor) for factor in below]
+        terms.append(sp.Mul(_delta(locus), sympy_number(number), *parts))
+    return sp.Add(*terms)

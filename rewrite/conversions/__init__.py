@@ -1,0 +1,1 @@
+"""SymPy, QuTiP and OpenFermion, in and out."""

@@ -1,0 +1,119 @@
+"""Operators as QuTiP objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from rewrite.algebra.products import Accumulator
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.inverses import denominators
+from rewrite.coefficients.polynomials.atoms import Atom, Exponential
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.numerics.array_evaluation import require_values
+from rewrite.numerics.matrices import Basis
+from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import require_symbol
+from rewrite.pickling import pickled
+from rewrite.runtime.caching import lazy
+from rewrite.runtime.optional_libraries import require
+
+_DIGITS = 50
+"""Envelopes are held multiplied out, so (t − 1000)⁸ needs many more digits than a float has."""
+
+
+def to_qutip(operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol | None) -> Any:
+    """A `Qobj`, or a `QobjEvo` in `time`. A symbol that is named t needs no mention."""
+    qutip, symbols = require("qutip"), operator.free_symbols
+    time = (
+        next((s for s in symbols if s.name == "t"), None)
+        if time is None
+        else require_symbol(time, "Time")
+    )
+    require_values(
+        symbols - {time}, "Put numbers in with .subs() first, and name the time with time=."
+    )
+    if time not in symbols:
+        return _static(operator, dims)
+    if not all(map(_is_separable, operator._words.values())):
+        return qutip.QobjEvo(partial(_at, operator, dims, time))
+    parts: dict[Coefficient, Accumulator] = {}
+    for word, value in operator._words.items():
+        for function, constant in _separated(value):
+            parts.setdefault(function, Accumulator()).add(word, constant)
+    matrices = {f: _static(operator._with(total.result()), dims) for f, total in parts.items()}
+    # Compressing would drop a matrix whose entries are small, whatever its function is.
+    return qutip.QobjEvo(
+        [x if f == ONE else [x, _Function(to_sympy(f), time)] for f, x in matrices.items()],
+        compress=False,
+    )
+
+
+def _static(operator: Operator, dims: Mapping[Any, Any]) -> Any:
+    shape = list(Basis(operator, dims).shape) or [1]
+    matrix = require("scipy.sparse").csr_matrix(operator.to_matrix(dims, sparse=True))
+    return require("qutip").Qobj(matrix, dims=[shape, shape])
+
+
+def _at(operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol, t: float) -> Any:
+    return _static(operator.subs(time, t), dims)
+
+
+def _is_separable(value: Coefficient) -> bool:
+    """Whether no function and no denominator has both time, the only parameter, and a label."""
+    groups = [[atom] for atom in value.atoms]
+    groups += [list(factor.polynomial.atoms) for factor in denominators(value)]
+    return not any(
+        any(atom.parameters for atom in atoms) and any(atom.variables for atom in atoms)
+        for atoms in groups
+    )
+
+
+def _separated(value: Coefficient) -> Iterator[tuple[Coefficient, Coefficient]]:
+    """Pairs of a function of time and a constant. An envelope stays whole, and a carrier apart."""
+
+    def is_outer(atom: Atom) -> bool:
+        return bool(atom.variables or (isinstance(atom, Exponential) and atom.phase))
+
+    for locus, rational in value.pieces.items():
+        for below, above in rational.fractions.items():
+            moving = tuple(f for f in below if any(a.parameters for a in f.polynomial.atoms))
+            fixed = tuple(f for f in below if f not in moving)
+            for monomial, envelope in above.split(is_outer).items():
+                function = Polynomial.monomial(tuple(x for x in monomial if x[0].parameters))
+                constant = Polynomial.monomial(tuple(x for x in monomial if not x[0].parameters))
+                if any(atom.parameters for atom in envelope.atoms):
+                    function *= envelope
+                else:
+                    constant *= envelope
+                yield (
+                    Coefficient.of(Rational({moving: function})),
+                    Coefficient({locus: Rational({fixed: constant})}),
+                )
+
+
+class _Function:
+    """A function of time that can be pickled, as QuTiP's parallel solvers need."""
+
+    def __init__(self, expr: sp.Expr, time: sp.Symbol) -> None:
+        require_values(expr.atoms(AppliedUndef), "Put a function in with .subs() first.")
+        self._expr, self._time = expr, time
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("_Function", self._expr, self._time)
+
+    @lazy
+    def _compiled(self) -> Callable[[Any], Any]:
+        function: Callable[[Any], Any] = sp.lambdify(self._time, self._expr, "mpmath")
+        return function
+
+    def __call__(self, t: float) -> complex:
+        with mpmath.workdps(_DIGITS):
+            return complex(self._compiled(mpmath.mpf(t)))

@@ -1,0 +1,1 @@
+"""Matrices, NumPy functions and plots. Importing the package loads none of their libraries."""

@@ -1,0 +1,138 @@
+"""Matrices whose entries are the exact elements of the untruncated operator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from math import prod
+from numbers import Integral
+from operator import length_hint
+from typing import Any
+
+import numpy as np
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.words import Syllable, Word
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.errors import RewriteError
+from rewrite.numerics.array_evaluation import Evaluator, as_complex, require_values
+from rewrite.numerics.rounding_errors import Array
+from rewrite.operators.operator import Operator
+from rewrite.runtime.bounds import check_limit
+from rewrite.runtime.caching import Memo
+from rewrite.runtime.optional_libraries import require
+from rewrite.states.actions import act
+from rewrite.states.basis_states import Label, by_name, label, modes_of
+from rewrite.states.matrix_elements import filling, passed_by
+
+_REMEDY = "Put numbers in with .subs() first."
+
+
+class Basis:
+    """The states of a matrix: a list of labels for each mode, in tensor order."""
+
+    def __init__(self, operator: Operator, dims: Mapping[Any, Any], sparse: bool = True) -> None:
+        dims, self._modes = by_name(dims, operator._modes)
+        if missing := sorted({mode.name for mode in modes_of(operator._words)} - dims.keys()):
+            raise RewriteError(
+                f"dims has no size for the mode {missing[0]!r}, on which the operator acts. "
+                "Add one."
+            )
+        rows = prod(int(x) if isinstance(x, Integral) else length_hint(x) for x in dims.values())
+        check_limit("terms", rows, "The number of rows of a matrix")
+        if not sparse:
+            check_limit("work", rows**2, "The number of entries of a matrix without sparse=True")
+        self.labels = {name: _labels(name, self._modes.get(name), x) for name, x in dims.items()}
+        self.shape = tuple(map(len, self.labels.values()))
+        self.size = prod(self.shape)
+        self._syllables = Memo(self._syllable)
+
+    def _syllable(self, syllable: Syllable) -> tuple[Array, Array, Array]:
+        labels = self.labels[syllable.name]
+        rows = {x: k for k, x in enumerate(labels)}
+        entries = [
+            (rows[bra], column, amplitude)
+            for column, ket in enumerate(labels)
+            for bra, amplitude in act(syllable.mode, syllable.letters, ket).items()
+            if bra in rows
+        ]
+        require_values({s for *_, x in entries for s in x.free_symbols}, _REMEDY)
+        indices = (np.array([entry[k] for entry in entries], dtype=int) for k in (0, 1))
+        return next(indices), next(indices), np.array([as_complex(x) for *_, x in entries])
+
+    def entries(self, word: Word, value: Coefficient) -> tuple[Array, Array, Array]:
+        """The rows, the columns and the values of one term. Each mode has an axis until the end."""
+        syllables, passed = {s.name: s for s in word.syllables}, passed_by(word, self.labels)
+        rows = columns = np.zeros((), dtype=int)
+        amplitudes, labels = np.ones(()), {}
+        for axis, (name, states) in enumerate(self.labels.items()):
+            mode, every = self._modes.get(name), np.arange(len(states))
+            bra, ket, factor = (
+                self._syllables[syllables[name]]
+                if name in syllables
+                else (every, every, np.ones(len(states)))
+            )
+            if name in passed:
+                factor = (
+                    factor * np.array([(-1) ** int(filling(name, mode, x)) for x in states])[ket]
+                )
+            rows, columns = (
+                (rows[..., None] * len(states) + bra),
+                (columns[..., None] * len(states) + ket),
+            )
+            amplitudes = amplitudes[..., None] * factor
+            for k, variable in enumerate(mode.variables.values() if mode else ()):
+                if variable in value.variables:
+                    column = np.array([as_complex(x[k]).real for x in states])[bra]
+                    labels[variable.expr] = column.reshape(-1, *[1] * (len(self.shape) - axis - 1))
+        evaluator = Evaluator(value)
+        require_values(evaluator.symbols, _REMEDY)
+        return rows.ravel(), columns.ravel(), np.ravel(amplitudes * evaluator(labels))
+
+
+def _labels(name: str, mode: Mode | None, given: Any) -> list[Label]:
+    if isinstance(given, Integral):
+        size = int(given)
+        given = list(_first_labels(mode, size)) if size > 0 else []
+        if len(given) < size:
+            raise RewriteError(
+                f"The mode {name!r} has {len(given)} states, not {size}. Lower its size in dims."
+            )
+    if not hasattr(given, "__len__") or len(given) == 0:
+        raise RewriteError(
+            f"dims needs a size from 1 up, or a list of labels, for the mode {name!r}."
+        )
+    labels = [label(name, mode, x) for x in given]
+    if len(set(labels)) < len(labels):
+        raise RewriteError(f"dims names a state of the mode {name!r} twice.")
+    return labels
+
+
+def _first_labels(mode: Mode | None, size: int) -> Iterator[Any]:
+    if mode is not None and mode.algebra.states is not None:
+        return iter(mode.algebra.states(size))
+    if mode is None or not mode.variables:
+        return iter(range(size))
+    variable, *others = mode.variables
+    if others or variable.labels is None:
+        raise RewriteError(f"The mode {mode} has no first states. List their labels in dims.")
+    return map(sympy_number, sorted(islice(variable.labels, size)))
+
+
+def to_matrix(operator: Operator, dims: Mapping[Any, Any], sparse: bool) -> Any:
+    """The matrix in a basis. It is real if all its entries are."""
+    basis = Basis(operator, dims, sparse)
+    shape = (basis.size, basis.size)
+    scipy = require("scipy.sparse") if sparse else None
+    entries = [basis.entries(word, value) for word, value in operator._words.items()]
+    nothing = np.zeros(0, dtype=int)
+    rows, columns, values = (np.concatenate([nothing, *(x[k] for x in entries)]) for k in range(3))
+    values = values if values.imag.any() else values.real.astype(float)
+    if scipy is not None:
+        matrix = scipy.csr_array((values, (rows, columns)), shape=shape)
+        matrix.eliminate_zeros()
+        return matrix
+    dense = np.zeros(shape, dtype=values.dtype)
+    np.add.at(dense, (rows, columns), values)
+    return dense

@@ -1,0 +1,1 @@
+"""`Operator`: its arithmetic, and what a user can ask of one."""

@@ -1,0 +1,281 @@
+"""Sums of coefficient × word in normal form, with their arithmetic and equality."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar, NoReturn, Self, TypeVar
+
+import sympy as sp
+
+from rewrite.algebra.modes import Mode, include, merge
+from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
+from rewrite.algebra.words import IDENTITY, Word
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.analysis.functions import apply
+from rewrite.coefficients.inverses import inverse
+from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.dispatch import Printable, as_operator
+from rewrite.engine.term_trees import Term
+from rewrite.errors import RewriteError
+from rewrite.pickling import pickled
+from rewrite.runtime.bounds import check_limit
+from rewrite.runtime.caching import lazy
+from rewrite.runtime.garbage_collection import collecting_seldom
+from rewrite.states.basis_states import modes_of
+
+T = TypeVar("T", bound="NormalForm")
+
+_EAGER_SUMMANDS = 16
+"""A longer chain of `+` is added up when it is first used, so that `sum()` takes linear time."""
+
+
+class NotSympyError(RewriteError, sp.SympifyError):  # type: ignore[misc]
+    """On this error SymPy's arithmetic steps back, and its functions tell the user."""
+
+    def __str__(self) -> str:
+        return "SymPy cannot take an operator. Use D.apply(sp.sqrt) for sp.sqrt(D), or .to_sympy()."
+
+
+def _coercing(
+    method: Callable[[Any, Any], NormalForm],
+) -> Callable[[T, Any], T]:
+    def coerced(self: NormalForm, other: Any) -> Any:
+        if isinstance(other, NormalForm):
+            return method(self, other)
+        convert = None if isinstance(other, Term) else as_operator.for_types[type(other),]
+        if convert is not None:
+            return method(self, convert(other))
+        is_numpy_scalar = getattr(other, "shape", None) == () and hasattr(other, "item")
+        return coerced(self, other.item()) if is_numpy_scalar else NotImplemented
+
+    return coerced
+
+
+class NormalForm(Printable):
+    """The arithmetic of `Operator`, on which the questions that it answers are built."""
+
+    __array_ufunc__: ClassVar[None] = None
+    _op_priority = 100.0  # A SymPy matrix on the left leaves the product to the operator.
+    _chain: tuple[Self, Self] | None = None
+    _summands = 1
+    _from_floats = False
+
+    def __new__(cls, value: Any = 0) -> Self:
+        """The normal form of a value."""
+        convert = as_operator.for_types[type(value),]
+        if convert is None:
+            raise RewriteError(f"{value!r} is not an operator, a number or a SymPy expression.")
+        result: Self = convert(value)
+        return result
+
+    @classmethod
+    def _of(cls, words: Terms, modes: Mapping[str, Mode], from_floats: bool = False) -> Self:
+        """An operator from its normal form, and the modes that went into it."""
+        operator = object.__new__(cls)
+        operator.__dict__.update(_words=words, _modes=modes, _from_floats=from_floats)
+        return operator
+
+    def _with(self, words: Terms, other: NormalForm | None = None) -> Self:
+        """An operator derived from this one, and perhaps from another."""
+        other = self if other is None else other
+        return self._of(
+            words, merge(self._modes, other._modes), self._from_floats or other._from_floats
+        )
+
+    def _map(self, function: Callable[[Word, Coefficient], Coefficient]) -> Self:
+        """The operator with a function applied to each coefficient."""
+        total = Accumulator()
+        for word, value in self._words.items():
+            total.add(word, function(word, value))
+        return self._with(total.result())
+
+    @lazy
+    def _total(self) -> NormalForm:
+        leaves, waiting = [], [self]
+        while waiting:
+            operator = waiting.pop()
+            chain = operator._chain
+            if chain is None:
+                leaves.append(operator.__dict__.get("_total", operator))
+            else:
+                waiting += chain[::-1]
+        total = self.sum(leaves)
+        self.__dict__.update(_total=total, _chain=None)
+        return total
+
+    @lazy
+    def _words(self) -> Terms:
+        return self._total._words
+
+    @lazy
+    def _modes(self) -> Mapping[str, Mode]:
+        return self._total._modes
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"An operator is immutable, so {name!r} cannot be set.")
+
+    def _sympy_(self) -> NoReturn:
+        raise NotSympyError(None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Operator._of", self._words, self._modes, self._from_floats)
+
+    @classmethod
+    @collecting_seldom()
+    def sum(cls, summands: Iterable[Any]) -> Self:
+        """The sum of many operators, in time linear in their number."""
+        alike: dict[Word, list[Coefficient]] = {}
+        modes: dict[str, Mode] = {}
+        from_floats = False
+        for summand in summands:
+            operator = summand if isinstance(summand, NormalForm) else cls(summand)
+            include(modes, operator._modes)
+            from_floats |= operator._from_floats
+            for word, value in operator._words.items():
+                alike.setdefault(word, []).append(value)
+        check_limit("terms", len(alike), "The number of terms of an operator")
+        totals = (
+            (w, x[0] if len(x) == 1 else reduced(Coefficient.sum(x), w.box))
+            for w, x in alike.items()
+        )
+        return cls._of({word: total for word, total in totals if total}, modes, from_floats)
+
+    def _add(self, other: NormalForm) -> Self:
+        count = self._summands + other._summands
+        # Only a chain that grows by short links waits, so no summand is shared many times over.
+        if count <= _EAGER_SUMMANDS or min(self._summands, other._summands) > _EAGER_SUMMANDS:
+            total = self.sum((self, other))
+        else:
+            total = object.__new__(type(self))
+            total.__dict__.update(
+                _chain=(self, other), _from_floats=self._from_floats or other._from_floats
+            )
+        total.__dict__["_summands"] = min(count, _EAGER_SUMMANDS + 1)
+        return total
+
+    def _multiply(self, other: NormalForm) -> Self:
+        result = self._with({}, other)
+        total = Accumulator()
+        total.add_products(self._words, other._words)
+        return result._with(total.result())
+
+    def _inverse(self) -> Self:
+        if not self._words:
+            raise RewriteError("Division by an operator that is zero.")
+        if len(self._words) == 1:
+            ((word, value),) = self._words.items()
+            bare = self._with({word: ONE})
+            if word is IDENTITY or not (bare * bare.dag() - 1 or bare.dag() * bare - 1):
+                return bare.dag() * self._with({IDENTITY: inverse(value)})
+        raise RewriteError(
+            f"Cannot divide by {self!r}, which is not diagonal. Divide only by functions of number "
+            "operators and level projectors, or expand the inverse as a series."
+        )
+
+    __add__ = _coercing(_add)
+    __radd__ = _coercing(lambda x, y: y._add(x))
+    __sub__ = _coercing(lambda x, y: x._add(-y))
+    __rsub__ = _coercing(lambda x, y: y._add(-x))
+    __mul__ = _coercing(_multiply)
+    __rmul__ = _coercing(lambda x, y: y._multiply(x))
+    __truediv__ = _coercing(lambda x, y: x._multiply(y._inverse()))
+    __rtruediv__ = _coercing(lambda x, y: y._multiply(x._inverse()))
+
+    def __neg__(self) -> Self:
+        return self._with({word: -value for word, value in self._words.items()})
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __pow__(self, exponent: Any) -> Self:
+        number = NormalForm(exponent)._diagonal("An exponent").as_number()
+        if number is None or number.q != 1:
+            power = NormalForm(exponent)._scalar("The exponent of an operator")
+            return self.apply(lambda x: x**power)
+        n, base = abs(int(number.p)), self._inverse() if number < 0 else self
+        if sum(value.size for value in base._words.values()) > 1:
+            # Squaring a sum costs more than multiplying by it again.
+            check_limit("power", n, "The exponent of a sum of operators")
+            result = self._with({IDENTITY: ONE})
+            for _ in range(n):
+                result *= base
+            return result
+        check_limit("exponent", n, "The exponent")
+        if n <= 1:
+            return base if n else self._with({IDENTITY: ONE})
+        half = base ** (n // 2)
+        size = sum(value.size for value in half._words.values())
+        check_limit("power", 2 * size - 2, "The degree of a power")
+        return half * half * base if n % 2 else half * half
+
+    def __rpow__(self, base: Any) -> Self:
+        scalar = NormalForm(base)._scalar("The base of a power with an operator as exponent")
+        return self.apply(lambda x: scalar**x)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, NormalForm):
+            if isinstance(other, Term) or as_operator.for_types[type(other),] is None:
+                return NotImplemented
+            try:
+                other = NormalForm(other)
+            except RewriteError:
+                return False
+        mine, theirs = self._words, other._words
+        return mine.keys() == theirs.keys() and all(
+            value is theirs[word] or not reduced(value - theirs[word], word.box)
+            for word, value in mine.items()
+        )
+
+    @lazy
+    def _hash(self) -> int:
+        samples = {word: value.sample(word.box) for word, value in self._words.items()}
+        if samples.keys() <= {IDENTITY}:
+            return hash(samples.get(IDENTITY, 0))
+        return hash(frozenset(samples.items()))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __bool__(self) -> bool:
+        return bool(self._words)
+
+    def _diagonal(self, subject: str) -> Coefficient:
+        """The coefficient of a diagonal operator."""
+        for word in self._words:
+            if word is not IDENTITY:
+                raise RewriteError(
+                    f"{subject} must be diagonal, but has the term {word}. "
+                    "Use only number operators and level projectors in it."
+                )
+        return self._words.get(IDENTITY, Coefficient({}))
+
+    def _scalar(self, subject: str) -> sp.Expr:
+        value = self._diagonal(subject)
+        if value.variables:
+            raise RewriteError(f"{subject} must be a scalar, not {self!r}.")
+        return to_sympy(value)
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        """The names of the modes that the operator acts on, sorted."""
+        return tuple(sorted(mode.name for mode in modes_of(self._words)))
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        """The parameters."""
+        atoms = (atom for value in self._words.values() for atom in value.atoms)
+        return {s for atom in atoms for s in atom.parameters}
+
+    def dag(self) -> Self:
+        """The adjoint. A symbol is complex unless SymPy knows it to be real."""
+        return self._with(adjoint(self._words))
+
+    def apply(self, function: Callable[[sp.Expr], sp.Expr]) -> Self:
+        """A SymPy function of a diagonal operator, such as `N.apply(sp.sqrt)`."""
+        value = apply(function, self._diagonal("The argument of a function"))
+        return self._with({IDENTITY: ONE})._map(lambda _word, _one: value)
+
+    @lazy
+    def _parts(self) -> Parts:
+        return Parts(self._words)

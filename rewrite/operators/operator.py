@@ -1,0 +1,118 @@
+"""`Operator`, and the questions that a user can ask of one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from rewrite import dispatch
+from rewrite.coefficients.analysis.calculus import derivative
+from rewrite.coefficients.analysis.harmonics import Clock
+from rewrite.coefficients.scalar_to_sympy import one_fraction
+from rewrite.engine.rule_sets import as_rule_set
+from rewrite.engine.rules import Rule
+from rewrite.engine.term_trees import Term
+from rewrite.operators.normal_form import NormalForm
+from rewrite.operators.parameters import require_symbol, substitute, taylor, weights_of
+from rewrite.operators.term_table import TermTable, coefficient, term_table
+from rewrite.operators.written_out import tree
+from rewrite.states.matrix_elements import element
+
+
+class Operator(NormalForm):
+    """A sum of coefficient × word, with the coefficient on the left. It is immutable.
+
+    Each word is irreducible under the rules of its modes, and no coefficient is zero on the states
+    that its word reaches. `Operator(x)` evaluates a term, a number or a SymPy expression.
+
+    >>> from rewrite import boson
+    >>> a = boson("a")
+    >>> (a + a.dag()) ** 2
+    2*N_a + 1 + a†² + a²
+    """
+
+    def subs(self, mapping: Any, value: Any = None, /) -> Operator:
+        """Put values in for parameters, all at once: `H.subs({g: 0.1})` or `H.subs(g, 0.1)`.
+
+        A state on which a denominator then vanishes raises `ResonanceError` in `element`.
+        """
+        return substitute(self, mapping if value is None else {mapping: value})
+
+    def element(self, bra: Mapping[Any, Any], ket: Mapping[Any, Any]) -> sp.Expr:
+        """The exact matrix element between orthonormal states, each given as {mode name: label}.
+
+        >>> from rewrite import boson
+        >>> boson("a").element({"a": 1}, {"a": 2})
+        sqrt(2)
+        """
+        return element(self._words, self._modes, bra, ket)
+
+    def terms(self, basis: str | None = None) -> TermTable[Operator]:
+        """The coefficient of each word, as a mapping between operators. An absent word gives 0.
+
+        Level projectors count as words. With `basis="pauli"`, qubits use the Pauli operators.
+        """
+        return term_table(self, basis)
+
+    def coefficient(self, word: Any, basis: str | None = None) -> Operator:
+        """The diagonal factor of a word such as `a * s[0, 1]`, `sz` or `N_a * N_b`."""
+        return coefficient(self, Operator(word), basis)
+
+    def tree(self, basis: str | None = None) -> Term:
+        """The operator as a term, which rules can match and rewrite."""
+        return tree(self._words, basis)
+
+    def rewrite(self, rules: Iterable[Rule] | Rule) -> Operator:
+        """The operator after rewriting its tree until no rule applies."""
+        return Operator(as_rule_set(rules).normalize(self))
+
+    def factor(self) -> sp.Expr:
+        """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""
+        return one_fraction(self._diagonal("An operator to be factored"))
+
+    def series(self, small: Any, order: int) -> Operator:
+        """The Taylor series through an order, in a symbol, several, or {symbol: weight}."""
+        return Operator.sum(taylor(self, weights_of(small), order))
+
+    def diff(self, parameter: sp.Symbol) -> Operator:
+        """The derivative by a parameter, such as time."""
+        parameter = require_symbol(parameter, "The variable of a derivative")
+        return self._map(lambda _, value: derivative(value, parameter))
+
+    def time_average(self, time: sp.Symbol) -> Operator:
+        """The average over long times of an operator that is a sum of harmonics."""
+        clock = Clock(require_symbol(time, "Time"))
+        for word, value in self._words.items():
+            clock.require_harmonic(value, word)
+        return self._map(lambda _, value: clock.average(value))
+
+    def to_sympy(self, *, commuting: bool = False) -> sp.Expr:
+        """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a."""
+        return dispatch.to_sympy(self, commuting=commuting)
+
+    def to_matrix(self, dims: Mapping[str, Any], *, sparse: bool = False) -> Any:
+        """The exact elements as a NumPy array. `dims` is {mode name: size}, in tensor order."""
+        return dispatch.to_matrix(self, dims=dims, sparse=sparse)
+
+    def to_qutip(self, dims: Mapping[str, Any], *, time: sp.Symbol | None = None) -> Any:
+        """A `Qobj`, or a `QobjEvo` if the operator depends on time."""
+        return dispatch.to_qutip(self, dims=dims, time=time)
+
+    def to_openfermion(self, modes: Iterable[str] | None = None) -> Any:
+        """An OpenFermion operator, whose indices count through `modes`."""
+        return dispatch.to_openfermion(self, modes=modes)
+
+    def lambdify(self, *arguments: sp.Symbol | str) -> Callable[..., Any]:
+        """A diagonal operator as a NumPy function of parameters and of the labels of modes."""
+        function: Callable[..., Any] = dispatch.to_function(self, arguments=arguments)
+        return function
+
+    def text(self, basis: str | None = None, names: Mapping[sp.Symbol, Any] | None = None) -> str:
+        """Plain text in a basis, "pauli" or "transitions", with names such as {Δ: z - ω}."""
+        return str(dispatch.text(self, basis=basis, names=names))
+
+    def latex(self, basis: str | None = None, names: Mapping[sp.Symbol, Any] | None = None) -> str:
+        """LaTeX for mathematics mode, with the options of `text`."""
+        return str(dispatch.latex(self, basis=basis, names=names))

@@ -1,0 +1,122 @@
+"""Putting values in for the parameters of an operator, and expanding in them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Accumulator
+from rewrite.algebra.rule_files import reload
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.analysis.parameter_values import Assignment
+from rewrite.coefficients.analysis.taylor import taylor_coefficients
+from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
+from rewrite.coefficients.scalar_from_sympy import exact
+from rewrite.coefficients.substitution import relabelling
+from rewrite.engine.generators import Generator
+from rewrite.engine.term_trees import Scalar, Term
+from rewrite.errors import RewriteError
+from rewrite.operators.normal_form import NormalForm, T
+from rewrite.runtime.arguments import require_order
+
+
+def require_symbol(value: object, subject: str) -> sp.Symbol:
+    """The value, which must be the symbol of a parameter."""
+    if not isinstance(value, sp.Symbol) or isinstance(value, DiagonalSymbol):
+        raise RewriteError(f"{subject} must be a SymPy symbol, not {value!r}.")
+    return value
+
+
+def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]:
+    """A user's values, and whether any was a float. A string stands for symbols of that name."""
+    try:
+        given = dict(mapping)
+    except (TypeError, ValueError):
+        raise RewriteError(f"{mapping!r} must be a mapping from symbols to values.") from None
+    values, from_floats = {}, False
+    for key, value in given.items():
+        keys = [s for s in symbols if s.name == key] if isinstance(key, str) else [key]
+        if not isinstance(
+            key, str | sp.Symbol | sp.FunctionClass | sp.core.function.AppliedUndef
+        ) or isinstance(key, DiagonalSymbol):
+            raise RewriteError(
+                f"Cannot substitute for {key!r}. Use a parameter or an undefined function, "
+                "or name a combination when printing, with names=."
+            )
+        if not isinstance(value, sp.Lambda | sp.FunctionClass):
+            scalar = NormalForm(value)
+            from_floats |= scalar._from_floats
+            expr = scalar._scalar(f"The value of {key}")
+            value = exact(value) if isinstance(value, sp.Expr) else expr  # noqa: PLW2901
+        values.update(dict.fromkeys(keys, value))
+    return Assignment(values), from_floats
+
+
+def substitute(operator: T, mapping: Any) -> T:
+    """The operator with values for parameters, those of its algebras included."""
+    own = {symbol for mode in operator._modes.values() for symbol in mode.symbols}
+    values, from_floats = assignment(mapping, operator.free_symbols | own)
+    result = operator._with({}, operator._of({}, {}, from_floats))
+    modes = {
+        mode: new
+        for mode in operator._modes.values()
+        if (new := _reloaded(mode, values)) is not mode
+    }
+    if not modes:
+        return result._with(operator._map(lambda word, value: values(value, word.box))._words)
+    variables = {
+        old: Coefficient.of(new)
+        for mode, other in modes.items()
+        for old, new in zip(mode.variables.values(), other.variables.values(), strict=True)
+    }
+
+    def moved(leaf: Term) -> Term:
+        return (
+            leaf.replace(mode=modes.get(leaf.mode, leaf.mode))
+            if isinstance(leaf, Generator)
+            else leaf
+        )
+
+    # The new modes may have fewer labels, and only those are to be searched for poles.
+    summands = []
+    for word, value in operator._words.items():
+        letters = NormalForm(word.tree.map_leaves(moved))
+        box = next(iter(letters._words)).box if len(letters._words) == 1 else ()
+        if letters:
+            summands.append(
+                NormalForm(Scalar(values(relabelling(variables)(value), box))) * letters
+            )
+    return operator.sum(summands)
+
+
+def _reloaded(mode: Mode, values: Assignment) -> Mode:
+    old = mode.parameters
+    new = tuple((k, values.expression(x) if isinstance(x, sp.Expr) else x) for k, x in old)
+    if mode.algebra.origin is None or new == old:
+        return mode
+    return Mode(mode.name, reload(mode.algebra.origin._replace(parameters=new)))
+
+
+def weights_of(small: Any) -> dict[sp.Symbol, int]:
+    """The order of each small parameter, from one symbol, several, or a mapping."""
+    symbols = small if isinstance(small, Iterable) and not isinstance(small, str) else [small]
+    weights = dict(symbols) if isinstance(symbols, Mapping) else dict.fromkeys(symbols, 1)
+    for symbol, weight in weights.items():
+        require_symbol(symbol, "A small parameter")
+        if not isinstance(weight, int) or weight < 1:
+            raise RewriteError(
+                f"The weight of {symbol} must be a positive integer, not {weight!r}."
+            )
+    return weights
+
+
+def taylor(operator: T, weights: Mapping[sp.Symbol, int], order: int) -> list[T]:
+    """The parts of orders 0 to `order`, where each symbol counts with its weight."""
+    totals = [Accumulator() for _ in range(require_order(order) + 1)]
+    for word, value in operator._words.items():
+        for total, part in zip(totals, taylor_coefficients(value, weights, order), strict=True):
+            total.add(word, part)
+    return [operator._with(total.result()) for total in totals]

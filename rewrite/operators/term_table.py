@@ -1,0 +1,110 @@
+"""The coefficient of each word of an operator, or of one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from rewrite.algebra.words import Word
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.inverses import denominators
+from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.dispatch import as_operator
+from rewrite.engine.term_trees import (
+    Scalar,
+)
+from rewrite.errors import RewriteError
+from rewrite.operators.normal_form import NormalForm, T
+from rewrite.operators.written_out import (
+    Entry,
+    Levels,
+    basis_names,
+    by_levels,
+    expand,
+    require_basis,
+)
+from rewrite.pickling import PickledByAttributes
+
+
+class TermTable(Mapping[T, T], PickledByAttributes):
+    """The coefficient of each word of an operator. A word that is absent has the coefficient 0."""
+
+    def __init__(self, terms: list[tuple[T, T]]) -> None:
+        self._terms = terms
+        self._by_word: dict[T, T] | None = None
+
+    def _lookup(self) -> dict[T, T]:
+        if self._by_word is None:
+            self._by_word = dict(self._terms)
+        return self._by_word
+
+    def __getitem__(self, word: Any) -> T:
+        return self._lookup().get(as_operator(word), as_operator(0))
+
+    def __contains__(self, word: object) -> bool:
+        return as_operator(word) in self._lookup()
+
+    def __iter__(self) -> Iterator[T]:
+        return (word for word, _ in self._terms)
+
+    def items(self) -> list[tuple[T, T]]:  # type: ignore[override]
+        """The pairs of word and coefficient."""
+        return list(self._terms)
+
+    def __len__(self) -> int:
+        return len(self._terms)
+
+    def __repr__(self) -> str:
+        return "{" + ", ".join(f"{word!r}: {value!r}" for word, value in self._terms) + "}"
+
+
+def term_table(operator: T, basis: str | None) -> TermTable[T]:
+    """The words of an operator with their coefficients."""
+    require_basis(operator, basis)
+    make = type(operator)
+    terms = expand(operator._words, basis).items()
+    return TermTable([(make(letters), make(Scalar(x.value))) for letters, x in terms])
+
+
+def coefficient(operator: T, target: T, basis: str | None) -> T:
+    """The factor of a word, which may hold level projectors and a monomial in the variables."""
+    require_basis(operator, basis)
+    for name in [basis] if basis else [None, *basis_names(target._modes)]:
+        if len(terms := expand(target._words, name)) == 1:
+            break
+    else:
+        raise RewriteError(f"{target!r} is a sum. Ask for the coefficient of one word at a time.")
+    ((letters, (scale, _)),) = terms.items()
+    if name in {None, "transitions"}:
+        ((word, value),) = target._words.items()
+        found = _on_levels(operator, word, by_levels(value, word.box)[0][0])
+    else:
+        found = expand(operator._words, name).get(letters, Entry(Coefficient({}), ())).value
+    if scale.variables:
+        found, scale = _of_monomial(found, scale, target)
+    make = type(operator)
+    return make(Scalar(found)) / make(Scalar(scale))
+
+
+def _on_levels(operator: NormalForm, word: Word, levels: Levels) -> Coefficient:
+    return at(dict(levels))(operator._words.get(word, Coefficient({})))
+
+
+def _of_monomial(
+    value: Coefficient, scale: Coefficient, target: NormalForm
+) -> tuple[Coefficient, Coefficient]:
+    """The factors of one monomial in the variables, in the coefficient and in the word."""
+    wanted = scale.split(lambda atom: isinstance(atom, Variable))
+    if len(wanted) != 1 or any(part.variables for part in wanted.values()):
+        raise RewriteError(f"{target!r} is not a monomial. Ask for one product such as N_a * N_b.")
+    ((monomial, scale),) = wanted.items()
+    parts = value.split(lambda atom: isinstance(atom, Variable))
+    if any(not v.is_level for part in parts.values() for v in part.variables):
+        culprit = next((f for f in denominators(value) if f.variables), None)
+        detail = "a denominator" if culprit else "a projector or a function"
+        raise RewriteError(
+            f"There is no coefficient of {target!r}, because {detail} depends on the occupations. "
+            "Expand with .series() first, or take differences of .element()."
+        )
+    return parts.get(monomial, Coefficient({})), scale

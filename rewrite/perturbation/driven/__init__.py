@@ -1,0 +1,1 @@
+"""Periodic drives at high frequency and in Sambe space."""

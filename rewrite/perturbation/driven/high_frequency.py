@@ -1,0 +1,28 @@
+"""The van Vleck expansion in the inverse frequency of a drive."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.elimination import channels
+from rewrite.perturbation.frames.frame import Frame, solved
+from rewrite.perturbation.frames.transformations import Solution
+from rewrite.perturbation.series.problem import Statement
+
+
+def high_frequency(H: Any, order: int = 2, *, time: sp.Symbol, hbar: Any = 1) -> Frame:
+    """The van Vleck expansion of a periodic H(t), whose static part need not be diagonal.
+
+    `term(j)` and `generator(j)` are of order 1/Ω^j. `term(0)` is the time average, and e^S is the
+    micromotion. It is the series for H0 = 0 in which all of H is the perturbation.
+    """
+    statement = Statement(
+        (Operator(0), Operator(H)), channels.nonresonant, {}, time=time, hbar=hbar
+    )
+    if time is None:
+        raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
+    return solved(Solution(statement, lag=1), order)

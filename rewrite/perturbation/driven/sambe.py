@@ -1,0 +1,94 @@
+"""Sambe space, in which a periodic Hamiltonian is static, with one shift mode for each tone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import prod
+from typing import Any
+
+import sympy as sp
+
+from rewrite.algebra.words import Word
+from rewrite.coefficients.analysis.harmonics import Clock, Harmonic, photon_numbers
+from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.constructors import shift
+from rewrite.engine.generators import generator_of
+from rewrite.engine.term_trees import Adjoint, run_of
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.frequencies.time import Time
+
+
+def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1) -> Operator:
+    """Σ H_m exp(imΩt) → Σ H_m T^m − ħΩR, for `tones` = {name of the shift mode: Ω}.
+
+    For an operator that is not a whole Hamiltonian, such as V, pass `hbar=0` to leave out −ħΩR.
+
+    >>> t = sp.Symbol("t", real=True)
+    >>> to_sambe(2 * sp.cos(3 * t), {"f": 3}, time=t)
+    -3*R_f + T_f† + T_f
+    """
+    H, clock = Operator(H), Time(time).clock
+    if taken := [name for name in tones if name in H.modes]:
+        raise RewriteError(
+            f"The operator already has a mode {taken[0]!r}. Give the tone another name."
+        )
+    basis = [_harmonic(clock, frequency) for frequency in tones.values()]
+    shifts = [shift(name)[0] for name in tones]
+    summands = [-_energy(tones, hbar)]
+    for word, value in H._words.items():
+        clock.require_harmonic(value, word)
+        for harmonic, amplitude in clock.split(value).items():
+            photons = photon_numbers(harmonic, basis)
+            if photons is None:
+                raise RewriteError(
+                    f"The term {word} oscillates at {to_sympy(clock.frequency(harmonic))}, "
+                    "which is no "
+                    f"sum of the tones {dict(tones)}. Add a tone, or use a lower fundamental."
+                )
+            summands.append(
+                H._with({word: amplitude})
+                * prod(T**m for T, m in zip(shifts, photons, strict=True))
+            )
+    return Operator.sum(summands)
+
+
+def from_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1) -> Operator:
+    """Σ H_m T^m − ħΩR → Σ H_m exp(imΩt). An operator without the −ħΩR is taken as it is."""
+    H, clock = Operator(H), Time(time).clock
+    for candidate in (H, H + _energy(tones, hbar)):
+        if not any(v.owner.name in tones for x in candidate._words.values() for v in x.variables):
+            break
+    else:
+        raise RewriteError(
+            f"{H!r} depends on R other than through −ħΩR, so it is no function of time. "
+            "Take its elements in Sambe space instead."
+        )
+    summands = []
+    for word, value in candidate._words.items():
+        phase = sp.S.Zero
+        for syllable in (s for s in word.syllables if s.name in tones):
+            letter, m = run_of(syllable.letters[0])
+            if shift(syllable.name)[0].tree() != syllable.mode.bind(generator_of(letter) or letter):
+                raise RewriteError(
+                    f"The mode {syllable.mode} is not a shift mode. Name those of the tones."
+                )
+            phase += (-m if isinstance(letter, Adjoint) else m) * _frequency(tones[syllable.name])
+        rest = Word(tuple(s for s in word.syllables if s.name not in tones))
+        summands.append(candidate._with({rest: value}) * sp.exp(sp.I * phase * clock.time))
+    return Operator.sum(summands)
+
+
+def _frequency(value: Any) -> sp.Expr:
+    return Operator(value)._scalar("The frequency of a tone")
+
+
+def _energy(tones: Mapping[str, Any], hbar: Any) -> Operator:
+    return Operator.sum(shift(name)[1] * frequency * hbar for name, frequency in tones.items())
+
+
+def _harmonic(clock: Clock, frequency: Any) -> Harmonic:
+    phase = Operator(sp.exp(sp.I * _frequency(frequency) * clock.time))._diagonal("A phase")
+    clock.require_harmonic(phase, "of the tone")
+    (harmonic,) = clock.split(phase)
+    return harmonic

@@ -1,0 +1,1 @@
+"""The choice of the matrix elements that a transformation removes."""

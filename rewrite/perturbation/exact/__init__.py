@@ -1,0 +1,1 @@
+"""Exact changes of frame, which come before a series."""

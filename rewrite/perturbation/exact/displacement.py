@@ -1,0 +1,51 @@
+"""The displacement of a boson, by a number or a function of time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.errors import RewriteError
+from rewrite.operators.commutators import commutator
+from rewrite.operators.operator import Operator
+from rewrite.runtime.bounds import check_limit
+
+
+def displace(
+    H: Any, a: Any, alpha: Any, *, time: sp.Symbol | None = None, hbar: Any = 1
+) -> Operator:
+    """D† H D − iħ D† ∂D/∂t for D = exp(α a† − α* a), which takes a to a + α.
+
+    >>> from rewrite import boson
+    >>> a = boson("a")
+    >>> displace(a.dag() * a, a, 2)
+    N_a + 4 + 2 a† + 2 a
+    """
+    H, a, alpha = Operator(H), Operator(a), Operator(alpha)
+    alpha._scalar("The displacement")
+    norm = commutator(a, a.dag())
+    if not norm or norm.modes or len(a.modes) != 1:
+        raise RewriteError(f"{a!r} cannot be displaced, because [a, a†] = {norm!r}. Give a boson.")
+    mode = a._modes[a.modes[0]]
+    for word, value in H._words.items():
+        parts = value.split(lambda atom: isinstance(atom, Variable)).values()
+        if any(variable.owner is mode for part in parts for variable in part.variables):
+            raise RewriteError(
+                f"The term {H._with({word: value})!r} is not a polynomial in {a!r}, so it has no "
+                "finite displaced form. Expand it with .series() first."
+            )
+    S = (alpha * a.dag() - alpha.dag() * a) / norm
+    result = _nested_sum(H, S, 0)
+    return result if time is None else result - sp.I * hbar * _nested_sum(S.diff(time), S, 1)
+
+
+def _nested_sum(X: Operator, S: Operator, offset: int) -> Operator:
+    """Σ ad^k X / (k + offset)!, which ends because each commutator lowers the degree."""
+    terms = []
+    while X:
+        terms.append(X)
+        check_limit("power", len(terms), "The degree of the displaced operator")
+        X = commutator(X, S) / (len(terms) + offset)
+    return Operator.sum(terms)

@@ -1,0 +1,48 @@
+"""The frame that rotates with a diagonal operator."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from rewrite.algebra.words import Word
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.analysis.functions import apply
+from rewrite.coefficients.reduction import reduced
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import require_symbol
+from rewrite.perturbation.frequencies.spectrum import Spectrum
+from rewrite.perturbation.frequencies.time import Time
+
+
+def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operator:
+    """U H U† + iħ (∂U/∂t) U† = U H U† − G, for U = exp(iGt/ħ).
+
+    G is static, diagonal and linear in the number operators, as Ω N is. Each word gets a phase.
+
+    >>> from rewrite import boson
+    >>> a, t = boson("a"), sp.Symbol("t", real=True)
+    >>> rotating_frame(3 * a.dag() * a + a * sp.exp(2 * sp.I * t), 2 * a.dag() * a, time=t)
+    N_a + a
+    """
+    H, G = Operator(H), Operator(G)
+    G._diagonal("The generator of a rotating frame")
+    if require_symbol(time, "Time") in G.free_symbols:
+        raise RewriteError(
+            f"The generator {G!r} depends on {time}. Give Ω N, without the factor {time}."
+        )
+    spectrum, scale = Spectrum(G, Time(time, hbar=hbar)), Operator(hbar)._scalar("hbar")
+
+    def rotated(word: Word, value: Coefficient) -> Coefficient:
+        omega = spectrum.frequencies[word]
+        if not all(variable.is_level or variable.is_binary for variable in omega.variables):
+            raise RewriteError(
+                f"The generator {G!r} is not linear in the number operators, so {word} would turn "
+                "at a rate that depends on them. Leave the non-linear terms out of it."
+            )
+        return value * reduced(apply(lambda x: sp.exp(-sp.I * x * time / scale), omega))
+
+    result: Operator = H._with(H._words, G)._map(rotated)
+    return result - spectrum.H0

@@ -1,0 +1,1 @@
+"""The result of a series: its terms, its generator and its validity."""

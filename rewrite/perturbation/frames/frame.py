@@ -1,0 +1,204 @@
+"""Frames: an effective Hamiltonian together with the transformation that gives it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from heapq import nlargest
+from typing import Any
+
+import sympy as sp
+
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.analysis.taylor import powers
+from rewrite.coefficients.fractions.factors import factor_key
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
+from rewrite.dispatch import Printable
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import require_symbol
+from rewrite.perturbation.frames.progress_bar import progress
+from rewrite.perturbation.frames.transformations import (
+    Composition,
+    Record,
+    Solution,
+    Transformation,
+    unitary_series,
+)
+from rewrite.perturbation.frames.validity import Ratio, ratios
+from rewrite.perturbation.series.power_series import Series, conjugated
+from rewrite.pickling import pickled
+from rewrite.runtime.arguments import require_order
+from rewrite.runtime.caching import lazy
+from rewrite.runtime.garbage_collection import collecting_seldom
+
+
+class Frame(Printable):
+    """e^(−S) H e^S through an order. `effective` makes one.
+
+    The terms are computed when the frame is made, and S and all that needs it on demand. After
+    Ctrl-C, the `KeyboardInterrupt` has the finished orders as its attribute `frame`.
+    """
+
+    def __init__(self, transformation: Transformation, order: int) -> None:
+        self._transformation, self._order = transformation, order
+        finished = -1
+        try:
+            with collecting_seldom(), progress(order) as report:
+                for n in range(order + 1):
+                    transformation.term(n, last=n == order)
+                    report(finished := n)
+        except KeyboardInterrupt as interrupt:
+            if finished >= 0:
+                interrupt.frame = Frame(transformation, finished)  # type: ignore[attr-defined]
+                interrupt.add_note(f"Orders 0 to {finished} are finished, in sys.last_value.frame.")
+            raise
+
+    @property
+    def order(self) -> int:
+        """The highest order."""
+        return self._order
+
+    def _within(self, order: Any) -> int:
+        n = require_order(order)
+        if n > self._order:
+            raise RewriteError(
+                f"This frame ends at order {self._order}. Use frame.extend({n}) for more."
+            )
+        return n
+
+    def term(self, order: int | Mapping[sp.Symbol, int]) -> Operator:
+        """One order of the Hamiltonian, or its term with given powers of small symbols."""
+        if not isinstance(order, Mapping):
+            return self._transformation.term(self._within(order))
+        source = self._transformation
+        small = source.problem.statement.small if isinstance(source, Solution) else {}
+        for symbol in order:
+            if require_symbol(symbol, "A small parameter") not in small:
+                raise RewriteError(
+                    f"{symbol} is not a small parameter of this frame. Pass it in small=."
+                )
+        wanted = {symbol: power for symbol, power in order.items() if require_order(power)}
+
+        def part(_: object, value: Coefficient) -> Coefficient:
+            split = value.split(lambda atom: not atom.symbols.isdisjoint(small)).items()
+            return Coefficient.sum(
+                Coefficient.of(Polynomial.monomial(m)) * x for m, x in split if powers(m) == wanted
+            )
+
+        return self.term(sum(small[symbol] * power for symbol, power in wanted.items()))._map(part)
+
+    @property
+    def terms(self) -> list[Operator]:
+        """Orders 0 to `order` of the effective Hamiltonian."""
+        return [self.term(n) for n in range(self._order + 1)]
+
+    @lazy
+    def hamiltonian(self) -> Operator:
+        """The sum of all orders."""
+        return Operator.sum(self.terms)
+
+    def _S(self, n: int) -> Operator:
+        return self._transformation.generator(n) if n else Operator(0)
+
+    @lazy
+    def _U(self) -> Series:
+        return unitary_series(self._S)
+
+    def _one_or_all(self, series: Series, order: int | None) -> Operator:
+        if order is None:
+            return Operator.sum(map(series, range(self._order + 1)))
+        return series(self._within(order))
+
+    def generator(self, order: int | None = None) -> Operator:
+        """One order of S, or the sum of all."""
+        return self._one_or_all(self._S, order)
+
+    def unitary(self, order: int | None = None) -> Operator:
+        """One order of U = e^(−S), or the sum of all."""
+        return self._one_or_all(self._U, order)
+
+    def transform(self, operator: Any) -> Operator:
+        """e^(−S) O e^S through the order of the frame, with O of order 0."""
+        return conjugated(Operator(operator), self._S, self._order, 1)
+
+    def inverse_transform(self, operator: Any) -> Operator:
+        """e^S O e^(−S) through the order of the frame, with O of order 0."""
+        return conjugated(Operator(operator), self._S, self._order, -1)
+
+    @lazy
+    def conditions(self) -> tuple[sp.Expr, ...]:
+        """The denominators that were taken to be non-zero, with symbols such as N_a."""
+        factors = self._transformation.conditions(self._order)
+        return tuple(map(factor_to_sympy, sorted(factors, key=factor_key)))
+
+    def extend(self, order: int) -> Frame:
+        """The same frame through another order. What is already computed is shared."""
+        order = require_order(order)
+        if isinstance(self._transformation, Solution):
+            self._transformation.check(order)
+        return Frame(self._transformation, order)
+
+    def then(self, other: Frame) -> Frame:
+        """This frame followed by one that starts from its terms, as in recursive Schrieffer–Wolff.
+
+        Make the other with `effective(frame.term(0), frame.terms[1:], ...)`.
+        """
+        if not isinstance(other, Frame):
+            raise RewriteError(f"{other!r} is not a frame. Make one from this frame's terms.")
+        order, source = min(self._order, other._order), other._transformation
+        if isinstance(source, Solution):
+            given = Operator.sum(source.problem.H(n + source.lag) for n in range(order + 1))
+            if given != Operator.sum(self.terms[: order + 1]):
+                raise RewriteError(
+                    "The second frame does not start from the Hamiltonian of the first. "
+                    "Make it with effective(frame.term(0), frame.terms[1:], ...)."
+                )
+        return Frame(Composition(self._transformation, source, order), order)
+
+    def validity(
+        self,
+        values: Any,
+        occupations: Mapping[Any, Any] | None = None,
+        *,
+        order: int | None = None,
+        count: int = 5,
+    ) -> list[Ratio]:
+        """The largest ratios |coupling / ω| of orders 1 to `order`, each with its transition.
+
+        `occupations` gives the kets to try, as in {"a": range(5)}. A finite mode may be left out.
+        The expansion fails where a ratio is not small, and a resonance gives `inf`.
+        """
+        orders = range(1, (self._order if order is None else self._within(order)) + 1)
+        found: dict[object, Ratio] = {}
+        for x in (x for n in orders for x in ratios(self._S(n), n, values, occupations or {})):
+            pair = (x.order, frozenset([tuple(x.bra.items()), tuple(x.ket.items())]))
+            if pair not in found or x.ratio > found[pair].ratio:
+                found[pair] = x
+        return nlargest(count, found.values(), key=lambda x: x.ratio)
+
+    def _storable(self) -> Solution | Record:
+        """What stands for the frame in storage: its statement if that is data, else its results."""
+        source = self._transformation
+        if isinstance(source, Solution) and not source.problem.statement.holds_code:
+            return source
+        generators = [self._S(n) for n in range(1, self._order + 1)]
+        return Record(self.terms, generators, source.conditions(self._order))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        source = self._storable()
+        if isinstance(source, Record):
+            return pickled("Frame", source, self._order)
+        return pickled("restore", source.problem.statement, source.lag, self.terms)
+
+
+def solved(solution: Solution, order: Any) -> Frame:
+    """The frame of a solution through an order, once its Hamiltonian has been checked."""
+    order = require_order(order)
+    solution.check(order)
+    return Frame(solution, order)
+
+
+def restore(statement: Any, lag: int, terms: list[Operator]) -> Frame:
+    """A frame from its statement and the terms that were computed."""
+    return Frame(Solution(statement, lag, terms), len(terms) - 1)

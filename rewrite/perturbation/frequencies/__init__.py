@@ -1,0 +1,1 @@
+"""Transition frequencies, and the generator equation that divides by them."""

@@ -1,0 +1,143 @@
+"""Solving for the generator. Every division by a frequency goes through a rule set."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from rewrite.algebra.products import Accumulator
+from rewrite.algebra.rule_files import load_rules
+from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients import ZERO, Coefficient
+from rewrite.coefficients.analysis.harmonics import STATIC, Harmonic
+from rewrite.coefficients.inverses import inverse
+from rewrite.coefficients.polynomials.atoms import Exponential, Parameter
+from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.engine.rule_sets import RuleSet
+from rewrite.engine.term_trees import Scalar, Term, add
+from rewrite.errors import ResonanceError, RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.frequencies.roundoff import warn_of_roundoff
+from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
+from rewrite.perturbation.frequencies.time import Time, clock
+from rewrite.runtime.caching import Memo
+
+_TIME = sp.Dummy("t", real=True)
+_TONE = Exponential(1, sp.E, _TIME, True, 1)
+_DETUNING = Parameter(sp.Dummy("detuning"))
+
+
+class Solve(Term):
+    """`Solve(H0, P)` is the S with [H0, S] = P. `Solve(H0, P, t)` adds iħ ∂S/∂t to P."""
+
+
+class Solver:
+    """Applies a rule set for `Solve`: the user's, or the shipped one for the kind of problem.
+
+    The shipped rules are linear in the amplitude and see only the detuning, so they run once, on a
+    generic transition. A user's rules run on every term.
+    """
+
+    def __init__(self, spectrum: Spectrum, rules: RuleSet | None, from_floats: bool) -> None:
+        if rules is not None and not isinstance(rules, RuleSet):
+            raise RewriteError(f"rules={rules!r} must be a RuleSet. Get one from load_rules.")
+        time = spectrum.time
+        name = "generator" if time is None else "adiabatic" if time.clock.adiabatic else "periodic"
+        self.spectrum, self._may_warn = spectrum, from_floats
+        self.rules: RuleSet = load_rules(name) if rules is None else rules
+        self._residue = _residue(name) if self.rules is load_rules(name) else fmpq(0)
+        self.is_shipped = bool(self._residue)
+        self.kernels: Memo[Transition, Coefficient] = Memo(self._kernel, 1 << 18)
+        """The solution for an amplitude of 1."""
+
+    def _kernel(self, transition: Transition) -> Coefficient:
+        if self._may_warn and warn_of_roundoff(transition):
+            self._may_warn = False
+        return inverse(transition.detuning).scaled(self._residue)
+
+    def solve(self, P: list[tuple[Transition, Coefficient]], like: Operator) -> Operator:
+        """The S for amplitudes that have no resonance, on the modes of `like`."""
+        if not self.is_shipped:
+            summands = (Scalar(x * t.harmonic.phase) * t.word.tree for t, x in P)
+            return like._with({}) + (_solved(self.rules, self.spectrum, add(*summands)) if P else 0)
+        total = Accumulator()
+        for transition, amplitude in P:
+            total.add(
+                transition.word, self.kernels[transition] * transition.harmonic.phase * amplitude
+            )
+        return like._with(total.result())
+
+
+def _solved(rules: RuleSet, spectrum: Spectrum, P: Term) -> Operator:
+    time = () if spectrum.time is None else (spectrum.time,)
+    result = rules.normalize(Solve(spectrum, P, *time))
+    for node in result.walk():
+        if isinstance(node, Solve):
+            raise RewriteError(f"No rule solves {node}. Add one, or leave out rules=.")
+    return Operator(result)
+
+
+@lru_cache(maxsize=8)
+def _residue(name: str) -> fmpq:
+    """The c with which a shipped file solves a generic transition as c / detuning, or else 0."""
+    time = None if name == "generator" else Time(_TIME, adiabatic=name == "adiabatic")
+    tone = Harmonic(frozenset([(_TONE, 1)])) if name == "periodic" else STATIC
+    spectrum = Spectrum(Operator(0), time)
+    drive = Transition(spectrum, IDENTITY, tone).drive
+    spectrum.frequencies[IDENTITY] = Coefficient.of(_DETUNING) + drive
+    solution = _solved(load_rules(name), spectrum, Scalar(tone.phase))._diagonal("A solution")
+    amplitude = solution if time is None else time.clock.split(solution).get(tone, ZERO)
+    return reduced(amplitude * Coefficient.of(_DETUNING)).as_number() or fmpq(0)
+
+
+def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str) -> None:
+    """Raise if an amplitude has an element on which the transition is resonant."""
+    if not transition.resonance:
+        return
+    resonant = reduced(transition.resonance * amplitude, transition.word.box)
+    if not resonant:
+        return
+    term = repr(transition.operator(resonant))
+    if transition.is_diagonal:
+        raise ResonanceError(f"{term} is diagonal, so it has zero transition frequency. {remedy}")
+    symbol = "ω − ν" if transition.harmonic.multiples else "ω"
+    raise ResonanceError(
+        f"{term} has zero transition frequency ({symbol} = {to_sympy(transition.detuning)}). "
+        f"{remedy}"
+    )
+
+
+def solve_generator(
+    H0: Any,
+    P: Any,
+    *,
+    time: Any = None,
+    slow: Any = (),
+    adiabatic: bool = False,
+    hbar: Any = 1,
+    rules: RuleSet | None = None,
+) -> Operator:
+    """The S with [H0, S] = P, or with [H0, S] = P + iħ ∂S/∂t if `time` is given.
+
+    Each term p(N) exp(iνt) w of P gives −p(N) exp(iνt) w / ħ(ω − ν). What is declared `slow`, or
+    everything if `adiabatic`, is held fixed.
+
+    >>> from rewrite import boson
+    >>> a = boson("a")
+    >>> solve_generator(2 * a.dag() * a, a + a.dag())
+    (1/2) a† - (1/2) a
+    """
+    H0, P = Operator(H0), Operator(P)
+    like = H0._with({}, P)
+    spectrum = Spectrum(H0, clock(time, slow, adiabatic, hbar))
+    spectrum.require_harmonic(P)
+    amplitudes = list(spectrum.split(P))
+    for transition, amplitude in amplitudes:
+        require_detuned(
+            transition, amplitude, "Leave it out of P, or use effective(), which keeps it."
+        )
+    return Solver(spectrum, rules, like._from_floats).solve(amplitudes, like)

@@ -1,0 +1,1 @@
+"""A perturbation problem, and the recurrences that solve it order by order."""

@@ -1,0 +1,162 @@
+"""A perturbation problem: the Hamiltonian by order, and what to do with each transition."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from rewrite.algebra.products import Accumulator, Wanted
+from rewrite.algebra.words import Word
+from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.analysis.harmonics import STATIC
+from rewrite.coefficients.reduction import reduced
+from rewrite.engine.rule_sets import RuleSet
+from rewrite.errors import RewriteError, warn
+from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import taylor
+from rewrite.perturbation.elimination.channels import Channels
+from rewrite.perturbation.frequencies.generator_equation import Solver, require_detuned
+from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
+from rewrite.perturbation.frequencies.time import clock
+from rewrite.perturbation.series.input_warnings import missing_adjoint, missing_time
+from rewrite.pickling import PickledByAttributes
+from rewrite.runtime.caching import Memo, lazy
+
+GAUGES = ("eliminated", "least_action")
+
+
+@dataclass(frozen=True)
+class Statement(PickledByAttributes):
+    """The arguments of `effective`. With `small`, the parts are added up and split again."""
+
+    parts: tuple[Operator, ...]
+    eliminate: Channels
+    small: Mapping[sp.Symbol, int]
+    gauge: str = GAUGES[0]
+    time: sp.Symbol | None = None
+    slow: tuple[sp.Expr, ...] = ()
+    adiabatic: bool = False
+    hbar: Any = 1
+    rules: RuleSet | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.eliminate, Channels):
+            raise RewriteError(
+                f"eliminate={self.eliminate!r} is not a choice of channels. "
+                "Use channels.nonresonant, .off_diagonal, .between(P), .like(op) or .where(fn)."
+            )
+        if self.gauge not in GAUGES:
+            raise RewriteError(f"There is no gauge {self.gauge!r}. Use one of {GAUGES}.")
+
+    @property
+    def holds_code(self) -> bool:
+        """Whether it has a user's function or rules, which cannot be stored."""
+        return self.rules is not None or self.eliminate._holds_code
+
+
+class Share(NamedTuple):
+    """What becomes of the elements of one transition, as projectors on their bras."""
+
+    kept: Coefficient
+    divided: Coefficient
+    """It may take in resonant elements, on which the pseudo-inverse of the frequency is 0."""
+    refused: Coefficient
+    """Those that are resonant, and yet are to be eliminated."""
+
+
+class Problem:
+    """A statement, with all that the series share: frequencies, projectors and solutions."""
+
+    def __init__(self, statement: Statement) -> None:
+        self.statement, self._has_warned = statement, False
+        self.zero = Operator.sum(part._with({}) for part in statement.parts)
+        self._parts = [] if statement.small else list(statement.parts)
+        time = clock(statement.time, statement.slow, statement.adiabatic, statement.hbar)
+        self.spectrum = Spectrum(self.zero._with(self.H(0)._words), time)
+        self.solver = Solver(self.spectrum, statement.rules, self.zero._from_floats)
+        self._shares: Memo[Transition, Share] = Memo(self._share, 1 << 18)
+
+    def H(self, order: int) -> Operator:
+        """The part of the Hamiltonian of one order."""
+        self.prepare(order)
+        return self._parts[order] if order < len(self._parts) else self.zero
+
+    def prepare(self, order: int) -> None:
+        """Split the Hamiltonian through an order."""
+        if self.statement.small and order >= len(self._parts):
+            self._parts = taylor(self._whole, self.statement.small, order)
+
+    @lazy
+    def _whole(self) -> Operator:
+        return Operator.sum(self.statement.parts)
+
+    def check(self, order: int) -> None:
+        """Refuse a time dependence that cannot be solved for, and warn of a likely slip."""
+        self.prepare(order)
+        perturbations = self._parts[1 : order + 1]
+        for V in perturbations:
+            self.spectrum.require_harmonic(V)
+        for V in () if self._has_warned else perturbations:
+            if doubt := missing_adjoint(V) or (self.spectrum.time is None and missing_time(V)):
+                self._has_warned = True
+                warn(doubt)
+                return
+
+    def _share(self, transition: Transition) -> Share:
+        box = transition.word.box
+        if transition.is_diagonal:
+            return Share(kept=ONE, divided=ZERO, refused=ZERO)
+        eliminated = reduced(self.statement.eliminate._projector(transition), box)
+        if not transition.resonance and eliminated.as_number() == 1:
+            return Share(kept=ZERO, divided=ONE, refused=ZERO)
+        refused = reduced(eliminated * transition.resonance, box)
+        divided = reduced(eliminated + transition.resonance - refused, box)
+        return Share(
+            reduced(ONE - eliminated, box), ONE if divided.as_number() == 1 else eliminated, refused
+        )
+
+    def keeps_only_resonance(self, transition: Transition) -> bool:
+        """Whether the elements of a transition that are kept are just the resonant ones."""
+        if transition.is_diagonal:
+            return True
+        share = self._shares[transition]
+        return not share.refused and (not share.kept or share.kept == transition.resonance)
+
+    @property
+    def wanted(self) -> Wanted:
+        """The elements of each word that are kept, or would be refused. With a drive, all."""
+        return None if self.spectrum.time else self._wanted
+
+    def _wanted(self, word: Word) -> Coefficient:
+        share = self._shares[self.spectrum.transitions[word, STATIC]]
+        return share.kept + share.refused
+
+    def kept(self, operator: Operator) -> Operator:
+        """The part of an operator that is not eliminated."""
+        total = Accumulator()
+        for transition, amplitude in self.spectrum.split(operator):
+            weight = self._shares[transition].kept
+            total.add(transition.word, weight * transition.harmonic.phase * amplitude)
+        return operator._with(total.result(), self.zero)
+
+    def require_detuned(self, operator: Operator) -> None:
+        """Raise if a resonant element of an operator is to be eliminated."""
+        remedy = "Keep it with eliminate=channels.nonresonant, or move the detuning into V."
+        for transition, amplitude in self.spectrum.split(operator):
+            if refused := self._shares[transition].refused:
+                require_detuned(transition, refused * amplitude, remedy)
+
+    def divided(self, operator: Operator) -> list[tuple[Transition, Coefficient]]:
+        """The amplitudes of an operator that S divides by their frequency."""
+        self.require_detuned(operator)
+        amplitudes = []
+        for transition, amplitude in self.spectrum.split(operator):
+            share = self._shares[transition]
+            weight = share.divided if self.solver.is_shipped else ONE - share.kept
+            part = amplitude if weight is ONE else reduced(weight * amplitude, transition.word.box)
+            if part:
+                amplitudes.append((transition, part))
+        return amplitudes

@@ -1,0 +1,93 @@
+"""The one name that pickles refer to, `restore`. This file must never move.
+
+A pickle holds the format version, a *kind*, and the arguments of that kind's builder. Code can move
+as long as `BUILDERS` follows it, and a builder must go on taking the arguments that it ever took.
+"""
+
+from pkgutil import resolve_name
+from typing import Any
+
+from rewrite.errors import RewriteError
+
+VERSION = 2
+
+_PLACES = {
+    "algebra.declaration": "Origin",
+    "algebra.modes": "Mode",
+    "algebra.rule_files": "reload",
+    "algebra.words": "Syllable Word",
+    "coefficients.coefficient": "Coefficient",
+    "coefficients.fractions.factors": "Factor",
+    "coefficients.fractions.rational": "_rebuild",
+    "coefficients.loci.locus": "Locus",
+    "coefficients.polynomials.atoms": "DiagonalSymbol Exponential Parameter Pole Root Unity "
+    "Variable pinv",
+    "coefficients.polynomials.labels": "Labels",
+    "coefficients.polynomials.polynomial": "Polynomial",
+    "conversions.qutip": "_Function _at",
+    "conversions.sympy_nodes": "Embedded delta",
+    "engine.generators": "Generator",
+    "engine.patterns": "Call Span Wild",
+    "engine.rules": "RuleError",
+    "engine.term_trees": "Adjoint Anticommutator Commutator Power Product Scalar Sum Term",
+    "numerics.lambdify": "Sweep",
+    "operators.from_terms": "Exports Family",
+    "operators.normal_form": "NotSympyError",
+    "operators.operator": "Operator",
+    "operators.term_table": "TermTable",
+    "perturbation.elimination.channels": "rebuild",
+    "perturbation.frames.frame": "Frame restore",
+    "perturbation.frames.transformations": "Record",
+    "perturbation.frames.validity": "Ratio",
+    "perturbation.frequencies.generator_equation": "Solve",
+    "perturbation.series.problem": "Statement",
+    "runtime.bounds": "Limits",
+    "runtime.optional_libraries": "MissingExtraError",
+    "states.actions": "UnknownActionError",
+    "verification.reports": "Finding Report",
+}
+BUILDERS = {kind: f"rewrite.{place}" for place, kinds in _PLACES.items() for kind in kinds.split()}
+
+
+def builder(kind: str, version: int) -> Any:
+    """The class or the function of a kind, such as "Word" or "Polynomial.of"."""
+    place = BUILDERS.get(kind.partition(".")[0])
+    if place is None:
+        raise unreadable(version, f"it holds a {kind!r}, which this release does not know")
+    return resolve_name(f"{place}:{kind}")
+
+
+def unreadable(version: object, cause: object) -> RewriteError:
+    """The error for a pickle that cannot be opened."""
+    return RewriteError(f"The pickle, of format version {version}, cannot be opened: {cause}")
+
+
+def restore(version: int, kind: str, *arguments: Any) -> Any:
+    """A pickled value. The kind "blank" is an instance whose attributes are yet to come."""
+    if not isinstance(version, int) or version > VERSION:
+        raise unreadable(version, f"this release reads up to {VERSION}. Upgrade operator-rewrite.")
+    if kind == "blank":
+        blank = builder(arguments[0], version)
+        return object.__new__(blank)
+    build = builder(kind, version)
+    try:
+        return build(*arguments)
+    except Exception as error:
+        raise unreadable(version, error) from error
+
+
+def pickled(kind: str, *arguments: Any) -> tuple[Any, ...]:
+    """What `__reduce__` returns for a value that the builder of a kind makes from arguments."""
+    return restore, (VERSION, kind, *arguments)
+
+
+class PickledByAttributes:
+    """Pickles as its attributes. A user's subclass is pickled under its own name."""
+
+    __slots__ = ()
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        kind = type(self)
+        if BUILDERS.get(kind.__name__) != kind.__module__:
+            return super().__reduce_ex__(protocol)
+        return (*pickled("blank", kind.__name__), self.__getstate__())

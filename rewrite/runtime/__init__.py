@@ -1,0 +1,1 @@
+"""What every layer rests on: limits, caches and optional libraries."""

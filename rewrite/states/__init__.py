@@ -1,0 +1,1 @@
+"""Basis states, the action of words on them, and matrix elements."""

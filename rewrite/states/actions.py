@@ -1,0 +1,83 @@
+"""The action of letters on basis states: as declared, or as it follows from the rules."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.words import IDENTITY, Syllable, Word, word_adjoint, word_product
+from rewrite.coefficients import Coefficient
+from rewrite.engine.generators import generator_of
+from rewrite.engine.term_trees import Adjoint, Term, run_of
+from rewrite.errors import RewriteError
+from rewrite.states.basis_states import Label, exact_value, label, value_at
+
+
+class UnknownActionError(RewriteError):
+    """No action is declared for a letter, and none follows from the rules."""
+
+
+def act(mode: Mode, letters: tuple[Term, ...], ket: Label) -> dict[Label, sp.Expr]:
+    """The state to which a product of letters takes a basis state."""
+    state = {ket: sp.S.One}
+    for letter, copies in map(run_of, reversed(letters)):
+        declared = _declared_action(mode, letter)
+        for _ in range(copies if declared else 1):
+            images: dict[Label, sp.Expr] = {}
+            for start, weight in state.items():
+                step = declared(start) if declared else _derived_action(mode, letter**copies, start)
+                for end, x in step.items():
+                    images[end] = images.get(end, 0) + weight * x
+            state = {end: x for end, x in images.items() if x != 0}
+    return state
+
+
+def _declared_action(mode: Mode, letter: Term) -> Any:
+    generator = generator_of(letter)
+    action = generator and mode.algebra.action.get((isinstance(letter, Adjoint), generator.name))
+    if not generator or not action:
+        return None
+
+    def declared(ket: Label) -> dict[Label, sp.Expr]:
+        try:
+            images = action(*ket, *generator.indices).items()
+            return {label(mode.name, None, end): exact_value(x, mode.name) for end, x in images}
+        except Exception as error:
+            raise RewriteError(
+                f"The action of {letter} fails on the label {', '.join(map(str, ket))}: {error}. "
+                "It must take SymPy labels to {label: amplitude}, "
+                "as lambda n: {n - 1: sp.sqrt(n)} does."
+            ) from error
+
+    return declared
+
+
+def _derived_action(mode: Mode, run: Term, ket: Label) -> dict[Label, sp.Expr]:
+    """w |n⟩ = √(w† w) |n′⟩, where the rule that moves f(N) past w† gives n′."""
+    word = Word((Syllable(mode, (run,)),))
+    try:
+        adjoint = word_adjoint(word)
+    except RewriteError as error:
+        raise UnknownActionError(f"No action of {word} is declared, or follows. {error}") from error
+    variables = list(mode.variables.values())
+    if variables and len(adjoint) == 1:
+        ((factor, back),) = adjoint
+        norm = word_product(back, word)
+        images = [back.shift(Coefficient.of(variable)) for variable in variables]
+        moves = any(image != Coefficient.of(v) for v, image in zip(variables, images, strict=True))
+        if moves and all(rest is IDENTITY for _, rest in norm):
+            labels = dict(zip(variables, ket, strict=True))
+            square = value_at(factor * Coefficient.sum(c for c, _ in norm), labels)
+            square = square if square.is_number else sp.factor(square)
+            if square.is_nonnegative is False and all(x.is_number for x in ket):
+                raise RewriteError(
+                    f"{run} takes the label {', '.join(map(str, ket))} of {mode} to a state whose "
+                    f"squared norm is {square}. Mend the rules, their parameters or the range."
+                )
+            return {tuple(value_at(image, labels) for image in images): sp.sqrt(square)}
+    raise UnknownActionError(
+        f"The rules do not say how {word} acts on a state. Declare it with Algebra(..., action=), "
+        "or rewrite the operator in terms of ladder operators."
+    )

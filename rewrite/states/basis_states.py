@@ -1,0 +1,95 @@
+"""Basis states: the labels that a user gives to modes, and coefficients at them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import fmpq
+
+from rewrite.algebra.modes import Mode, merge
+from rewrite.algebra.products import Terms
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.loci.locus import Box
+from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.scalar_from_sympy import exact
+from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.coefficients.substitution import replaced
+from rewrite.errors import RewriteError
+
+Label: TypeAlias = tuple[sp.Expr, ...]
+"""The state of one mode: a value for each of its variables."""
+
+
+def modes_of(words: Terms) -> set[Mode]:
+    """The modes on which a sum acts."""
+    owners = {variable.owner for value in words.values() for variable in value.variables}
+    return owners.union(*(word.modes for word in words))
+
+
+def by_name(
+    state: Mapping[Any, Any], known: Mapping[str, Mode]
+) -> tuple[dict[str, Any], Mapping[str, Mode]]:
+    """A mapping whose keys are names or one-mode operators, by name, and the modes now known."""
+    if not isinstance(state, Mapping):
+        raise RewriteError(f"{state!r} must be a mapping from mode names, such as {{'a': 0}}.")
+    named = {}
+    for key, value in state.items():
+        if not isinstance(key, str):
+            modes = modes_of(getattr(key, "_words", {}))
+            if len(modes) != 1:
+                raise RewriteError(
+                    f"{key!r} does not name a mode. Use its name, or an operator on it."
+                )
+            (mode,) = modes
+            key, known = mode.name, merge(known, {mode.name: mode})  # noqa: PLW2901
+        named[key] = value
+    return named, known
+
+
+def label(name: str, mode: Mode | None, given: Any) -> Label:
+    """A user's label, checked against the range of the mode."""
+    parts = given if isinstance(given, tuple) else (given,)
+    variables = list(mode.variables.values()) if mode else []
+    if not variables:
+        return tuple(sp.Symbol(x) if isinstance(x, str) else exact_value(x, name) for x in parts)
+    if len(parts) != len(variables):
+        raise RewriteError(f"A state of {mode} has {len(variables)} labels, not {given!r}.")
+    return tuple(_checked(x, variable, name) for x, variable in zip(parts, variables, strict=True))
+
+
+def exact_value(value: Any, name: str) -> sp.Expr:
+    """A number or a symbol that was given for a mode, with its floats made exact."""
+    try:
+        expr = sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        expr = None
+    if not isinstance(expr, sp.Expr):
+        raise RewriteError(
+            f"{value!r} is not a label of the mode {name!r}. Use a number or a symbol."
+        )
+    return exact(expr)
+
+
+def _checked(given: Any, variable: Variable, name: str) -> sp.Expr:
+    labels = variable.labels
+    if labels and isinstance(given, str) and given in labels.levels:
+        return sp.Integer(labels.levels.index(given))
+    value = sp.nan if isinstance(given, str) else exact_value(given, name)
+    if labels and value.is_number and not (value.is_Rational and fmpq(value.p, value.q) in labels):
+        choices = ", ".join(labels.levels) if 0 < len(labels.levels) <= 8 else labels
+        raise RewriteError(
+            f"The level {given!r} is out of range for the mode {name!r}. Use {choices}."
+        )
+    return value
+
+
+def value_at(value: Coefficient, labels: Mapping[Variable, sp.Expr], box: Box = ()) -> sp.Expr:
+    """A coefficient at labels, which may be symbols."""
+    numbers = {v: fmpq(x.p, x.q) for v in value.variables if (x := labels[v]).is_Rational}
+    if numbers:
+        value = reduced(at(numbers)(value), box)
+    return replaced(to_sympy(value, box), {v.expr: labels[v] for v in value.variables})

@@ -1,0 +1,95 @@
+"""Matrix elements between labelled orthonormal states."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from rewrite.algebra.modes import Mode, merge
+from rewrite.algebra.products import Terms
+from rewrite.algebra.words import Syllable, Word
+from rewrite.coefficients.polynomials.atoms import Pole
+from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.errors import ResonanceError, RewriteError
+from rewrite.states.actions import act
+from rewrite.states.basis_states import Label, by_name, label, modes_of, value_at
+from rewrite.states.fermion_signs import is_graded
+
+
+def element(
+    words: Terms, known: Mapping[str, Mode], bra: Mapping[Any, Any], ket: Mapping[Any, Any]
+) -> sp.Expr:
+    """⟨bra| Σ c w |ket⟩. A state has its fermions created in the order of their names."""
+    (bra, known), (ket, more) = by_name(bra, known), by_name(ket, known)
+    known = merge(known, more)
+    for name in sorted({mode.name for mode in modes_of(words)}.union(bra, ket)):
+        if name not in bra or name not in ket:
+            raise RewriteError(
+                f"The {'ket' if name in bra else 'bra'} has no label for the mode {name!r}. "
+                "Add one: "
+                "both states name every mode that the operator acts on, and the same other modes."
+            )
+    left, right = ({k: label(k, known.get(k), x) for k, x in state.items()} for state in (bra, ket))
+    values = {
+        v: x
+        for k in left
+        if k in known
+        for v, x in zip(known[k].variables.values(), left[k], strict=False)
+    }
+    differing = [name for name in left if left[name] != right[name]]
+    terms = []
+    for word, value in words.items():
+        moved = {syllable.name for syllable in word.syllables}
+        factor = sp.Mul(*(_overlap(left[k], right[k]) for k in differing if k not in moved))
+        for syllable in word.syllables:
+            if factor != 0:
+                factor *= amplitude(syllable, left[syllable.name], right[syllable.name])
+        if factor != 0:
+            passed = sp.Add(*(filling(k, known.get(k), right[k]) for k in passed_by(word, right)))
+            terms.append(factor * sp.S.NegativeOne**passed * value_at(value, values, word.box))
+    result = sp.Add(*terms)
+    if all(x.is_Rational for x in values.values()):
+        require_defined(result, f"The element between {bra} and {ket}")
+    return result
+
+
+def require_defined(expr: sp.Expr, subject: str) -> None:
+    """Raise if a value holds a pole."""
+    if poles := sorted(expr.atoms(Pole), key=str):
+        cause = poles[0].args[0].name.split(" [")[0]
+        raise ResonanceError(
+            f"{subject} is at a pole: {cause}. Put the numbers in before solving, or keep the "
+            "transition with eliminate=, so that it is treated as a resonance."
+        )
+
+
+def _overlap(bra: Label, ket: Label) -> sp.Expr:
+    differences = (sp.expand(x - y) for x, y in zip(bra, ket, strict=True))
+    return sp.Mul(*(int(d == 0) if d.is_number else sp.KroneckerDelta(d, 0) for d in differences))
+
+
+@lru_cache(maxsize=1 << 12)
+def amplitude(syllable: Syllable, bra: Label, ket: Label) -> sp.Expr:
+    """⟨bra| syllable |ket⟩ on one mode."""
+    images = act(syllable.mode, syllable.letters, ket).items()
+    return sp.Add(*(overlap * x for image, x in images if (overlap := _overlap(bra, image)) != 0))
+
+
+def passed_by(word: Word, names: Iterable[str]) -> list[str]:
+    """The modes that an odd number of the word's odd syllables pass on the way to their own."""
+    odd = [syllable.name for syllable in word.syllables if syllable.is_odd]
+    return [name for name in names if sum(name < other for other in odd) % 2] if odd else []
+
+
+def filling(name: str, mode: Mode | None, state: Label) -> sp.Expr:
+    """A number that is odd if an odd letter changes sign when it passes this state."""
+    value = state[0]
+    if mode is None:
+        return value if not value.is_even and is_graded(name) else sp.S.Zero
+    if not mode.algebra.is_graded:
+        return sp.S.Zero
+    labels = next((variable.labels for variable in mode.variables), None)
+    return (value - sympy_number(labels.origin)) / sympy_number(labels.step) if labels else value

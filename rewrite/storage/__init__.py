@@ -1,0 +1,1 @@
+"""JSON files, and the pickles of format version 1."""

@@ -1,0 +1,184 @@
+"""Operators and frames from JSON data.
+
+Everything is rebuilt by the ordinary arithmetic, so any data that is read gives a normal form.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from operator import mul
+from typing import Any
+
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.modes import Mode, include
+from rewrite.algebra.products import Accumulator
+from rewrite.algebra.rule_files import load_rules, shipped_names
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.coefficient import vanishes
+from rewrite.coefficients.inverses import denominators, inverse, zero_indicator
+from rewrite.coefficients.scalar_from_sympy import from_sympy, integer_power
+from rewrite.engine.generators import generator_of
+from rewrite.errors import RewriteError
+from rewrite.operators.from_terms import on_mode, scalar
+from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import weights_of
+from rewrite.perturbation.elimination import channels
+from rewrite.perturbation.frames.frame import Frame, restore
+from rewrite.perturbation.frames.transformations import Record
+from rewrite.perturbation.series.problem import Statement
+from rewrite.runtime.arguments import require_order
+from rewrite.runtime.caching import Memo
+from rewrite.storage.sympy_in_json import (
+    ExpressionReader,
+    check_degree,
+    entry,
+    name_from_json,
+    number_from_json,
+)
+
+
+class Decoder:
+    """Reads one document. Malformed data raises Python's ordinary errors, which `loads` reports."""
+
+    def __init__(self, data: dict[str, Any], algebras: Iterable[Algebra]) -> None:
+        self._data, self._algebras = data, list(algebras)
+        self._expression = ExpressionReader(data["symbols"])
+        self._modes = [Mode(name_from_json(x["name"]), self._algebra(x)) for x in data["modes"]]
+        self._known: dict[str, Mode] = {}
+        for mode in self._modes:
+            include(self._known, {mode.name: mode})
+        self._expression.variables = [list(mode.variables.values()) for mode in self._modes]
+        self._atoms = [from_sympy(self._expression(x)) for x in data["atoms"]]
+        self._monomials: Memo[tuple[tuple[int, int], ...], Coefficient] = Memo(
+            self._monomial, 1 << 16
+        )
+        self._inverses = [self._inverse(x) for x in data["factors"]]
+
+    def document(self) -> Operator | Frame:
+        """The value."""
+        return (
+            self._frame(self._data["frame"])
+            if "frame" in self._data
+            else self._operator(self._data["operator"])
+        )
+
+    def _algebra(self, stored: dict[str, Any]) -> Algebra:
+        name = name_from_json(stored["algebra"])
+        parameters = {key: self._parameter(x) for key, x in stored["parameters"].items()}
+        if stored["shipped"] is True:
+            algebra = load_rules(name, **parameters) if name in shipped_names() else None
+            if not isinstance(algebra, Algebra):
+                raise ValueError(f"{name!r} is not a shipped algebra")
+            return algebra
+        found = {
+            x
+            for x in self._algebras
+            if x.name == name and dict(x.origin.parameters if x.origin else ()) == parameters
+        }
+        if len(found) != 1:
+            detail = f" with {parameters}" if parameters else ""
+            raise RewriteError(
+                f"The mode {stored['name']!r} needs the algebra {name!r}{detail}. Pass exactly one "
+                "such algebra, as in loads(data, algebras=[load_rules(path)]). Algebras that are "
+                "stored together need different names, which extend(name=...) gives."
+            )
+        return found.pop()
+
+    def _parameter(self, stored: Any) -> Any:
+        if isinstance(stored, dict):
+            return self._expression(stored["expression"])
+        return tuple(map(self._parameter, stored)) if isinstance(stored, list) else stored
+
+    def _monomial(self, powers: tuple[tuple[int, int], ...]) -> Coefficient:
+        return reduce(
+            mul, (integer_power(entry(self._atoms, k), _count(n)) for k, n in powers), ONE
+        )
+
+    def _polynomial(self, stored: list[Any]) -> Coefficient:
+        terms = ((number_from_json(c), tuple((k, n) for k, n in powers)) for c, *powers in stored)
+        return Coefficient.sum(self._monomials[powers].scaled(c) for c, powers in terms if c)
+
+    def _low_degree(self, stored: list[Any]) -> Coefficient:
+        """A polynomial that is to be factored."""
+        for _, *powers in stored:
+            check_degree((a, _count(n)) for k, n in powers for a in entry(self._atoms, k).atoms)
+        return self._polynomial(stored)
+
+    def _inverse(self, stored: list[Any]) -> Coefficient:
+        factor = self._low_degree(stored)
+        if vanishes(factor):
+            raise ValueError("a denominator is zero")
+        return inverse(factor)
+
+    def _coefficient(self, stored: list[Any]) -> Coefficient:
+        pieces = []
+        for piece in stored:
+            where = (zero_indicator(self._low_degree(x)) for x in piece["where"])
+            fractions = (
+                reduce(mul, (entry(self._inverses, k) for k in below), ONE)
+                * self._polynomial(above)
+                for above, below in piece["fractions"]
+            )
+            pieces.append(reduce(mul, where, Coefficient.sum(fractions)))
+        return Coefficient.sum(pieces)
+
+    def _letter(self, stored: dict[str, Any]) -> Operator:
+        mode = entry(self._modes, stored["mode"])
+        generators = {g.name: g for x in mode.algebra.generators if (g := generator_of(x))}
+        letter = generators[stored["generator"]][tuple(stored["indices"])]
+        return on_mode(mode, letter.dag() if stored["adjoint"] else letter) ** _count(
+            stored["power"]
+        )
+
+    def _operator(self, stored: list[Any]) -> Operator:
+        if not isinstance(stored, list):
+            raise TypeError("an operator is a list of terms")
+        total = Accumulator()
+        for term in stored:
+            value = self._coefficient(term["coefficient"])
+            for word, factor in reduce(
+                mul, map(self._letter, term["word"]), scalar(ONE)
+            )._words.items():
+                total.add(word, value * factor)
+        return Operator._of(total.result(), self._known)
+
+    def _channels(self, stored: dict[str, Any]) -> channels.Channels:
+        operands = (
+            self._channels(x) if isinstance(x, dict) else self._operator(x)
+            for x in stored["operands"]
+        )
+        choice = channels.rebuild(stored["kind"], tuple(operands))
+        if choice._holds_code:
+            raise ValueError("a function cannot be stored")
+        return choice
+
+    def _frame(self, stored: dict[str, Any]) -> Frame:
+        terms = [self._operator(term) for term in stored["terms"]]
+        order = require_order(len(terms) - 1)
+        if "statement" not in stored:
+            generators = [self._operator(S) for S in stored["generators"]]
+            if len(generators) != order:
+                raise ValueError("a frame has one generator for each order")
+            factors = (denominators(entry(self._inverses, k)) for k in stored["conditions"])
+            return Frame(Record(terms, generators, frozenset().union(*factors)), order)
+        given = stored["statement"]
+        statement = Statement(
+            parts=(self._operator(given["parts"][0]), *map(self._operator, given["parts"][1:])),
+            eliminate=self._channels(given["eliminate"]),
+            small=weights_of(
+                {self._expression(symbol): weight for symbol, weight in given["small"]}
+            ),
+            gauge=given["gauge"],
+            time=None if given["time"] is None else self._expression(given["time"]),
+            slow=tuple(map(self._expression, given["slow"])),
+            adiabatic=bool(given["adiabatic"]),
+            hbar=self._operator(given["hbar"]),
+        )
+        return restore(statement, entry([0, 1], stored["lag"]), terms)
+
+
+def _count(value: Any) -> int:
+    if type(value) is not int or value < 1:
+        raise ValueError(f"{value!r} is not a positive integer")
+    return value

@@ -1,0 +1,121 @@
+"""Saving and loading operators and frames as versioned JSON."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterable
+from itertools import accumulate
+from pathlib import Path
+from secrets import token_hex
+from typing import Any
+
+from rewrite.algebra.declaration import Algebra
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.frames.frame import Frame
+from rewrite.runtime.bounds import check_limit
+from rewrite.storage.from_json import Decoder
+from rewrite.storage.to_json import Encoder
+
+FORMAT, VERSION = "operator-rewrite", 1
+_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
+
+
+def dumps(value: Operator | Frame) -> str:
+    """An operator or a frame as JSON text.
+
+    >>> from rewrite import boson
+    >>> loads(dumps(2 * boson("a")))
+    2 a
+    """
+    document = Encoder().document(value if isinstance(value, Frame) else Operator(value))
+    text = json.dumps({"format": FORMAT, "version": VERSION} | document, separators=(",", ":"))
+    _require_loadable(text)
+    return text
+
+
+def loads(data: str | bytes, *, algebras: Iterable[Algebra] = ()) -> Any:
+    """The operator or the frame in JSON text. No text is evaluated, and no file it names is run.
+
+    `algebras` holds those of its algebras that are not shipped.
+    """
+    if not isinstance(data, str | bytes | bytearray):
+        raise RewriteError(
+            f"loads needs JSON text, not {type(data).__name__}. For a path, use load."
+        )
+    check_limit("stored_size", len(data), "The size of the stored data")
+    try:
+        text = (data if isinstance(data, str) else data.decode(json.detect_encoding(data))).lstrip(
+            "\ufeff"
+        )
+        _require_loadable(text)
+        document = json.loads(text)
+    except ValueError as error:
+        raise RewriteError(f"The data is not valid JSON, and may be truncated: {error}.") from error
+    _require_version(document)
+    is_one = isinstance(algebras, Algebra | str | os.PathLike)
+    given: list[Any] = [algebras] if is_one else list(algebras)
+    if others := [x for x in given if not isinstance(x, Algebra)]:
+        raise RewriteError(f"{others[0]!r} in algebras= is no algebra. Pass load_rules(path).")
+    subject = f"The stored data, of format version {document['version']},"
+    try:
+        return Decoder(document, given).document()
+    except RewriteError as error:
+        raise type(error)(f"{subject} cannot be opened. {error}") from error
+    except Exception as error:  # SymPy's constructors refuse arguments with many kinds of error.
+        cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+        raise RewriteError(f"{subject} is damaged: {cause}. Save it again.") from error
+
+
+def _require_loadable(text: str) -> None:
+    check_limit("stored_size", len(text), "The size of the stored data")
+    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
+    depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
+    check_limit("nesting", depth, "The depth of the stored data")
+
+
+def _require_version(document: Any) -> None:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise RewriteError(f'The JSON lacks "format": "{FORMAT}", so it was not written by dumps.')
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise RewriteError(f"The stored data has the invalid format version {version!r}.")
+    if version > VERSION:
+        raise RewriteError(
+            f"The data has format version {version}, which is newer than version {VERSION} "
+            "that this release reads. Upgrade operator-rewrite."
+        )
+
+
+def dump(value: Operator | Frame, path: str | os.PathLike[str]) -> None:
+    """Save to a file, which holds either its old content or the whole new one at every moment."""
+    text, target = dumps(value), Path(path).resolve()
+    temporary = target.with_name(f".{token_hex(8)}.tmp")
+    try:
+        with temporary.open("x", encoding="ascii") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise RewriteError(
+            f"Cannot save to {path}: {error.strerror or error}. Nothing was changed."
+        ) from error
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+
+
+def load(path: str | os.PathLike[str], *, algebras: Iterable[Algebra] = ()) -> Any:
+    """The operator or the frame in a file that `dump` wrote."""
+    try:
+        check_limit("stored_size", Path(path).stat().st_size, f"The size of {path}")
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise RewriteError(f"Cannot read {path}: {error.strerror}.") from error
+    return loads(data, algebras=algebras)

@@ -1,0 +1,178 @@
+"""SymPy expressions as JSON trees. Reading one calls only SymPy's mathematical constructors."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+from sympy.core.function import AppliedUndef
+
+from rewrite.coefficients.polynomials.atoms import (
+    Atom,
+    DiagonalSymbol,
+    Exponential,
+    Pole,
+    Variable,
+    pinv,
+)
+from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.errors import RewriteError
+from rewrite.runtime.bounds import check_limit
+
+_CONSTANTS = {
+    str(x): x
+    for x in (sp.I, sp.pi, sp.E, sp.EulerGamma, sp.GoldenRatio, sp.Catalan, sp.true, sp.false)
+}
+_RELATIONS = (sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge)
+_ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, Pole, pinv)
+_STRUCTURE = (sp.Tuple, sp.Derivative, sp.Subs, sp.And, sp.Or, sp.Not, sp.Mod)
+_FUNCTIONS = (getattr(sp.functions, name) for name in sp.functions.__all__)
+_NODES: dict[str, Any] = {
+    x.__name__: x
+    for x in (*_RELATIONS, *_ARITHMETIC, *_STRUCTURE, *_FUNCTIONS)
+    if isinstance(x, type)
+}
+_ELEMENTARY = (sp.log, sp.exp, sp.cos, sp.sin, sp.atan, sp.Abs, sp.KroneckerDelta)
+_CHEAP = {*_RELATIONS, *_ARITHMETIC, *_ELEMENTARY}
+"""Nodes whose cost does not grow with the size of an integer argument, as a factorial's does."""
+_LONGEST_POWER_IN_BITS = 1 << 20
+
+
+def number_to_json(number: fmpq) -> str:
+    """A rational number as text, such as "-3/10"."""
+    return str(number)
+
+
+def number_from_json(text: Any) -> fmpq:
+    """The inverse of `number_to_json`."""
+    if not isinstance(text, str) or not re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text):
+        raise ValueError(f"{text!r} is not a rational number")
+    return fmpq(text)
+
+
+def check_degree(monomial: Iterable[tuple[Atom, int]]) -> None:
+    """Raise if a stored denominator is too costly to factor. Exponentials are never the cause."""
+    degree = sum(n for atom, n in monomial if not isinstance(atom, Exponential))
+    check_limit("degree", degree, "The degree of a stored factor")
+
+
+class ExpressionWriter:
+    """Writes trees, and lists the symbols that they refer to by position."""
+
+    def __init__(self, variables: Any) -> None:
+        self._variables, self._symbols = variables, dict[sp.Symbol, int]()
+
+    @property
+    def symbols(self) -> list[dict[str, Any]]:
+        """The symbols that have been met."""
+        return [
+            {"name": s.name, "assumptions": _assumptions(s.assumptions0)}
+            | ({"dummy": s.dummy_index} if s.is_Dummy else {})
+            for s in self._symbols
+        ]
+
+    def __call__(self, expr: sp.Basic) -> Any:
+        """One expression."""
+        if expr.is_Rational:
+            return number_to_json(fmpq(expr.p, expr.q))
+        if isinstance(expr, DiagonalSymbol):
+            return {"variable": self._variables(expr.variable)}
+        if type(expr) in {sp.Symbol, sp.Dummy}:
+            return {"symbol": self._symbols.setdefault(expr, len(self._symbols))}
+        if not expr.args and _CONSTANTS.get(str(expr)) is expr:
+            return {"constant": str(expr)}
+        arguments = [self(argument) for argument in expr.args]
+        if isinstance(expr, AppliedUndef):
+            return {
+                "function": expr.func.__name__,
+                "assumptions": _assumptions(expr.func._kwargs),
+                "args": arguments,
+            }
+        node: type = sp.Tuple if isinstance(expr, sp.Tuple) else type(expr)
+        if node not in _NODES.values():
+            raise RewriteError(
+                f"{expr} cannot be stored as JSON. Substitute for it, or use pickle."
+            )
+        return {"node": node.__name__, "args": arguments}
+
+
+def _assumptions(given: dict[str, Any]) -> dict[str, bool]:
+    return {key: bool(value) for key, value in sorted(given.items()) if value is not None}
+
+
+def _checked(assumptions: dict[str, Any]) -> dict[str, bool]:
+    if not all(
+        key.islower() and hasattr(sp.Expr, f"is_{key}") and type(x) is bool
+        for key, x in assumptions.items()
+    ):
+        raise ValueError(f"{assumptions!r} are not SymPy assumptions")
+    return assumptions
+
+
+def entry(table: list[Any], index: Any) -> Any:
+    """An item of a table, by a position that comes from stored data."""
+    if type(index) is not int or not 0 <= index < len(table):
+        raise ValueError(f"{index!r} is not a position in a table of {len(table)}")
+    return table[index]
+
+
+def name_from_json(name: Any) -> str:
+    """A name that comes from stored data."""
+    if not isinstance(name, str) or not name:
+        raise ValueError(f"{name!r} is not a name")
+    return name
+
+
+class ExpressionReader:
+    """Reads trees. `variables` holds those of each mode, once the modes have been read."""
+
+    def __init__(self, symbols: list[dict[str, Any]]) -> None:
+        self.variables: list[list[Variable]] = []
+        self._symbols = [
+            sp.Dummy(
+                name_from_json(s["name"]), dummy_index=int(s["dummy"]), **_checked(s["assumptions"])
+            )
+            if "dummy" in s
+            else sp.Symbol(name_from_json(s["name"]), **_checked(s["assumptions"]))
+            for s in symbols
+        ]
+
+    def __call__(self, tree: Any) -> sp.Expr:
+        """One expression."""
+        if not isinstance(tree, dict):
+            return sympy_number(number_from_json(tree))
+        if "variable" in tree:
+            mode, position = tree["variable"]
+            return entry(entry(self.variables, mode), position).expr
+        if "symbol" in tree:
+            return entry(self._symbols, tree["symbol"])
+        if "constant" in tree:
+            return _CONSTANTS[tree["constant"]]
+        arguments = [self(argument) for argument in tree["args"]]
+        if "function" in tree:
+            return sp.Function(name_from_json(tree["function"]), **_checked(tree["assumptions"]))(
+                *arguments
+            )
+        node = _NODES[tree["node"]]
+        _require_affordable(node, arguments)
+        return node(*arguments)
+
+
+def _require_affordable(node: type, arguments: list[sp.Expr]) -> None:
+    """SymPy evaluates 10**10**9 and factorial(10**9) as soon as they are built."""
+    if node is sp.Pow or node is sp.exp:
+        base, exponent = arguments if node is sp.Pow else (arguments[0], arguments[0])
+        size = max((abs(x.p) // x.q for x in exponent.atoms(sp.Rational)), default=1)
+        numbers = (base if node is sp.Pow else sp.Tuple(*base.atoms(sp.log))).atoms(sp.Rational)
+        bits = max((max(abs(x.p), x.q).bit_length() - 1 for x in numbers), default=0)
+        if bits * size > _LONGEST_POWER_IN_BITS:
+            check_limit("power", size, "An exponent in stored data")
+            raise ValueError("a power has too many digits")
+    elif node not in _CHEAP:
+        for number in sp.Tuple(*arguments).atoms(sp.Rational):
+            check_limit(
+                "power", abs(number.p) // number.q, f"An argument of {node.__name__} in stored data"
+            )

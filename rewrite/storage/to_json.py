@@ -1,0 +1,169 @@
+"""Operators and frames as JSON data. `docs/storage.md` describes the format."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import sympy as sp
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.rule_files import shipped_names
+from rewrite.algebra.words import Syllable
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.fractions.factors import Factor, factor_key
+from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.engine.generators import generator_of
+from rewrite.engine.term_trees import Adjoint, run_of
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.elimination.channels import Channels
+from rewrite.perturbation.frames.frame import Frame
+from rewrite.perturbation.frames.transformations import Record
+from rewrite.perturbation.series.problem import Statement
+from rewrite.storage.sympy_in_json import ExpressionWriter, check_degree, number_to_json
+
+
+class _Table(dict[Any, int]):
+    """Gives each value a position, in the order in which they are met."""
+
+    def position(self, value: Hashable) -> int:
+        return self.setdefault(value, len(self))
+
+
+class Encoder:
+    """Writes one document. Symbols, modes, atoms and factors stand once, in tables."""
+
+    def __init__(self) -> None:
+        self._modes, self._atoms, self._factors = _Table(), _Table(), _Table()
+        self._expression = ExpressionWriter(self._variable)
+
+    def document(self, value: Operator | Frame) -> dict[str, Any]:
+        """The value and its tables."""
+        body = (
+            {"frame": self._frame(value)}
+            if isinstance(value, Frame)
+            else {"operator": self._operator(value)}
+        )
+        for monomial in (m for factor in self._factors for m in factor.polynomial.monomials()):
+            check_degree(monomial)
+        factors = [self._polynomial(factor.polynomial) for factor in self._factors]
+        atoms = [self._expression(atom.expr) for atom in self._atoms]
+        modes = [self._mode(mode) for mode in self._modes]
+        return {
+            "symbols": self._expression.symbols,
+            "modes": modes,
+            "atoms": atoms,
+            "factors": factors,
+        } | body
+
+    def _variable(self, variable: Variable) -> list[int]:
+        mode = variable.owner
+        return [self._modes.position(mode), list(mode.variables.values()).index(variable)]
+
+    def _mode(self, mode: Mode) -> dict[str, Any]:
+        origin = mode.algebra.origin
+        shipped = origin is not None and origin.source in shipped_names()
+        return {
+            "name": mode.name,
+            "algebra": origin.source if origin and shipped else mode.algebra.name,
+            "shipped": shipped,
+            "parameters": {k: self._parameter(x) for k, x in mode.parameters},
+        }
+
+    def _parameter(self, value: Any) -> Any:
+        if isinstance(value, sp.Expr):
+            return {"expression": self._expression(value)}
+        if isinstance(value, tuple):
+            return [self._parameter(x) for x in value]
+        if value is None or isinstance(value, int | str):
+            return value
+        raise RewriteError(
+            f"The algebra's parameter {value!r} cannot be stored as JSON. Use pickle."
+        )
+
+    def _polynomial(self, polynomial: Polynomial) -> list[Any]:
+        monomials, position = polynomial.monomials().items(), self._atoms.position
+        return [[number_to_json(c), *([position(atom), k] for atom, k in m)] for m, c in monomials]
+
+    def _denominator(self, factors: Any) -> list[int]:
+        return [self._factors.position(factor) for factor in sorted(factors, key=factor_key)]
+
+    def _coefficient(self, value: Coefficient) -> list[Any]:
+        return [
+            {
+                "where": [self._polynomial(equation) for equation in locus.equations],
+                "fractions": [
+                    [self._polynomial(p), self._denominator(d)]
+                    for d, p in rational.fractions.items()
+                ],
+            }
+            for locus, rational in value.pieces.items()
+        ]
+
+    def _letters(self, syllable: Syllable) -> list[Any]:
+        return [
+            {
+                "mode": self._modes.position(syllable.mode),
+                "generator": generator.name,
+                "indices": list(generator.indices),
+                "adjoint": isinstance(letter, Adjoint),
+                "power": power,
+            }
+            for letter, power in map(run_of, syllable.letters)
+            if (generator := generator_of(letter))
+        ]
+
+    def _operator(self, operator: Operator) -> list[Any]:
+        for name in sorted(operator._modes):
+            self._modes.position(operator._modes[name])
+        return [
+            {
+                "word": [
+                    letter for syllable in word.syllables for letter in self._letters(syllable)
+                ],
+                "coefficient": self._coefficient(value),
+            }
+            for word, value in operator._words.items()
+        ]
+
+    def _channels(self, channels: Channels) -> dict[str, Any]:
+        operands = channels._operands
+        return {
+            "kind": channels._kind,
+            "operands": [
+                self._channels(x) if isinstance(x, Channels) else self._operator(x)
+                for x in operands
+            ],
+        }
+
+    def _statement(self, statement: Statement) -> dict[str, Any]:
+        return {
+            "parts": [self._operator(part) for part in statement.parts],
+            "eliminate": self._channels(statement.eliminate),
+            "small": [
+                [self._expression(symbol), weight] for symbol, weight in statement.small.items()
+            ],
+            "gauge": statement.gauge,
+            "time": None if statement.time is None else self._expression(statement.time),
+            "slow": [self._expression(expr) for expr in statement.slow],
+            "adiabatic": bool(statement.adiabatic),
+            "hbar": self._operator(Operator(statement.hbar)),
+        }
+
+    def _frame(self, frame: Frame) -> dict[str, Any]:
+        source, terms = frame._storable(), [self._operator(term) for term in frame.terms]
+        if not isinstance(source, Record):
+            return {
+                "terms": terms,
+                "statement": self._statement(source.problem.statement),
+                "lag": source.lag,
+            }
+        conditions: set[Factor] = source.conditions(frame.order)
+        generators = [self._operator(source.generator(n)) for n in range(1, frame.order + 1)]
+        return {
+            "terms": terms,
+            "generators": generators,
+            "conditions": self._denominator(conditions),
+        }

@@ -1,0 +1,95 @@
+"""Checking a rule set: all the laws, in the order in which each depends on those before it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import Any
+
+from rewrite.algebra.allowed_rules import variables_of, wrong_shape
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.rule_files import examples, load_rules
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.polynomials.atoms import atom_key
+from rewrite.engine.generators import generator_of
+from rewrite.engine.rule_sets import RuleSet, as_rule_set
+from rewrite.engine.rules import Rule
+from rewrite.engine.term_trees import Scalar, Term, factors, run_of
+from rewrite.verification.checks.action_on_states import check_action
+from rewrite.verification.checks.adjoint_and_grading import check_adjoint, check_words
+from rewrite.verification.checks.confluence import check_confluence, check_ranges, check_variables
+from rewrite.verification.checks.operator_tables import check_tables
+from rewrite.verification.checks.sampled_rules import check_by_sampling
+from rewrite.verification.checks.termination import check_termination
+from rewrite.verification.reports import Finding, Report
+from rewrite.verification.rule_instances import Presentation
+
+_CHECKS = (
+    check_termination,
+    check_variables,
+    check_confluence,
+    check_ranges,
+    check_words,
+    check_tables,
+    check_adjoint,
+    check_action,
+)
+
+
+def check_rules(rules: Iterable[Rule] | str | PathLike[str], /, **parameters: Any) -> Report:
+    """Check termination, confluence, the adjoint and the action on states.
+
+    A file is checked with the given parameters, or else with each of its `examples`. The report
+    is true if nothing failed, and prints what was proved and what was only sampled.
+
+    >>> check_rules("boson").ok
+    True
+    """
+    if not isinstance(rules, str | PathLike):
+        return Report(((getattr(rules, "name", "rules"), _findings(as_rule_set(rules))),))
+    sections = []
+    for values in [parameters] if parameters else examples(rules):
+        title = ", ".join([str(rules), *(f"{name}={value!r}" for name, value in values.items())])
+        sections.append((title, _findings(load_rules(rules, **values))))
+    return Report(tuple(sections))
+
+
+def _findings(rules: RuleSet) -> tuple[Finding, ...]:
+    algebra = rules if isinstance(rules, Algebra) else _as_algebra(rules)
+    if algebra is None:
+        return tuple(check_by_sampling(rules))
+    presentation, findings = Presentation(algebra), list[Finding]()
+    for check in _CHECKS:
+        finding = check(presentation)
+        # Every later proof rests on termination.
+        unproved = findings and findings[0].status == "sampled" and finding.status == "proved"
+        findings.append(finding._replace(status="sampled") if unproved else finding)
+        if finding.status == "failed":
+            break
+    return tuple(findings)
+
+
+def _as_algebra(rules: RuleSet) -> Algebra | None:
+    """A bare list of rules on the letters of no mode, with those letters declared."""
+    runs = [run_of(factor)[0] for rule in rules for factor in factors(rule.lhs)]
+    if not any((generator := generator_of(x)) and generator.mode is None for x in runs):
+        return None
+    if any(map(wrong_shape, rules)):
+        return None
+    nodes = [
+        x
+        for rule in rules
+        for side in (rule.lhs, rule.rhs)
+        if isinstance(side, Term)
+        for x in side.walk()
+    ]
+    declared = {g.replace(indices=()) if g.indices else x for x in nodes if (g := generator_of(x))}
+    variables = {variable for rule in rules for variable in variables_of(rule)}
+    return Algebra(
+        "rules",
+        rules,
+        generators=sorted((x for x in declared if rules(x) is None), key=str),
+        variables=[
+            Scalar(Coefficient.of(variable)) for variable in sorted(variables, key=atom_key)
+        ],
+    )

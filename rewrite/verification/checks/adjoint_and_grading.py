@@ -1,0 +1,84 @@
+"""Whether the rules respect the declared adjoint and the declared grading."""
+
+from __future__ import annotations
+
+from rewrite.algebra.plain_rewriting import laws
+from rewrite.engine.generators import generator_of
+from rewrite.engine.rule_sets import Derivation, Step
+from rewrite.engine.term_trees import Adjoint, Term, multiply, summands
+from rewrite.verification.reports import Finding, holds
+from rewrite.verification.rule_instances import Presentation, letters_of, spelled
+
+
+def _flipped(factor: Term) -> Term:
+    return factor.args[0] if isinstance(factor, Adjoint) else factor.dag()
+
+
+def unknown_letters(presentation: Presentation, value: Term) -> list[Term]:
+    """The letters in the normal form of a term that the algebra does not declare."""
+    words = map(spelled, summands(presentation.rules.normalize(value)))
+    return [
+        x
+        for word in words
+        for x in letters_of(word)
+        if not (generator_of(x) and presentation.algebra.declares(x))
+    ]
+
+
+def check_adjoint(presentation: Presentation) -> Finding:
+    """Whether the adjoint of each rule follows from the rules."""
+    bare = [x for x in presentation.algebra.letters if unknown_letters(presentation, _flipped(x))]
+    for instance in presentation.instances:
+        word = multiply(*instance.lhs)
+        if not set(bare).isdisjoint([*word.walk(), *instance.rhs.walk()]):
+            continue
+        mirrored = multiply(*map(_flipped, reversed(instance.lhs)))
+        if not presentation.is_zero(mirrored - instance.rhs.dag()):
+            reverse = laws()["involution" if isinstance(word, Adjoint) else "adjoint of a product"]
+            direct = presentation.rules.trace(mirrored)
+            first = [Step(reverse, word.dag(), mirrored)] if mirrored != word.dag() else []
+            derivations = (
+                Derivation(word.dag(), (*first, *direct)),
+                presentation.derivation(Step(instance.rule, word.dag(), instance.rhs.dag())),
+            )
+            detail = (
+                f"The rule {instance.rule.name!r} contradicts the adjoint of {word}. "
+                "(A symbol is complex unless SymPy knows it to be real.)"
+            )
+            return Finding("adjoint", "failed", detail, word.dag(), derivations)
+    if bare:
+        detail = f"{bare[0]} has no adjoint, so .dag() and .element() will refuse it."
+        return Finding("adjoint", "skipped", detail)
+    return holds(
+        "adjoint",
+        not presentation.sampled,
+        "The adjoint of every rule holds." + presentation.caveat,
+    )
+
+
+def check_words(presentation: Presentation) -> Finding:
+    """Whether each right side has only declared letters, and the parity of its left side."""
+    algebra = presentation.algebra
+    for instance in presentation.instances:
+        word = multiply(*instance.lhs)
+        derivation = (presentation.derivation(instance.applied(instance.lhs, 0)),)
+        if unknown := unknown_letters(presentation, instance.rhs):
+            return Finding(
+                "letters",
+                "failed",
+                f"{unknown[0]} is not among the generators. List it.",
+                word,
+                derivation,
+            )
+        if algebra.is_graded and all(generator_of(x) for x in letters_of(instance.lhs)):
+            sides = (x for x in summands(derivation[0].result) if x != 0 * x)
+            parities = {
+                sum(map(algebra.is_odd, letters_of(spelled(x)))) % 2 for x in (word, *sides)
+            }
+            if len(parities) > 1:
+                detail = (
+                    f"The rule {instance.rule.name!r} mixes odd and even words. Mend it, or odd=."
+                )
+                return Finding("letters", "failed", detail, word, derivation)
+    detail = "Every rule keeps to the declared letters and their grading."
+    return holds("letters", not presentation.sampled, detail + presentation.caveat)

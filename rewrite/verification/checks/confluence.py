@@ -1,0 +1,95 @@
+"""Confluence, by Bergman's diamond lemma.
+
+Terminating rules have unique normal forms if and only if every critical pair resolves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import takewhile
+
+from flint import fmpq
+
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.polynomials.labels import Labels
+from rewrite.engine.term_trees import Scalar, multiply, split, summands
+from rewrite.verification.critical_pairs import overlaps
+from rewrite.verification.reports import Finding, holds
+from rewrite.verification.rule_instances import Presentation, letters_of, spelled
+
+_MOST_PAIRS = 20_000
+
+
+def check_variables(presentation: Presentation) -> Finding:
+    """Whether every function of the variables can be moved to the left of every letter."""
+    if not presentation.algebra.variables:
+        return Finding("variables", "skipped", "There is no diagonal variable.")
+    for letter in presentation.algebra.letters:
+        word = letter * presentation.generic
+        for _, rest in map(split, summands(presentation.rules.normalize(word))):
+            if letters_of(spelled(rest)) != spelled(rest) and letters_of(spelled(rest)):
+                detail = (
+                    f"No rule moves a function to the left of {letter}. Add one with wild.function."
+                )
+                return Finding(
+                    "variables", "failed", detail, word, (presentation.rules.trace(word),)
+                )
+    return holds("variables", True, "Every function of the variables moves left of every letter.")
+
+
+def check_confluence(presentation: Presentation) -> Finding:
+    """Whether both ways to rewrite each overlap end alike. The shortest that do not is reported."""
+    pairs = sorted(overlaps(presentation.instances), key=lambda pair: len(pair.word))
+    for pair in pairs[:_MOST_PAIRS]:
+        one, other = pair.steps
+        if not presentation.is_zero(one.after - other.after):
+            derivations = presentation.derivation(one), presentation.derivation(other)
+            return Finding(
+                "confluence",
+                "failed",
+                f"{one.before} has two normal forms.",
+                one.before,
+                derivations,
+            )
+    tried = min(len(pairs), _MOST_PAIRS)
+    detail = f"{tried} of {len(pairs)} critical pairs were tried, and they resolve."
+    is_exhaustive = tried == len(pairs) and not presentation.sampled
+    return holds(
+        "confluence",
+        is_exhaustive,
+        (f"All {tried} critical pairs resolve." if is_exhaustive else detail) + presentation.caveat,
+    )
+
+
+def check_ranges(presentation: Presentation) -> Finding:
+    """Whether each right side is zero on the states that its left side would take out of range."""
+    if not any(variable.labels for variable in presentation.algebra.variables):
+        return Finding("range", "skipped", "No variable has labels.")
+    for instance in presentation.instances:
+        word = multiply(*instance.lhs)
+        if not presentation.normal_letters.issuperset(letters_of(instance.lhs)):
+            continue
+        for variable, reached in presentation.box(word):
+            for label in _missing(variable.labels or reached, reached):
+                if not presentation.is_zero(
+                    Scalar(Coefficient.projector(variable, label)) * instance.rhs
+                ):
+                    detail = (
+                        f"{word} is zero at {variable} = {label}, "
+                        "because it would leave the labels "
+                        f"{variable.labels}. Its normal form is not. Mend the rule or the range."
+                    )
+                    derivation = presentation.derivation(instance.applied(instance.lhs, 0))
+                    return Finding("range", "failed", detail, word, (derivation,))
+    return holds(
+        "range", not presentation.sampled, "No rule leads out of the labels." + presentation.caveat
+    )
+
+
+def _missing(labels: Labels, reached: Labels) -> Iterator[fmpq]:
+    """The labels at either end that are not reached."""
+    if labels.size is not None:
+        return (label for label in labels if label not in reached)
+    if labels.low is None and labels.high is None:
+        return iter(())
+    return takewhile(lambda label: label not in reached and reached.size != 0, labels)
