@@ -10,10 +10,10 @@ from rewrite.pickling import BUILDERS, builder, restore
 _MODULES = {
     "": "bounds extras interop",
     "algebra.": "actions algebras evaluation expansions loading operators",
-    "coefficients.": "atoms factors labels loci polynomial rational",
+    "coefficients.": "atoms factors harmonics labels loci polynomial rational",
     "engine.": "terms",
     "interop.": "qutip sweeps sympy_nodes",
-    "perturbation.": "channels frames problems solving transformations validity",
+    "perturbation.": "channels frames problems solving spectra transformations validity",
 }
 """Those that have since moved. The others still have their builders."""
 

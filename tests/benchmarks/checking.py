@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from tests.benchmarks import expected
+from tests.benchmarks import expected, topics
 from tests.benchmarks.jobs import Case
 
 KNOWN_FAULTS = {
@@ -27,7 +27,13 @@ class Ledger:
     def check(self, case, values):
         key = case.work, case.problem
         if key not in self._known:
-            exact = getattr(expected, case.work)(*case.problem)
+            is_topic = "." in case.work
+            oracle = (
+                topics.function("expected_", case.work)
+                if is_topic
+                else getattr(expected, case.work)
+            )
+            exact = oracle(*case.problem)
             self._known[key] = {name: (sp.sympify(x), "the oracle") for name, x in exact.items()}
         known = self._known[key]
         if not known.keys() & values.keys():

@@ -6,9 +6,9 @@ from math import comb
 import sympy as sp
 
 from tests.benchmarks import lattices
-from tests.benchmarks.fermions import word
 from tests.benchmarks.models import MODELS, NUMBERS, STATE, anharmonic
 from tests.oracles import rayleigh_schrodinger as oracle
+from tests.oracles.fermions import word
 
 
 def _diagonal(value):

@@ -6,7 +6,13 @@ from typing import NamedTuple
 from tests.benchmarks.jobs import Case
 from tests.benchmarks.measuring import Measurement
 
-PEERS = {"pymablock": "Pymablock", "sympt": "SymPT", "openfermion": "OpenFermion", "sympy": "SymPy"}
+PEERS = {
+    "release": "0.1.0",
+    "pymablock": "Pymablock",
+    "sympt": "SymPT",
+    "openfermion": "OpenFermion",
+    "sympy": "SymPy",
+}
 
 
 class Target(NamedTuple):

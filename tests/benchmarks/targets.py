@@ -1,5 +1,6 @@
 """The rows of the table, with their targets."""
 
+from tests.benchmarks import topics
 from tests.benchmarks.jobs import Case
 from tests.benchmarks.rows import PEERS, Comparison, GeometricMean, Target
 
@@ -92,4 +93,28 @@ def _overheads():
     )
 
 
-ROWS = (*_perturbation_theory(), *_algebra(), *_scaling(), *_overheads())
+def _against_the_release():
+    cases = {
+        f"{name} {order}": _term(name, order) for x in (ORDERS, REACH) for name, order in x.items()
+    }
+    cases |= {
+        "unitary": _product("unitary", "Kerr-Rabi", 4),
+        "two blocks": _product("two_blocks", "Rabi", 6),
+        "power": _product("power", 40),
+        "Hubbard": _product("hubbard", 7),
+        "chain": _product("chain", 10, 4),
+        "long sum": _product("long_sum", 10**4),
+    }
+    rows = tuple(_versus("release", f"release: {work}", x, None) for work, x in cases.items())
+    yield from rows
+    yield GeometricMean("release: geometric mean", PEERS["release"], rows, Target(0.9))
+
+
+ROWS = (
+    *_perturbation_theory(),
+    *_algebra(),
+    *_scaling(),
+    *_overheads(),
+    *_against_the_release(),
+    *topics.rows(),
+)

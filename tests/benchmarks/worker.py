@@ -5,6 +5,7 @@ A stage that overruns is ended by SIGALRM, whose default action also stops compi
 
 import gc
 import json
+import os
 import resource
 import signal
 import sys
@@ -13,6 +14,7 @@ from importlib import import_module
 from pathlib import Path
 from time import perf_counter
 
+from tests.benchmarks import topics
 from tests.benchmarks.jobs import preload
 
 STATUS = Path("/proc/self/status")
@@ -36,8 +38,13 @@ def timed(function, *arguments, limit):
 
 def stages(case, timeout, check_timeout, conversion_timeout, trace):
     engine, work, problem, options = case
+    if engine == "release":
+        sys.path.insert(0, os.environ["REWRITE_RELEASE"])
+        engine = "product"
     module = import_module(f"{__package__}.engines.{engine}")
-    job = getattr(module, work)(*problem, **dict(options))
+    prefix = "" if engine == "product" else f"{engine}_"
+    make = topics.function(prefix, work) if "." in work else getattr(module, work)
+    job = make(*problem, **dict(options))
     # Otherwise a short case may pay for a full collection of what the imports left behind.
     gc.collect()
     yield {"versions": module.versions()}
