@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import multipledispatch
 
 from rewrite.runtime.caching import Memo
+from rewrite.runtime.console import printable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -53,13 +54,13 @@ class Printable:
     __slots__ = ()
 
     def __str__(self) -> str:
-        return str(text(self))
+        return printable(text(self))
 
     def __format__(self, spec: str) -> str:
         return format(str(self), spec)
 
     def __repr__(self) -> str:
-        return str(text(self, summarize=True))
+        return printable(text(self, summarize=True))
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {latex(self, summarize=True)}$"

@@ -4,9 +4,18 @@ import warnings
 from pathlib import Path
 from sys import _getframe
 
+from rewrite.runtime.console import printable
+
 
 class RewriteError(Exception):
     """The input cannot be handled exactly."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
+
+class OperandError(RewriteError, TypeError):
+    """An operator stands where Python or NumPy needs a number or an array."""
 
 
 class ResonanceError(RewriteError):
@@ -26,4 +35,4 @@ def warn(message: str) -> None:
     package, frame, level = str(Path(__file__).parent), _getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, RewriteWarning, stacklevel=level)
+    warnings.warn(printable(message), RewriteWarning, stacklevel=level)

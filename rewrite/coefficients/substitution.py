@@ -16,6 +16,7 @@ from rewrite.coefficients.loci.locus import EVERYWHERE, Locus, linear_form
 from rewrite.coefficients.polynomials.atoms import Atom, Parameter, Pole, Variable, atom_key
 from rewrite.coefficients.polynomials.polynomial import Polynomial, WidePolynomial, composer
 from rewrite.coefficients.polynomials.ring import Ring
+from rewrite.coefficients.polynomials.sizes import check_values
 from rewrite.coefficients.reduction import raised
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy, to_sympy
@@ -30,6 +31,11 @@ class Substitution:
         self._composers = Memo(self._composer)
         self._inverses = Memo(self._inverse)
         self._plain_inverses = Memo(self._plain_inverse)
+
+    def cache_clear(self) -> None:
+        """Forget the images, as one that lives as long as the process must now and then."""
+        for memo in (self.images, self._composers, self._inverses, self._plain_inverses):
+            memo.clear()
 
     def __call__(self, value: Coefficient) -> Coefficient:
         """The image of a coefficient."""
@@ -171,6 +177,7 @@ class Relabelling(Substitution):
 
 def replaced(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """An expression with values for symbols. A derivative is taken before its value goes in."""
+    check_values(expr, values)
     if expr.has(sp.Derivative):
         return expr.subs(values, simultaneous=True).doit()
     return expr.xreplace(values)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, ClassVar, NoReturn, Self, TypeVar
+from typing import Any, NoReturn, Self, TypeVar
 
 import sympy as sp
 
@@ -17,7 +17,8 @@ from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.dispatch import Printable, as_operator
 from rewrite.engine.term_trees import Term
-from rewrite.errors import RewriteError
+from rewrite.errors import OperandError, RewriteError
+from rewrite.operators.numpy_functions import universal_function
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
@@ -55,7 +56,7 @@ def _coercing(
 class NormalForm(Printable):
     """The arithmetic of `Operator`, on which the questions that it answers are built."""
 
-    __array_ufunc__: ClassVar[None] = None
+    __array_ufunc__ = universal_function
     _op_priority = 100.0  # A SymPy matrix on the left leaves the product to the operator.
     _chain: tuple[Self, Self] | None = None
     _summands = 1
@@ -179,6 +180,7 @@ class NormalForm(Printable):
     __rsub__ = _coercing(lambda x, y: y._add(-x))
     __mul__ = _coercing(_multiply)
     __rmul__ = _coercing(lambda x, y: y._multiply(x))
+    __matmul__, __rmatmul__ = __mul__, __rmul__
     __truediv__ = _coercing(lambda x, y: x._multiply(y._inverse()))
     __rtruediv__ = _coercing(lambda x, y: y._multiply(x._inverse()))
 
@@ -194,6 +196,10 @@ class NormalForm(Printable):
             power = NormalForm(exponent)._scalar("The exponent of an operator")
             return self.apply(lambda x: x**power)
         n, base = abs(int(number.p)), self._inverse() if number < 0 else self
+        if len(base._words) == 1 and n > 1:
+            ((word, value),) = base._words.items()
+            if (p := value.polynomial) is not None and (word is IDENTITY or len(p) == 1):
+                p.check_exponent(n)
         if sum(value.size for value in base._words.values()) > 1:
             # Squaring a sum costs more than multiplying by it again.
             check_limit("power", n, "The exponent of a sum of operators")
@@ -239,6 +245,19 @@ class NormalForm(Printable):
 
     def __bool__(self) -> bool:
         return bool(self._words)
+
+    def __complex__(self) -> complex:
+        if self.modes or not (value := self._scalar("A number")).is_number:
+            raise OperandError(
+                f"{self!r} is not a number. Put values in with .subs(), and take "
+                ".element(bra, ket) or .to_matrix(dims) of an operator on modes."
+            )
+        return complex(value)
+
+    def __float__(self) -> float:
+        if (value := complex(self)).imag:
+            raise OperandError(f"{self!r} is not real. Use complex() for its value.")
+        return value.real
 
     def _diagonal(self, subject: str) -> Coefficient:
         """The coefficient of a diagonal operator."""

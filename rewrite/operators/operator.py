@@ -74,16 +74,16 @@ class Operator(NormalForm):
 
     def series(self, small: Any, order: int) -> Operator:
         """The Taylor series through an order, in a symbol, several, or {symbol: weight}."""
-        return Operator.sum(taylor(self, weights_of(small), order))
+        return Operator.sum(taylor(self, weights_of(small, self), order))
 
     def diff(self, parameter: sp.Symbol) -> Operator:
         """The derivative by a parameter, such as time."""
-        parameter = require_symbol(parameter, "The variable of a derivative")
+        parameter = require_symbol(parameter, "The variable of a derivative", self)
         return self._map(lambda _, value: derivative(value, parameter))
 
     def time_average(self, time: sp.Symbol) -> Operator:
         """The average over long times of an operator that is a sum of harmonics."""
-        clock = Clock(require_symbol(time, "Time"))
+        clock = Clock(require_symbol(time, "Time", self))
         for word, value in self._words.items():
             clock.require_harmonic(value, word)
         return self._map(lambda _, value: clock.average(value))

@@ -19,18 +19,27 @@ from rewrite.coefficients.substitution import relabelling
 from rewrite.engine.generators import Generator
 from rewrite.engine.term_trees import Scalar, Term
 from rewrite.errors import RewriteError
+from rewrite.operators.mistaken_arguments import (
+    as_function,
+    named,
+    warn_of_broken_assumptions,
+    warn_of_labels,
+    warn_of_twins,
+)
 from rewrite.operators.normal_form import NormalForm, T
 from rewrite.runtime.arguments import require_order
 
 
-def require_symbol(value: object, subject: str) -> sp.Symbol:
-    """The value, which must be the symbol of a parameter."""
+def require_symbol(value: object, subject: str, *operators: NormalForm) -> sp.Symbol:
+    """The value, which must be the symbol of a parameter, and should have no twin in them."""
     if not isinstance(value, sp.Symbol) or isinstance(value, DiagonalSymbol):
         raise RewriteError(f"{subject} must be a SymPy symbol, not {value!r}.")
+    if operators:
+        warn_of_twins([value], *operators)
     return value
 
 
-def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]:
+def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
     """A user's values, and whether any was a float. A string stands for symbols of that name."""
     try:
         given = dict(mapping)
@@ -38,7 +47,7 @@ def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]
         raise RewriteError(f"{mapping!r} must be a mapping from symbols to values.") from None
     values, from_floats = {}, False
     for key, value in given.items():
-        keys = [s for s in symbols if s.name == key] if isinstance(key, str) else [key]
+        keys = named(key, operator) if isinstance(key, str) else [key]
         if not isinstance(
             key, str | sp.Symbol | sp.FunctionClass | sp.core.function.AppliedUndef
         ) or isinstance(key, DiagonalSymbol):
@@ -51,14 +60,16 @@ def assignment(mapping: Any, symbols: set[sp.Symbol]) -> tuple[Assignment, bool]
             from_floats |= scalar._from_floats
             expr = scalar._scalar(f"The value of {key}")
             value = exact(value) if isinstance(value, sp.Expr) else expr  # noqa: PLW2901
-        values.update(dict.fromkeys(keys, value))
+        values.update({x: as_function(x, value, operator) for x in keys})
+    warn_of_twins(values, operator)
+    warn_of_labels(given, operator)
+    warn_of_broken_assumptions(values, operator)
     return Assignment(values), from_floats
 
 
 def substitute(operator: T, mapping: Any) -> T:
     """The operator with values for parameters, those of its algebras included."""
-    own = {symbol for mode in operator._modes.values() for symbol in mode.symbols}
-    values, from_floats = assignment(mapping, operator.free_symbols | own)
+    values, from_floats = assignment(mapping, operator)
     result = operator._with({}, operator._of({}, {}, from_floats))
     modes = {
         mode: new
@@ -100,7 +111,7 @@ def _reloaded(mode: Mode, values: Assignment) -> Mode:
     return Mode(mode.name, reload(mode.algebra.origin._replace(parameters=new)))
 
 
-def weights_of(small: Any) -> dict[sp.Symbol, int]:
+def weights_of(small: Any, *operators: NormalForm) -> dict[sp.Symbol, int]:
     """The order of each small parameter, from one symbol, several, or a mapping."""
     symbols = small if isinstance(small, Iterable) and not isinstance(small, str) else [small]
     weights = dict(symbols) if isinstance(symbols, Mapping) else dict.fromkeys(symbols, 1)
@@ -110,6 +121,7 @@ def weights_of(small: Any) -> dict[sp.Symbol, int]:
             raise RewriteError(
                 f"The weight of {symbol} must be a positive integer, not {weight!r}."
             )
+    warn_of_twins(weights, *operators)
     return weights
 
 

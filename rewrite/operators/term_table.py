@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from rewrite.algebra.words import Word
+from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
 from rewrite.engine.term_trees import (
+    UNIT,
     Scalar,
 )
 from rewrite.errors import RewriteError
@@ -76,7 +77,12 @@ def coefficient(operator: T, target: T, basis: str | None) -> T:
     else:
         raise RewriteError(f"{target!r} is a sum. Ask for the coefficient of one word at a time.")
     ((letters, (scale, _)),) = terms.items()
-    if name in {None, "transitions"}:
+    if letters == UNIT and not scale.variables and name in {None, "transitions"}:
+        # The constant is what no other word claims, and σz is a word.
+        name = basis or next((x for x in basis_names(operator._modes) if x != "transitions"), None)
+        constant = {IDENTITY: operator._words.get(IDENTITY, Coefficient({}))}
+        found = expand(constant, name).get(UNIT, Entry(Coefficient({}), ())).value
+    elif name in {None, "transitions"}:
         ((word, value),) = target._words.items()
         found = _on_levels(operator, word, by_levels(value, word.box)[0][0])
     else:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 import sympy as sp
 
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError
+from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import weights_of
 from rewrite.perturbation.elimination import channels
@@ -51,6 +53,11 @@ def effective(
         raise RewriteError(
             "There is no perturbation. Pass V, or name small symbols with small=[g]."
         )
+    if weights and order == 2 and isinstance(V, Integral) and V:
+        raise RewriteError(
+            f"The second argument is the perturbation, and {V} looks like an order. "
+            f"Write effective(H, order={V}, small=...)."
+        )
     given = [] if V is None else list(V) if isinstance(V, list | tuple) else [V]
     parts = tuple(map(Operator, [H0, *given]))
     for mode in (mode for part in parts for mode in part._modes.values() if weights):
@@ -65,5 +72,7 @@ def effective(
             "symbol, with the same assumptions."
         )
     envelopes = (slow,) if isinstance(slow, sp.Basic) else tuple(slow)
+    warn_of_twins([*weights, time, *envelopes, hbar], *parts)
+    warn_of_twins_within(*parts)
     statement = Statement(parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules)
     return solved(Solution(statement), order)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import sympy as sp
+from flint import fmpz
 from sympy.printing.latex import LatexPrinter, greek_letters_set, translate
 from sympy.printing.str import StrPrinter
 
 from rewrite import dispatch
 from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
 from rewrite.engine.generators import Generator
+from rewrite.printing.latex_characters import in_ascii, with_plain_scripts
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _ESCAPES = {c: f"\\{c}" for c in "#$%&_{} "} | {
@@ -43,7 +44,17 @@ def _argument(delta: sp.Expr) -> sp.Expr:
     )
 
 
+def _digits(number: int) -> str:
+    """FLINT writes what Python refuses to, beyond 4,300 digits."""
+    return str(fmpz(number))
+
+
 class _TextPrinter(StrPrinter):  # type: ignore[misc]
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return _digits(number.p) + f"/{_digits(number.q)}" * (number.q != 1)
+
+    _print_Integer = _print_Rational
+
     def _print_KroneckerDelta(self, delta: sp.Expr) -> str:
         if (found := _fock_projector(delta)) is not None:
             return f"|{found[0]}⟩⟨{found[0]}|_{found[1].name}"
@@ -51,6 +62,15 @@ class _TextPrinter(StrPrinter):  # type: ignore[misc]
 
 
 class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
+    def _print_Rational(self, number: sp.Rational) -> str:
+        if number.q == 1:
+            return _digits(number.p)
+        return "- " * (number.p < 0) + rf"\frac{{{_digits(abs(number.p))}}}{{{_digits(number.q)}}}"
+
+    def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
+        name = re.sub(r"(?<!\\)[#%&]", r"\\\g<0>", with_plain_scripts(string))
+        return str(super()._deal_with_super_sub(name, style))
+
     def _print_KroneckerDelta(self, delta: sp.Expr, exp: str | None = None) -> str:  # noqa: ARG002
         if (found := _fock_projector(delta)) is not None:
             label = self._print(found[0])
@@ -131,17 +151,17 @@ class _Latex(Notation):
     _template = "{name}_{{indices}}^{({mode})}"
 
     def scalar(self, expr: sp.Expr) -> str:
-        return "".join(_greek(c) or c for c in _LatexPrinter().doprint(expr))
+        return in_ascii(_LatexPrinter().doprint(expr))
 
     def name(self, name: str) -> str:
         if name in greek_letters_set:
             return str(translate(name))
         if len(name) == 1 and name.isascii() and name.isalnum():
             return name
-        return _greek(name) or rf"\mathrm{{{''.join(map(_escaped, name))}}}"
+        return in_ascii(name) if len(name) == 1 and not name.isascii() else self.words(name)
 
     def words(self, text: str) -> str:
-        return rf"\mathrm{{{''.join(map(_escaped, text))}}}"
+        return in_ascii(rf"\mathrm{{{''.join(_ESCAPES.get(c, c) for c in text)}}}")
 
     def group(self, inner: str, brackets: str = "()") -> str:
         left, right = (f"\\{c}" if c in "{}" else c for c in brackets)
@@ -159,22 +179,6 @@ class _Latex(Notation):
     def lines(self, rows: Sequence[tuple[str, str]]) -> str:
         body = r" \\ ".join(f"& {formula} && {self.words(remark)}" for formula, remark in rows)
         return rf"\begin{{aligned}} {body} \end{{aligned}}"
-
-
-def _greek(character: str) -> str | None:
-    """The command for a Greek letter, which pdfLaTeX does not read as it is."""
-    if len(character) != 1 or character.isascii():
-        return None
-    found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if not found:
-        return None
-    name = found[2].lower().replace("lamda", "lambda")
-    return f"{{{translate(name if found[1] == 'SMALL' else name.title())}}}"
-
-
-def _escaped(character: str) -> str:
-    plain = character if character.isascii() else rf"\text{{{character}}}"
-    return _ESCAPES.get(character) or _greek(character) or plain
 
 
 TEXT, LATEX = Notation(), _Latex()

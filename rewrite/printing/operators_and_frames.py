@@ -10,6 +10,7 @@ import sympy as sp
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.engine.term_trees import UNIT
 from rewrite.errors import RewriteError
+from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import expand, require_basis, shortest
 from rewrite.perturbation.frames.frame import Frame
@@ -43,6 +44,7 @@ def _operator(
             f"on {where or 'no mode'}; print() shows all)"
         )
     require_basis(operator, basis)
+    warn_of_twins((names or {}).values(), operator)
     summands = []
     for word, entry in (expand(operator._words, basis) if basis else shortest(operator)).items():
         factor = _with_names(to_sympy(*entry), names or {})

@@ -31,6 +31,8 @@ class Limits(NamedTuple):
     """The depth of a term tree, a SymPy expression or stored data."""
     stored_size: int = 200_000_000
     """Bytes of stored data."""
+    digits: int = 10_000_000
+    """The digits of one number that a power or a factorial would give."""
 
 
 _IN_FORCE = ContextVar("limits", default=Limits())  # noqa: B039 (a NamedTuple is immutable)

@@ -1,12 +1,16 @@
 """Bounded caches, and interning of the values that are compared by identity."""
 
+import sys
 from collections.abc import Callable, Hashable
 from threading import RLock
 from typing import Any, Generic, TypeVar, overload
-from weakref import WeakValueDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary, ref
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
+
+_GENERATION = 512
+_LARGE = 1024
 
 
 class Memo(dict[K, V]):
@@ -40,6 +44,59 @@ class Interned(Generic[V]):
         built = build()
         with self._lock:
             return self._alive.setdefault(key, built)
+
+
+class _Key(list[object]):
+    """A key to which there can be weak references."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(self[0])
+
+
+class Unknowns(Generic[V]):
+    """`Interned`, for the unknowns of which all else is made.
+
+    Each owns its key, because a key may lead back to it, as a variable's mode does. Many new
+    unknowns mean that the process has gone on to other models, so the caches then start afresh.
+    """
+
+    def __init__(self) -> None:
+        self._alive: WeakKeyDictionary[_Key, ref[V]] = WeakKeyDictionary()
+        self._lock, self._made = RLock(), 0
+
+    def _find(self, key: _Key) -> V | None:
+        reference = self._alive.get(key)
+        return None if reference is None else reference()
+
+    def get(self, key: object, build: Callable[[], V]) -> V:
+        """The object for `key`, built if there is none."""
+        owned = _Key([key])
+        if (found := self._find(owned)) is not None:
+            return found
+        built = build()
+        with self._lock:
+            if (found := self._find(owned)) is not None:
+                return found
+            self._alive.pop(owned, None)
+            vars(built)["_interned_as"] = owned
+            self._alive[owned] = ref(built)
+            self._made += 1
+            if self._made % _GENERATION == 0:
+                forget()
+        return built
+
+
+def forget() -> None:
+    """Empty the package's large caches, which hold the parts of models.
+
+    The small ones, of rule files and their tables, serve every model and are kept.
+    """
+    for name, module in sys.modules.copy().items():
+        for value in list(vars(module).values()) if name.startswith("rewrite.") else ():
+            if hasattr(type(value), "cache_clear") and (
+                not hasattr(value, "cache_info") or (value.cache_info().maxsize or 0) >= _LARGE
+            ):
+                value.cache_clear()
 
 
 class lazy(Generic[V]):  # noqa: N801 (a decorator)

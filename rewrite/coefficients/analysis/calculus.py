@@ -19,6 +19,7 @@ from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.substitution import Substitution
 
 _MOST_NEGATIVE_LABELS = 100
+_RATES = (sp.Derivative, sp.Subs)
 
 
 def _conjugate_atom(atom: Atom) -> Coefficient | None:
@@ -30,11 +31,18 @@ def _conjugate_atom(atom: Atom) -> Coefficient | None:
         return Coefficient.of(atom.inverse) if atom.phase else None
     if isinstance(atom, Root) and (imaginary := _where_imaginary(atom)) is not None:
         return Coefficient.of(atom) * (ONE - imaginary.scaled(2))
-    if isinstance(atom.expr, sp.Derivative) and atom.expr.expr.is_real:
-        return None  # SymPy does not know that the derivative of a real function is real.
-    if atom.expr.is_real:
+    if atom.expr.is_real or _is_real_rate(atom.expr):
         return None
-    return from_sympy(sp.conjugate(atom.expr))
+    rates = {x: sp.Dummy(real=True) for x in atom.expr.atoms(*_RATES) if _is_real_rate(x)}
+    conjugated = sp.conjugate(atom.expr.xreplace(rates))
+    return from_sympy(conjugated.xreplace({symbol: x for x, symbol in rates.items()}))
+
+
+def _is_real_rate(expr: sp.Expr) -> bool:
+    """Whether this is a derivative of a real function, which SymPy does not know to be real."""
+    if isinstance(expr, sp.Subs):
+        return _is_real_rate(expr.expr) and all(x.is_real for x in expr.point)
+    return isinstance(expr, sp.Derivative) and bool(expr.expr.is_real)
 
 
 def _where_imaginary(root: Root) -> Coefficient | None:

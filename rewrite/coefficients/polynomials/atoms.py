@@ -15,12 +15,12 @@ from flint import fmpq, fmpz_poly
 
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.pickling import pickled
-from rewrite.runtime.caching import Interned, lazy
+from rewrite.runtime.caching import Unknowns, lazy
 
 Monomial: TypeAlias = tuple[tuple["Atom", int], ...]
 Monomials: TypeAlias = Mapping[Monomial, fmpq]
 
-_ATOMS: Interned[Any] = Interned()
+_ATOMS: Unknowns[Any] = Unknowns()
 _LONGEST_RELATION = 16
 
 

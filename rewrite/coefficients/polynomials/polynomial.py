@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from itertools import compress
+from functools import reduce
+from itertools import compress, repeat
+from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly
 
-from rewrite.coefficients.polynomials import high_degrees
+from rewrite.coefficients.polynomials import high_degrees, sizes
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Monomial, Monomials, Variable
 from rewrite.coefficients.polynomials.ring import NUMBERS, WIDEST, Ring, embedding, join, ring_of
+from rewrite.coefficients.polynomials.sizes import FEW_PAIRS, long_product
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
-
-_LOW_DEGREE = 100
 
 
 class Polynomial:
@@ -118,14 +119,16 @@ class Polynomial:
     def __mul__(self, other: Polynomial) -> Polynomial:
         ring = self.ring
         if ring is other.ring:
-            raw = self.raw * other.raw
+            x, y = self.raw, other.raw
+            raw = x * y if len(x) * len(y) < FEW_PAIRS else long_product(x, y)
         elif other.ring is NUMBERS:
             return Polynomial(ring, self.raw * other.raw.leading_coefficient())
         elif ring is NUMBERS:
             return Polynomial(other.ring, other.raw * self.raw.leading_coefficient())
         else:
             ring = join(ring, other.ring)
-            raw = self.lift(ring) * other.lift(ring)
+            x, y = self.lift(ring), other.lift(ring)
+            raw = x * y if len(x) * len(y) < FEW_PAIRS else long_product(x, y)
             if len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms):
                 # No relation ties an atom of one to an atom of the other.
                 return Polynomial(ring, raw)
@@ -141,7 +144,9 @@ class Polynomial:
         if exponent == 1:
             return self
         self.check_exponent(exponent)
-        return Polynomial.reduced(self.ring, self.raw**exponent)
+        if exponent == 0 or sizes.power_fits(self.raw, exponent):
+            return Polynomial.reduced(self.ring, self.raw**exponent)
+        return reduce(mul, repeat(self, exponent))
 
     def check_exponent(self, exponent: int) -> None:
         """Raise if a power is beyond the limits. That of ±exp(x) costs nothing, and has none."""
@@ -151,6 +156,9 @@ class Polynomial:
             isinstance(atom, Exponential) for atom in self.atoms
         ):
             check_limit("exponent", exponent, "The exponent")
+        if exponent > 1:
+            free = [k for k, atom in enumerate(self.ring.atoms) if not atom.relation]
+            sizes.check_power(self.raw, exponent, free)
 
     def scaled(self, factor: fmpq | int) -> Polynomial:
         """The product with a number."""
@@ -347,8 +355,16 @@ def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynom
     numbers = {k: n for k, image in moved.items() if (n := image.as_number()) is not None}
     if not moved:
         return lambda polynomial: polynomial
+    raws = {k: image.raw for k, image in moved.items()}
+    harmless = sizes.harmless_degree(raws.values())
     if len(numbers) == len(moved) and not ring.exponentials:
-        return lambda p: Polynomial(ring, p.raw.subs(numbers))  # type: ignore[arg-type]
+
+        def evaluate(polynomial: Polynomial) -> Polynomial:
+            if polynomial.raw.total_degree() > harmless:
+                sizes.check_images(polynomial.raw, raws)
+            return Polynomial(ring, polynomial.raw.subs(numbers))  # type: ignore[arg-type]
+
+        return evaluate
     kept = ring.atom_set.difference(images)
     target = ring_of(kept.union(*[image.ring.atom_set for image in moved.values()]))
     arguments = list(embedding(ring, target))
@@ -359,10 +375,11 @@ def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynom
         raw = polynomial.raw
         if raw.is_constant():
             return polynomial
-        if raw.total_degree() > _LOW_DEGREE:
+        if raw.total_degree() > harmless:
             degrees = raw.degrees()
             for k, image in moved.items():
                 image.check_exponent(int(degrees[k]))
+            sizes.check_images(raw, {k: arguments[k] for k in moved})
         return Polynomial.reduced(target, raw.compose(*arguments, ctx=target.context))
 
     return compose

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite.errors import RewriteError
+from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
@@ -25,4 +26,5 @@ def high_frequency(H: Any, order: int = 2, *, time: sp.Symbol, hbar: Any = 1) ->
     )
     if time is None:
         raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
+    warn_of_twins([time, hbar], *statement.parts)
     return solved(Solution(statement, lag=1), order)

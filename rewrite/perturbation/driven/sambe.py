@@ -15,6 +15,7 @@ from rewrite.constructors import shift
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Adjoint, run_of
 from rewrite.errors import RewriteError
+from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.time import Time
 
@@ -29,6 +30,7 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
     -3*R_f + T_f† + T_f
     """
     H, clock = Operator(H), Time(time).clock
+    warn_of_twins([time, hbar, *tones.values()], H)
     if taken := [name for name in tones if name in H.modes]:
         raise RewriteError(
             f"The operator already has a mode {taken[0]!r}. Give the tone another name."
@@ -56,6 +58,7 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
 def from_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1) -> Operator:
     """Σ H_m T^m − ħΩR → Σ H_m exp(imΩt). An operator without the −ħΩR is taken as it is."""
     H, clock = Operator(H), Time(time).clock
+    warn_of_twins([time, hbar, *tones.values()], H)
     for candidate in (H, H + _energy(tones, hbar)):
         if not any(v.owner.name in tones for x in candidate._words.values() for v in x.variables):
             break

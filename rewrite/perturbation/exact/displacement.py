@@ -9,6 +9,7 @@ import sympy as sp
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.errors import RewriteError
 from rewrite.operators.commutators import commutator
+from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.runtime.bounds import check_limit
 
@@ -25,6 +26,7 @@ def displace(
     """
     H, a, alpha = Operator(H), Operator(a), Operator(alpha)
     alpha._scalar("The displacement")
+    warn_of_twins([time, *alpha.free_symbols], H)
     norm = commutator(a, a.dag())
     if not norm or norm.modes or len(a.modes) != 1:
         raise RewriteError(f"{a!r} cannot be displaced, because [a, a†] = {norm!r}. Give a boson.")

@@ -11,6 +11,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.functions import apply
 from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
+from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_symbol
 from rewrite.perturbation.frequencies.spectrum import Spectrum
@@ -29,6 +30,7 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     """
     H, G = Operator(H), Operator(G)
     G._diagonal("The generator of a rotating frame")
+    warn_of_twins([time, hbar, *G.free_symbols], H, G)
     if require_symbol(time, "Time") in G.free_symbols:
         raise RewriteError(
             f"The generator {G!r} depends on {time}. Give Ω N, without the factor {time}."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import product
 from math import inf, prod
+from operator import length_hint
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -17,6 +18,7 @@ from rewrite.errors import ResonanceError, RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import assignment
 from rewrite.pickling import pickled
+from rewrite.runtime.bounds import check_limit
 from rewrite.states.actions import act
 from rewrite.states.basis_states import Label, by_name, label, modes_of, value_at
 
@@ -35,7 +37,7 @@ class Ratio(NamedTuple):
 
 def ratios(S: Operator, order: int, values: Any, occupations: Mapping[Any, Any]) -> Iterator[Ratio]:
     """The non-zero elements of S from each state in the range, for each harmonic."""
-    numbers, _ = assignment(values, S.free_symbols)
+    numbers, _ = assignment(values, S)
     occupations, _ = by_name(occupations, S._modes)
     for word, value in S._words.items():
         modes = sorted(modes_of({word: value}), key=lambda mode: mode.name)
@@ -48,6 +50,8 @@ def ratios(S: Operator, order: int, values: Any, occupations: Mapping[Any, Any])
                 and not x.variables
             )
         )
+        sizes = (_count(occupations.get(mode.name), mode) for mode in modes)
+        check_limit("terms", prod(sizes), "The number of states to try")
         for labels in product(*(_range(mode, occupations) for mode in modes)):
             ket = dict(zip(modes, labels, strict=True))
             for bra, size in _images(word, ket):
@@ -59,6 +63,14 @@ def ratios(S: Operator, order: int, values: Any, occupations: Mapping[Any, Any])
                 for amplitude in harmonics.values():
                     if ratio := _modulus(size * value_at(amplitude, at_bra), numbers):
                         yield Ratio(ratio, order, _named(bra), _named(ket))
+
+
+def _count(given: Any, mode: Mode) -> int:
+    if given is None:
+        return prod((v.labels.size or 1) for v in mode.variables if v.labels)
+    if isinstance(given, range):  # Its length may be too large for len().
+        return max(0, -((given.start - given.stop) // given.step))
+    return given if isinstance(given, int) else length_hint(given, 1)
 
 
 def _range(mode: Mode, occupations: Mapping[str, Any]) -> list[Label]:
@@ -86,7 +98,7 @@ def _images(word: Word, ket: dict[Mode, Label]) -> Iterator[tuple[dict[Mode, Lab
 
 def _modulus(element: sp.Expr, numbers: Any) -> float:
     try:
-        value = Operator(element).subs(numbers.values)._scalar("An element")
+        value = Operator(element)._map(lambda _, x: numbers(x))._scalar("An element")
     except ResonanceError:
         return inf
     if value.has(Pole):

@@ -20,6 +20,7 @@ from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
+from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.roundoff import warn_of_roundoff
 from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
@@ -132,6 +133,8 @@ def solve_generator(
     (1/2) a† - (1/2) a
     """
     H0, P = Operator(H0), Operator(P)
+    warn_of_twins([time, hbar], H0, P)
+    warn_of_twins_within(H0, P)
     like = H0._with({}, P)
     spectrum = Spectrum(H0, clock(time, slow, adiabatic, hbar))
     spectrum.require_harmonic(P)
