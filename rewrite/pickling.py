@@ -13,7 +13,7 @@ VERSION = 2
 
 _PLACES = {
     "algebra.declaration": "Origin",
-    "algebra.modes": "Mode",
+    "algebra.modes": "Mode ModeTable",
     "algebra.rule_files": "reload",
     "algebra.words": "Syllable Word",
     "coefficients.analysis.harmonics": "Clock",

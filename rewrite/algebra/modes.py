@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -14,11 +15,15 @@ from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.substitution import Relabelling
 from rewrite.engine.generators import Generator
 from rewrite.engine.term_trees import Scalar, Term
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import Interned, lazy
 
 _MODES: Interned[Mode] = Interned()
+UNNAMED_QUBIT = "qubit"
+SympyLabels: TypeAlias = Mapping[str, sp.Basic]
+"""The label that a mode had in SymPy, by the name of the mode."""
+_NO_LABELS: SympyLabels = {}
 
 
 class Mode:
@@ -89,11 +94,74 @@ class Mode:
         return Scalar(self._disown(leaf.value)) if isinstance(leaf, Scalar) else leaf
 
 
+class ModeTable(dict[str, Mode]):
+    """Modes by name, with the labels of those that came from SymPy.
+
+    A label is no part of its mode, so `BosonOp(1)` and `boson("1")` are the same operator.
+    """
+
+    def __init__(self, modes: Mapping[str, Mode], labels: SympyLabels = _NO_LABELS) -> None:
+        super().__init__(modes)
+        self.labels = dict(labels)
+        self._unknown = list(filter(_is_unknown_index, labels.values()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (
+            pickled("ModeTable", dict(self), self.labels) if self.labels else (dict, (dict(self),))
+        )
+
+    def remember(self, name: str, label: sp.Basic) -> None:
+        """Give a mode its label."""
+        if name in self.labels:
+            if self.labels[name] != label:
+                raise RewriteError(
+                    f"{sp.srepr(self.labels[name])} and {sp.srepr(label)} are different labels in "
+                    f"SymPy, but both give the mode name {name!r}. Use one of them throughout, "
+                    "or read both in one call of from_sympy."
+                )
+            return
+        is_unknown = _is_unknown_index(label)
+        for other in self.labels.values() if is_unknown else self._unknown:
+            if _may_coincide(label, other) and not self._differ_in_kind(name, other):
+                warn(
+                    f"The labels {other} and {label} may be the same integer, but are taken for "
+                    "different modes, so a commutator between them lacks its δ. Put numbers in "
+                    "for them, or use symbols that are not integers as names."
+                )
+                break
+        self.labels[name] = label
+        self._unknown += [label] * is_unknown
+
+    def _differ_in_kind(self, name: str, other: sp.Basic) -> bool:
+        algebra = self[name].algebra
+        return all(self[k].algebra is not algebra for k, x in self.labels.items() if x == other)
+
+
+@lru_cache(maxsize=1 << 12)
+def _is_unknown_index(label: sp.Basic) -> bool:
+    return any(x.is_integer and not x.is_Dummy for x in label.free_symbols)
+
+
+def _may_coincide(x: sp.Basic, y: sp.Basic) -> bool:
+    if x.is_integer and y.is_integer:
+        return (x - y).is_zero is not False
+    alike = x.func == y.func and len(x.args) == len(y.args) > 0
+    return bool(x == y or (alike and all(map(_may_coincide, x.args, y.args))))
+
+
+def labels_of(known: Mapping[str, Mode]) -> SympyLabels:
+    """The labels that the modes had in SymPy."""
+    return known.labels if type(known) is ModeTable else _NO_LABELS
+
+
 def merge(known: Mapping[str, Mode], more: Mapping[str, Mode]) -> Mapping[str, Mode]:
     """The modes of both, by name."""
-    if known is more or more.items() <= known.items():
+    if known is more:
         return known
-    merged = dict(known)
+    labels, others = labels_of(known), labels_of(more)
+    if more.items() <= known.items() and (not others or others.items() <= labels.items()):
+        return known
+    merged = ModeTable(known, labels) if labels or others else dict(known)
     include(merged, more)
     return merged
 
@@ -107,3 +175,6 @@ def include(known: dict[str, Mode], more: Mapping[str, Mode]) -> None:
                 f"The mode name {name!r} is used for two algebras, {other} and {mode}{loaded}. "
                 "Give one of them another name."
             )
+    if type(more) is ModeTable and type(known) is ModeTable:
+        for name, label in more.labels.items():
+            known.remember(name, label)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import partial, reduce
 from itertools import groupby, product
 from operator import mul
 from typing import Any
@@ -17,10 +17,11 @@ from rewrite.algebra.rule_files import load_rules
 from rewrite.coefficients.scalar_from_sympy import nesting
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import ladder, qubit
+from rewrite.conversions.sympy_labels import Names, name_of, names_in, with_label
 from rewrite.conversions.sympy_nodes import Embedded, delta
 from rewrite.dispatch import Dispatcher
 from rewrite.engine.term_trees import Term
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 from rewrite.operators.commutators import anticommutator, commutator
 from rewrite.operators.operator import Operator
 from rewrite.runtime.bounds import check_limit
@@ -33,7 +34,6 @@ _PAULIS = {
     pauli.SigmaPlus: "+",
     pauli.SigmaMinus: "-",
 }
-_UNNAMED_QUBIT = "qubit"
 
 
 def read(expr: Any, matrix_mode: str = "levels") -> Operator:
@@ -43,14 +43,16 @@ def read(expr: Any, matrix_mode: str = "levels") -> Operator:
             if isinstance(expr, Term | str):
                 raise RewriteError(f"{expr!r} is not a SymPy expression.")
             return Operator(expr)
-        check_limit("nesting", nesting(expr), "The depth of a SymPy expression")
-        return _read(expr)
+        return _read(expr, _names(expr))
     if not expr.is_square or not expr.rows:
         raise RewriteError(f"A {expr.rows} × {expr.cols} matrix is no operator. Give a square one.")
     if expr.rows == 1:
         return read(expr[0])
     s = load_rules("transitions", levels=expr.rows).operators(matrix_mode).s
-    entries = {k: read(expr[k]) for k in product(range(expr.rows), repeat=2) if expr[k] != 0}
+    names = _names(sp.Tuple(*expr))
+    entries = {
+        k: _read(expr[k], names) for k in product(range(expr.rows), repeat=2) if expr[k] != 0
+    }
     if any(matrix_mode in entry.modes for entry in entries.values()):
         raise RewriteError(
             f"An entry of the matrix has a mode {matrix_mode!r}. Pass another matrix_mode."
@@ -58,35 +60,44 @@ def read(expr: Any, matrix_mode: str = "levels") -> Operator:
     return Operator.sum(entry * s[k] for k, entry in entries.items())
 
 
-def _read(expr: sp.Expr) -> Operator:
-    result: Operator = Operator(expr) if expr.is_commutative else node(expr)
+def _names(expr: sp.Basic) -> Names:
+    check_limit("nesting", nesting(expr), "The depth of a SymPy expression")
+    return names_in(expr)
+
+
+def _arguments(expr: sp.Expr, names: Names) -> list[Operator]:
+    return [_read(x, names) for x in expr.args]
+
+
+def _read(expr: sp.Expr, names: Names) -> Operator:
+    result: Operator = Operator(expr) if expr.is_commutative else node(expr, names)
     return result
 
 
-@node.register(sp.Basic)
-def _unknown(expr: sp.Basic) -> Operator:
+@node.register(sp.Basic, dict)
+def _unknown(expr: sp.Basic, _names: Names) -> Operator:
     raise RewriteError(
         f"Cannot read {expr}, a {type(expr).__name__}. Use BosonOp, FermionOp or the Pauli "
         "operators, or declare its algebra in a rule file."
     )
 
 
-@node.register(QuantumOperator)
-def _of_pymablock(expr: Any) -> Operator:
+@node.register(QuantumOperator, dict)
+def _of_pymablock(expr: Any, names: Names) -> Operator:
     """Pymablock's classes are known by name, so that it need not be installed."""
     kind = type(expr).__name__
     if kind == "NumberOrderedForm":
-        return _read(expr.as_expr())
+        return _read(expr.as_expr(), names)
     if kind == "LadderOp":
-        return ladder("shift", str(expr.name), not expr.is_annihilation)
+        return _ladder("shift", expr, names)
     if kind == "NumberOperator" and str(expr.args[1]) == "LadderOp":
-        R: Operator = load_rules("shift").operators(str(expr.name)).R
-        return R
-    return _read(expr.doit()) if kind == "NumberOperator" else _unknown(expr)
+        R: Operator = load_rules("shift").operators(name_of(expr, names)).R
+        return with_label(R, expr.name)
+    return _read(expr.doit(), names) if kind == "NumberOperator" else _unknown(expr, names)
 
 
-@node.register(sp.Mul)
-def _product(expr: sp.Mul) -> Operator:
+@node.register(sp.Mul, dict)
+def _product(expr: sp.Mul, names: Names) -> Operator:
     factors: list[Operator] = []
     # SymPy writes 1/(a† a) as a⁻¹ (a†)⁻¹, of which only the whole has an inverse.
     for inverted, run in groupby(
@@ -94,35 +105,48 @@ def _product(expr: sp.Mul) -> Operator:
         key=lambda x: bool(not x.is_commutative and x.is_Pow and x.exp.is_Integer and x.exp < 0),
     ):
         if inverted:
-            factors.append(1 / reduce(mul, [_read(x.base) ** -x.exp for x in run][::-1]))
+            factors.append(1 / reduce(mul, [_read(x.base, names) ** -x.exp for x in run][::-1]))
         else:
-            factors += map(_read, run)
+            factors += (_read(x, names) for x in run)
     return reduce(mul, factors)
 
 
-@node.register(sp.Pow)
-def _power(expr: sp.Pow) -> Operator:
-    return _read(expr.base) ** expr.exp if expr.exp.is_Integer else _function(expr)
+@node.register(sp.Pow, dict)
+def _power(expr: sp.Pow, names: Names) -> Operator:
+    return _read(expr.base, names) ** expr.exp if expr.exp.is_Integer else _function(expr, names)
 
 
-@node.register(sp.Function)
-def _function(expr: sp.Expr) -> Operator:
+@node.register(sp.Function, dict)
+def _function(expr: sp.Expr, names: Names) -> Operator:
     function = (lambda x: sp.KroneckerDelta(x, 0)) if isinstance(expr, delta) else expr.func
-    operators = list(map(_read, expr.args))
+    operators = _arguments(expr, names)
     if len(operators) == 1:
         return operators[0].apply(function)
     subject = f"The argument of {expr}"
     return Operator(function(*(to_sympy(x._diagonal(subject)) for x in operators)))
 
 
-node.add((sp.Add,), lambda expr: Operator.sum(map(_read, expr.args)))
-node.add(((sp.adjoint, sp.conjugate),), lambda expr: _read(expr.args[0]).dag())
-node.add((Commutator,), lambda expr: commutator(*map(_read, expr.args)))
-node.add((AntiCommutator,), lambda expr: anticommutator(*map(_read, expr.args)))
-node.add((Embedded,), lambda expr: expr.operator)
-node.add((BosonOp,), lambda expr: ladder("boson", str(expr.name), not expr.is_annihilation))
-node.add((FermionOp,), lambda expr: ladder("fermion", str(expr.name), not expr.is_annihilation))
-node.add(
-    (tuple(_PAULIS),),
-    lambda expr: qubit(str(expr.name) if expr.use_name else _UNNAMED_QUBIT, _PAULIS[type(expr)]),
-)
+@node.register(sp.conjugate, dict)
+def _conjugate(expr: sp.Expr, names: Names) -> Operator:
+    operator = _read(expr.args[0], names)
+    if any(word.syllables for word in operator._words):
+        warn(f"{expr} is no adjoint in SymPy, but is read as one. Write Dagger({expr.args[0]}).")
+    return operator.dag()
+
+
+@node.register(tuple(_PAULIS), dict)
+def _pauli(expr: Any, names: Names) -> Operator:
+    return with_label(qubit(name_of(expr, names), _PAULIS[type(expr)]), expr.name)
+
+
+def _ladder(kind: str, expr: Any, names: Names) -> Operator:
+    return with_label(ladder(kind, name_of(expr, names), not expr.is_annihilation), expr.name)
+
+
+node.add((sp.Add, dict), lambda expr, names: Operator.sum(_arguments(expr, names)))
+node.add((sp.adjoint, dict), lambda expr, names: _read(expr.args[0], names).dag())
+node.add((Commutator, dict), lambda expr, names: commutator(*_arguments(expr, names)))
+node.add((AntiCommutator, dict), lambda expr, names: anticommutator(*_arguments(expr, names)))
+node.add((Embedded, dict), lambda expr, _: expr.operator)
+node.add((BosonOp, dict), partial(_ladder, "boson"))
+node.add((FermionOp, dict), partial(_ladder, "fermion"))

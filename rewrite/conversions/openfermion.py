@@ -5,24 +5,27 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from math import prod
+from numbers import Integral
 from typing import Any
 
+from rewrite.algebra.modes import Mode
 from rewrite.algebra.rule_files import load_rules
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import kind_of, ladder, qubit
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Adjoint, factors, run_of, split, summands
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
+from rewrite.numerics.array_evaluation import as_complex
 from rewrite.operators.operator import Operator
 from rewrite.runtime.optional_libraries import require
-from rewrite.states.basis_states import modes_of
+from rewrite.states.basis_states import mode_name, modes_of
 
 _CLASSES = {"fermion": "FermionOperator", "boson": "BosonOperator", "qubit": "QubitOperator"}
 _PREFIXES = {"fermion": "c", "boson": "a", "qubit": "q"}
 
 
 def from_openfermion(
-    operator: Any, modes: Sequence[str] | Mapping[int, str] | None = None
+    operator: Any, modes: Sequence[str] | Mapping[Any, Any] | None = None
 ) -> Operator:
     """An OpenFermion operator. Index k is the mode `modes[k]`, by default "ck", "ak" or "qk"."""
     openfermion = require("openfermion")
@@ -32,10 +35,11 @@ def from_openfermion(
     )
     if kind is None:
         raise RewriteError(f"{operator!r} is none of OpenFermion's {', '.join(_CLASSES.values())}.")
+    names = None if modes is None else {k: name for name, k in _stated(modes, {}).items()}
     letters = {}
     for index, action in {letter for word in operator.terms for letter in word}:
         try:
-            name = f"{_PREFIXES[kind]}{index}" if modes is None else modes[index]
+            name = f"{_PREFIXES[kind]}{index}" if names is None else names[index]
         except LookupError:
             raise RewriteError(f"modes has no name for the index {index}. Add one.") from None
         letters[index, action] = (
@@ -47,7 +51,7 @@ def from_openfermion(
     )
 
 
-def to_openfermion(operator: Operator, modes: Iterable[str] | None) -> Any:
+def to_openfermion(operator: Operator, modes: Iterable[Any] | None) -> Any:
     """The operator in normal order, or in Pauli strings. Exact numbers become floats."""
     used = modes_of(operator._words)
     kinds = {kind_of(mode) for mode in used or operator._modes.values()} or {"fermion"}
@@ -56,7 +60,6 @@ def to_openfermion(operator: Operator, modes: Iterable[str] | None) -> Any:
         raise RewriteError(
             f"OpenFermion needs only fermions, only bosons or only qubits, not {names}."
         )
-    indices = _indices(sorted(mode.name for mode in used), modes)
     make = getattr(require("openfermion"), _CLASSES[kind])
     result = make()
     tree = (
@@ -64,9 +67,15 @@ def to_openfermion(operator: Operator, modes: Iterable[str] | None) -> Any:
         if kind == "qubit"
         else load_rules("normal_order").normalize(operator)
     )
-    for scalar, word in map(split, summands(tree) if operator else ()):
+    terms = [split(term) for term in (summands(tree) if operator else ())]
+    for scalar, _ in terms:
         if scalar.variables:
             raise RewriteError(f"OpenFermion has no form for {scalar}, which is not a polynomial.")
+    names = sorted(mode.name for mode in used)
+    indices = _implied(names) if modes is None else _stated(modes, operator._modes)
+    if missing := [name for name in names if name not in indices]:
+        raise RewriteError(f"modes lacks {missing[0]!r}, on which the operator acts. Add it.")
+    for scalar, word in terms:
         letters = []
         for letter, copies in map(run_of, factors(word)):
             if generator := generator_of(letter):
@@ -76,20 +85,39 @@ def to_openfermion(operator: Operator, modes: Iterable[str] | None) -> Any:
                 letters += [(indices[generator.mode.name], action)] * copies
         value = to_sympy(scalar.value)
         # Adding with += would drop small coefficients.
-        result.terms.update(make(letters, complex(value) if value.is_number else value).terms)
+        result.terms.update(make(letters, as_complex(value) if value.is_number else value).terms)
     return result
 
 
-def _indices(names: list[str], modes: Iterable[str] | None) -> dict[str, int]:
-    """The given order, else the numbers that end the names, else the order of the names."""
-    if modes is not None:
-        indices = {name: k for k, name in enumerate(modes)}
-        if missing := [name for name in names if name not in indices]:
-            raise RewriteError(f"modes lacks {missing[0]!r}, on which the operator acts. Add it.")
-        return indices
-    numbered = {name: int(found[0]) for name in names if (found := re.search(r"\d+$", name))}
-    return (
-        numbered
-        if len(set(numbered.values())) == len(names)
-        else {name: k for k, name in enumerate(names)}
-    )
+def _stated(modes: Any, known: Mapping[str, Mode]) -> dict[str, int]:
+    """The indices that a user gives, as a list of modes, {mode: index} or {index: name}."""
+    if isinstance(modes, Mapping):
+        by_index = not all(isinstance(x, Integral) for x in modes.values())
+        pairs = [(y, x) if by_index else (x, y) for x, y in modes.items()]
+    elif isinstance(modes, Iterable) and not isinstance(modes, set | frozenset):
+        pairs = [(key, k) for k, key in enumerate(modes)]
+    else:
+        raise RewriteError(f"modes must be a list of names, or {{name: index}}, not {modes!r}.")
+    indices: dict[str, int] = {}
+    for key, index in pairs:
+        if not isinstance(index, Integral) or index < 0:
+            raise RewriteError(f"The index of {key!r} must be an integer from 0 up, not {index!r}.")
+        if key is not None and indices.setdefault(mode_name(key, known)[0], int(index)) != index:
+            raise RewriteError(f"modes has {key!r} twice. Give each mode one index.")
+    if len(set(indices.values())) < len(indices):
+        raise RewriteError(f"modes gives one index to two modes, in {indices}. Give each its own.")
+    return indices
+
+
+def _implied(names: list[str]) -> dict[str, int]:
+    """The numbers that end the names, else the positions of the names."""
+    indices = {name: int(found[0]) for name in names if (found := re.search(r"\d+$", name))}
+    are_numbered = len(set(indices.values())) == len(names)
+    if not are_numbered:
+        indices = {name: k for k, name in enumerate(names)}
+    if not are_numbered or not all(re.fullmatch(r"(\D*[^\d-])?\d+", name) for name in names):
+        warn(
+            f"The names of the modes do not say which indices they have. They get {indices}, and "
+            "other modes may get the same ones in another operator. Pass modes=[...]."
+        )
+    return indices

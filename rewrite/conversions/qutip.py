@@ -8,17 +8,17 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from rewrite.algebra.products import Accumulator
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential
+from rewrite.coefficients.polynomials.parameter_symbols import is_hbar
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_to_sympy import to_sympy
-from rewrite.numerics.array_evaluation import require_values
-from rewrite.numerics.matrices import Basis
+from rewrite.numerics.array_evaluation import functions_without_values, require_values
+from rewrite.numerics.matrices import Basis, to_matrix
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_symbol
 from rewrite.pickling import pickled
@@ -29,26 +29,35 @@ _DIGITS = 50
 """Envelopes are held multiplied out, so (t − 1000)⁸ needs many more digits than a float has."""
 
 
-def to_qutip(operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol | None) -> Any:
+def to_qutip(
+    operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol | None, fermion_order: Any = None
+) -> Any:
     """A `Qobj`, or a `QobjEvo` in `time`. A symbol that is named t needs no mention."""
     qutip, symbols = require("qutip"), operator.free_symbols
     time = (
-        next((s for s in symbols if s.name == "t"), None)
+        next((s for s in symbols if str(s) == "t"), None)
         if time is None
         else require_symbol(time, "Time")
     )
     require_values(
         symbols - {time}, "Put numbers in with .subs() first, and name the time with time=."
     )
+    if isinstance(fermion_order, Iterator):
+        fermion_order = list(fermion_order)
+    if constants := {x: x.evalf() for x in symbols if is_hbar(x)}:
+        operator = operator.subs(constants)
     if time not in symbols:
-        return _static(operator, dims)
+        return _static(operator, dims, fermion_order)
     if not all(map(_is_separable, operator._words.values())):
-        return qutip.QobjEvo(partial(_at, operator, dims, time))
+        return qutip.QobjEvo(partial(_at, operator, dims, time, fermion_order=fermion_order))
     parts: dict[Coefficient, Accumulator] = {}
     for word, value in operator._words.items():
         for function, constant in _separated(value):
             parts.setdefault(function, Accumulator()).add(word, constant)
-    matrices = {f: _static(operator._with(total.result()), dims) for f, total in parts.items()}
+    matrices = {
+        f: _static(operator._with(total.result()), dims, fermion_order)
+        for f, total in parts.items()
+    }
     # Compressing would drop a matrix whose entries are small, whatever its function is.
     return qutip.QobjEvo(
         [x if f == ONE else [x, _Function(to_sympy(f), time)] for f, x in matrices.items()],
@@ -56,14 +65,21 @@ def to_qutip(operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol | None
     )
 
 
-def _static(operator: Operator, dims: Mapping[Any, Any]) -> Any:
+def _static(operator: Operator, dims: Mapping[Any, Any], fermion_order: Any) -> Any:
     shape = list(Basis(operator, dims).shape) or [1]
-    matrix = require("scipy.sparse").csr_matrix(operator.to_matrix(dims, sparse=True))
+    matrix = require("scipy.sparse").csr_matrix(to_matrix(operator, dims, True, fermion_order))
     return require("qutip").Qobj(matrix, dims=[shape, shape])
 
 
-def _at(operator: Operator, dims: Mapping[Any, Any], time: sp.Symbol, t: float) -> Any:
-    return _static(operator.subs(time, t), dims)
+def _at(
+    operator: Operator,
+    dims: Mapping[Any, Any],
+    time: sp.Symbol,
+    t: float,
+    *,
+    fermion_order: Any = None,
+) -> Any:
+    return _static(operator.subs(time, t), dims, fermion_order)
 
 
 def _is_separable(value: Coefficient) -> bool:
@@ -103,7 +119,7 @@ class _Function:
     """A function of time that can be pickled, as QuTiP's parallel solvers need."""
 
     def __init__(self, expr: sp.Expr, time: sp.Symbol) -> None:
-        require_values(expr.atoms(AppliedUndef), "Put a function in with .subs() first.")
+        require_values(functions_without_values(expr), "Put a function in with .subs() first.")
         self._expr, self._time = expr, time
 
     def __reduce__(self) -> tuple[Any, ...]:

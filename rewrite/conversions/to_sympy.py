@@ -7,7 +7,7 @@ from sympy.physics.quantum import Dagger, pauli
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
 
-from rewrite.algebra.modes import Mode
+from rewrite.algebra.modes import Mode, SympyLabels, labels_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
@@ -25,19 +25,26 @@ def write(operator: Operator, commuting: bool = False) -> sp.Expr:
     """The sum of coefficient × word. Diagonal variables become operators unless `commuting`."""
     if commuting:
         return to_sympy(operator._diagonal("An operator written in commuting symbols"))
-    summands = []
+    summands, labels = [], labels_of(operator._modes)
     for word, (value, _) in shortest(operator).items():
         runs = (run_of(factor) for factor in factors(word) if not isinstance(factor, Scalar))
-        summands.append(sp.Mul(_coefficient(value), *(_letter(letter) ** n for letter, n in runs)))
+        summands.append(
+            sp.Mul(
+                _coefficient(value, labels), *(_letter(letter, labels) ** n for letter, n in runs)
+            )
+        )
     return sp.Add(*summands)
 
 
-def _coefficient(value: Coefficient) -> sp.Expr:
+def _coefficient(value: Coefficient, labels: SympyLabels) -> sp.Expr:
     expr = to_sympy(value)
     if not value.variables:
         return expr
     projectors = {x: delta(x.args[0] - x.args[1]) for x in expr.atoms(sp.KroneckerDelta)}
-    expr, operators = expr.xreplace(projectors), {v.expr: _variable(v) for v in value.variables}
+    expr, operators = (
+        expr.xreplace(projectors),
+        {v.expr: _variable(v, labels) for v in value.variables},
+    )
     # SymPy lets a real function commute, whatever its argument is, so that one stays opaque.
     opaque = {
         f: Embedded(Operator(f))
@@ -56,24 +63,28 @@ def _takes_operators(function: sp.Expr, operators: dict[sp.Expr, sp.Expr]) -> bo
         return False
 
 
-def _annihilator(mode: Mode) -> sp.Expr | None:
+def _label(mode: Mode, labels: SympyLabels) -> sp.Basic:
+    return labels.get(mode.name, sp.Symbol(mode.name))
+
+
+def _annihilator(mode: Mode, labels: SympyLabels) -> sp.Expr | None:
     kind = _LADDERS.get(kind_of(mode) or "")
-    return kind and kind(sp.Symbol(mode.name))
+    return kind and kind(_label(mode, labels))
 
 
-def _variable(variable: Variable) -> sp.Expr:
-    a = _annihilator(variable.owner)
+def _variable(variable: Variable, labels: SympyLabels) -> sp.Expr:
+    a = _annihilator(variable.owner, labels)
     return Embedded(Operator(Scalar(Coefficient.of(variable)))) if a is None else Dagger(a) * a
 
 
-def _letter(letter: Term) -> sp.Expr:
+def _letter(letter: Term, labels: SympyLabels) -> sp.Expr:
     generator = generator_of(letter)
     assert generator is not None
-    if (a := _annihilator(generator.mode)) is not None:
+    if (a := _annihilator(generator.mode, labels)) is not None:
         return Dagger(a) if isinstance(letter, Adjoint) else a
     if kind_of(generator.mode) != "qubit":
         return Embedded(Operator(letter))
-    name = sp.Symbol(generator.mode.name)
+    name = _label(generator.mode, labels)
     if not generator.indices:
         return getattr(pauli, f"Sigma{generator.name.upper()}")(name)
     row, column = generator.indices

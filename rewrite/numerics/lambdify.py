@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from rewrite.algebra.modes import Mode
+from rewrite.coefficients.polynomials.parameter_symbols import is_symbol, members
 from rewrite.errors import RewriteError
 from rewrite.numerics.array_evaluation import Evaluator, require_values
 from rewrite.operators.operator import Operator
@@ -36,16 +37,18 @@ class Sweep:
             raise RewriteError(
                 f"The function takes {len(self._arguments)} arguments, {self._arguments}."
             )
-        values = {}
+        values: dict[Any, Any] = {}
         for argument, given in zip(self._arguments, arrays, strict=True):
             mode = self._operator._modes.get(argument) if isinstance(argument, str) else None
             if mode is not None and len(mode.variables) == 1:
                 (variable,) = mode.variables.values()
                 values[variable.expr] = _labels(mode, np.asarray(given))
             else:
-                values[argument] = np.asarray(
-                    given, dtype=complex if np.iscomplexobj(given) else float
-                )
+                array = np.asarray(given, dtype=complex if np.iscomplexobj(given) else float)
+                if isinstance(argument, sp.IndexedBase):
+                    values |= members(argument, array, self._evaluator.symbols)
+                else:
+                    values[argument] = array
         try:
             np.broadcast_shapes(*(x.shape for x in values.values()))
         except ValueError:
@@ -60,6 +63,12 @@ class Sweep:
 def _labels(mode: Mode, given: Any) -> Any:
     distinct, places = np.unique(given, return_inverse=True)
     numbers = np.array([float(label(mode.name, mode, x)[0]) for x in distinct.tolist()])
+    if given.dtype.kind in "iuO" and any(
+        isinstance(x, int) and float(x) != x for x in distinct.tolist()
+    ):
+        raise RewriteError(
+            f"A label of the mode {mode.name!r} is too large for a float. Use .element()."
+        )
     return numbers[places].reshape(given.shape)
 
 
@@ -68,11 +77,15 @@ def lambdify(operator: Operator, arguments: Sequence[Any]) -> Sweep:
     if len(arguments) == 1 and isinstance(arguments[0], list | tuple):
         arguments = arguments[0]
     for argument in arguments:
-        if not isinstance(argument, sp.Symbol | str):
+        if not (is_symbol(argument) or isinstance(argument, sp.IndexedBase | str)):
             raise RewriteError(f"The argument {argument!r} must be a symbol or the name of a mode.")
     sweep = Sweep(operator, arguments)
+    if len(set(arguments)) < len(arguments):
+        raise RewriteError(f"The arguments {tuple(arguments)} hold one twice. Remove it.")
+    free = sweep._evaluator.symbols - set(arguments)
     require_values(
-        sweep._evaluator.symbols - set(arguments), "Add it to the arguments, or use .subs()."
+        {x for x in free if not (isinstance(x, sp.Indexed) and x.base in arguments)},
+        "Add it to the arguments, or use .subs().",
     )
     for mode in sorted(modes_of(operator._words), key=lambda mode: mode.name):
         if len(mode.variables) != 1:

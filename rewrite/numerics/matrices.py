@@ -24,7 +24,7 @@ from rewrite.runtime.caching import Memo
 from rewrite.runtime.optional_libraries import require
 from rewrite.states.actions import act
 from rewrite.states.basis_states import Label, by_name, label, modes_of
-from rewrite.states.matrix_elements import filling, passed_by
+from rewrite.states.fermion_signs import FermionOrder
 
 _REMEDY = "Put numbers in with .subs() first."
 
@@ -32,7 +32,13 @@ _REMEDY = "Put numbers in with .subs() first."
 class Basis:
     """The states of a matrix: a list of labels for each mode, in tensor order."""
 
-    def __init__(self, operator: Operator, dims: Mapping[Any, Any], sparse: bool = True) -> None:
+    def __init__(
+        self,
+        operator: Operator,
+        dims: Mapping[Any, Any],
+        sparse: bool = True,
+        fermion_order: Any = None,
+    ) -> None:
         dims, self._modes = by_name(dims, operator._modes)
         if missing := sorted({mode.name for mode in modes_of(operator._words)} - dims.keys()):
             raise RewriteError(
@@ -47,6 +53,8 @@ class Basis:
         self.shape = tuple(map(len, self.labels.values()))
         self.size = prod(self.shape)
         self._syllables = Memo(self._syllable)
+        self._order = FermionOrder.of(fermion_order, self.labels, self._modes)
+        self._rival = self._order.rival(self.labels)
 
     def _syllable(self, syllable: Syllable) -> tuple[Array, Array, Array]:
         labels = self.labels[syllable.name]
@@ -63,7 +71,7 @@ class Basis:
 
     def entries(self, word: Word, value: Coefficient) -> tuple[Array, Array, Array]:
         """The rows, the columns and the values of one term. Each mode has an axis until the end."""
-        syllables, passed = {s.name: s for s in word.syllables}, passed_by(word, self.labels)
+        syllables = {s.name: s for s in word.syllables}
         rows = columns = np.zeros((), dtype=int)
         amplitudes, labels = np.ones(()), {}
         for axis, (name, states) in enumerate(self.labels.items()):
@@ -73,10 +81,6 @@ class Basis:
                 if name in syllables
                 else (every, every, np.ones(len(states)))
             )
-            if name in passed:
-                factor = (
-                    factor * np.array([(-1) ** int(filling(name, mode, x)) for x in states])[ket]
-                )
             rows, columns = (
                 (rows[..., None] * len(states) + bra),
                 (columns[..., None] * len(states) + ket),
@@ -88,7 +92,25 @@ class Basis:
                     labels[variable.expr] = column.reshape(-1, *[1] * (len(self.shape) - axis - 1))
         evaluator = Evaluator(value)
         require_values(evaluator.symbols, _REMEDY)
-        return rows.ravel(), columns.ravel(), np.ravel(amplitudes * evaluator(labels))
+        columns, values = columns.ravel(), np.ravel(amplitudes * evaluator(labels))
+        signs = self._signs(self._order, word, columns)
+        if self._rival and np.any(
+            (signs != self._signs(self._rival, word, columns)) & (values != 0)
+        ):
+            self._order.warn_of(self._rival, "the order of dims")
+            self._rival = None
+        return rows.ravel(), columns, values * signs
+
+    def _signs(self, order: FermionOrder, word: Word, columns: Array) -> Array:
+        """The sign that a word gains on each of some kets."""
+        swaps, passed = order.passed(word)
+        signs, stride = (-1) ** swaps, self.size
+        for name, states in self.labels.items():
+            stride //= len(states)
+            if name in passed:
+                own = np.array([-1 if order.filling(name, x) % 2 else 1 for x in states])
+                signs = signs * own[columns // stride % len(states)]
+        return signs
 
 
 def _labels(name: str, mode: Mode | None, given: Any) -> list[Label]:
@@ -120,9 +142,11 @@ def _first_labels(mode: Mode | None, size: int) -> Iterator[Any]:
     return map(sympy_number, sorted(islice(variable.labels, size)))
 
 
-def to_matrix(operator: Operator, dims: Mapping[Any, Any], sparse: bool) -> Any:
+def to_matrix(
+    operator: Operator, dims: Mapping[Any, Any], sparse: bool, fermion_order: Any = None
+) -> Any:
     """The matrix in a basis. It is real if all its entries are."""
-    basis = Basis(operator, dims, sparse)
+    basis = Basis(operator, dims, sparse, fermion_order)
     shape = (basis.size, basis.size)
     scipy = require("scipy.sparse") if sparse else None
     entries = [basis.entries(word, value) for word, value in operator._words.items()]

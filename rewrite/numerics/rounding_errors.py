@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import lru_cache, partial
+from functools import lru_cache
 from math import prod
 from typing import Any
 
@@ -17,10 +17,18 @@ import sympy as sp
 
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Pole
+from rewrite.coefficients.polynomials.parameter_symbols import is_symbol
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.runtime.caching import Memo
 
 ROUNDING = 8 * np.finfo(float).eps
+_IN_NUMPY = {
+    sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.asin,
+    sp.acos, sp.atan, sp.acot, sp.asec, sp.acsc, sp.asinh, sp.acosh, sp.atanh, sp.acoth, sp.asech,
+    sp.acsch, sp.atan2, sp.sinc, sp.Abs, sp.sign, sp.arg, sp.re, sp.im, sp.conjugate, sp.floor,
+    sp.ceiling, sp.frac, sp.Mod, sp.Max, sp.Min, sp.Heaviside, sp.KroneckerDelta,
+}  # fmt: skip
+"""Classes that mean the same in NumPy, off their branch cuts. Others it would find by name only."""
 
 Array = Any
 Values = Mapping[sp.Symbol, Array]
@@ -94,7 +102,7 @@ class _Powers:
 
     def _power(self, factor: tuple[Atom, int]) -> tuple[Array, Array | None]:
         atom, power = factor
-        if atom.expr.is_Symbol:
+        if is_symbol(atom.expr):
             return self._values[atom.expr] ** power, None
         if isinstance(atom, Exponential):  # exp(x/10⁷) alone would round to nearly 1.
             return _expression(atom.expr**power, self._values)
@@ -116,7 +124,7 @@ class _Powers:
 
 def _expression(expr: sp.Expr, values: Values) -> Estimate:
     """The inside of an atom. A function's size is what its arguments' errors do to it."""
-    if expr.is_Symbol:
+    if is_symbol(expr):
         return values[expr], abs(values[expr])
     if expr.is_Rational:
         return np.float64(_float(expr.p, expr.q)), np.float64(0)
@@ -125,18 +133,32 @@ def _expression(expr: sp.Expr, values: Values) -> Estimate:
     parts = [_expression(x, values) for x in expr.args]
     if expr.is_Add:
         return sum(x for x, _ in parts), sum(np.maximum(abs(x), size) for x, size in parts)
-    arguments = [x for x, _ in parts]
+    if not parts:
+        value = _constant(expr)
+        return value, abs(value)
+    function = getattr(expr, "_imp_", None) or _function(expr.func, len(parts))
+    if function is None:
+        return np.nan, np.nan
+    arguments = [x + 0.0 for x, _ in parts]  # NumPy takes −0.0 to lie below a branch cut.
     try:
-        function = _function(expr.func, len(parts)) if parts else partial(_constant, expr)
         value = function(*arguments)
         size = abs(value)
-        for k, (x, own) in enumerate(parts):
-            for moved in (x - ROUNDING * own, x + ROUNDING * own):
+        for k, (x, (_, own)) in enumerate(zip(arguments, parts, strict=True)):
+            steps = [ROUNDING * own]
+            if np.iscomplexobj(x) and not expr.is_Mul:
+                steps.append(1j * steps[0] * _may_cross_cut(expr, k, x))
+            for moved in (x + sign * step for step in steps for sign in (1, -1)):
                 change = function(*arguments[:k], moved, *arguments[k + 1 :]) - value
                 size = size + abs(change) / (2 * ROUNDING)
-    except (NameError, TypeError, ValueError, OverflowError, NotImplementedError):
-        return np.nan, np.nan  # NumPy lacks the function.
+    except (TypeError, ValueError, OverflowError):
+        return np.nan, np.nan  # NumPy lacks the function for such arguments.
     return value, size
+
+
+def _may_cross_cut(expr: sp.Expr, position: int, x: Array) -> Array:
+    """False where an argument is exactly real, and NumPy is on SymPy's side of the cut."""
+    is_exact = is_symbol(expr.args[position])
+    return (x.imag != 0) | (not (is_exact and expr.func in {sp.Pow, sp.log, sp.arg}))
 
 
 def _constant(expr: sp.Expr) -> Array:
@@ -144,7 +166,9 @@ def _constant(expr: sp.Expr) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _function(node: Any, count: int) -> Callable[..., Array]:
+def _function(node: Any, count: int) -> Callable[..., Array] | None:
+    if node not in _IN_NUMPY:
+        return None
     if node is sp.Mul:
         return lambda *factors: prod(factors)
     arguments = sp.symbols(f"x:{count}")

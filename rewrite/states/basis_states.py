@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq
 
-from rewrite.algebra.modes import Mode, merge
+from rewrite.algebra.modes import UNNAMED_QUBIT, Mode, labels_of, merge
 from rewrite.algebra.products import Terms
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import at
@@ -38,16 +39,34 @@ def by_name(
         raise RewriteError(f"{state!r} must be a mapping from mode names, such as {{'a': 0}}.")
     named = {}
     for key, value in state.items():
-        if not isinstance(key, str):
-            modes = modes_of(getattr(key, "_words", {}))
-            if len(modes) != 1:
-                raise RewriteError(
-                    f"{key!r} does not name a mode. Use its name, or an operator on it."
-                )
-            (mode,) = modes
-            key, known = mode.name, merge(known, {mode.name: mode})  # noqa: PLW2901
-        named[key] = value
+        name, known = mode_name(key, known)
+        if name in named:
+            raise RewriteError(f"{state!r} names the mode {name!r} twice. Remove one.")
+        named[name] = value
     return named, known
+
+
+def mode_name(key: Any, known: Mapping[str, Mode]) -> tuple[str, Mapping[str, Mode]]:
+    """The name for a name, a one-mode operator or a label from SymPy, and the modes now known."""
+    labels = labels_of(known).items()
+    if isinstance(key, str):
+        if key in known:
+            return key, known
+        names = [
+            name
+            for name, x in labels
+            if key == str(x) or (key == UNNAMED_QUBIT and x == 0 and known[name].parameters)
+        ]
+        if len(names) > 1:
+            raise RewriteError(f"{key!r} may be any of the modes {names}. Use the label itself.")
+        return (names or [key])[0], known
+    if labels and isinstance(key, Integral | tuple | sp.Basic):
+        return min((name for name, x in labels if x == key), default=str(key)), known
+    modes = modes_of(getattr(key, "_words", {}))
+    if len(modes) != 1:
+        raise RewriteError(f"{key!r} does not name a mode. Use its name, or an operator on it.")
+    (mode,) = modes
+    return mode.name, merge(known, {mode.name: mode})
 
 
 def label(name: str, mode: Mode | None, given: Any) -> Label:

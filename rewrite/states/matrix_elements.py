@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -10,19 +10,22 @@ import sympy as sp
 
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.products import Terms
-from rewrite.algebra.words import Syllable, Word
+from rewrite.algebra.words import Syllable
 from rewrite.coefficients.polynomials.atoms import Pole
-from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.states.actions import act
 from rewrite.states.basis_states import Label, by_name, label, modes_of, value_at
-from rewrite.states.fermion_signs import is_graded
+from rewrite.states.fermion_signs import FermionOrder, natural_key
 
 
 def element(
-    words: Terms, known: Mapping[str, Mode], bra: Mapping[Any, Any], ket: Mapping[Any, Any]
+    words: Terms,
+    known: Mapping[str, Mode],
+    bra: Mapping[Any, Any],
+    ket: Mapping[Any, Any],
+    fermion_order: Any = None,
 ) -> sp.Expr:
-    """⟨bra| Σ c w |ket⟩. A state has its fermions created in the order of their names."""
+    """⟨bra| Σ c w |ket⟩. By default fermions are created in the order of their names."""
     (bra, known), (ket, more) = by_name(bra, known), by_name(ket, known)
     known = merge(known, more)
     for name in sorted({mode.name for mode in modes_of(words)}.union(bra, ket)):
@@ -40,7 +43,9 @@ def element(
         for v, x in zip(known[k].variables.values(), left[k], strict=False)
     }
     differing = [name for name in left if left[name] != right[name]]
-    terms = []
+    order = FermionOrder.of(fermion_order, right, known)
+    rival = order.rival(sorted(right, key=natural_key))
+    terms, changes = [], []
     for word, value in words.items():
         moved = {syllable.name for syllable in word.syllables}
         factor = sp.Mul(*(_overlap(left[k], right[k]) for k in differing if k not in moved))
@@ -48,8 +53,12 @@ def element(
             if factor != 0:
                 factor *= amplitude(syllable, left[syllable.name], right[syllable.name])
         if factor != 0:
-            passed = sp.Add(*(filling(k, known.get(k), right[k]) for k in passed_by(word, right)))
-            terms.append(factor * sp.S.NegativeOne**passed * value_at(value, values, word.box))
+            sign, there = order.sign(word, right), value_at(value, values, word.box)
+            terms.append(factor * sign * there)
+            if rival:
+                changes.append(factor * (sign - rival.sign(word, right)) * there)
+    if rival and sp.Add(*changes) != 0:
+        order.warn_of(rival, "their natural order")
     result = sp.Add(*terms)
     if all(x.is_Rational for x in values.values()):
         require_defined(result, f"The element between {bra} and {ket}")
@@ -76,20 +85,3 @@ def amplitude(syllable: Syllable, bra: Label, ket: Label) -> sp.Expr:
     """⟨bra| syllable |ket⟩ on one mode."""
     images = act(syllable.mode, syllable.letters, ket).items()
     return sp.Add(*(overlap * x for image, x in images if (overlap := _overlap(bra, image)) != 0))
-
-
-def passed_by(word: Word, names: Iterable[str]) -> list[str]:
-    """The modes that an odd number of the word's odd syllables pass on the way to their own."""
-    odd = [syllable.name for syllable in word.syllables if syllable.is_odd]
-    return [name for name in names if sum(name < other for other in odd) % 2] if odd else []
-
-
-def filling(name: str, mode: Mode | None, state: Label) -> sp.Expr:
-    """A number that is odd if an odd letter changes sign when it passes this state."""
-    value = state[0]
-    if mode is None:
-        return value if not value.is_even and is_graded(name) else sp.S.Zero
-    if not mode.algebra.is_graded:
-        return sp.S.Zero
-    labels = next((variable.labels for variable in mode.variables), None)
-    return (value - sympy_number(labels.origin)) / sympy_number(labels.step) if labels else value

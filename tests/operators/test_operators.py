@@ -9,7 +9,6 @@ import sympy as sp
 from rewrite import (
     Operator,
     RewriteError,
-    RewriteWarning,
     anticommutator,
     boson,
     commutator,
@@ -121,8 +120,8 @@ def test_a_fermion_that_the_operator_does_not_touch_gives_its_sign():
             {"sign1": 1, key: 1, "sign4": 0}, {"sign1": 0, key: 1, "sign4": 1}
         ) == sign
     del other, key
-    with pytest.warns(RewriteWarning, match="still in use"):
-        assert (first.dag() * last).element(bra, ket) == -1
+    with pytest.raises(RewriteError, match="whether 'sign2' is a fermion"):
+        (first.dag() * last).element(bra, ket)
 
 
 def test_terms_can_be_walked_and_picked():
@@ -214,7 +213,7 @@ def test_bad_input_names_its_cause(call, message):
         call()
 
 
-def test_a_sign_that_rests_on_a_name_of_no_mode_warns():
+def test_a_sign_that_rests_on_a_name_of_no_mode_is_refused():
     hop, spectator = fermion("k1").dag() * fermion("k3"), {"k2 unknown": 1}
-    with pytest.warns(RewriteWarning, match="given to no mode"):
+    with pytest.raises(RewriteError, match="given to no mode"):
         hop.element({"k1": 1, "k3": 0} | spectator, {"k1": 0, "k3": 1} | spectator)

@@ -1,0 +1,58 @@
+"""The names of the modes that SymPy's labels stand for."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import sympy as sp
+from sympy.physics.quantum import Operator as QuantumOperator
+from sympy.physics.quantum.pauli import SigmaOpBase
+
+from rewrite.algebra.modes import UNNAMED_QUBIT, ModeTable
+from rewrite.operators.operator import Operator
+
+Names: TypeAlias = dict[tuple[bool, sp.Basic], str]
+"""The name for each pair of whether the mode is a qubit and its label."""
+
+
+def names_in(expr: sp.Basic) -> Names:
+    """A mode is named as its label prints. Of labels that print alike, the later gain primes."""
+    found = {_key(x) for x in expr.atoms(QuantumOperator) if hasattr(x, "name")}
+    owners: dict[str, sp.Basic] = {}
+    names = {}
+    for is_qubit, label in sorted(found, key=_precedence):
+        name = _text(label)
+        if is_qubit and label is sp.S.Zero and (False, label) in found:
+            name = UNNAMED_QUBIT  # SymPy prints this qubit without a label.
+        while owners.setdefault(name, label) != label:
+            name += "′"
+        names[is_qubit, label] = name
+    return names
+
+
+def name_of(letter: Any, names: Names) -> str:
+    """The name of the mode of one of SymPy's operators."""
+    return names.get(_key(letter)) or _text(letter.name)
+
+
+def with_label(operator: Operator, label: sp.Basic) -> Operator:
+    """An operator on one mode, which remembers the label that the mode has in SymPy."""
+    table = ModeTable(operator._modes, dict.fromkeys(operator._modes, label))
+    return Operator._of(operator._words, table)
+
+
+def _key(letter: Any) -> tuple[bool, sp.Basic]:
+    return isinstance(letter, SigmaOpBase), letter.name
+
+
+def _text(label: sp.Basic) -> str:
+    if label is sp.false:
+        return UNNAMED_QUBIT
+    dummies = {x: sp.Symbol(f"{x}({x.dummy_index})") for x in label.atoms(sp.Dummy)}
+    return str(label.xreplace(dummies))
+
+
+def _precedence(key: tuple[bool, sp.Basic]) -> tuple[bool, int, str, bool]:
+    is_qubit, label = key
+    exactly = sp.srepr(label)
+    return not label.is_Symbol, len(exactly), exactly, is_qubit
