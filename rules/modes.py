@@ -1,4 +1,7 @@
-"""Letters of different modes commute, unless both are odd. Modes are sorted by name."""
+"""Letters of different modes commute, unless both are odd. Modes are sorted by name.
+
+A generator of no mode, such as a density matrix, may act on all. It commutes only with constants.
+"""
 
 from rewrite import Rule, terms, wild
 
@@ -7,8 +10,13 @@ m, n = wild.integer("m n")
 c = wild.coefficient("c")
 
 
+def are_apart(x, y):
+    one, other = terms.mode_of(x), terms.mode_of(y)
+    return one is not None and other is not None and one != other
+
+
 def out_of_order(x, y):
-    return terms.mode_of(x) != terms.mode_of(y) and terms.mode_of(x).name > terms.mode_of(y).name
+    return are_apart(x, y) and terms.mode_of(x).name > terms.mode_of(y).name
 
 
 def exchange(x, m, y, n):
@@ -16,11 +24,15 @@ def exchange(x, m, y, n):
     return (-1 if both_odd and m * n % 2 else 1) * y**n * x**m
 
 
-def is_foreign(x, c):
-    return all(terms.mode_of(variable) != terms.mode_of(x) for variable in c.variables)
+def move_left(x, m, c):
+    if all(are_apart(x, variable) for variable in c.variables):
+        return c * x**m
+    if terms.mode_of(x) is None and terms.mode_of(c) is not None:
+        return terms.add(*(constant * x**m * function for constant, function in c.separated()))
+    return None
 
 
 rules = [
-    Rule("scalar", x**m * c, c * x**m, when=is_foreign),
+    Rule("scalar", x**m * c, move_left),
     Rule("exchange", x**m * y**n, exchange, when=out_of_order),
 ]

@@ -16,8 +16,9 @@ mu, nu, kappa, lam = wild.integer("mu nu kappa lam")
 
 def rules(levels):
     L = diagonal("L", levels=levels)
+    names = levels if isinstance(levels, int) else [str(level) for level in levels]
     s = Generator(
-        "s", (levels, levels), text="σ{indices}_{mode}", latex=r"\sigma_{{indices}}^{({mode})}"
+        "s", (names, names), text="σ{indices}_{mode}", latex=r"\sigma_{{indices}}^{({mode})}"
     )
     algebra = Algebra(
         "transitions",

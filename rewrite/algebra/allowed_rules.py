@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from rewrite.coefficients.polynomials.atoms import Variable
-from rewrite.engine.generators import generator_of
+from rewrite.engine.generators import Generator, generator_of, mode_of
 from rewrite.engine.patterns import Call, Wild
 from rewrite.engine.rules import Rule, RuleError
 from rewrite.engine.term_trees import (
@@ -26,14 +26,37 @@ from rewrite.engine.term_trees import (
 
 def require_shape(rule: Rule, variables: Collection[Variable]) -> None:
     """Raise unless a rule can be one of an algebra with these variables."""
-    if fault := undeclared_variable(rule, variables) or wrong_shape(rule):
+    if fault := foreign_letter(rule) or undeclared_variable(rule, variables) or wrong_shape(rule):
         raise RuleError(f"{rule.origin}: the rule {rule.name!r} {fault}")
 
 
 def variables_of(rule: Rule) -> set[Variable]:
     """The diagonal variables on either side."""
-    nodes = (x for side in (rule.lhs, rule.rhs) if isinstance(side, Term) for x in side.walk())
-    return {v for x in nodes if isinstance(x, Scalar) for v in x.value.variables}
+    return {v for x in _nodes(rule) if isinstance(x, Scalar) for v in x.value.variables}
+
+
+def sides(rule: Rule) -> list[Term]:
+    """The left side, and the right one unless it is a function."""
+    return [side for side in (rule.lhs, rule.rhs) if isinstance(side, Term)]
+
+
+def _nodes(rule: Rule) -> list[Term]:
+    return [x for side in sides(rule) for x in side.walk()]
+
+
+def foreign_letter(rule: Rule) -> str | None:
+    """The fault of a rule with something that no word of an algebra holds."""
+    nodes = _nodes(rule)
+    if modes := sorted({repr(mode.name) for mode in map(mode_of, nodes) if mode}):
+        return (
+            f"uses the operators of {' and '.join(modes)}, but an algebra describes one mode in "
+            "letters of its own. Make related letters the generators of one algebra, "
+            "or apply the rule with op.rewrite()."
+        )
+    for node in nodes:
+        if isinstance(node, Generator) and node.is_family:
+            return f"uses the family {node.name} without indices. Give it some from wild.integer."
+    return None
 
 
 def undeclared_variable(rule: Rule, variables: Collection[Variable]) -> str | None:

@@ -3,21 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
+import sympy as sp
 from flint import fmpq
 
-from rewrite.algebra.allowed_rules import require_shape
+from rewrite.algebra.allowed_rules import require_shape, sides
+from rewrite.algebra.declared_letters import (
+    applied,
+    families,
+    generator_in,
+    key_of,
+    listed,
+    multiplied_out,
+    require_unbound,
+)
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.dispatch import as_operator
-from rewrite.engine.generators import Generator, generator_of, level_names
+from rewrite.engine.axes import Axis, extent
+from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import variable_of
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule
-from rewrite.engine.term_trees import Adjoint, Scalar, Term, term
-from rewrite.errors import RewriteError
+from rewrite.engine.term_trees import Adjoint, Scalar, Term, delta, factors, run_of, term
+from rewrite.errors import RewriteError, warn
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import lazy
 
@@ -40,8 +52,15 @@ def diagonal(
     A bound may be a symbol, if the other is a number or its negative.
     """
     labels = None
+    if (levels is not None or step is None) and (low is not None or high is not None):
+        other = "step=None" if levels is None else "levels="
+        raise RewriteError(f"The bounds of {name} would be ignored beside {other}. Give only one.")
     if levels is not None:
-        names = level_names(levels)
+        if step != 1:
+            raise RewriteError(
+                f"The step of {name} would be ignored beside levels=. Give only one."
+            )
+        names = _level_names(name, levels)
         if len(names) < 2 or len(set(names)) < len(names):
             raise RewriteError(f"The levels {levels!r} must be two or more, with distinct names.")
         labels = Labels(fmpq(0), fmpq(len(names) - 1), fmpq(1), names)
@@ -56,6 +75,19 @@ def diagonal(
                 f"The labels of {name} must rise from {low} to {high} in whole steps."
             )
     return Scalar(Coefficient.of(Variable(name, labels, None)))
+
+
+def _level_names(name: str, levels: Any) -> tuple[str, ...]:
+    if isinstance(levels, sp.Set) and not levels.is_finite_set:
+        raise RewriteError(f"{name} cannot have the levels {levels}. Give it bounds, or none.")
+    axis = Axis.of(extent(levels))
+    if axis.names or not axis.listed(name):
+        return axis.names
+    warn(
+        f"The levels {levels!r} of {name} are only names: the first has the label 0. Write them "
+        f"as strings, or use diagonal({name!r}, low, high)."
+    )
+    return tuple(map(str, levels))
 
 
 def _range(name: str, low: Any, high: Any, step: fmpq) -> Labels:
@@ -98,7 +130,7 @@ class Algebra(RuleSet):
 
     generators  the letters of normal words, in the order in which words are sorted
     variables   the diagonal variables, whose labels name the states
-    odd         the generators that anticommute with the odd ones of other modes
+    odd         the generators, or members, that anticommute with the odd ones of other modes
     operators   what `operators()` gives a user, by name; by default the generators and variables
     action      each generator's action on a state; by default the rules give it, with positive sign
     states      the labels of a matrix of a given size, in order; by default from the lowest up
@@ -126,28 +158,120 @@ class Algebra(RuleSet):
             )
         super().__init__(rules)
         self.name = name
-        generators, variables, odd = map(_listed, (generators, variables, odd))
+        generators, variables = listed("generators", generators), listed("variables", variables)
+        odd = listed("odd", odd)
         for key, value in {"operators": operators, "action": action, "bases": bases}.items():
             if not isinstance(value or {}, Mapping):
                 raise RewriteError(f"{key}= must be a dictionary, not {value!r}.")
+        functions = [("states", states), ("projector", projector)]
+        for key, function in [*functions, *(("action", f) for f in (action or {}).values())]:
+            if function is not None and not callable(function):
+                raise RewriteError(f"{key}= takes a function, not {function!r}.")
         self._declarations: dict[str, Any] = {
             "generators": generators, "variables": variables, "odd": odd, "operators": operators,
             "action": action, "states": states, "projector": projector, "bases": bases,
         }  # fmt: skip
         self.generators = tuple(generators)
         self.variables = tuple(map(variable_of, variables))
-        self._declared = {(isinstance(x, Adjoint), _generator(x).name) for x in generators}
-        self._odd = {_generator(x).name for x in odd}
-        self.action = {
-            (isinstance(x, Adjoint), _generator(x).name): f for x, f in (action or {}).items()
-        }
-        self.states, self.projector, self.bases = states, projector, dict(bases or {})
-        own = {_generator(x).name: _generator(x) for x in generators}
-        own_variables = {variable_of(x).name: x for x in variables}
-        self.exports = {k: term(x) for k, x in (operators or own | own_variables).items()}
-        self.origin: Origin | None = None
+        if len({variable.name for variable in self.variables}) < len(variables):
+            raise RewriteError(f"Two of variables={list(variables)} have one name. Rename one.")
         for rule in self:
             require_shape(rule, self.variables)
+        self.origin: Origin | None = None
+        self._read_letters(odd, action or {})
+        self.states, self.projector = states, projector and self._checked_projector(projector)
+        self.exports = self._exports(operators or self._own_operators(variables))
+        self.bases = {key: self._basis(key, basis) for key, basis in (bases or {}).items()}
+
+    def _read_letters(self, odd: Sequence[Term], action: Mapping[Term, Action]) -> None:
+        for letter in self.generators:
+            generator_in("generators", letter)
+        in_rules = (side for rule in self for side in sides(rule))
+        known = families([*self.generators, *in_rules])
+        for declaration, letters in {"odd": odd, "action": action}.items():
+            for letter in letters:
+                if generator_in(declaration, letter).name not in known:
+                    raise RewriteError(
+                        f"{letter} in {declaration}= is not a letter of {self.name!r}. "
+                        "List it among the generators, or leave it out."
+                    )
+        families([*known.values(), *odd, *action])
+        self.labelled = {k: x for k, x in known.items() if not all(a.names for a in x.axes)}
+        """The families with an index whose labels are not 0, 1, …."""
+        self._declared = set(map(key_of, self.generators))
+        self._odd = {key_of(letter)[1:] for letter in odd}
+        self.action = {key_of(letter): function for letter, function in action.items()}
+
+    def _own_operators(self, variables: Sequence[Term]) -> dict[str, Term]:
+        """The generators and the variables. Several members of a family stand for it."""
+        own: dict[str, Term] = {}
+        for letter in self.generators:
+            generator = generator_in("generators", letter)
+            if own.setdefault(generator.name, generator) != generator:
+                own[generator.name] = generator.replace(indices=())
+        for variable, value in zip(self.variables, variables, strict=True):
+            if own.setdefault(variable.name, value) != value:
+                raise RewriteError(
+                    f"A generator and a variable have the name {variable.name!r}. Rename one."
+                )
+        return own
+
+    def _exports(self, operators: Mapping[str, Any]) -> dict[str, Term]:
+        exports = {key: term(value) for key, value in operators.items()}
+        for value in exports.values():
+            require_unbound("operators", value)
+            for variable in sorted(_variables_in(value).difference(self.variables), key=str):
+                raise RewriteError(f"{variable} in operators= is not among variables=. List it.")
+        return exports
+
+    def _are_equal(self, one: Term, other: Term) -> bool:
+        return not as_operator(self, "mode", one - other)
+
+    def _checked_projector(self, projector: Callable[[int], Term]) -> Callable[[int], Term]:
+        """There may be many levels, so each projector is checked when it is first written."""
+        levels = [Scalar(Coefficient.of(v)) for v in self.variables if v.is_level]
+        if len(levels) != 1:
+            raise RewriteError(
+                f"projector= needs one variable with levels=, but {self.name!r} has {len(levels)}. "
+                "Leave it out."
+            )
+
+        @cache
+        def checked(level: int) -> Term:
+            if not self._are_equal(written := term(projector(level)), delta(levels[0], level)):
+                raise RewriteError(
+                    f"projector= gives {written} for the level {level}, but by the rules of "
+                    f"{self.name!r} that is not the projector on it. Mend one of them."
+                )
+            return written
+
+        return checked
+
+    def _basis(self, name: str, basis: Mapping[Term, Term]) -> dict[Term, Term]:
+        if not isinstance(basis, Mapping):
+            raise RewriteError(f"bases= maps a name to a dictionary {{word: sum}}, not to {basis}.")
+        for word, value in basis.items():
+            require_unbound("bases", word)
+            require_unbound("bases", written := term(value))
+            if not self._is_written(word):
+                fault = "but that is neither a normal word nor a projector. Leave it out"
+            elif _variables_in(written):
+                fault = "but a basis holds only letters and constants. Leave the variable out"
+            elif not self._are_equal(word, written):
+                fault = "which by the rules is another operator. Mend one of them"
+            else:
+                continue
+            raise RewriteError(f"The basis {name!r} in bases= writes {word} as {value}, {fault}.")
+        return {word: multiplied_out(term(value)) for word, value in basis.items()}
+
+    def _is_written(self, word: Term) -> bool:
+        """Whether a word can come up when an operator is written out."""
+        letters = [run_of(factor)[0] for factor in factors(word)]
+        if all(generator_of(x) and self.declares(x) for x in letters) and self(word) is None:
+            return True
+        projector = self._declarations["projector"]
+        names = (x for v in self.variables if v.labels for x in range(len(v.labels.levels)))
+        return projector is not None and word in map(projector, names)
 
     def extend(
         self,
@@ -169,7 +293,7 @@ class Algebra(RuleSet):
         return tuple(
             member.dag() if isinstance(declared, Adjoint) else member
             for declared in self.generators
-            for member in _generator(declared).members()
+            for member in generator_in("generators", declared).members()
         )
 
     def normal_words(self, length: int) -> list[Term]:
@@ -183,11 +307,28 @@ class Algebra(RuleSet):
 
     def declares(self, letter: Term) -> bool:
         """Whether a letter may stand in a normal word."""
-        return (isinstance(letter, Adjoint), _generator(letter).name) in self._declared
+        adjoint, name, indices = key_of(letter)
+        generator = generator_of(letter)
+        if generator is None or generator.is_family:
+            return False
+        return not self._declared.isdisjoint([(adjoint, name, ()), (adjoint, name, indices)])
+
+    def on_own_axes(self, leaf: Term) -> Term:
+        """A leaf from a pickle, with the indices that it has in this algebra."""
+        return leaf.within(self.labelled.get(leaf.name)) if isinstance(leaf, Generator) else leaf
 
     def is_odd(self, letter: Term) -> bool:
         """Whether a letter anticommutes with the odd letters of other modes."""
-        return _generator(letter).name in self._odd
+        _, name, indices = key_of(letter)
+        return (name, ()) in self._odd or (name, indices) in self._odd
+
+    def action_of(self, letter: Term) -> Action | None:
+        """The declared action of a letter, or else of its family, on the labels of a state."""
+        adjoint, name, indices = key_of(letter)
+        if indices and (own := self.action.get((adjoint, name, indices))):
+            return lambda *ket: applied(own, ket, indices)
+        shared = self.action.get((adjoint, name, ()))
+        return shared and (lambda *ket: shared(*ket, *indices))
 
     @property
     def is_graded(self) -> bool:
@@ -207,12 +348,5 @@ class Algebra(RuleSet):
         return pickled("reload", self.origin)
 
 
-def _listed(declared: Term | Iterable[Term]) -> tuple[Term, ...]:
-    return tuple(declared) if isinstance(declared, Iterable) else (declared,)
-
-
-def _generator(letter: Term) -> Generator:
-    generator = generator_of(letter) if isinstance(letter, Term) else None
-    if generator is None:
-        raise RewriteError(f"{letter} is neither a generator nor the adjoint of one.")
-    return generator
+def _variables_in(value: Term) -> set[Variable]:
+    return {v for x in value.walk() if isinstance(x, Scalar) for v in x.value.variables}

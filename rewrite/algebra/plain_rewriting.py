@@ -33,11 +33,13 @@ def _rules_of(modes: tuple[Mode, ...]) -> RuleSet:
 
 def _rules_for(value: Term, rules: RuleSet | None) -> RuleSet:
     modes: dict[str, Mode] = {}
-    for node in value.walk():
+    given = as_rule_set(() if rules is None else rules)
+    brought = (rule.rhs for rule in given if isinstance(rule.rhs, Term))
+    for node in (x for tree in (value, *brought) for x in tree.walk()):
         if isinstance(node, Generator) and node.mode is not None:
             include(modes, {node.mode.name: node.mode})
     known = _rules_of(tuple(modes[name] for name in sorted(modes)))
-    return known if rules is None else as_rule_set(rules).before(known)
+    return known if rules is None else given.before(known)
 
 
 def normalize(value: Any, rules: RuleSet | None = None) -> Term:

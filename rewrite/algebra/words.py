@@ -35,6 +35,8 @@ class Syllable:
 
     def __new__(cls, mode: Mode, letters: Letters) -> Syllable:
         """The one syllable with these letters."""
+        if mode.algebra.labelled:
+            letters = tuple(x.map_leaves(mode.algebra.on_own_axes) for x in letters)
 
         def build() -> Syllable:
             syllable = object.__new__(cls)

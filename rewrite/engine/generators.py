@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import product
-from numbers import Integral
 from typing import Any
 
+from rewrite.engine.axes import Axis, Extent, extent
 from rewrite.engine.term_trees import Adjoint, Bindings, Scalar, Term, as_integer, run_of
 from rewrite.errors import RewriteError
-from rewrite.runtime.bounds import check_limit
 
 
 class Generator(Term):
     """A non-commuting symbol. With a `shape` it is a family, whose members are `s[mu, nu]`.
 
-    Each entry of the shape is a number of values, or their names. `text` and `latex` are templates
-    in which `{mode}` and `{indices}` are replaced. The `mode` is None within a rule file.
+    Each entry of the shape is a number of values, their names, or integer labels such as
+    `range(-3, 4)` and `sympy.S.Integers`. `text` and `latex` are templates in which `{mode}` and
+    `{indices}` are replaced. The `mode` is None within a rule file.
     """
 
     name: str
-    shape: tuple[tuple[str, ...], ...]
+    shape: tuple[Extent, ...]
     indices: tuple[int | Term, ...] = ()
     mode: Any = None
     text: str | None
@@ -29,7 +29,7 @@ class Generator(Term):
     def __init__(
         self,
         name: str,
-        shape: Sequence[int | Sequence[str]] = (),
+        shape: Sequence[int | Iterable[str] | Iterable[int]] = (),
         *,
         text: str | None = None,
         latex: str | None = None,
@@ -39,8 +39,17 @@ class Generator(Term):
                 "A generator takes a name and a shape, as in Generator('s', (3, 3)), "
                 f"not {name!r} and {shape!r}."
             )
-        axes = tuple(map(level_names, shape))
-        self.__dict__.update(name=name, shape=axes, text=text, latex=latex)
+        self.__dict__.update(name=name, shape=tuple(map(extent, shape)), text=text, latex=latex)
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """The values that each index can take."""
+        return tuple(map(Axis.of, self.shape))
+
+    @property
+    def is_family(self) -> bool:
+        """Whether the generator still lacks its indices."""
+        return bool(self.shape) and not self.indices
 
     def replace(self, **changes: Any) -> Generator:
         """The generator with other indices, or on another mode."""
@@ -48,29 +57,45 @@ class Generator(Term):
         copy.__dict__.update(self.__getstate__(), **changes)
         return copy
 
+    def within(self, family: Generator | None) -> Generator:
+        """The generator on the axes of its family. A pickle of version 1 holds positions."""
+        if family is None or family.shape == self.shape:
+            return self
+        pairs = zip(self.indices, family.axes, strict=False)
+        labels = tuple(axis.label_at(x) if isinstance(x, int) else x for x, axis in pairs)
+        return self.replace(shape=family.shape, indices=labels)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if self.mode is not None:
+            self.__dict__.update(vars(self.within(self.mode.algebra.labelled.get(self.name))))
+
     def __getitem__(self, indices: Any) -> Generator:
         indices = indices if isinstance(indices, tuple) else (indices,)
         if len(indices) != len(self.shape):
             raise RewriteError(f"{self.name} takes {len(self.shape)} indices, not {len(indices)}.")
-        return self.replace(indices=tuple(map(self._index, indices, self.shape)))
+        return self.replace(indices=tuple(map(self._index, indices, self.axes)))
 
-    def _index(self, index: Any, names: tuple[str, ...]) -> int | Term:
+    def __iter__(self) -> Iterator[Generator]:
+        if not self.is_family:
+            raise TypeError(f"{self} is not a family, so it has no members.")
+        return self.members()
+
+    def _index(self, index: Any, axis: Axis) -> int | Term:
         if isinstance(index, Term) and not isinstance(index, Scalar):
             return index
-        value = as_integer(index) if isinstance(index, Term) else index
-        if isinstance(value, str) and value in names:
-            return names.index(value)
-        if isinstance(value, Integral) and 0 <= int(value) < len(names):
-            return int(value)
-        where = self.name if self.mode is None else f"mode {self.mode.name!r}"
-        choices = f"0 to {len(names) - 1}" if names[0] == "0" else ", ".join(map(repr, names))
-        raise RewriteError(f"The level {index!r} is out of range for {where}. Use {choices}.")
+        label = axis.label(as_integer(index) if isinstance(index, Term) else index)
+        if label is None:
+            where = self.name if self.mode is None else f"mode {self.mode.name!r}"
+            kind = "level" if axis.names else "index"
+            raise RewriteError(f"The {kind} {index!r} is out of range for {where}. Use {axis}.")
+        return label
 
     def members(self) -> Iterator[Generator]:
-        """The generators of a family, or this one alone."""
-        if self.indices or not self.shape:
+        """The generators of a finite family, or this one alone."""
+        if not self.is_family:
             return iter([self])
-        return (self[indices] for indices in product(*(range(len(axis)) for axis in self.shape)))
+        return (self[indices] for indices in product(*(x.listed(self.name) for x in self.axes)))
 
     @property
     def key(self) -> Hashable:
@@ -94,13 +119,6 @@ class Generator(Term):
         for index in self.indices:
             if isinstance(index, Term):
                 yield from index.walk()
-
-
-def level_names(levels: int | Sequence[str]) -> tuple[str, ...]:
-    """Names for a number of levels, or the names given."""
-    if isinstance(levels, int):
-        check_limit("levels", levels, "The number of levels")
-    return tuple(map(str, range(levels) if isinstance(levels, int) else levels))
 
 
 def generator_of(letter: Term) -> Generator | None:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import TypeGuard
 
 from rewrite.dispatch import match
 from rewrite.engine.generators import Generator
 from rewrite.engine.patterns import BoundFunction, Call, Span, Wild
+from rewrite.engine.sum_splitting import OpenSum, splits, unordered
 from rewrite.engine.term_trees import (
     UNIT,
     Bindings,
@@ -15,7 +18,6 @@ from rewrite.engine.term_trees import (
     Scalar,
     Sum,
     Term,
-    add,
     as_integer,
     factors,
     multiply,
@@ -24,6 +26,8 @@ from rewrite.engine.term_trees import (
 )
 
 Terms = tuple[Term, ...]
+PUT_OFF = "sums put off"
+"""Bindings with this key collect open sums there, for the caller to split when all else fits."""
 
 
 def matches(pattern: Term | int, value: Term | int, bindings: Bindings) -> Iterable[Bindings]:
@@ -37,7 +41,11 @@ def matches(pattern: Term | int, value: Term | int, bindings: Bindings) -> Itera
 def _bind(name: str, value: object, bindings: Bindings) -> Iterable[Bindings]:
     if name not in bindings:
         return ({**bindings, name: value},)
-    return (bindings,) if bindings[name] == value else ()
+    bound = bindings[name]
+    is_same = bound == value or (
+        isinstance(bound, Term) and isinstance(value, Term) and unordered(bound) == unordered(value)
+    )
+    return (bindings,) if is_same else ()
 
 
 def _match_each(
@@ -104,21 +112,24 @@ def _match_product(pattern: Product, value: Term, bindings: Bindings) -> Iterabl
 
 @match.register(Sum, Sum, object)
 def _match_sum(pattern: Sum, value: Sum, bindings: Bindings) -> Iterable[Bindings]:
-    """Each pattern takes a summand, and the last open wildcard takes those that are left."""
-    open_ = [x for x in pattern.args if isinstance(x, Wild) and x.span is Span.SEVERAL]
-    if not open_:
-        yield from (b for b, rest in match_summands(pattern.args, value.args, bindings) if not rest)
+    """Each other pattern takes a summand, and the open wildcards share those that are left."""
+    names = tuple(x.name for x in pattern.args if is_open(x))
+    others = tuple(x for x in pattern.args if not is_open(x))
+    spare = len(value.args) - len(pattern.args)
+    if spare < 0 or (spare and not names):
         return
-    if len(open_) == len(pattern.args) == 2:
-        # Halves first, so that linearity takes a long sum apart in few steps.
-        half = len(value.args) // 2
-        yield from _match_each(
-            pattern.args, (add(*value.args[:half]), add(*value.args[half:])), bindings
-        )
-    others = tuple(x for x in pattern.args if x is not open_[-1])
     for found, rest in match_summands(others, value.args, bindings):
-        if rest:
-            yield from matches(open_[-1], add(*rest), found)
+        if not names:
+            yield found
+        elif PUT_OFF in found:
+            yield {**found, PUT_OFF: (*found[PUT_OFF], OpenSum(names, rest))}
+        else:
+            yield from splits([OpenSum(names, rest)], found)
+
+
+def is_open(pattern: Term) -> TypeGuard[Wild]:
+    """Whether a pattern is a wildcard that may take several summands or factors."""
+    return isinstance(pattern, Wild) and pattern.span is Span.SEVERAL
 
 
 def match_summands(
@@ -140,7 +151,10 @@ def match_run(
     if not patterns:
         yield bindings, values
         return
-    for taken, rest in _starts(patterns[0], values, first):
+    starts = _starts(patterns[0], values, first)
+    if len(patterns) > 1 and is_open(patterns[0]):
+        starts = chain(starts, _cuts_within_powers(values, patterns[1]))
+    for taken, rest in starts:
         for more in matches(patterns[0], taken, bindings):
             if len(patterns) == 1:
                 yield more, rest
@@ -164,3 +178,12 @@ def _starts(pattern: Term, values: Terms, first: bool) -> Iterator[tuple[Term, T
             yield from ((multiply(*values[:k]), values[k:]) for k in range(1, len(values) + 1))
         elif not (isinstance(wanted, int) and 0 < wanted < copies):
             yield values[0], values[1:]
+
+
+def _cuts_within_powers(values: Terms, following: Term) -> Iterator[tuple[Term, Terms]]:
+    """The starts of a product that end inside a power, if the next pattern can go on from there."""
+    for k, (base, copies) in enumerate(map(run_of, values)):
+        if following.head in (None, base.head):
+            for n in range(copies - 1, 0 if k else 1, -1):
+                rest = (power(base, copies - n), *values[k + 1 :])
+                yield multiply(*values[:k], power(base, n)), rest

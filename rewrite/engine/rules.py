@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from inspect import Parameter, signature
 from sys import _getframe
@@ -10,11 +10,11 @@ from typing import Any
 
 from rewrite.coefficients import Coefficient
 from rewrite.dispatch import Printable
-from rewrite.engine.matching import matches
+from rewrite.engine.generators import Generator
 from rewrite.engine.patterns import BoundFunction, variable_of, wildcards
 from rewrite.engine.searching import Context, Searcher, outline
 from rewrite.engine.step_counting import record
-from rewrite.engine.term_trees import Bindings, Scalar, Term, term
+from rewrite.engine.term_trees import Bindings, Computed, Power, Product, Scalar, Sum, Term, term
 from rewrite.errors import RewriteError
 from rewrite.runtime.caching import lazy
 
@@ -70,6 +70,12 @@ class Rule(Printable):
                 f"{origin}: the wildcard {unbound[0]!r} of the rule {name!r} appears only on the "
                 "right. Add it to the left side, or remove it."
             )
+        for part in _computed_parts(self.lhs):
+            raise RuleError(
+                f"{origin}: the left side of the rule {name!r} computes {part}, so it would never "
+                "match. Use a wildcard of its own there, and a guard, as in "
+                "when=lambda m, n: m == n + 1."
+            )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A rule is immutable, so {name!r} cannot be set.")
@@ -77,7 +83,9 @@ class Rule(Printable):
     @lazy
     def searcher(self) -> Searcher:
         """The left side, prepared for searching."""
-        return Searcher(self.lhs)
+        named = [_named(self.when), () if isinstance(self.rhs, Term) else _named(self.rhs)]
+        everything = wildcards(self.lhs)
+        return Searcher(self.lhs, {x for n in named for x in (everything if n is None else n)})
 
     @lazy
     def _guard(self) -> Callable[[Bindings], object]:
@@ -96,7 +104,7 @@ class Rule(Printable):
         """The term after one application at its top, or None if that would not change it."""
         value = term(value)
         if self.whole:
-            return self._apply(value, ((x, term) for x in matches(self.lhs, value, {})))
+            return self._apply(value, self.searcher.whole(value))
         starts = self.searcher.starts(outline(value))
         return self._apply(value, self.searcher.occurrences(value, starts)) if starts else None
 
@@ -139,6 +147,16 @@ class Rule(Printable):
         if self.when:
             rule.__dict__.update(_guard=lambda bindings: self._guard(restored(bindings)))
         return rule
+
+
+def _computed_parts(pattern: Term) -> Iterator[Term]:
+    """The indices, exponents and scalars that are worked out from wildcards."""
+    for node in pattern.walk():
+        if isinstance(node, Computed) and wildcards(node):
+            yield node
+        elif isinstance(node, Generator | Power):
+            numbers = node.indices if isinstance(node, Generator) else (node.exponent,)
+            yield from (x for x in numbers if isinstance(x, Sum | Product | Power))
 
 
 def _renamed(value: Any, rename: Callable[[Term], Term]) -> Any:

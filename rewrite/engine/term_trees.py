@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from decimal import Decimal
+from math import prod
 from numbers import Complex
 from typing import Any, ClassVar
 
@@ -178,6 +179,17 @@ class Scalar(Term):
         if any(atom in part.variables for part in parts.values()):
             return None
         return max((n for monomial in parts for _, n in monomial), default=0)
+
+    def separated(self) -> list[tuple[Scalar, Scalar]]:
+        """The scalar as Σ constant · function of the variables, as far as its numerators go."""
+        pairs = []
+        for locus, rational in self.value.pieces.items():
+            parts = Coefficient.of(rational).split(lambda atom: Coefficient.of(atom).variables)
+            for monomial, part in parts.items():
+                powers = (integer_power(Coefficient.of(atom), n) for atom, n in monomial)
+                function = prod(powers, start=Coefficient.delta(locus))
+                pairs.append((ONE, part * function) if part.variables else (part, function))
+        return [(Scalar(constant), Scalar(function)) for constant, function in pairs]
 
     def conjugate(self) -> Scalar:
         """The complex conjugate."""

@@ -71,7 +71,11 @@ class Family(PickledByAttributes):
         return on_mode(self._mode, self._generator[indices].replace(mode=None))
 
     def __iter__(self) -> Iterator[Operator]:
-        return (self[member.indices] for member in self._generator.members())
+        letters = (x for x in self._generator.members() if self._is_known(x.replace(mode=None)))
+        return (self[member.indices] for member in letters)
+
+    def _is_known(self, member: Generator) -> bool:
+        return self._mode.algebra.declares(member) or self._mode.algebra(member) is not None
 
     def __repr__(self) -> str:
         return f"{self._generator.name}[…] of {self._mode}"
@@ -94,7 +98,7 @@ class Exports(tuple[Any, ...]):
 def export(algebra: Algebra, name: str, key: str) -> Any:
     """One of the operators that a rule file gives its users."""
     mode, value = Mode(name, algebra), algebra.exports[key]
-    is_family = isinstance(value, Generator) and value.shape and not value.indices
+    is_family = isinstance(value, Generator) and value.is_family
     result = Family(mode, value) if is_family else on_mode(mode, value)  # type: ignore[arg-type]
     declare(mode, result)
     return result
@@ -105,6 +109,11 @@ def _exports(algebra: Algebra, name: str) -> Exports:
     exports = Exports(export(algebra, name, key) for key in algebra.exports)
     exports._names = tuple(algebra.exports)
     return exports
+
+
+@as_operator.register(Algebra, str, Term)
+def _term_of_a_rule_file(algebra: Algebra, name: str, value: Term) -> Operator:
+    return on_mode(Mode(name, algebra), value)
 
 
 @as_operator.register(Term)

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.engine.axes import Axis
 from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import Call, Wild
 from rewrite.engine.term_trees import (
@@ -83,11 +84,12 @@ def _wild(notation: Notation, node: Wild, **_: Any) -> str:
 
 @prints(Generator)
 def _generator(notation: Notation, node: Generator, **_: Any) -> str:
-    indices = [
-        notation.name(names[index]) if isinstance(index, int) else notation.printer(index)
-        for index, names in zip(node.indices, node.shape, strict=False)
-    ]
-    return notation.generator(node, indices)
+    def written(index: int | Term, axis: Axis) -> str:
+        if isinstance(index, Term):
+            return str(notation.printer(index))
+        return notation.name(axis.names[index]) if axis.names else str(index)
+
+    return notation.generator(node, list(map(written, node.indices, node.axes)))
 
 
 @prints(Sum)

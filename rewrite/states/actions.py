@@ -9,8 +9,7 @@ import sympy as sp
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.words import IDENTITY, Syllable, Word, word_adjoint, word_product
 from rewrite.coefficients import Coefficient
-from rewrite.engine.generators import generator_of
-from rewrite.engine.term_trees import Adjoint, Term, run_of
+from rewrite.engine.term_trees import Term, run_of
 from rewrite.errors import RewriteError
 from rewrite.states.basis_states import Label, exact_value, label, value_at
 
@@ -35,14 +34,13 @@ def act(mode: Mode, letters: tuple[Term, ...], ket: Label) -> dict[Label, sp.Exp
 
 
 def _declared_action(mode: Mode, letter: Term) -> Any:
-    generator = generator_of(letter)
-    action = generator and mode.algebra.action.get((isinstance(letter, Adjoint), generator.name))
-    if not generator or not action:
+    action = mode.algebra.action_of(letter)
+    if not action:
         return None
 
     def declared(ket: Label) -> dict[Label, sp.Expr]:
         try:
-            images = action(*ket, *generator.indices).items()
+            images = action(*ket).items()
             return {label(mode.name, None, end): exact_value(x, mode.name) for end, x in images}
         except Exception as error:
             raise RewriteError(

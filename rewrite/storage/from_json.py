@@ -126,7 +126,10 @@ class Decoder:
     def _letter(self, stored: dict[str, Any]) -> Operator:
         mode = entry(self._modes, stored["mode"])
         generators = {g.name: g for x in mode.algebra.generators if (g := generator_of(x))}
-        letter = generators[stored["generator"]][tuple(stored["indices"])]
+        family = generators[stored["generator"]]
+        # A number is a position on its axis, and a string is a label.
+        pairs = zip(stored["indices"], family.axes, strict=True)
+        letter = family[tuple(axis.label_at(x) if isinstance(x, int) else x for x, axis in pairs)]
         return on_mode(mode, letter.dag() if stored["adjoint"] else letter) ** _count(
             stored["power"]
         )

@@ -107,7 +107,10 @@ class Encoder:
             {
                 "mode": self._modes.position(syllable.mode),
                 "generator": generator.name,
-                "indices": list(generator.indices),
+                "indices": [
+                    index if axis.names else str(index)
+                    for index, axis in zip(generator.indices, generator.axes, strict=True)
+                ],
                 "adjoint": isinstance(letter, Adjoint),
                 "power": power,
             }

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from os import PathLike
 from typing import Any
 
-from rewrite.algebra.allowed_rules import variables_of, wrong_shape
+from rewrite.algebra.allowed_rules import foreign_letter, sides, variables_of, wrong_shape
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.rule_files import examples, load_rules
 from rewrite.coefficients import Coefficient
@@ -14,10 +14,11 @@ from rewrite.coefficients.polynomials.atoms import atom_key
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import RuleSet, as_rule_set
 from rewrite.engine.rules import Rule
-from rewrite.engine.term_trees import Scalar, Term, factors, run_of
+from rewrite.engine.term_trees import Scalar, factors, run_of
 from rewrite.verification.checks.action_on_states import check_action
 from rewrite.verification.checks.adjoint_and_grading import check_adjoint, check_words
 from rewrite.verification.checks.confluence import check_confluence, check_ranges, check_variables
+from rewrite.verification.checks.generator_rules import check_generator_equation
 from rewrite.verification.checks.operator_tables import check_tables
 from rewrite.verification.checks.sampled_rules import check_by_sampling
 from rewrite.verification.checks.termination import check_termination
@@ -40,7 +41,7 @@ def check_rules(rules: Iterable[Rule] | str | PathLike[str], /, **parameters: An
     """Check termination, confluence, the adjoint and the action on states.
 
     A file is checked with the given parameters, or else with each of its `examples`. The report
-    is true if nothing failed, and prints what was proved and what was only sampled.
+    is true if nothing failed. It is `proved` if, besides, nothing was only sampled.
 
     >>> check_rules("boson").ok
     True
@@ -48,7 +49,7 @@ def check_rules(rules: Iterable[Rule] | str | PathLike[str], /, **parameters: An
     if not isinstance(rules, str | PathLike):
         return Report(((getattr(rules, "name", "rules"), _findings(as_rule_set(rules))),))
     sections = []
-    for values in [parameters] if parameters else examples(rules):
+    for values in [parameters] if parameters else examples(rules) or [{}]:
         title = ", ".join([str(rules), *(f"{name}={value!r}" for name, value in values.items())])
         sections.append((title, _findings(load_rules(rules, **values))))
     return Report(tuple(sections))
@@ -57,7 +58,8 @@ def check_rules(rules: Iterable[Rule] | str | PathLike[str], /, **parameters: An
 def _findings(rules: RuleSet) -> tuple[Finding, ...]:
     algebra = rules if isinstance(rules, Algebra) else _as_algebra(rules)
     if algebra is None:
-        return tuple(check_by_sampling(rules))
+        found = check_by_sampling(rules)
+        return (*found, *(() if found[0].status == "failed" else check_generator_equation(rules)))
     presentation, findings = Presentation(algebra), list[Finding]()
     for check in _CHECKS:
         finding = check(presentation)
@@ -74,15 +76,9 @@ def _as_algebra(rules: RuleSet) -> Algebra | None:
     runs = [run_of(factor)[0] for rule in rules for factor in factors(rule.lhs)]
     if not any((generator := generator_of(x)) and generator.mode is None for x in runs):
         return None
-    if any(map(wrong_shape, rules)):
+    if any(wrong_shape(rule) or foreign_letter(rule) for rule in rules):
         return None
-    nodes = [
-        x
-        for rule in rules
-        for side in (rule.lhs, rule.rhs)
-        if isinstance(side, Term)
-        for x in side.walk()
-    ]
+    nodes = [x for rule in rules for side in sides(rule) for x in side.walk()]
     declared = {g.replace(indices=()) if g.indices else x for x in nodes if (g := generator_of(x))}
     variables = {variable for rule in rules for variable in variables_of(rule)}
     return Algebra(

@@ -9,11 +9,14 @@ from typing import Literal, NamedTuple
 from rewrite.engine.rule_sets import Derivation
 from rewrite.engine.term_trees import Term
 
-Status = Literal["proved", "sampled", "failed", "skipped"]
+Status = Literal["proved", "sampled", "failed", "skipped", "differs"]
 
 
 class Finding(NamedTuple):
-    """One law. It is *proved* for all words, or holds on *sampled* ones, or *failed* on `word`."""
+    """One law. It is *proved* for all words, or holds on *sampled* ones, or *failed* on `word`.
+
+    It is *skipped* if it does not apply, and *differs* if rules break it that may do so on purpose.
+    """
 
     law: str
     status: Status
@@ -55,11 +58,36 @@ class Report:
         """Whether no law failed."""
         return not self.failures
 
+    @property
+    def proved(self) -> bool:
+        """Whether every law that applies was proved, and none only sampled."""
+        return self.ok and not self._reservations
+
+    @property
+    def _reservations(self) -> list[str]:
+        """Why a report without failures is no proof."""
+
+        def laws(status: Status) -> str:
+            return ", ".join(dict.fromkeys(x.law for x in self.findings if x.status == status))
+
+        found = {
+            f"the {laws('differs')} does not hold": laws("differs"),
+            f"only sampled: {laws('sampled')}": laws("sampled"),
+            "nothing could be sampled": "termination" in laws("skipped"),
+        }
+        return [reservation for reservation, applies in found.items() if applies]
+
     def __bool__(self) -> bool:
         return self.ok
 
     def __repr__(self) -> str:
-        return "\n".join(
-            "\n".join([title, *(indent(str(finding), "  ") for finding in findings)])
+        lines = [
+            line
             for title, findings in self.sections
-        )
+            for line in (title, *(indent(str(finding), "  ") for finding in findings))
+        ]
+        if self.ok and (verdict := "; ".join(self._reservations)):
+            lines[:1] = (
+                [f"{lines[0]} ({verdict})"] if len(self.sections) == 1 else [verdict, lines[0]]
+            )
+        return "\n".join(lines)

@@ -111,8 +111,10 @@ class Presentation:
         is_exhaustive, nodes = True, list(rule.lhs.walk())
         for node in nodes:
             if isinstance(node, Generator):
-                pairs = zip(node.indices, node.shape, strict=False)
-                choices |= {x.name: range(len(axis)) for x, axis in pairs if isinstance(x, Wild)}
+                for index, axis in zip(node.indices, node.axes, strict=False):
+                    if isinstance(index, Wild):
+                        known = choices.get(index.name, axis.listed(node.name))
+                        choices[index.name] = [x for x in known if axis.label(x) is not None]
         for node in nodes:
             if isinstance(node, Call):
                 choices[node.name] = [

@@ -14,6 +14,7 @@ from rewrite import (
     Term,
     commutator,
     diagonal,
+    limits,
     strategies,
     terms,
     wild,
@@ -109,15 +110,20 @@ def test_a_whole_rule_matches_only_entire_summands():
 
 
 @pytest.mark.parametrize(
-    "rules",
+    ("rules", "bounds", "cause"),
     [
-        [Rule("there", x * y, y * x), Rule("back", y * x, x * y)],
-        [Rule("there", x, Box(y)), Rule("back", y, x)],
-        [Rule("there", x * y, x * z * y * x * y), Rule("back", z, y)],
+        ([Rule("there", x * y, y * x), Rule("back", y * x, x * y)], {}, "lead back to"),
+        ([Rule("there", x, Box(y)), Rule("back", y, x)], {}, "depth of a term|growing deeper"),
+        # Only the number of steps stops a word that grows, and using up the default takes long.
+        (
+            [Rule("there", x * y, x * z * y * x * y), Rule("back", z, y)],
+            {"steps": 3000},
+            "number of steps is 3,0",
+        ),
     ],
 )
-def test_a_loop_names_its_rules(rules):
-    with pytest.raises(LimitError, match="'back', 'there'"):
+def test_a_loop_names_its_rules(rules, bounds, cause):
+    with limits(**bounds), pytest.raises(LimitError, match=f"'back', 'there'.*({cause})"):
         RuleSet(rules).normalize(x * y)
 
 

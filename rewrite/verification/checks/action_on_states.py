@@ -11,6 +11,7 @@ from rewrite.algebra.modes import Mode
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Scalar, Term, multiply, summands
 from rewrite.errors import RewriteError
 from rewrite.states.actions import UnknownActionError, act
@@ -87,14 +88,39 @@ def check_action(presentation: Presentation) -> Finding:
             return Finding("action", "failed", str(error))
         detail = "No action on states is declared, and none follows from the rules."
         return Finding("action", "skipped", detail)
+    is_open = not (failure or is_all or algebra.action or has_symbols or presentation.sampled)
+    if is_open and _holds_beyond(presentation, mode, states):
+        detail = "The rules agree with the action that follows from them on all states."
+        return holds("action", True, detail)
     source = "declared action" if algebra.action else "action that follows from them"
     detail = f"The rules agree with the {source} on {'all ' * is_all}{len(states)} states."
     return failure or holds("action", is_all and not (presentation.sampled or has_symbols), detail)
 
 
+def _holds_beyond(presentation: Presentation, mode: Mode, first: list[Label]) -> bool:
+    """Whether the laws hold identically in a symbol for the labels after the first ones.
+
+    That serves only an action that follows from the rules, as a function may branch on its label.
+    """
+    labels, *others = [variable.labels for variable in mode.variables] or [None]
+    if others or labels is None or labels.size is not None or labels.ends:
+        return False
+    if labels.low is None and labels.high is None:
+        start, k = first[0][0], sp.Dummy("k", integer=True)
+    else:
+        start, k = first[-1][0], sp.Dummy("k", integer=True, positive=True)
+    later = [(start + (first[1][0] - first[0][0]) * k,)]
+    for letter, bra, ket, amplitude in _elements(presentation, mode, later):
+        back = _sum(mode, presentation.rules.normalize(letter.dag()), bra).get(ket, sp.S.Zero)
+        if not amplitude.is_real or _differ({(): amplitude}, {(): back}):
+            return False
+    return _against_rules(presentation, mode, later) is None
+
+
 def _against_rules(presentation: Presentation, mode: Mode, states: list[Label]) -> Finding | None:
     for instance, ket in product(presentation.instances, states):
-        if not presentation.normal_letters.issuperset(letters_of(instance.lhs)):
+        defined = set(letters_of(instance.lhs)) - presentation.normal_letters
+        if not all(generator_of(x) and presentation.algebra.action_of(x) for x in defined):
             continue
         word = multiply(*instance.lhs)
         left = _sum(mode, word, ket)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
 from rewrite.engine.term_trees import multiply
 from rewrite.errors import RewriteError
@@ -26,5 +27,16 @@ def check_tables(presentation: Presentation) -> Finding:
             )
             derivation = presentation.derivation(instance.applied(instance.lhs, 0))
             return Finding("operators", "failed", detail, word, (derivation,))
+    try:
+        _write_projectors(presentation.algebra)
+    except RewriteError as error:
+        return Finding("operators", "failed", str(error))
     detail = "Operators obey every rule."
     return holds("operators", not presentation.sampled, detail + presentation.caveat)
+
+
+def _write_projectors(algebra: Algebra) -> None:
+    """Each is compared with the rules when it is first written."""
+    if algebra.projector:
+        for level in (x for v in algebra.variables if v.is_level for x in v.labels or ()):
+            algebra.projector(int(level.p))

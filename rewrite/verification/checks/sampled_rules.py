@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import islice, product
 from random import Random
 from typing import Any
 
 import sympy as sp
 
 from rewrite.algebra.rule_files import load_rules
-from rewrite.engine.patterns import Call, Span, Wild
+from rewrite.engine.generators import generator_of
+from rewrite.engine.patterns import Call, Span, Wild, wildcards
 from rewrite.engine.rule_sets import Derivation, RuleSet, Step
 from rewrite.engine.rules import Rule
-from rewrite.engine.term_trees import Term, term
+from rewrite.engine.term_trees import Term, multiply, term
 from rewrite.errors import LimitError, RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.time import Time
-from rewrite.verification.checks.termination import find_loop
+from rewrite.verification.checks.loops import find_loop, short_words
 from rewrite.verification.reports import Finding, holds
 
 _SAMPLES_FOR_A_RULE, _FILLINGS_TRIED = 40, 600
+_MOST_SHORT_WORDS, _LONGEST_WORD = 400, 4
 
 
 def _pool() -> list[Term]:
@@ -65,9 +67,15 @@ def _are_equal(one: Term, other: Term) -> bool:
 
 def check_by_sampling(rules: RuleSet) -> list[Finding]:
     """Whether rewriting ends, and ends in the same operator whichever rule goes first."""
+    letters = dict.fromkeys(
+        x for rule in rules for x in rule.lhs.walk() if generator_of(x) and not wildcards(x)
+    )
+    words = islice(short_words(list(letters), _LONGEST_WORD), _MOST_SHORT_WORDS)
+    if loop := find_loop(rules, (multiply(*word) for word in words)):
+        return [loop]
     pool = _pool()
     steps = {rule.name: list(_samples(rule, pool)) for rule in rules}
-    tried, failure = 0, None
+    tried, refused, failure = 0, 0, None
     for step in (step for found in steps.values() for step in found):
         try:
             if loop := find_loop(rules, [step.before, step.after]):
@@ -84,12 +92,17 @@ def check_by_sampling(rules: RuleSet) -> list[Finding]:
         except LimitError:
             raise
         except RewriteError:
-            continue  # The sample is not what the rules are for, as a non-diagonal H0 is not.
+            refused += 1  # It is not what the rules are for, as a non-diagonal H0 is not.
+            continue
         tried += 1
     if not tried:
-        return [Finding("termination", "skipped", "No sample matches any rule.")]
+        detail = (
+            f"All {refused} samples raise errors." if refused else "No sample matches any rule."
+        )
+        return [Finding("termination", "skipped", detail)]
     idle = [repr(name) for name, found in steps.items() if not found]
     caveat = f" No sample matches {', '.join(idle)}." if idle else ""
+    caveat += f" {refused} more raise errors, and say nothing." if refused else ""
     return [
         holds("termination", False, f"Rewriting ends on {tried} samples.{caveat}"),
         failure

@@ -7,16 +7,14 @@ from itertools import chain, islice, permutations, product
 from typing import NamedTuple
 
 from rewrite.algebra.plain_rewriting import laws
-from rewrite.engine.rule_sets import Derivation, RuleSet
 from rewrite.engine.term_trees import Scalar, Term, multiply, summands
-from rewrite.errors import LimitError
-from rewrite.runtime.bounds import limits
+from rewrite.verification.checks.loops import find_loop, find_returning_word, short_words
 from rewrite.verification.critical_pairs import overlaps
 from rewrite.verification.reports import Finding, holds
 from rewrite.verification.rule_instances import Presentation, Spelling, letters_of, spelled
 
 _MOST_ORDERS_TRIED = 2000
-_STEPS_TRIED, _STEPS_SHOWN = 5000, 6
+_MOST_SHORT_WORDS, _LONGEST_RUN = 400, 4
 
 
 class WordOrder(NamedTuple):
@@ -80,43 +78,21 @@ def check_termination(presentation: Presentation) -> Finding:
         if letters_of(old) != letters_of(new)
     }
     settles = all(_is_simpler(old, new) for old, new in steps if letters_of(old) == letters_of(new))
-    for order in islice(
-        _orders(presentation.algebra.letters), _MOST_ORDERS_TRIED if settles else 0
-    ):
-        if all(order.key(new) < order.key(old) for old, new in pairs):
-            detail = f"Every rule descends in the order by length and then by {order}."
-            return holds("termination", not presentation.sampled, detail + presentation.caveat)
+    orders = islice(_orders(presentation.algebra.letters), _MOST_ORDERS_TRIED if settles else 0)
+    order = next((x for x in orders if all(x.key(new) < x.key(old) for old, new in pairs)), None)
+    descends = f"Every rule descends in the order by length and then by {order}."
+    if order and not presentation.sampled:
+        return holds("termination", True, descends)
+    letters, instances = presentation.algebra.letters, presentation.instances
+    sides = [*(x.lhs for x in instances), *(x.word for x in overlaps(instances))]
     words = chain(
-        (x.lhs for x in presentation.instances), (x.word for x in overlaps(presentation.instances))
+        sorted(sides, key=len)[:_MOST_ORDERS_TRIED],
+        islice(short_words(letters, _LONGEST_RUN), _MOST_SHORT_WORDS),
     )
-    samples = [multiply(*word) for word in sorted(words, key=len)[:_MOST_ORDERS_TRIED]]
-    detail = f"No order of words fits the rules, but all {len(samples)} words that were tried end."
-    return find_loop(presentation.rules, samples) or holds("termination", False, detail)
-
-
-def find_loop(rules: RuleSet, samples: Iterable[Term]) -> Finding | None:
-    """The first sample on which rewriting does not end."""
-    for sample in samples:
-        try:
-            with limits(steps=_STEPS_TRIED):
-                rules.normalize(sample)
-        except LimitError:
-            derivation = _until_it_repeats(rules.trace(sample, at_most=_STEPS_SHOWN))
-            names = ", ".join(dict.fromkeys(repr(step.rule.name) for step in derivation))
-            return Finding(
-                "termination",
-                "failed",
-                f"{sample} is rewritten without end, by {names}.",
-                sample,
-                (derivation,),
-            )
-    return None
-
-
-def _until_it_repeats(derivation: Derivation) -> Derivation:
-    seen = [derivation.start]
-    for step in derivation:
-        if step.after in seen:
-            return Derivation(derivation.start, derivation.steps[: len(seen)])
-        seen.append(step.after)
-    return derivation
+    samples = [multiply(*word) for word in sorted(dict.fromkeys(words), key=len)]
+    ends = f"No order of words fits the rules, but all {len(samples)} words that were tried end."
+    return (
+        find_returning_word(instances, letters)
+        or find_loop(presentation.rules, samples)
+        or holds("termination", False, descends + presentation.caveat if order else ends)
+    )

@@ -1,0 +1,101 @@
+"""The axes of a family of generators: the values that each index can take.
+
+An index is an integer, its *label*. Letters hold labels and are ordered by them, and rules compute
+with them. A list of names has the labels 0, 1, …. Only listing an axis needs it to be finite.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from rewrite.errors import RewriteError
+from rewrite.runtime.bounds import check_limit, current_limits
+
+Extent: TypeAlias = tuple[str, ...] | tuple[int, ...] | range | sp.Set
+"""An entry of a generator's shape: names, integer labels, or an infinite set of integers."""
+
+
+def extent(given: Any) -> Extent:
+    """An entry of a shape in its one form."""
+    if isinstance(given, Integral):
+        if int(given) < 0:
+            raise RewriteError(f"An index cannot have {given} values. Give a range of labels.")
+        check_limit("levels", int(given), "The number of levels")
+        return tuple(map(str, range(int(given))))
+    if isinstance(given, sp.Set) and not given.is_finite_set:
+        if given.is_subset(sp.S.Integers):
+            return given
+    elif isinstance(given, range) and given and (given.start, given.step) != (0, 1):
+        return given
+    elif isinstance(given, Iterable):
+        return _listed(given)
+    raise RewriteError(
+        f"{given!r} cannot be the values of an index. Give their number, a range, a list of "
+        "integers or of names, or a set of integers such as sympy.S.Integers."
+    )
+
+
+def _listed(given: Iterable[Any]) -> Extent:
+    values = tuple(islice(given, current_limits().levels + 1))
+    check_limit("levels", len(values), "The number of levels")
+    names = tuple(map(str, values))
+    if len(set(names)) < len(names):
+        raise RewriteError(f"The values {given!r} of an index must be distinct.")
+    if all(isinstance(x, Integral) for x in values):
+        labels = tuple(map(int, values))
+        return extent(len(labels)) if labels == tuple(range(len(labels))) else labels
+    if isinstance(given, set | frozenset):
+        raise RewriteError(f"The set {sorted(names)} has no order. Give the names as a list.")
+    return names
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The labels of one index, and their names if they have any."""
+
+    labels: Sequence[int] | sp.Set
+    names: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(values: Any) -> Axis:
+        """The axis of an entry of a shape."""
+        is_named = isinstance(values, tuple) and values and isinstance(values[0], str)
+        return Axis(range(len(values)), values) if is_named else Axis(values)
+
+    def label(self, index: object) -> int | None:
+        """The label that an integer or a name stands for, if it is on the axis."""
+        if isinstance(index, str):
+            if self.names:
+                return self.names.index(index) if index in self.names else None
+            index = int(index) if index.removeprefix("-").isdecimal() else None
+        return int(index) if isinstance(index, Integral) and int(index) in self.labels else None
+
+    def listed(self, family: str) -> Sequence[int]:
+        """All labels, rising."""
+        if isinstance(self.labels, sp.Set):
+            raise RewriteError(
+                f"The family {family} runs over {self.labels}, so its members cannot be listed, "
+                "checked or completed. For that, give it a finite range, such as range(-3, 4)."
+            )
+        count = len(self.labels[: current_limits().levels + 1])
+        check_limit("levels", count, f"The number of values of an index of {family}")
+        return sorted(self.labels)
+
+    def label_at(self, position: int) -> int:
+        """The label at a position of the declaration. Data of format version 1 holds positions."""
+        if isinstance(self.labels, sp.Set) or position not in range(len(self.labels)):
+            raise RewriteError(f"An index that takes {self} has no value at the place {position}.")
+        return self.labels[position]
+
+    def __str__(self) -> str:
+        if self.names and self.names[0] != "0":
+            return ", ".join(map(repr, self.names))
+        if isinstance(self.labels, range) and self.labels and self.labels.step == 1:
+            return f"{self.labels[0]} to {self.labels[-1]}"
+        return f"one of {self.labels}"
