@@ -268,7 +268,7 @@ def test_a_series_keeps_complex_conjugates(expr):
         lambda: (N - 2 + x).apply(sp.Abs),
         lambda: (N + x).apply(sp.log),
         lambda: (N / x).apply(sp.tanh),
-        lambda: Operator(sp.sqrt(1 + x * u)).dag(),
+        lambda: Operator(sp.sqrt(x * u)).dag(),
     ],
 )
 def test_a_series_that_fails_on_some_state_is_refused(make):

@@ -1,7 +1,7 @@
 """Substituting values for parameters, exactly at the labels where a denominator then vanishes.
 
 N/(x + N) is 0 at N = 0 for generic x, so it is 0 there at x = 0 too. The label goes in first, and
-the value after it. If the denominator still vanishes, the pole is real.
+the value after it. If the denominator still vanishes, and its residue does not, the pole is real.
 """
 
 from __future__ import annotations
@@ -9,16 +9,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import reduce
 from hashlib import blake2b
+from itertools import takewhile
 
 import sympy as sp
 
+from rewrite.coefficients.analysis.poles import polar_and_rest, without_poles_on_any_label
+from rewrite.coefficients.analysis.taylor import NoSeriesError, taylor_coefficients
 from rewrite.coefficients.coefficient import ONE, Coefficient, union, vanishes
-from rewrite.coefficients.fractions.cancellation import without_pole
 from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.fractions.rational import Rational
-from rewrite.coefficients.inverses import zero_indicator
+from rewrite.coefficients.inverses import denominators, zero_indicator
 from rewrite.coefficients.loci.locus import Box, Locus, is_inhabited, meet
-from rewrite.coefficients.polynomials.atoms import Atom, Variable
+from rewrite.coefficients.polynomials.atoms import Atom, Pole, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
@@ -26,6 +28,8 @@ from rewrite.coefficients.scalar_to_sympy import factor_to_sympy, fraction_to_sy
 from rewrite.coefficients.substitution import Substitution, pole
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.runtime.caching import Memo
+
+_JUMPS = (sp.Piecewise, sp.Heaviside, sp.floor, sp.ceiling, sp.Max, sp.Min, sp.KroneckerDelta, Pole)
 
 
 class Assignment:
@@ -59,7 +63,21 @@ class Assignment:
         """The coefficient with the values put in. It raises if that is a pole on all labels."""
         if all(self._substitution.images[atom] is None for atom in value.atoms):
             return value
-        return Coefficient.sum(self._piece(*piece, box) for piece in value.pieces.items())
+        if any(map(self._vanishes, denominators(value))):
+            value = without_poles_on_any_label(value, self._vanishes, box)
+        polar, rest = polar_and_rest(value, lambda factor: self._new_zeros[factor] != [])
+        result = Coefficient.sum(self._piece(*piece, box) for piece in polar.pieces.items())
+        for locus in self._critical_loci(polar, box):
+            there = Coefficient.delta(locus)
+            result += self(polar * there, box) - result * there
+        return self._substitution(rest) + result
+
+    def polynomial(self, polynomial: Polynomial) -> Coefficient:
+        """A polynomial with the values put in."""
+        return self._substitution.polynomial(polynomial)
+
+    def _vanishes(self, factor: Factor) -> bool:
+        return self._new_zeros[factor] is None
 
     def _find_new_zeros(self, factor: Factor) -> list[Locus] | None:
         """Where the factor vanishes only with these values. None is everywhere."""
@@ -68,40 +86,61 @@ class Assignment:
             return None
         return list(reduced(zero_indicator(image) * (ONE - union(factor.zeros))).pieces)
 
-    def _piece(self, region: Locus, rational: Rational, box: Box) -> Coefficient:
-        delta = Coefficient.delta(region)
-        for factor in sorted(rational.factors, key=factor_key):
-            if self._new_zeros[factor] is None:
-                return self._at_pole(region, rational, factor, box)
-        zeros = {
-            factor: [
-                x
-                for z in self._new_zeros[factor] or ()
-                if (x := meet(region, z)) and x is not region and is_inhabited(x, box)
-            ]
-            for factor in sorted(rational.factors, key=factor_key)
-        }
-        critical = {factor for factor, loci in zeros.items() if loci}
-        polar = Rational(
-            {d: p for d, p in rational.fractions.items() if not critical.isdisjoint(d)}
-        )
-        result = delta * self._substitution.rational(rational)
-        generic = delta * self._substitution.rational(polar)
-        corrections = Coefficient({})
-        for locus in dict.fromkeys(x for loci in zeros.values() for x in loci):
-            there = Coefficient.delta(locus)
-            exact = self(Coefficient({region: polar}) * there, box)
-            corrections += exact - (generic + corrections) * there
-        return result + corrections
+    def _critical_loci(self, polar: Coefficient, box: Box) -> list[Locus]:
+        """Where a denominator now vanishes, or the pole of one piece lies within another's."""
+        loci = []
+        for region, rational in polar.pieces.items():
+            for factor in sorted(rational.factors, key=factor_key):
+                zeros = self._new_zeros[factor]
+                if zeros is None:
+                    zeros = [x for x in polar.pieces if meet(region, x) is x]
+                loci += [x for z in zeros if (x := meet(region, z)) and x is not region]
+        return [locus for locus in dict.fromkeys(loci) if is_inhabited(locus, box)]
 
-    def _at_pole(self, region: Locus, rational: Rational, factor: Factor, box: Box) -> Coefficient:
-        """The piece, given a factor that the values make zero on all its labels."""
-        polar = Rational({d: p for d, p in rational.fractions.items() if factor in d})
-        rest = Rational({d: p for d, p in rational.fractions.items() if factor not in d})
-        if all(other.is_regular for other in polar.factors):
-            joined = without_pole(polar, factor)
-            if factor not in joined.factors:
-                return self._piece(region, Rational.sum([rest, joined]), box)
+    def _piece(self, region: Locus, rational: Rational, box: Box) -> Coefficient:
+        """The image of a piece, away from the critical loci."""
+        polar, rest = polar_and_rest(Coefficient({region: rational}), self._vanishes)
+        if not polar:
+            return self._substitution(rest)
+        factors = sorted(filter(self._vanishes, rational.factors), key=factor_key)
+        limits = list(
+            takewhile(lambda x: x is not None, (self._limit(polar, f, box) for f in factors))
+        )
+        if len(limits) == len(factors) and limits[0] is not None:
+            return self._substitution(rest) + self(limits[0], box)
+        return self._substitution(rest) + self._at_pole(
+            region, polar.pieces[region], factors[len(limits)]
+        )
+
+    def _limit(self, polar: Coefficient, factor: Factor, box: Box) -> Coefficient | None:
+        """The value where a factor vanishes, if functions cancel its pole, as in sin(x)/x."""
+        f = factor_to_sympy(factor)
+        symbols = sorted(f.free_symbols & self.values.keys(), key=str)
+        functions = [atom.expr for atom in polar.atoms if not atom.expr.is_Symbol]
+        if not any(x.has(*symbols) for x in functions) or any(x.has(*_JUMPS) for x in functions):
+            return None
+        roots = [
+            (x, sp.expand(x - f / slope))
+            for x in symbols
+            if (slope := f.diff(x)).is_Rational and slope
+        ]
+        if len(symbols) == 1 and self.values[symbols[0]].is_number:
+            roots = [(symbols[0], self.values[symbols[0]])]
+        for symbol, root in roots[:1]:
+            step = sp.Dummy("step", real=symbol.is_real or None)
+            try:
+                (limit,) = taylor_coefficients(
+                    Assignment({symbol: root + step})(polar, box), {step: 1}, 0, box
+                )
+            except NoSeriesError:
+                return None
+            limit = reduced(limit, box)
+            if not any(step in atom.symbols for atom in limit.atoms):
+                return limit
+        return None
+
+    def _at_pole(self, region: Locus, polar: Rational, factor: Factor) -> Coefficient:
+        """Marks for fractions that the values make infinite on all labels of a region."""
         cause = f"the denominator {factor_to_sympy(factor)} vanishes at {self.values}"
         if all(variable.is_level for variable in region.variables) and not factor.variables:
             raise ResonanceError(
@@ -109,7 +148,7 @@ class Assignment:
                 "so that the resonant terms are kept."
             )
         marks = (self._mark(cause, *fraction) for fraction in polar.fractions.items())
-        return self._piece(region, rest, box) + Coefficient.delta(region) * Coefficient.sum(marks)
+        return Coefficient.delta(region) * Coefficient.sum(marks)
 
     def _mark(self, cause: str, below: tuple[Factor, ...], above: Polynomial) -> Coefficient:
         """A pole, except on the labels at which the fraction is zero for all parameters."""

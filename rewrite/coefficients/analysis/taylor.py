@@ -1,93 +1,158 @@
-"""Taylor expansion of a coefficient in weighted small parameters."""
+"""Taylor expansion of a coefficient in weighted small parameters.
+
+Each fraction gives a Laurent series. The sum has a Taylor series if the negative orders cancel.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import sympy as sp
 
+from rewrite.coefficients.analysis.calculus import conjugate
+from rewrite.coefficients.analysis.poles import polar_and_rest
 from rewrite.coefficients.coefficient import ZERO, Coefficient
-from rewrite.coefficients.fractions.factors import Factor
+from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.inverses import inverse, zero_indicator
+from rewrite.coefficients.loci.locus import EVERYWHERE, Box, Locus, is_inhabited, meet
 from rewrite.coefficients.polynomials.atoms import Atom, DiagonalSymbol, Parameter
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import fraction_to_sympy, to_sympy
 from rewrite.errors import RewriteError
+from rewrite.runtime.caching import Memo
 
-Series = list[Coefficient]
+Series = dict[int, Coefficient]
+"""The parts by their order, which may be negative. An absent one is zero."""
 _NOT_ANALYTIC = (sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg, sp.sign)
+_EXTRA_ORDERS = (0, 2, 8)
 
 
-def taylor_coefficients(value: Coefficient, weights: Mapping[sp.Symbol, int], order: int) -> Series:
+class NoSeriesError(RewriteError):
+    """A coefficient has no Taylor series."""
+
+
+def taylor_coefficients(
+    value: Coefficient, weights: Mapping[sp.Symbol, int], order: int, box: Box = ()
+) -> list[Coefficient]:
     """The parts of orders 0 to `order`. Each keeps its powers of the small symbols."""
-    expansion = _Expansion(weights, order)
-    summands: list[list[Coefficient]] = [[] for _ in range(order + 1)]
-    for locus, rational in value.pieces.items():
-        for below, above in rational.fractions.items():
-            for parts, part in zip(summands, expansion.fraction(below, above), strict=True):
-                parts.append(Coefficient.delta(locus) * part)
-    return [Coefficient.sum(parts) for parts in summands]
+    expansion = _Expansion(weights, box)
+    series = expansion.coefficient(value, order)
+    for n in sorted(n for n in series if n < 0):
+        if part := reduced(series[n], box):
+            where = "" if EVERYWHERE in part.pieces else " at some occupations"
+            raise NoSeriesError(
+                f"The coefficient has no Taylor series in {expansion.names}{where}: "
+                f"it has the pole {to_sympy(part, box)}. "
+                "Keep that parameter exact, or choose other small parameters."
+            )
+    return [series.get(n, ZERO) for n in range(order + 1)]
+
+
+def _total(parts: Iterable[tuple[int, Coefficient]]) -> Series:
+    alike: dict[int, list[Coefficient]] = {}
+    for n, part in parts:
+        alike.setdefault(n, []).append(part)
+    return {n: total for n, x in alike.items() if (total := Coefficient.sum(x))}
+
+
+def _times(series: Series, factor: Coefficient) -> list[tuple[int, Coefficient]]:
+    return [(n, part * factor) for n, part in series.items()]
 
 
 class _Expansion:
-    def __init__(self, weights: Mapping[sp.Symbol, int], order: int) -> None:
-        self.weights, self.order = weights, order
-        self._inverses: dict[Factor, Series | None] = {}
+    def __init__(self, weights: Mapping[sp.Symbol, int], box: Box) -> None:
+        self.weights, self.box = weights, box
+        self._factors: Memo[Factor, Series | None] = Memo(lambda f: self.polynomial(f.polynomial))
+        self._inverses: dict[Factor, list[Coefficient]] = {}
+        self._new_zeros = Memo(self._find_new_zeros)
 
     def is_small(self, atom: Atom) -> bool:
         return not atom.symbols.isdisjoint(self.weights)
 
-    def fraction(self, below: tuple[Factor, ...], above: Polynomial) -> Series:
-        moving = [f for f in below if any(map(self.is_small, f.polynomial.atoms))]
+    def is_moving(self, factor: Factor) -> bool:
+        return any(map(self.is_small, factor.polynomial.atoms))
+
+    def coefficient(self, value: Coefficient, order: int) -> Series:
+        """Where the leading part of a denominator vanishes, the labels go in first."""
+        polar, rest = polar_and_rest(value, self._new_zeros.__getitem__)
+        series = self.generic(polar, order)
+        loci = [
+            locus
+            for region, rational in polar.pieces.items()
+            for factor in sorted(rational.factors, key=factor_key)
+            for zero in self._new_zeros[factor]
+            if (locus := meet(region, zero)) and locus is not region
+        ]
+        for locus in dict.fromkeys(x for x in loci if is_inhabited(x, self.box)):
+            there = Coefficient.delta(locus)
+            exact = self.coefficient(polar * there, order)
+            series = _total([*series.items(), *_times(series, -there), *exact.items()])
+        return _total([*series.items(), *self.generic(rest, order).items()])
+
+    def _find_new_zeros(self, factor: Factor) -> list[Locus]:
+        d = self._factors[factor] if factor.variables and self.is_moving(factor) else None
+        if d is None:
+            return []
+        whole = Coefficient.of(factor.polynomial)
+        loci = list(reduced(zero_indicator(d[min(d)]) - zero_indicator(whole)).pieces)
+        if EVERYWHERE in loci:
+            self._require_leading(d[min(d)], whole, "The inverse")
+        return loci
+
+    def generic(self, value: Coefficient, order: int) -> Series:
+        return _total(
+            part
+            for locus, rational in value.pieces.items()
+            for below, above in rational.fractions.items()
+            for part in _times(self.fraction(below, above, order), Coefficient.delta(locus))
+        )
+
+    def fraction(self, below: tuple[Factor, ...], above: Polynomial, order: int) -> Series:
+        moving = tuple(filter(self.is_moving, below))
         fixed = Rational({tuple(f for f in below if f not in moving): Polynomial.number(1)})
         series = self.polynomial(above)
-        inverses = [self.inverse(factor) for factor in moving]
-        if series is None or None in inverses:
-            series = self.by_sympy(fraction_to_sympy(tuple(moving), above))
+        parts = [d for factor in moving if (d := self._factors[factor]) is not None]
+        if series is None or len(parts) < len(moving):
+            series = self.by_sympy(fraction_to_sympy(moving, above), order)
         else:
-            for other in filter(None, inverses):
-                series = [
-                    Coefficient.sum(series[k] * other[n - k] for k in range(n + 1))
-                    for n in range(self.order + 1)
-                ]
-        return [part * Coefficient.of(fixed) for part in series]
+            depth = sum(map(min, parts))
+            series = {n - depth: x for n, x in series.items() if n - depth <= order}
+            for factor, d in zip(moving, parts, strict=True):
+                other = self.inverse(factor, d, order - min(series, default=order))
+                series = _total(
+                    (n + k, x * other[k]) for n, x in series.items() for k in range(order - n + 1)
+                )
+        return dict(_times(series, Coefficient.of(fixed)))
 
     def polynomial(self, polynomial: Polynomial) -> Series | None:
         """The parts of a polynomial in the small symbols. None if it has functions of them."""
-        series = [ZERO] * (self.order + 1)
+        parts = []
         for monomial, part in polynomial.split(self.is_small).items():
             symbols = [(_symbol(atom), power) for atom, power in monomial]
             if any(symbol is None for symbol, _ in symbols):
                 return None
             n = sum(self.weights[symbol] * power for symbol, power in symbols)
-            if n <= self.order:
-                series[n] += Coefficient.of(part * Polynomial.monomial(monomial))
-        return series
+            parts.append((n, Coefficient.of(part * Polynomial.monomial(monomial))))
+        return _total(parts)
 
-    def inverse(self, factor: Factor) -> Series | None:
+    def inverse(self, factor: Factor, d: Series, further: int) -> list[Coefficient]:
+        """The leading part of 1/factor, whose parts are d, and at least some further ones."""
+        lowest = min(d)
         if factor not in self._inverses:
-            self._inverses[factor] = self._geometric(factor)
-        return self._inverses[factor]
-
-    def _geometric(self, factor: Factor) -> Series | None:
-        d = self.polynomial(factor.polynomial)
-        if d is None or not d[0]:
-            return None
-        self._require_leading(d[0], Coefficient.of(factor.polynomial), "The inverse")
-        series = [inverse(d[0])]
-        for n in range(1, self.order + 1):
-            series.append(
-                reduced(-series[0] * Coefficient.sum(d[k] * series[n - k] for k in range(1, n + 1)))
-            )
+            self._inverses[factor] = [inverse(d[lowest])]
+        series = self._inverses[factor]
+        for n in range(len(series), further + 1):
+            known = (x * series[n + lowest - k] for k, x in d.items() if 0 < k - lowest <= n)
+            series.append(reduced(-series[0] * Coefficient.sum(known)))
         return series
 
     def _require_leading(self, leading: Coefficient, whole: Coefficient, subject: str) -> None:
         """Raise if the leading part vanishes on labels on which the whole does not."""
         if reduced(zero_indicator(leading) - zero_indicator(whole)):
-            raise RewriteError(
+            raise NoSeriesError(
                 f"{subject} of {to_sympy(whole)} has no Taylor series in {self.names} at the "
                 "occupations where the rest of it vanishes. Keep that parameter exact."
             )
@@ -104,29 +169,51 @@ class _Expansion:
     def names(self) -> str:
         return ", ".join(map(str, self.weights))
 
-    def by_sympy(self, expr: sp.Expr) -> Series:
+    def by_sympy(self, expr: sp.Expr, order: int) -> Series:
+        """A conjugate goes in as a series, long enough for its remainder to drop out."""
         scale = sp.Dummy("scale", positive=True)
-        scaled = expr.xreplace({s: s * scale**weight for s, weight in self.weights.items()})
-        problem = RewriteError(
+        scaling = {s: s * scale**weight for s, weight in self.weights.items()}
+        remainders = {
+            x: sp.Dummy("remainder")
+            for x in expr.atoms(sp.conjugate)
+            if x.has(*scaling) and not x.args[0].is_Symbol
+        }
+        problem = NoSeriesError(
             f"{expr} has no Taylor series in {self.names}. Choose other small parameters."
         )
-        analytic, hidden = _analytic(scaled, scale)
+        for last in (order + extra for extra in _EXTRA_ORDERS):
+            truncated = {
+                x: remainder * scale ** (last + 1)
+                + sp.Add(*(to_sympy(conjugate(c)) * scale**n for n, c in self._inside(x, last)))
+                for x, remainder in remainders.items()
+            }
+            series = self._in_powers(expr.xreplace(scaling | truncated), scale, order, problem)
+            if all(
+                a.symbols.isdisjoint(remainders.values()) for x in series.values() for a in x.atoms
+            ):
+                return series
+        raise problem
+
+    def _inside(self, conjugated: sp.Expr, order: int) -> Iterable[tuple[int, Coefficient]]:
+        return self.coefficient(from_sympy(conjugated.args[0]), order).items()
+
+    def _in_powers(self, expr: sp.Expr, scale: sp.Symbol, order: int, problem: Exception) -> Series:
+        analytic, hidden = _analytic(expr, scale)
         if any(x.has(scale) for x in analytic.atoms(*_NOT_ANALYTIC)):
             raise problem
         try:
             self._require_regular_roots(analytic, scale)
-            truncated = sp.series(analytic, scale, 0, self.order + 1).removeO().doit()
+            truncated = sp.series(analytic, scale, 0, order + 1).removeO().doit()
         except (sp.PoleError, NotImplementedError, ValueError, TypeError) as error:
             raise problem from error
-        expanded = sp.expand(truncated.xreplace(hidden))
-        series = [ZERO] * (self.order + 1)
-        for summand in sp.Add.make_args(expanded):
+        parts = []
+        for summand in sp.Add.make_args(sp.expand(truncated.xreplace(hidden))):
             part, power = summand.as_coeff_exponent(scale)
-            if part.has(scale) or not power.is_Integer or power < 0:
+            if part.has(scale, sp.nan, sp.zoo) or not power.is_Integer:
                 raise problem
-            if power <= self.order:
-                series[int(power)] += from_sympy(part)
-        return series
+            if power <= order:
+                parts.append((int(power), from_sympy(part)))
+        return _total(parts)
 
 
 def _analytic(expr: sp.Expr, scale: sp.Symbol) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:

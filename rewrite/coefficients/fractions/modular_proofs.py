@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from functools import lru_cache
+from itertools import cycle
 from math import prod
 from typing import Any
 
@@ -15,7 +16,7 @@ from flint import fmpq, fmpq_mpoly, nmod_poly
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.polynomials import high_degrees
-from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Variable
+from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Monomials, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.ring import Ring, ring_of
 from rewrite.runtime.caching import Memo
@@ -52,6 +53,13 @@ class _Point:
         if any(a.key < atom.key for monomial in relation for a, _ in monomial):
             # Of an exponential and its inverse, the first to be met is free.
             return atom.seed % self.prime
+        return self._root(relation, atom)
+
+    def move_onto(self, polynomial: Polynomial, atom: Atom) -> None:
+        """Give an atom that is in no relation a value at which a polynomial vanishes."""
+        self._solved[atom.family] = atom.root, self._root(polynomial.monomials(), atom)
+
+    def _root(self, relation: Monomials, atom: Atom) -> int:
         coefficients = [0] * (max(k for m in relation for a, k in m if a is atom) + 1)
         for monomial, c in relation.items():
             rest = prod(pow(self._atom(a), k, self.prime) for a, k in monomial if a is not atom)
@@ -132,3 +140,24 @@ def suspects(rational: Rational) -> tuple[Callable[[Atom], bool], list[Monomial]
         doubtful = [monomial for monomial, total in totals.items() if not total]
         return lambda atom: atom.family not in families, doubtful, len(doubtful) < len(totals)
     return lambda _: False, [()], False
+
+
+def is_nonzero_on(rational: Rational, factor: Factor) -> bool:
+    """Whether a sum of fractions is proved not to vanish wherever another factor does."""
+    polynomials = [factor.polynomial, *(f.polynomial for f in rational.factors)]
+    polynomials += [block for above in rational.fractions.values() for block in above.blocks()]
+    related = frozenset(
+        a for ring in {p.ring for p in polynomials} for a in ring.atoms if a.relation
+    )
+    tied = {a for atom in related for monomial in atom.relation or () for a, _ in monomial}
+    free = [a for a in factor.polynomial.ring.atoms if a not in tied]
+    for prime, atom in zip(_PRIMES, cycle(free), strict=False):
+        try:
+            point = _Point(prime, related)
+            point.move_onto(factor.polynomial, atom)
+            inverse = point.inverses.__getitem__
+            terms = (point.value(p) * prod(map(inverse, d)) for d, p in rational.fractions.items())
+            return sum(terms) % prime != 0
+        except ArithmeticError:
+            continue
+    return False

@@ -1,0 +1,234 @@
+"""The check that floats have missed a resonance by round-off.
+
+A float is the decimal that it prints as, so 0.1 + 0.2 is not 0.3. A quantity is a *near miss* if
+on some state it is not zero, yet below 1e-12 of the terms that it was made of, and one of those
+has more digits than people write. The check only ever warns.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from decimal import Context, Decimal
+from functools import lru_cache
+from itertools import islice, product
+from math import prod
+from typing import NamedTuple
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from rewrite.coefficients.analysis.parameter_values import Assignment
+from rewrite.coefficients.coefficient import Coefficient
+from rewrite.coefficients.fractions.factors import factor_key
+from rewrite.coefficients.inverses import denominators
+from rewrite.coefficients.loci.locus import EVERYWHERE, Box, labels_in
+from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Monomial, Variable, atom_key
+from rewrite.coefficients.polynomials.labels import Labels
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.errors import warn
+
+TINY = fmpq(1, 10**12)
+_WRITTEN, _SHOWN = Context(prec=14), Context(prec=21)
+_NEAR_A_LABEL = fmpq(1, 10**6)
+_LABELS_TRIED, _STATES_TRIED = 4, 64
+
+_Function = dict[Monomial, fmpq]
+"""A polynomial in the diagonal variables."""
+
+
+class Miss(NamedTuple):
+    """Two numbers that were probably meant to be equal."""
+
+    rounded: str
+    meant: str
+
+    def warn(self, subject: str) -> None:
+        """Tell the user."""
+        warn(
+            f"{subject} comes within 1e-12 of zero, probably because floats were rounded: "
+            f"{self.rounded} is not {self.meant}. If they are meant to be equal, use exact numbers, "
+            'such as sp.Rational("0.1") and sp.pi, before any arithmetic.'
+        )
+
+
+class Terms:
+    """The sizes of the numbers that a quantity is made of, by the parameters that they multiply."""
+
+    def __init__(self, values: Iterable[Coefficient]) -> None:
+        self._sizes: dict[Hashable, dict[fmpq, sp.Expr | None]] = {}
+        for value in values:
+            for term in _terms(value):
+                self._sizes.setdefault(term.kind, {})[abs(term.number)] = term.name
+        self._rounded = {
+            kind: long for kind, sizes in self._sizes.items() if (long := list(filter(_is_long, sizes)))
+        }
+
+    def __bool__(self) -> bool:
+        """Whether some number may bear round-off. Short decimals, the usual input, do not."""
+        return bool(self._rounded)
+
+    def missed_by(self, value: Coefficient, box: Box = ()) -> Miss | None:
+        """The near miss of a quantity that is made of these terms, if it has one."""
+        parts: dict[Hashable, _Function] = {}
+        for term in _terms(value, only_everywhere=True) if self else ():
+            part = parts.setdefault(term.kind, {})
+            part[term.labels] = part.get(term.labels, fmpq(0)) + term.number
+        if parts.keys().isdisjoint(self._rounded) or not parts.keys() <= self._sizes.keys():
+            return None
+        bounds = {kind: TINY * max(self._sizes[kind]) for kind in parts}
+        large = [kind for kind, part in parts.items() if max(map(abs, part.values())) >= bounds[kind]]
+        candidates: Iterable[dict[Hashable, fmpq]] = (
+            (
+                {kind: abs(_value(part, state)) for kind, part in parts.items()}
+                for state in _near_zeros(parts[large[0]], box)
+            )
+            if large
+            else [{kind: max(map(abs, part.values())) for kind, part in parts.items()}]
+        )
+        for gaps in candidates:
+            if all(gap < bounds[kind] for kind, gap in gaps.items()):
+                for miss in filter(None, (self._pair(*x) for x in gaps.items())):
+                    return miss
+        return None
+
+    def _pair(self, kind: Hashable, gap: fmpq) -> Miss | None:
+        """The two numbers that best explain a gap. One of its size that was written is honest."""
+        sizes = self._sizes[kind]
+        if not gap or any(gap < 1000 * x < 1000 * TINY * max(sizes) for x in sizes):
+            return None
+        pairs = [(x, x + step) for x in self._rounded.get(kind, ()) for step in (gap, -gap)]
+        if not pairs:
+            return None
+        pair = min(pairs, key=lambda x: (x[1] not in sizes, len(_decimal(x[1]))))
+        rounded, meant = (str(sizes.get(x) or _decimal(x)) for x in pair)
+        return Miss(meant, rounded) if sizes[pair[0]] else Miss(rounded, meant)
+
+
+def missed_among(frequencies: Iterable[Coefficient]) -> Miss | None:
+    """A tone that is a near miss of zero next to the others, as cos(x t) cos(y t) has for x ≈ y."""
+    sizes = [(x, max((abs(t.number) for t in _terms(x)), default=fmpq(0))) for x in frequencies]
+    largest = max((size for _, size in sizes), default=fmpq(0))
+    for slow, gap in sizes:
+        if 0 < gap < TINY * largest:
+            fast = [x for x, size in sizes if gap < TINY * size]
+            halves = ((x + y).scaled(fmpq(1, 2)) for x in fast for y in (slow, -slow))
+            # Round-off leaves a gap in the last digits of a float, and never far below them.
+            if gap > TINY**2 * largest and (miss := Terms(halves).missed_by(slow)):
+                return miss
+    return None
+
+
+def warn_of_values(words: Iterable[tuple[Coefficient, Box]], values: Assignment) -> None:
+    """Warn if values turn a denominator, or the frequency of a phase, into a near miss."""
+    seen: set[Hashable] = set()
+    for value, box in words:
+        for subject, summands in _sums(value, box, seen):
+            images = [values.polynomial(x) for x in summands]
+            if (terms := Terms(images)) and (miss := terms.missed_by(Coefficient.sum(images), box)):
+                whole = to_sympy(Coefficient.of(Polynomial.sum(summands)))
+                miss.warn(f"The {subject} {whole}")
+                return
+
+
+def _sums(value: Coefficient, box: Box, seen: set[Hashable]) -> Iterator[tuple[str, list[Polynomial]]]:
+    for factor in sorted(denominators(value), key=factor_key):
+        if (key := (factor, box if factor.variables else ())) not in seen:
+            seen.add(key)
+            monomials = factor.polynomial.monomials()
+            first = next(iter(monomials.values()))
+            yield "denominator", [Polynomial.of({m: c / first}) for m, c in monomials.items()]
+    for phases in value.split(lambda x: isinstance(x, Exponential) and x.phase and x.base is sp.E):
+        if len(phases) > 1 and phases not in seen:
+            seen.add(phases)
+            angles = (
+                from_sympy(x.exponent * sp.Rational(k * x.sign, x.root)).polynomial
+                for x, k in phases
+                if isinstance(x, Exponential)
+            )
+            yield "phase", list(filter(None, angles))
+
+
+class _Term(NamedTuple):
+    kind: Hashable
+    """The denominator and the parameters."""
+    labels: Monomial
+    number: fmpq
+    name: sp.Expr | None
+    """The size of the number, if it is irrational."""
+
+
+def _terms(value: Coefficient, only_everywhere: bool = False) -> Iterator[_Term]:
+    for locus, rational in value.pieces.items():
+        if only_everywhere and locus is not EVERYWHERE:
+            continue
+        for below, above in rational.fractions.items():
+            for monomial, c in above.monomials().items():
+                labels, parameters, number, name = [], [], c, None
+                for atom, power in monomial:
+                    if isinstance(atom, Variable):
+                        labels.append((atom, power))
+                    elif atom.symbols or (constant := real_constant(atom)) is None:
+                        parameters.append((atom, power))
+                    else:
+                        number *= constant**power
+                        name = (name or sp.Rational(abs(int(c.p)), int(c.q))) * atom.expr**power
+                yield _Term((below, frozenset(parameters)), tuple(labels), number, name)
+
+
+@lru_cache(maxsize=1 << 10)
+def real_constant(atom: Atom) -> fmpq | None:
+    """An atom such as π or √2, to many more digits than a float has."""
+    if atom.symbols or not (value := atom.expr.evalf(40)).is_Float:
+        return None
+    exact = sp.Rational(value)
+    return fmpq(exact.p, exact.q)
+
+
+def _is_long(x: fmpq) -> bool:
+    p, q = Decimal(int(x.p)), Decimal(int(x.q))
+    return _WRITTEN.divide(p, q) != _SHOWN.divide(p, q)
+
+
+def _decimal(x: fmpq) -> str:
+    value = _SHOWN.divide(Decimal(int(x.p)), Decimal(int(x.q))).normalize(_SHOWN)
+    return format(value, "f" if abs(value.adjusted()) < _SHOWN.prec else "e")
+
+
+def _value(function: _Function, state: Mapping[Atom, fmpq]) -> fmpq:
+    """A variable that the state leaves out is 1."""
+    terms = (prod((state[v] ** k for v, k in m if v in state), start=c) for m, c in function.items())
+    return sum(terms, fmpq(0))
+
+
+def _near_zeros(function: _Function, box: Box) -> Iterator[dict[Atom, fmpq]]:
+    """States next to a zero: any label of one variable, with the first few of the others."""
+    variables = sorted({v for m in function for v, _ in m if isinstance(v, Variable)}, key=atom_key)
+    ranges = {v: labels for v in variables if (labels := labels_in(box, v))}
+    for variable, labels in ranges.items():
+        others = [[(v, x) for x in islice(own, _LABELS_TRIED)] for v, own in ranges.items() if v is not variable]
+        by_power: dict[int, _Function] = {}
+        for monomial, c in function.items():
+            by_power.setdefault(dict(monomial).get(variable, 0), {})[monomial] = c
+        for choice in islice(product(*others), _STATES_TRIED):
+            state: dict[Atom, fmpq] = dict(choice)
+            powers = range(max(by_power) + 1)
+            for root in _roots([_value(by_power.get(k, {}), state) for k in powers]):
+                label = _nearest(labels, root)
+                if abs(label - root) < _NEAR_A_LABEL and label in labels:
+                    yield state | {variable: label}
+
+
+def _roots(coefficients: list[fmpq]) -> list[fmpq]:
+    """The real parts of the roots of a polynomial, roughly."""
+    polynomial = fmpq_poly(coefficients)
+    if polynomial.degree() <= 1:
+        return [-coefficients[0] / coefficients[1]] if polynomial.degree() == 1 else []
+    parts = (root.real.mid().man_exp() for root, _ in polynomial.numer().complex_roots())
+    return [mantissa * fmpq(2) ** int(exponent) for mantissa, exponent in parts]
+
+
+def _nearest(labels: Labels, value: fmpq) -> fmpq:
+    steps = (value - labels.origin) / labels.step
+    return labels.origin + labels.step * (steps + fmpq(1, 2)).floor()
