@@ -11,7 +11,7 @@ from rewrite.algebra.modes import Mode, include, merge
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
-from rewrite.coefficients.analysis.functions import apply
+from rewrite.coefficients.analysis.near_misses import apply_noting_floats
 from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
@@ -83,6 +83,10 @@ class NormalForm(Printable):
         return self._of(
             words, merge(self._modes, other._modes), self._from_floats or other._from_floats
         )
+
+    def _marked(self, from_floats: bool) -> Self:
+        """The same operator, known to stem from floats if it was, or if they went in since."""
+        return self._of(self._words, self._modes, True) if from_floats else self
 
     def _map(self, function: Callable[[Word, Coefficient], Coefficient]) -> Self:
         """The operator with a function applied to each coefficient."""
@@ -194,7 +198,7 @@ class NormalForm(Printable):
         number = NormalForm(exponent)._diagonal("An exponent").as_number()
         if number is None or number.q != 1:
             power = NormalForm(exponent)._scalar("The exponent of an operator")
-            return self.apply(lambda x: x**power)
+            return self.apply(lambda x: x**power)._marked(NormalForm(exponent)._from_floats)
         n, base = abs(int(number.p)), self._inverse() if number < 0 else self
         if len(base._words) == 1 and n > 1:
             ((word, value),) = base._words.items()
@@ -217,7 +221,7 @@ class NormalForm(Printable):
 
     def __rpow__(self, base: Any) -> Self:
         scalar = NormalForm(base)._scalar("The base of a power with an operator as exponent")
-        return self.apply(lambda x: scalar**x)
+        return self.apply(lambda x: scalar**x)._marked(NormalForm(base)._from_floats)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, NormalForm):
@@ -292,8 +296,10 @@ class NormalForm(Printable):
 
     def apply(self, function: Callable[[sp.Expr], sp.Expr]) -> Self:
         """A SymPy function of a diagonal operator, such as `N.apply(sp.sqrt)`."""
-        value = apply(function, self._diagonal("The argument of a function"))
-        return self._with({IDENTITY: ONE})._map(lambda _word, _one: value)
+        value, from_floats = apply_noting_floats(
+            function, self._diagonal("The argument of a function")
+        )
+        return self._with({IDENTITY: ONE})._map(lambda _word, _one: value)._marked(from_floats)
 
     @lazy
     def _parts(self) -> Parts:

@@ -10,6 +10,7 @@ import sympy as sp
 from rewrite import dispatch
 from rewrite.coefficients.analysis.calculus import derivative
 from rewrite.coefficients.analysis.harmonics import Clock
+from rewrite.coefficients.analysis.near_misses import missed_tone
 from rewrite.coefficients.scalar_to_sympy import one_fraction
 from rewrite.engine.rule_sets import as_rule_set
 from rewrite.engine.rules import Rule
@@ -66,7 +67,7 @@ class Operator(NormalForm):
 
     def rewrite(self, rules: Iterable[Rule] | Rule) -> Operator:
         """The operator after rewriting its tree until no rule applies."""
-        return Operator(as_rule_set(rules).normalize(self))
+        return Operator(as_rule_set(rules).normalize(self))._marked(self._from_floats)
 
     def factor(self) -> sp.Expr:
         """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""
@@ -86,6 +87,8 @@ class Operator(NormalForm):
         clock = Clock(require_symbol(time, "Time", self))
         for word, value in self._words.items():
             clock.require_harmonic(value, word)
+        if self._from_floats and (miss := missed_tone(self._words.values(), clock)):
+            miss.warn("A frequency that is averaged out")
         return self._map(lambda _, value: clock.average(value))
 
     def to_sympy(self, *, commuting: bool = False) -> sp.Expr:

@@ -11,6 +11,7 @@ from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_files import reload
 from rewrite.coefficients import Coefficient
+from rewrite.coefficients.analysis.near_misses import warn_of_values
 from rewrite.coefficients.analysis.parameter_values import Assignment
 from rewrite.coefficients.analysis.taylor import taylor_coefficients
 from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
@@ -60,6 +61,7 @@ def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
             from_floats |= scalar._from_floats
             expr = scalar._scalar(f"The value of {key}")
             value = exact(value) if isinstance(value, sp.Expr) else expr  # noqa: PLW2901
+        from_floats |= isinstance(value, sp.Lambda) and value.has(sp.Float)
         values.update({x: as_function(x, value, operator) for x in keys})
     warn_of_twins(values, operator)
     warn_of_labels(given, operator)
@@ -70,14 +72,16 @@ def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
 def substitute(operator: T, mapping: Any) -> T:
     """The operator with values for parameters, those of its algebras included."""
     values, from_floats = assignment(mapping, operator)
-    result = operator._with({}, operator._of({}, {}, from_floats))
+    operator = operator._marked(from_floats)
+    if operator._from_floats:
+        warn_of_values(((value, word.box) for word, value in operator._words.items()), values)
     modes = {
         mode: new
         for mode in operator._modes.values()
         if (new := _reloaded(mode, values)) is not mode
     }
     if not modes:
-        return result._with(operator._map(lambda word, value: values(value, word.box))._words)
+        return operator._map(lambda word, value: values(value, word.box))
     variables = {
         old: Coefficient.of(new)
         for mode, other in modes.items()
@@ -100,7 +104,7 @@ def substitute(operator: T, mapping: Any) -> T:
             summands.append(
                 NormalForm(Scalar(values(relabelling(variables)(value), box))) * letters
             )
-    return operator.sum(summands)
+    return operator.sum(summands)._marked(operator._from_floats)
 
 
 def _reloaded(mode: Mode, values: Assignment) -> Mode:
@@ -129,6 +133,7 @@ def taylor(operator: T, weights: Mapping[sp.Symbol, int], order: int) -> list[T]
     """The parts of orders 0 to `order`, where each symbol counts with its weight."""
     totals = [Accumulator() for _ in range(require_order(order) + 1)]
     for word, value in operator._words.items():
-        for total, part in zip(totals, taylor_coefficients(value, weights, order), strict=True):
+        parts = taylor_coefficients(value, weights, order, word.box)
+        for total, part in zip(totals, parts, strict=True):
             total.add(word, part)
     return [operator._with(total.result()) for total in totals]

@@ -65,7 +65,12 @@ def term_table(operator: T, basis: str | None) -> TermTable[T]:
     require_basis(operator, basis)
     make = type(operator)
     terms = expand(operator._words, basis).items()
-    return TermTable([(make(letters), make(Scalar(x.value))) for letters, x in terms])
+    return TermTable(
+        [
+            (make(letters), make(Scalar(x.value))._marked(operator._from_floats))
+            for letters, x in terms
+        ]
+    )
 
 
 def coefficient(operator: T, target: T, basis: str | None) -> T:
@@ -90,7 +95,8 @@ def coefficient(operator: T, target: T, basis: str | None) -> T:
     if scale.variables:
         found, scale = _of_monomial(found, scale, target)
     make = type(operator)
-    return make(Scalar(found)) / make(Scalar(scale))
+    from_floats = operator._from_floats or target._from_floats
+    return make(Scalar(found))._marked(from_floats) / make(Scalar(scale))
 
 
 def _on_levels(operator: NormalForm, word: Word, levels: Levels) -> Coefficient:

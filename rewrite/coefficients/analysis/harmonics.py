@@ -156,6 +156,10 @@ class Clock:
             alike.setdefault(_harmonic(monomial), []).append(amplitude)
         return {harmonic: Coefficient.sum(x) for harmonic, x in alike.items()}
 
+    def harmonics(self, values: Iterable[Coefficient]) -> list[Harmonic]:
+        """The harmonics of some coefficients, each once."""
+        return list(dict.fromkeys(harmonic for value in values for harmonic in self.split(value)))
+
     def frequency(self, harmonic: Harmonic) -> Coefficient:
         """The ν of exp(iνt)."""
         return Coefficient.sum(

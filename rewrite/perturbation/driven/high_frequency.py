@@ -27,4 +27,6 @@ def high_frequency(H: Any, order: int = 2, *, time: sp.Symbol, hbar: Any = 1) ->
     if time is None:
         raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
     warn_of_twins([time, hbar], *statement.parts)
-    return solved(Solution(statement, lag=1), order)
+    solution = Solution(statement, lag=1)
+    solution.problem.watch.check_static_part(statement.parts[1])
+    return solved(solution, order)

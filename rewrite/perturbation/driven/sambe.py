@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import islice, product
 from math import prod
 from typing import Any
 
 import sympy as sp
 
 from rewrite.algebra.words import Word
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.harmonics import Clock, Harmonic, photon_numbers
+from rewrite.coefficients.analysis.near_misses import Terms
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.constructors import shift
 from rewrite.engine.generators import generator_of
@@ -18,6 +21,8 @@ from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.time import Time
+
+_SUMS_TRIED = 128
 
 
 def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1) -> Operator:
@@ -38,6 +43,8 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
     basis = [_harmonic(clock, frequency) for frequency in tones.values()]
     shifts = [shift(name)[0] for name in tones]
     summands = [-_energy(tones, hbar)]
+    if H._from_floats or summands[0]._from_floats:
+        _warn_of_roundoff(clock, basis, clock.harmonics(H._words.values()))
     for word, value in H._words.items():
         clock.require_harmonic(value, word)
         for harmonic, amplitude in clock.split(value).items():
@@ -59,6 +66,7 @@ def from_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any =
     """Σ H_m T^m − ħΩR → Σ H_m exp(imΩt). An operator without the −ħΩR is taken as it is."""
     H, clock = Operator(H), Time(time).clock
     warn_of_twins([time, hbar, *tones.values()], H)
+    H = H._marked(_energy(tones, hbar)._from_floats)
     for candidate in (H, H + _energy(tones, hbar)):
         if not any(v.owner.name in tones for x in candidate._words.values() for v in x.variables):
             break
@@ -95,3 +103,19 @@ def _harmonic(clock: Clock, frequency: Any) -> Harmonic:
     clock.require_harmonic(phase, "of the tone")
     (harmonic,) = clock.split(phase)
     return harmonic
+
+
+def _warn_of_roundoff(clock: Clock, basis: list[Harmonic], harmonics: list[Harmonic]) -> None:
+    """Warn if a harmonic is a near miss of a few photons of the tones."""
+    tones, frequencies = ([clock.frequency(x) for x in xs] for xs in (basis, harmonics))
+    if not (terms := Terms([*tones, *frequencies])):
+        return
+    most = max(1, int(_SUMS_TRIED ** (1 / max(len(tones), 1))) // 2)
+    tried = islice(product(range(-most, most + 1), repeat=len(tones)), 4 * _SUMS_TRIED)
+    sums = (
+        Coefficient.sum(x.scaled(m) for x, m in zip(tones, photons, strict=True) if m)
+        for photons in sorted(tried, key=lambda photons: sum(map(abs, photons)))
+    )
+    for miss in filter(None, (terms.missed_by(x - total) for total in sums for x in frequencies)):
+        miss.warn("The difference between a frequency and the tones")
+        return

@@ -14,6 +14,11 @@ from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_symbol
+from rewrite.perturbation.frequencies.roundoff import (
+    static_energy,
+    warn_of_drive,
+    warn_of_remainder,
+)
 from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.perturbation.frequencies.time import Time
 
@@ -29,13 +34,14 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     N_a + a
     """
     H, G = Operator(H), Operator(G)
-    G._diagonal("The generator of a rotating frame")
+    energy = G._diagonal("The generator of a rotating frame")
     warn_of_twins([time, hbar, *G.free_symbols], H, G)
     if require_symbol(time, "Time") in G.free_symbols:
         raise RewriteError(
             f"The generator {G!r} depends on {time}. Give Ω N, without the factor {time}."
         )
-    spectrum, scale = Spectrum(G, Time(time, hbar=hbar)), Operator(hbar)._scalar("hbar")
+    H, clock = H._with(H._words, G)._marked(Operator(hbar)._from_floats), Time(time, hbar=hbar)
+    spectrum, scale = Spectrum(G, clock), Operator(hbar)._scalar("hbar")
 
     def rotated(word: Word, value: Coefficient) -> Coefficient:
         omega = spectrum.frequencies[word]
@@ -46,5 +52,7 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
             )
         return value * reduced(apply(lambda x: sp.exp(-sp.I * x * time / scale), omega))
 
-    result: Operator = H._with(H._words, G)._map(rotated)
+    result: Operator = H._map(rotated)
+    if H._from_floats and not warn_of_drive(H, energy, clock):
+        warn_of_remainder(static_energy(H, clock), energy)
     return result - spectrum.H0

@@ -22,7 +22,10 @@ from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
 from rewrite.operators.operator import Operator
-from rewrite.perturbation.frequencies.roundoff import warn_of_roundoff
+from rewrite.perturbation.frequencies.roundoff import (
+    RoundoffWatch,
+    has_float_frequencies,
+)
 from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
 from rewrite.perturbation.frequencies.time import Time, clock
 from rewrite.runtime.caching import Memo
@@ -43,12 +46,12 @@ class Solver:
     generic transition. A user's rules run on every term.
     """
 
-    def __init__(self, spectrum: Spectrum, rules: RuleSet | None, from_floats: bool) -> None:
+    def __init__(self, spectrum: Spectrum, rules: RuleSet | None) -> None:
         if rules is not None and not isinstance(rules, RuleSet):
             raise RewriteError(f"rules={rules!r} must be a RuleSet. Get one from load_rules.")
         time = spectrum.time
         name = "generator" if time is None else "adiabatic" if time.clock.adiabatic else "periodic"
-        self.spectrum, self._may_warn = spectrum, from_floats
+        self.spectrum = spectrum
         self.rules: RuleSet = load_rules(name) if rules is None else rules
         self._residue = _residue(name) if self.rules is load_rules(name) else fmpq(0)
         self.is_shipped = bool(self._residue)
@@ -56,8 +59,6 @@ class Solver:
         """The solution for an amplitude of 1."""
 
     def _kernel(self, transition: Transition) -> Coefficient:
-        if self._may_warn and warn_of_roundoff(transition):
-            self._may_warn = False
         return inverse(transition.detuning).scaled(self._residue)
 
     def solve(self, P: list[tuple[Transition, Coefficient]], like: Operator) -> Operator:
@@ -139,8 +140,10 @@ def solve_generator(
     spectrum = Spectrum(H0, clock(time, slow, adiabatic, hbar))
     spectrum.require_harmonic(P)
     amplitudes = list(spectrum.split(P))
+    watch = RoundoffWatch(spectrum, [P], has_float_frequencies(H0, [P], time, hbar))
     for transition, amplitude in amplitudes:
+        watch.check(transition)
         require_detuned(
             transition, amplitude, "Leave it out of P, or use effective(), which keeps it."
         )
-    return Solver(spectrum, rules, like._from_floats).solve(amplitudes, like)
+    return Solver(spectrum, rules).solve(amplitudes, like)

@@ -1,74 +1,93 @@
-"""The warning that floats have turned a resonance into a tiny denominator."""
+"""The warning that floats have turned a resonance into a tiny frequency."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import islice, product
+from collections.abc import Iterable
+from typing import Any
 
-from flint import fmpq
-
-from rewrite.coefficients import Coefficient
-from rewrite.coefficients.loci.locus import Box, labels_in, linear_form
-from rewrite.coefficients.polynomials.atoms import Monomial, Variable, atom_key
-from rewrite.coefficients.polynomials.labels import Labels
-from rewrite.coefficients.polynomials.polynomial import Polynomial
-from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy
-from rewrite.errors import warn
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients import ZERO, Coefficient
+from rewrite.coefficients.analysis.harmonics import STATIC
+from rewrite.coefficients.analysis.near_misses import Miss, Terms, missed_tone
+from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import by_levels
-from rewrite.perturbation.frequencies.spectrum import Transition
-
-_TINY = fmpq(1, 10**12)
-_LABELS_TRIED, _STATES_TRIED = 4, 64
+from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
+from rewrite.perturbation.frequencies.time import Time
 
 
-def warn_of_roundoff(transition: Transition) -> bool:
-    """Warn, and say so, if on some state the detuning is below 1e-12 of the energies in it."""
-    energies = (transition.spectrum.energy_near(transition.word), transition.drive)
-    sizes = [size for x in energies for p in _numerators(x) for size in _sizes(p)]
-    for _, part in by_levels(transition.detuning, transition.word.box):
-        for detuning in _numerators(part):
-            parameters = {key for key, _ in _sizes(detuning)}
-            scale = max((size for key, size in sizes if key in parameters), default=fmpq(0))
-            if any(0 < x < _TINY * scale for x in _small_values(detuning, transition.word.box)):
-                warn(
-                    f"The frequency of {transition.word}, "
-                    f"{polynomial_to_sympy(detuning).evalf(17)}, comes within 1e-12 of zero, "
-                    "probably because floats were rounded, as in 0.1 + 0.2 against 0.3. "
-                    "If it is meant to be a resonance, use exact numbers."
-                )
-                return True
-    return False
+class RoundoffWatch:
+    """Looks at the transitions of one problem, and warns of the first near miss."""
+
+    def __init__(self, spectrum: Spectrum, driven: Iterable[Operator], from_floats: bool) -> None:
+        self._spectrum, time = spectrum, spectrum.time
+        values = [value for operator in driven for value in operator._words.values()]
+        self._tones = (
+            list(map(time.energy, time.clock.harmonics(values))) if time and from_floats else []
+        )
+        self._is_open = from_floats and bool(Terms([*spectrum.H0._words.values(), *self._tones]))
+        self._has_warned = False
+        self._terms: dict[frozenset[Mode], Terms] = {}
+        if time and self._is_open:
+            self._report(missed_tone(values, time.clock), "A frequency of the drive")
+
+    def check(self, transition: Transition) -> None:
+        """Warn if the detuning is a near miss on some state."""
+        if self._has_warned or not self._is_open:
+            return
+        word, terms = transition.word, self._terms_near(transition)
+        for _, part in by_levels(transition.detuning, word.box) if terms else ():
+            if miss := terms.missed_by(part, word.box):
+                self._report(miss, f"The frequency of {word}")
+                return
+
+    def check_static_part(self, H: Operator) -> None:
+        """Warn if a drive is a near miss of a transition of the Hamiltonian that holds it."""
+        time = self._spectrum.time
+        if time and H._from_floats and not self._has_warned:
+            self._has_warned = warn_of_drive(H, static_energy(H, time), time)
+
+    def _terms_near(self, transition: Transition) -> Terms:
+        modes = frozenset(transition.word.modes)
+        if modes not in self._terms:
+            H0 = self._spectrum.H0._words
+            others = (x for word, x in H0.items() if not modes.isdisjoint(word.modes))
+            near = self._spectrum.energy_near(transition.word)
+            self._terms[modes] = Terms([near, *others, *self._tones])
+        return self._terms[modes]
+
+    def _report(self, miss: Miss | None, subject: str) -> None:
+        if miss:
+            self._has_warned = True
+            miss.warn(subject)
 
 
-def _numerators(value: Coefficient) -> Iterator[Polynomial]:
-    return (above for rational in value.pieces.values() for above in rational.fractions.values())
+def warn_of_drive(H: Operator, energy: Coefficient, time: Time) -> bool:
+    """Warn, and say so, if a harmonic of H is a near miss of a transition of a diagonal energy."""
+    spectrum = Spectrum(H._with({IDENTITY: energy} if energy else {}), time)
+    watch = RoundoffWatch(spectrum, [H], from_floats=True)
+    for transition, _ in spectrum.split(H):
+        watch.check(transition)
+    return watch._has_warned
 
 
-def _sizes(polynomial: Polynomial) -> Iterator[tuple[Monomial, fmpq]]:
-    """The parameters of each monomial, and the size of its number."""
-    for monomial, c in polynomial.monomials().items():
-        yield tuple(x for x in monomial if not isinstance(x[0], Variable)), abs(c)
+def static_energy(H: Operator, time: Time) -> Coefficient:
+    """The diagonal part of H that does not depend on time."""
+    static = time.clock.split(H._words.get(IDENTITY, ZERO)).get(STATIC, ZERO)
+    return ZERO if any(time.clock.time in atom.symbols for atom in static.atoms) else static
 
 
-def _small_values(detuning: Polynomial, box: Box) -> Iterator[fmpq]:
-    """The size of the detuning. If it is linear in the labels, also its values nearest to zero."""
-    yield max(size for _, size in _sizes(detuning))
-    first, *others = detuning.split(lambda atom: not isinstance(atom, Variable)).values()
-    form = {} if others else linear_form(first) or {}
-    variables = sorted(filter(None, form), key=atom_key)
-    ranges = {v: labels for v in variables if (labels := labels_in(box, v))}
-    for variable, labels in ranges.items():
-        terms = [
-            [form[v] * x for x in islice(own, _LABELS_TRIED)]
-            for v, own in ranges.items()
-            if v is not variable
-        ]
-        for rest in islice(product(*terms), _STATES_TRIED):
-            root = -sum(rest, form.get(None, fmpq(0))) / form[variable]
-            if (label := _nearest(labels, root)) in labels:
-                yield abs(form[variable] * (label - root))
+def warn_of_remainder(energy: Coefficient, removed: Coefficient) -> None:
+    """Warn if a rotating frame leaves a near miss of a term that it was to remove."""
+    whole, left = energy.local_parts(), (energy - removed).local_parts()
+    for variables, part in removed.local_parts().items():
+        terms = Terms([part, whole.get(variables, ZERO)])
+        if miss := terms.missed_by(left.get(variables, ZERO)):
+            miss.warn("A detuning in the rotating frame")
+            return
 
 
-def _nearest(labels: Labels, value: fmpq) -> fmpq:
-    steps = (value - labels.origin) / labels.step
-    return labels.origin + labels.step * (steps + fmpq(1, 2)).floor()
+def has_float_frequencies(H0: Operator, driven: Iterable[Operator], time: Any, hbar: Any) -> bool:
+    """Whether floats went into a detuning. Those of a static perturbation do not."""
+    others = [] if time is None else [*driven, Operator(hbar)]
+    return any(operator._from_floats for operator in (H0, *others))

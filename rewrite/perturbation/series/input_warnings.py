@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from rewrite.algebra.products import adjoint
 from rewrite.coefficients.analysis.calculus import conjugate_as_if_real
+from rewrite.coefficients.analysis.near_misses import is_roundoff
 from rewrite.coefficients.polynomials.atoms import Exponential
 from rewrite.operators.operator import Operator
 
 
 def missing_adjoint(V: Operator) -> str | None:
-    """V would not be Hermitian even with all symbols real."""
+    """V would not be Hermitian even with all symbols real, and by more than round-off."""
     if V.dag() == V or not (odd := V - V._with(adjoint(V._words, conjugate_as_if_real))):
+        return None
+    if V._from_floats and is_roundoff(odd._words.values(), V._words.values()):
         return None
     word = next((w for w in V._words if w in odd._words), next(iter(odd._words)))
     return (

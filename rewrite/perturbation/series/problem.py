@@ -19,6 +19,7 @@ from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import taylor
 from rewrite.perturbation.elimination.channels import Channels
 from rewrite.perturbation.frequencies.generator_equation import Solver, require_detuned
+from rewrite.perturbation.frequencies.roundoff import RoundoffWatch, has_float_frequencies
 from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
 from rewrite.perturbation.frequencies.time import clock
 from rewrite.perturbation.series.input_warnings import missing_adjoint, missing_time
@@ -76,7 +77,9 @@ class Problem:
         self._parts = [] if statement.small else list(statement.parts)
         time = clock(statement.time, statement.slow, statement.adiabatic, statement.hbar)
         self.spectrum = Spectrum(self.zero._with(self.H(0)._words), time)
-        self.solver = Solver(self.spectrum, statement.rules, self.zero._from_floats)
+        self.solver = Solver(self.spectrum, statement.rules)
+        floats = has_float_frequencies(self.H(0), statement.parts, time, statement.hbar)
+        self.watch = RoundoffWatch(self.spectrum, statement.parts, floats)
         self._shares: Memo[Transition, Share] = Memo(self._share, 1 << 18)
 
     def H(self, order: int) -> Operator:
@@ -110,6 +113,8 @@ class Problem:
         if transition.is_diagonal:
             return Share(kept=ONE, divided=ZERO, refused=ZERO)
         eliminated = reduced(self.statement.eliminate._projector(transition), box)
+        if eliminated:
+            self.watch.check(transition)
         if not transition.resonance and eliminated.as_number() == 1:
             return Share(kept=ZERO, divided=ONE, refused=ZERO)
         refused = reduced(eliminated * transition.resonance, box)

@@ -7,9 +7,9 @@ has more digits than people write. The check only ever warns.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from decimal import Context, Decimal
-from functools import lru_cache
+from functools import lru_cache, update_wrapper
 from itertools import islice, product
 from math import prod
 from typing import NamedTuple
@@ -17,9 +17,12 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from rewrite.coefficients.analysis.functions import apply
+from rewrite.coefficients.analysis.harmonics import Clock
 from rewrite.coefficients.analysis.parameter_values import Assignment
 from rewrite.coefficients.coefficient import Coefficient
 from rewrite.coefficients.fractions.factors import factor_key
+from rewrite.coefficients.fractions.hashing import sample
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.loci.locus import EVERYWHERE, Box, labels_in
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Monomial, Variable, atom_key
@@ -27,6 +30,7 @@ from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.coefficients.substitution import Substitution
 from rewrite.errors import warn
 
 TINY = fmpq(1, 10**12)
@@ -48,8 +52,8 @@ class Miss(NamedTuple):
         """Tell the user."""
         warn(
             f"{subject} comes within 1e-12 of zero, probably because floats were rounded: "
-            f"{self.rounded} is not {self.meant}. If they are meant to be equal, use exact numbers, "
-            'such as sp.Rational("0.1") and sp.pi, before any arithmetic.'
+            f"{self.rounded} is not {self.meant}. If they are meant to be equal, "
+            'use exact numbers, such as sp.Rational("0.1") and sp.pi, before any arithmetic.'
         )
 
 
@@ -62,7 +66,9 @@ class Terms:
             for term in _terms(value):
                 self._sizes.setdefault(term.kind, {})[abs(term.number)] = term.name
         self._rounded = {
-            kind: long for kind, sizes in self._sizes.items() if (long := list(filter(_is_long, sizes)))
+            kind: long
+            for kind, sizes in self._sizes.items()
+            if (long := list(filter(_is_long, sizes)))
         }
 
     def __bool__(self) -> bool:
@@ -78,7 +84,9 @@ class Terms:
         if parts.keys().isdisjoint(self._rounded) or not parts.keys() <= self._sizes.keys():
             return None
         bounds = {kind: TINY * max(self._sizes[kind]) for kind in parts}
-        large = [kind for kind, part in parts.items() if max(map(abs, part.values())) >= bounds[kind]]
+        large = [
+            kind for kind, part in parts.items() if max(map(abs, part.values())) >= bounds[kind]
+        ]
         candidates: Iterable[dict[Hashable, fmpq]] = (
             (
                 {kind: abs(_value(part, state)) for kind, part in parts.items()}
@@ -106,22 +114,23 @@ class Terms:
         return Miss(meant, rounded) if sizes[pair[0]] else Miss(rounded, meant)
 
 
-def missed_among(frequencies: Iterable[Coefficient]) -> Miss | None:
-    """A tone that is a near miss of zero next to the others, as cos(x t) cos(y t) has for x ≈ y."""
-    sizes = [(x, max((abs(t.number) for t in _terms(x)), default=fmpq(0))) for x in frequencies]
-    largest = max((size for _, size in sizes), default=fmpq(0))
-    for slow, gap in sizes:
-        if 0 < gap < TINY * largest:
-            fast = [x for x, size in sizes if gap < TINY * size]
-            halves = ((x + y).scaled(fmpq(1, 2)) for x in fast for y in (slow, -slow))
+def missed_tone(values: Iterable[Coefficient], clock: Clock) -> Miss | None:
+    """The x ≈ y of a coefficient that oscillates at x + y and x − y, as cos(x t) cos(y t) does."""
+    for value in values:
+        tones = map(clock.frequency, clock.split(value))
+        sizes = [(x, max(abs(t.number) for t in _terms(x))) for x in tones if x]
+        rounded = [(x, size) for x, size in sizes if _is_long(size)]
+        for slow, gap in sizes:
             # Round-off leaves a gap in the last digits of a float, and never far below them.
-            if gap > TINY**2 * largest and (miss := Terms(halves).missed_by(slow)):
+            fast = (x for x, size in rounded if TINY**2 * size < gap < TINY * size)
+            halves = ((x + y).scaled(fmpq(1, 2)) for x in fast for y in (slow, -slow))
+            if miss := Terms(halves).missed_by(slow):
                 return miss
     return None
 
 
-def warn_of_values(words: Iterable[tuple[Coefficient, Box]], values: Assignment) -> None:
-    """Warn if values turn a denominator, or the frequency of a phase, into a near miss."""
+def warn_of_values(words: Iterable[tuple[Coefficient, Box]], values: Assignment) -> bool:
+    """Warn, and say so, if values turn a denominator or a phase into a near miss."""
     seen: set[Hashable] = set()
     for value, box in words:
         for subject, summands in _sums(value, box, seen):
@@ -129,10 +138,13 @@ def warn_of_values(words: Iterable[tuple[Coefficient, Box]], values: Assignment)
             if (terms := Terms(images)) and (miss := terms.missed_by(Coefficient.sum(images), box)):
                 whole = to_sympy(Coefficient.of(Polynomial.sum(summands)))
                 miss.warn(f"The {subject} {whole}")
-                return
+                return True
+    return False
 
 
-def _sums(value: Coefficient, box: Box, seen: set[Hashable]) -> Iterator[tuple[str, list[Polynomial]]]:
+def _sums(
+    value: Coefficient, box: Box, seen: set[Hashable]
+) -> Iterator[tuple[str, list[Polynomial]]]:
     for factor in sorted(denominators(value), key=factor_key):
         if (key := (factor, box if factor.variables else ())) not in seen:
             seen.add(key)
@@ -148,6 +160,41 @@ def _sums(value: Coefficient, box: Box, seen: set[Hashable]) -> Iterator[tuple[s
                 if isinstance(x, Exponential)
             )
             yield "phase", list(filter(None, angles))
+
+
+def apply_noting_floats(
+    function: Callable[[sp.Expr], sp.Expr], value: Coefficient
+) -> tuple[Coefficient, bool]:
+    """A SymPy function of a coefficient, and whether it brought floats in."""
+    results: list[object] = []
+
+    def noted(argument: sp.Expr) -> sp.Expr:
+        results.append(function(argument))
+        return results[-1]
+
+    image = apply(update_wrapper(noted, function, updated=()), value)
+    return image, any(sp.sympify(x).has(sp.Float) for x in results)
+
+
+def is_roundoff(residue: Iterable[Coefficient], whole: Iterable[Coefficient]) -> bool:
+    """Whether some coefficients are below 1e-12 of others, for each monomial in the symbols.
+
+    Denominators and phases may bear round-off too, so the rest is compared at one arbitrary point.
+    """
+    numbers = Substitution(lambda x: Coefficient.of(c) if (c := real_constant(x)) else None)
+
+    def sizes(values: Iterable[Coefficient]) -> dict[Hashable, float]:
+        found: dict[Hashable, float] = {}
+        for value in values:
+            for monomial, part in (
+                numbers(value).split(lambda x: x.expr.is_Symbol and x.parameters).items()
+            ):
+                key = frozenset(monomial)
+                found[key] = max(found.get(key, 0), *(abs(sample(x)) for x in part.pieces.values()))
+        return found
+
+    bounds = sizes(whole)
+    return all(size <= float(TINY) * bounds.get(key, 0) for key, size in sizes(residue).items())
 
 
 class _Term(NamedTuple):
@@ -198,7 +245,9 @@ def _decimal(x: fmpq) -> str:
 
 def _value(function: _Function, state: Mapping[Atom, fmpq]) -> fmpq:
     """A variable that the state leaves out is 1."""
-    terms = (prod((state[v] ** k for v, k in m if v in state), start=c) for m, c in function.items())
+    terms = (
+        prod((state[v] ** k for v, k in m if v in state), start=c) for m, c in function.items()
+    )
     return sum(terms, fmpq(0))
 
 
@@ -207,7 +256,11 @@ def _near_zeros(function: _Function, box: Box) -> Iterator[dict[Atom, fmpq]]:
     variables = sorted({v for m in function for v, _ in m if isinstance(v, Variable)}, key=atom_key)
     ranges = {v: labels for v in variables if (labels := labels_in(box, v))}
     for variable, labels in ranges.items():
-        others = [[(v, x) for x in islice(own, _LABELS_TRIED)] for v, own in ranges.items() if v is not variable]
+        others = [
+            [(v, x) for x in islice(own, _LABELS_TRIED)]
+            for v, own in ranges.items()
+            if v is not variable
+        ]
         by_power: dict[int, _Function] = {}
         for monomial, c in function.items():
             by_power.setdefault(dict(monomial).get(variable, 0), {})[monomial] = c
