@@ -12,13 +12,15 @@ from flint import fmpq
 from rewrite.algebra.modes import UNNAMED_QUBIT, Mode, labels_of, merge
 from rewrite.algebra.products import Terms
 from rewrite.coefficients import Coefficient
+from rewrite.coefficients.analysis.poles import without_removable_poles
 from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.loci.locus import Box
-from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.reduction import reduced
-from rewrite.coefficients.scalar_from_sympy import exact
+from rewrite.coefficients.scalar_from_sympy import exact, from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
-from rewrite.coefficients.substitution import replaced
+from rewrite.coefficients.substitution import relabelling, replaced
 from rewrite.errors import RewriteError
 
 Label: TypeAlias = tuple[sp.Expr, ...]
@@ -107,8 +109,29 @@ def _checked(given: Any, variable: Variable, name: str) -> sp.Expr:
 
 
 def value_at(value: Coefficient, labels: Mapping[Variable, sp.Expr], box: Box = ()) -> sp.Expr:
-    """A coefficient at labels, which may be symbols."""
+    """A coefficient at labels, which may be symbols. It has no denominator whose pole cancels."""
     numbers = {v: fmpq(x.p, x.q) for v in value.variables if (x := labels[v]).is_Rational}
     if numbers:
         value = reduced(at(numbers)(value), box)
+    if value.polynomial is None:
+        if tied := _tied(value.variables, labels):
+            value, box = reduced(relabelling(tied)(value)), ()
+        value = without_removable_poles(value, _can_give_nan, box)
     return replaced(to_sympy(value, box), {v.expr: labels[v] for v in value.variables})
+
+
+def _tied(
+    variables: frozenset[Variable], labels: Mapping[Variable, sp.Expr]
+) -> dict[Variable, Coefficient]:
+    """Variables in terms of others whose labels differ from theirs by a number, as n and n + 1."""
+    first: dict[sp.Expr, Variable] = {}
+    tied = {}
+    for variable in sorted(variables, key=atom_key):
+        other = first.setdefault(labels[variable].as_coeff_Add()[1], variable)
+        if other is not variable:
+            tied[variable] = Coefficient.of(other) + from_sympy(labels[variable] - labels[other])
+    return tied
+
+
+def _can_give_nan(factor: Factor) -> bool:
+    return any(atom.parameters for atom in factor.polynomial.atoms)
