@@ -17,6 +17,7 @@ from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Term
 from rewrite.operators.normal_form import NormalForm
 from rewrite.operators.parameters import require_symbol, substitute, taylor, weights_of
+from rewrite.operators.replaced_letters import rewritten
 from rewrite.operators.term_table import TermTable, coefficient, term_table
 from rewrite.operators.written_out import tree
 from rewrite.states.matrix_elements import element
@@ -66,8 +67,8 @@ class Operator(NormalForm):
         return tree(self._words, basis)
 
     def rewrite(self, rules: Iterable[Rule] | Rule) -> Operator:
-        """The operator after rewriting its tree until no rule applies."""
-        return Operator(as_rule_set(rules).normalize(self))._marked(self._from_floats)
+        """The operator after rewriting its tree until no rule applies. N = a†a follows a."""
+        return Operator(rewritten(self.tree(), as_rule_set(rules)))._marked(self._from_floats)
 
     def factor(self) -> sp.Expr:
         """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""
