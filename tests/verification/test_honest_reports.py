@@ -1,6 +1,7 @@
 """A rule set that loops fails, and a report says what it has not proved."""
 
 import pytest
+from sympy import Rational
 
 from rewrite import Algebra, Generator, Rule, check_rules, delta, diagonal, load_rules, wild
 from rewrite.algebra.rule_files import SHIPPED
@@ -31,6 +32,16 @@ def test_a_loop_is_found_among_the_letters_of_a_mode():
     X, P = (operator.tree() for operator in load_rules("position").operators("m"))
     (failure,) = check_rules([Rule("grow", X * P, P**2 * X**2)]).failures
     assert (failure.law, failure.word) == ("termination", X**2 * P)
+
+
+def test_a_short_word_that_the_rules_refuse_is_counted():
+    X, P = (operator.tree() for operator in load_rules("position").operators("m"))
+
+    def halve(n):
+        return P ** (Rational(n) / 2)
+
+    report = check_rules([Rule("sort", P * X, X * P), Rule("halve", X**n, halve)])
+    assert "raise errors" in report.findings[0].detail
 
 
 def test_a_word_that_grows_and_ends_is_no_loop():

@@ -110,11 +110,14 @@ def _holds_beyond(presentation: Presentation, mode: Mode, first: list[Label]) ->
     else:
         start, k = first[-1][0], sp.Dummy("k", integer=True, positive=True)
     later = [(start + (first[1][0] - first[0][0]) * k,)]
-    for letter, bra, ket, amplitude in _elements(presentation, mode, later):
-        back = _sum(mode, presentation.rules.normalize(letter.dag()), bra).get(ket, sp.S.Zero)
-        if not amplitude.is_real or _differ({(): amplitude}, {(): back}):
-            return False
-    return _against_rules(presentation, mode, later) is None
+    try:
+        for letter, bra, ket, amplitude in _elements(presentation, mode, later):
+            back = _sum(mode, presentation.rules.normalize(letter.dag()), bra).get(ket, sp.S.Zero)
+            if not amplitude.is_real or _differ({(): amplitude}, {(): back}):
+                return False
+        return _against_rules(presentation, mode, later) is None
+    except RewriteError:
+        return False  # What has no value at a symbol stays sampled.
 
 
 def _against_rules(presentation: Presentation, mode: Mode, states: list[Label]) -> Finding | None:

@@ -71,11 +71,15 @@ def check_by_sampling(rules: RuleSet) -> list[Finding]:
         x for rule in rules for x in rule.lhs.walk() if generator_of(x) and not wildcards(x)
     )
     words = islice(short_words(list(letters), _LONGEST_WORD), _MOST_SHORT_WORDS)
-    if loop := find_loop(rules, (multiply(*word) for word in words)):
-        return [loop]
+    tried, refused, failure = 0, 0, None
+    for word in words:
+        try:
+            if loop := find_loop(rules, [multiply(*word)]):
+                return [loop]
+        except RewriteError:
+            refused += 1
     pool = _pool()
     steps = {rule.name: list(_samples(rule, pool)) for rule in rules}
-    tried, refused, failure = 0, 0, None
     for step in (step for found in steps.values() for step in found):
         try:
             if loop := find_loop(rules, [step.before, step.after]):
