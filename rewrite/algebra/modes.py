@@ -72,14 +72,10 @@ class Mode:
         """This mode's copy of each variable of the rule file."""
         return {v: Variable(v.name, v.labels, self) for v in self.algebra.variables}
 
-    @lazy
+    @property
     def own(self) -> Relabelling:
         """Takes a coefficient of the rule file to this mode."""
-        return Relabelling({v: Coefficient.of(mine) for v, mine in self.variables.items()})
-
-    @lazy
-    def _disown(self) -> Relabelling:
-        return Relabelling({mine: Coefficient.of(v) for v, mine in self.variables.items()})
+        return _owning(self)
 
     def bind(self, leaf: Term) -> Term:
         """A leaf of the rule file as it is on this mode."""
@@ -91,7 +87,7 @@ class Mode:
         """A leaf of this mode as it is in the rule file."""
         if isinstance(leaf, Generator) and leaf.mode is self:
             return leaf.replace(mode=None)
-        return Scalar(self._disown(leaf.value)) if isinstance(leaf, Scalar) else leaf
+        return Scalar(_disowning(self)(leaf.value)) if isinstance(leaf, Scalar) else leaf
 
 
 class ModeTable(dict[str, Mode]):
@@ -152,6 +148,17 @@ def _may_coincide(x: sp.Basic, y: sp.Basic) -> bool:
 def labels_of(known: Mapping[str, Mode]) -> SympyLabels:
     """The labels that the modes had in SymPy."""
     return known.labels if type(known) is ModeTable else _NO_LABELS
+
+
+# A mode must not hold these. They remember loci and factors, whose interning holds the mode.
+@lru_cache(maxsize=1 << 14)
+def _owning(mode: Mode) -> Relabelling:
+    return Relabelling({v: Coefficient.of(mine) for v, mine in mode.variables.items()})
+
+
+@lru_cache(maxsize=1 << 14)
+def _disowning(mode: Mode) -> Relabelling:
+    return Relabelling({mine: Coefficient.of(v) for v, mine in mode.variables.items()})
 
 
 def merge(known: Mapping[str, Mode], more: Mapping[str, Mode]) -> Mapping[str, Mode]:

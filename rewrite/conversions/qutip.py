@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from threading import Lock
 from typing import Any
 
 import mpmath
@@ -27,6 +28,9 @@ from rewrite.runtime.optional_libraries import require
 
 _DIGITS = 50
 """Envelopes are held multiplied out, so (t − 1000)⁸ needs many more digits than a float has."""
+_ARITHMETIC, _TURN = mpmath.MPContext(), Lock()
+"""mpmath's own precision belongs to the user. Its functions change a context's while they run."""
+_ARITHMETIC.dps = _DIGITS
 
 
 def to_qutip(
@@ -128,8 +132,12 @@ class _Function:
     @lazy
     def _compiled(self) -> Callable[[Any], Any]:
         function: Callable[[Any], Any] = sp.lambdify(self._time, self._expr, "mpmath")
+        names = function.__globals__
+        for name in names.keys() & set(dir(_ARITHMETIC)):
+            if names[name] is getattr(mpmath, name, None):
+                names[name] = getattr(_ARITHMETIC, name)
         return function
 
     def __call__(self, t: float) -> complex:
-        with mpmath.workdps(_DIGITS):
-            return complex(self._compiled(mpmath.mpf(t)))
+        with _TURN:
+            return complex(self._compiled(_ARITHMETIC.mpf(t)))

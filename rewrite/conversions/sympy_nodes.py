@@ -29,11 +29,11 @@ class Embedded(sp.AtomicExpr):  # type: ignore[misc]
         return pickled("Embedded", self.operator)
 
     def _hashable_content(self) -> tuple[str, ...]:
-        return str(self.operator), repr(list(self.operator._modes.values()))
+        return self.operator.text(), repr(list(self.operator._modes.values()))
 
     def sort_key(self, order: Any = None) -> Any:
         """Sorts as a symbol of the same text does."""
-        return sp.Symbol(str(self.operator)).sort_key(order)
+        return sp.Symbol(self.operator.text()).sort_key(order)
 
     def _eval_adjoint(self) -> sp.Expr:
         return self.operator.dag().to_sympy()

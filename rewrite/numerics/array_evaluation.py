@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cmath import isfinite
 from collections.abc import Mapping
+from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ from rewrite.states.matrix_elements import require_defined
 
 TOLERANCE = 1e-11
 """A point whose relative rounding error may be larger is evaluated exactly."""
+_TURN = RLock()
+"""SymPy sets mpmath's precision and restores it, which two threads at once get wrong."""
 
 
 class Evaluator:
@@ -82,7 +85,8 @@ def as_complex(expr: sp.Expr) -> complex:
         raise RewriteError(
             f"{unknown[0]} is not a number: that function has no value. Put one in with .subs()."
         )
-    rounded = expr.evalf(20, maxn=2000)
+    with _TURN:
+        rounded = expr.evalf(20, maxn=2000)
     try:
         number = complex(rounded)
     except TypeError:

@@ -12,6 +12,7 @@ from rewrite.algebra.modes import Mode
 from rewrite.coefficients.polynomials.parameter_symbols import is_symbol, members
 from rewrite.errors import RewriteError
 from rewrite.numerics.array_evaluation import Evaluator, require_values
+from rewrite.operators.mistaken_arguments import warn_of_broken_assumptions, warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import lazy
@@ -49,6 +50,7 @@ class Sweep:
                     values |= members(argument, array, self._evaluator.symbols)
                 else:
                     values[argument] = array
+                    self._warn_of_outliers(argument, array)
         try:
             np.broadcast_shapes(*(x.shape for x in values.values()))
         except ValueError:
@@ -58,6 +60,18 @@ class Sweep:
                 "as in x[:, None]."
             ) from None
         return self._evaluator(values)
+
+    def _warn_of_outliers(self, argument: Any, array: Any) -> None:
+        """Hold the assumptions of a symbol against the first value that is not real or in range."""
+        if getattr(argument, "is_real", None):
+            outside = array.imag != 0 if np.iscomplexobj(array) else np.False_
+            if argument.is_nonnegative or argument.is_nonpositive:
+                outside = outside | (array.real < 0 if argument.is_nonnegative else array.real > 0)
+            if argument.is_integer:
+                outside = outside | (array.real != np.round(array.real))
+            if outside.any():
+                value = sp.sympify(array[outside][0].item())
+                warn_of_broken_assumptions({argument: value}, self._operator)
 
 
 def _labels(mode: Mode, given: Any) -> Any:
@@ -82,6 +96,7 @@ def lambdify(operator: Operator, arguments: Sequence[Any]) -> Sweep:
     sweep = Sweep(operator, arguments)
     if len(set(arguments)) < len(arguments):
         raise RewriteError(f"The arguments {tuple(arguments)} hold one twice. Remove it.")
+    warn_of_twins(arguments, operator)
     free = sweep._evaluator.symbols - set(arguments)
     require_values(
         {x for x in free if not (isinstance(x, sp.Indexed) and x.base in arguments)},

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Self, TypeVar
 import sympy as sp
 
 from rewrite.algebra.modes import Mode, include, merge
+from rewrite.algebra.powers import check_power
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
@@ -200,10 +201,7 @@ class NormalForm(Printable):
             power = NormalForm(exponent)._scalar("The exponent of an operator")
             return self.apply(lambda x: x**power)._marked(NormalForm(exponent)._from_floats)
         n, base = abs(int(number.p)), self._inverse() if number < 0 else self
-        if len(base._words) == 1 and n > 1:
-            ((word, value),) = base._words.items()
-            if (p := value.polynomial) is not None and (word is IDENTITY or len(p) == 1):
-                p.check_exponent(n)
+        check_power(base._words, n)
         if sum(value.size for value in base._words.values()) > 1:
             # Squaring a sum costs more than multiplying by it again.
             check_limit("power", n, "The exponent of a sum of operators")

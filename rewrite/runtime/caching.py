@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Hashable
+from itertools import count
 from threading import RLock
 from typing import Any, Generic, TypeVar, overload
 from weakref import WeakKeyDictionary, WeakValueDictionary, ref
@@ -11,6 +12,7 @@ V = TypeVar("V")
 
 _GENERATION = 512
 _LARGE = 1024
+_NOVELTIES = count(1)
 
 
 class Memo(dict[K, V]):
@@ -56,13 +58,12 @@ class _Key(list[object]):
 class Unknowns(Generic[V]):
     """`Interned`, for the unknowns of which all else is made.
 
-    Each owns its key, because a key may lead back to it, as a variable's mode does. Many new
-    unknowns mean that the process has gone on to other models, so the caches then start afresh.
+    Each owns its key, because a key may lead back to it, as a variable's mode does.
     """
 
     def __init__(self) -> None:
         self._alive: WeakKeyDictionary[_Key, ref[V]] = WeakKeyDictionary()
-        self._lock, self._made = RLock(), 0
+        self._lock = RLock()
 
     def _find(self, key: _Key) -> V | None:
         reference = self._alive.get(key)
@@ -80,10 +81,14 @@ class Unknowns(Generic[V]):
             self._alive.pop(owned, None)
             vars(built)["_interned_as"] = owned
             self._alive[owned] = ref(built)
-            self._made += 1
-            if self._made % _GENERATION == 0:
-                forget()
+        note_novelty()
         return built
+
+
+def note_novelty() -> None:
+    """Count a new unknown or problem. After many, the process has gone on to other models."""
+    if next(_NOVELTIES) % _GENERATION == 0:
+        forget()
 
 
 def forget() -> None:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from rewrite.engine.rule_sets import Derivation
 from rewrite.engine.term_trees import Term
+from rewrite.runtime.console import printable
 
 Status = Literal["proved", "sampled", "failed", "skipped", "differs"]
 
@@ -29,7 +30,7 @@ class Finding(NamedTuple):
         heading = (
             f"{self.law}: {'FAILED' if self.status == 'failed' else self.status}. {self.detail}"
         )
-        return "\n".join([heading, "\n  but\n".join(shown)]).rstrip()
+        return printable("\n".join([heading, "\n  but\n".join(shown)]).rstrip())
 
 
 def holds(law: str, is_exhaustive: bool, detail: str) -> Finding:
@@ -90,4 +91,4 @@ class Report:
             lines[:1] = (
                 [f"{lines[0]} ({verdict})"] if len(self.sections) == 1 else [verdict, lines[0]]
             )
-        return "\n".join(lines)
+        return printable("\n".join(lines))

@@ -22,6 +22,7 @@ from rewrite.coefficients.inverses import denominators, zero_indicator
 from rewrite.coefficients.loci.locus import Box, Locus, is_inhabited, meet
 from rewrite.coefficients.polynomials.atoms import Atom, Pole, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.polynomials.sizes import check_values
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy, fraction_to_sympy
@@ -49,6 +50,7 @@ class Assignment:
             return expr
         calls = {key: value for key, value in self.values.items() if not key.is_Symbol}
         symbols = {key: value for key, value in self.values.items() if key.is_Symbol}
+        check_values(expr, symbols)
         # Functions go first, so that a derivative is taken before its variable gets a value.
         return expr.subs(calls).doit().subs(symbols, simultaneous=True).doit()
 

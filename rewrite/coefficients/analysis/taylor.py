@@ -144,6 +144,9 @@ class _Expansion:
         if factor not in self._inverses:
             self._inverses[factor] = [inverse(d[lowest])]
         series = self._inverses[factor]
+        second = min(d.keys() - {lowest}, default=None)
+        if second is not None and len(series) <= further and (p := d[second].polynomial):
+            p.check_exponent(further // (second - lowest))
         for n in range(len(series), further + 1):
             known = (x * series[n + lowest - k] for k, x in d.items() if 0 < k - lowest <= n)
             series.append(reduced(-series[0] * Coefficient.sum(known)))

@@ -116,7 +116,7 @@ class _Point:
         return {m: self._residue(c) for m, c in Polynomial.sum(parts).monomials().items()}
 
 
-_point = lru_cache(maxsize=256)(_Point)
+_point = lru_cache(maxsize=1 << 10)(_Point)
 
 
 def suspects(rational: Rational) -> tuple[Callable[[Atom], bool], list[Monomial], bool]:

@@ -29,7 +29,7 @@ from rewrite.perturbation.frames.validity import Ratio, ratios
 from rewrite.perturbation.series.power_series import Series, conjugated
 from rewrite.pickling import pickled
 from rewrite.runtime.arguments import require_order
-from rewrite.runtime.caching import lazy
+from rewrite.runtime.caching import lazy, note_novelty
 from rewrite.runtime.garbage_collection import collecting_seldom
 
 
@@ -195,6 +195,7 @@ class Frame(Printable):
 def solved(solution: Solution, order: Any) -> Frame:
     """The frame of a solution through an order, once its Hamiltonian has been checked."""
     order = require_order(order)
+    note_novelty()
     solution.check(order)
     return Frame(solution, order)
 
