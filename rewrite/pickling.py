@@ -18,7 +18,7 @@ _PLACES = {
     "algebra.words": "Syllable Word",
     "coefficients.analysis.harmonics": "Clock",
     "coefficients.coefficient": "Coefficient",
-    "coefficients.fractions.factors": "Factor",
+    "coefficients.fractions.factors": "Factor Indicator",
     "coefficients.fractions.rational": "_rebuild",
     "coefficients.loci.locus": "Locus",
     "coefficients.polynomials.atoms": "DiagonalSymbol Exponential Parameter Pole Root Unity "

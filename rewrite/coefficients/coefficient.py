@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from itertools import islice
+from itertools import islice, product
+from math import gcd, lcm, prod
 from typing import Any, Protocol
 
 from flint import fmpq
 
 from rewrite.coefficients.fractions.cancellation import is_zero
-from rewrite.coefficients.fractions.factors import Denominator, factor_key
+from rewrite.coefficients.fractions.factors import Denominator, Factor, Indicator, factor_key
 from rewrite.coefficients.fractions.hashing import sample
 from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.fractions.undecided import is_zero_in_each_case
 from rewrite.coefficients.loci.locus import (
     EVERYWHERE,
     Box,
@@ -19,11 +21,12 @@ from rewrite.coefficients.loci.locus import (
     is_inhabited,
     labels_in,
     meet,
+    meets_classes,
     point,
     point_of,
     slices,
 )
-from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Variable, atom_key
+from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Unity, Variable, atom_key
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.dispatch import Dispatcher
@@ -32,8 +35,9 @@ from rewrite.runtime.caching import lazy
 
 Piece = tuple[Locus, Rational]
 _NO_FRACTION = Rational({})
+_MOST_CLASSES = 144
 
-restriction = Dispatcher("restriction", doc="The `Restriction` to a locus, or to SymPy values.")
+restriction = Dispatcher("restriction", doc="The `Restriction` to a locus, or to a residue class.")
 """The one step of arithmetic that recurs: f(N) on a locus is a new expression to be read.
 
 `substitution.py`, which is built on all the arithmetic, registers it.
@@ -172,12 +176,15 @@ class Coefficient:
     def __hash__(self) -> int:
         return hash(self.sample())
 
+    def generic(self, box: Box = ()) -> Rational:
+        """The sum of fractions on generic labels, and on arbitrary ones where there are few."""
+        there = at(arbitrary_labels(finite_variables(self.variables, box)))(self)
+        return there.pieces.get(EVERYWHERE, _NO_FRACTION)
+
     def sample(self, box: Box = ()) -> complex:
         """The value at an arbitrary fixed point, rounded. A rational constant gives its float."""
-        if self is ONE:  # The empty word is a common key, and needs no arithmetic.
-            return 1
-        there = at(arbitrary_labels(finite_variables(self.variables, box)))(self)
-        return sample(there.pieces.get(EVERYWHERE, _NO_FRACTION))
+        # The empty word is a common key, and needs no arithmetic.
+        return 1 if self is ONE else sample(self.generic(box))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("Coefficient", self.pieces)
@@ -247,6 +254,11 @@ def restricted(rational: Rational, locus: Locus) -> Coefficient:
     return Coefficient({locus: whole} if whole else {})
 
 
+def delta_of(factor: Factor) -> Coefficient:
+    """The projector on the labels where a factor vanishes."""
+    return union(factor.zeros) if factor.is_decided else Coefficient.of(Indicator(factor))
+
+
 def union(loci: Iterable[Locus]) -> Coefficient:
     """The projector on the labels that lie on any of the loci."""
     total = ZERO
@@ -264,10 +276,42 @@ def vanishes(value: Coefficient, box: Box = (), region: Locus = EVERYWHERE) -> b
         return _vanishes_label_by_label(value, finite, box, region)
     parts = slices(region, box)
     if parts is None:
-        if region in value.pieces and not is_zero(value.pieces[region]):
+        if region in value.pieces and not _is_zero(value.pieces[region], region):
             return False
         parts = exceptions(value, region)
     return all(vanishes(value * Coefficient.delta(part), box, part) for part in parts)
+
+
+def _is_zero(rational: Rational, region: Locus) -> bool:
+    """Whether a sum of fractions is zero on the generic labels of a region."""
+    if not (periods := periods_of(value := Coefficient.of(rational))):
+        return is_zero_in_each_case(rational) if rational.undecided else is_zero(rational)
+    for residues in product(*map(range, periods.values())):
+        classes, part = dict(zip(periods, residues, strict=True)), value
+        if meets_classes(region, periods, classes):
+            for variable, residue in classes.items():
+                part = at_residue(part, variable, residue)
+            if part.rational is None or not _is_zero(part.rational, region):
+                return False
+    return True
+
+
+def periods_of(value: Coefficient) -> dict[Variable, int]:
+    """The period in each variable of the periodic atoms. Nothing, if there are too many classes."""
+    periods: dict[Variable, int] = {}
+    for atom in value.atoms if value.variables else ():
+        if period := atom.period:
+            if isinstance(atom, Unity) and value.polynomial is not None:
+                monomials = value.polynomial.split(lambda x, own=atom: x is own)  # type: ignore[misc]
+                period //= gcd(period, *(k for m in monomials for _, k in m))
+            periods |= {v: lcm(period, periods.get(v, 1)) for v in atom.variables}
+    return periods if prod(periods.values()) <= _MOST_CLASSES else {}
+
+
+def at_residue(value: Coefficient, variable: Variable, residue: int) -> Coefficient:
+    """A coefficient with a label put in for a variable, but only in its periodic atoms."""
+    image: Coefficient = restriction(variable, residue)(value)
+    return image
 
 
 def finite_variables(variables: frozenset[Variable], box: Box) -> dict[Variable, Labels]:

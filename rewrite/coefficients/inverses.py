@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import product
 
+import sympy as sp
 from flint import fmpq
 
 from rewrite.coefficients.coefficient import (
@@ -13,15 +14,20 @@ from rewrite.coefficients.coefficient import (
     ZERO,
     Coefficient,
     at,
+    at_residue,
+    delta_of,
     exceptions,
-    restriction,
-    union,
+    periods_of,
 )
-from rewrite.coefficients.fractions.factors import Factor, factor_key, is_plainly_nonzero
+from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.fractions.rational import Rational, expanded, reciprocal
+from rewrite.coefficients.fractions.undecided import off_zeros, on_zeros
+from rewrite.coefficients.fractions.zeros import as_coefficient, is_plainly_nonzero
 from rewrite.coefficients.loci.locus import EVERYWHERE, Locus
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.polynomials.labels import Labels, sympy_number
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.reduction import away_from
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
 from rewrite.errors import RewriteError
 
@@ -45,14 +51,52 @@ def pointwise(
             for label in variable.labels or ()
         )
     if region is EVERYWHERE and value.polynomial is not None:
-        return function(Rational.of(value.polynomial))
-    result = function(value.pieces.get(region, Rational({})))
+        return _case_by_case(function, Rational.of(value.polynomial))
+    result = _case_by_case(function, value.pieces.get(region, Rational({})))
     if region is not EVERYWHERE:
         result *= of.delta(region)
     for locus in exceptions(value, region):
         delta = of.delta(locus)
         result = result - result * delta + pointwise(function, value * delta, locus)
     return result
+
+
+def _case_by_case(
+    function: Callable[[Rational], Coefficient],
+    rational: Rational,
+    nonzero: frozenset[Factor] = frozenset(),
+) -> Coefficient:
+    """The function on and off the zeros of each undecided factor."""
+    if not (unknown := rational.undecided - nonzero):
+        return function(rational)
+    factor = min(unknown, key=factor_key)
+    on = _case_by_case(function, on_zeros(rational, factor), nonzero)
+    off = _case_by_case(function, off_zeros(rational, factor), nonzero | {factor})
+    return off + (on - off) * delta_of(factor)
+
+
+def _class_by_class(
+    function: Callable[[Coefficient], Coefficient], polynomial: Polynomial
+) -> Coefficient | None:
+    """A function of a polynomial with periodic atoms, which are numbers on each residue class."""
+    value = Coefficient.of(polynomial)
+    if not (periods := periods_of(value)) or is_plainly_nonzero(polynomial):
+        return None
+    variable, period = min(periods.items(), key=lambda entry: entry[0].key)
+    return Coefficient.sum(
+        _residue_class(variable, period, r) * function(at_residue(value, variable, r))
+        for r in range(period)
+    )
+
+
+@lru_cache(maxsize=1 << 10)
+def _residue_class(variable: Variable, period: int, residue: int) -> Coefficient:
+    """The projector on the labels with a residue, as a sum over roots of unity."""
+    angle = 2 * sp.pi * sp.I * (variable.expr - residue) / period
+    total = Coefficient.sum(
+        as_coefficient(sp.exp(k * angle, evaluate=False)) for k in range(period)
+    )
+    return total.scaled(fmpq(1, period))
 
 
 def inverse(value: Coefficient) -> Coefficient:
@@ -62,6 +106,8 @@ def inverse(value: Coefficient) -> Coefficient:
         below, above = rational.together()
         if not above:
             return ZERO
+        if (periodic := _class_by_class(inverse, above)) is not None:
+            return periodic * Coefficient.of(expanded(below))
         result = reciprocal(above)
         if any(variable.ends for variable in above.ring.variables):
             for factor in sorted(result.factors, key=factor_key):
@@ -72,7 +118,7 @@ def inverse(value: Coefficient) -> Coefficient:
 
 
 def zero_indicator(value: Coefficient) -> Coefficient:
-    """δ(value): the projector on the labels where the value is known to be 0."""
+    """δ(value): the projector on the labels where the value is 0."""
 
     def indicator(rational: Rational) -> Coefficient:
         _, above = rational.together()
@@ -80,8 +126,9 @@ def zero_indicator(value: Coefficient) -> Coefficient:
             return ONE
         if is_plainly_nonzero(above):
             return ZERO
-        factors = sorted(reciprocal(above).factors, key=factor_key)
-        return union(locus for factor in factors for locus in factor.zeros)
+        if (periodic := _class_by_class(zero_indicator, above)) is not None:
+            return periodic
+        return ONE - away_from(sorted(reciprocal(above).factors, key=factor_key))
 
     if value.polynomial and is_plainly_nonzero(value.polynomial):
         return ZERO
@@ -107,12 +154,19 @@ def _require_nonzero_at_ends(factor: Factor) -> None:
     ]
     for choice in filter(any, product(*choices)):
         images = {variable: image for one in choice for variable, image in one.items()}
-        if zero_indicator(restriction(images)(Coefficient.of(factor.polynomial))):
+        there = as_coefficient(factor.polynomial.expr.subs({v.expr: x for v, x in images.items()}))
+        if off_undecided_zeros(zero_indicator(there)):
             raise RewriteError(
                 f"The denominator {factor_to_sympy(factor)} vanishes near the end of the "
                 f"range of {next(iter(images))}, which is a symbol. Give that symbol a number "
                 "when you make the mode."
             )
+
+
+def off_undecided_zeros(value: Coefficient) -> Coefficient:
+    """A coefficient where none of its undecided factors vanishes."""
+    pieces = value.pieces.items()
+    return Coefficient.collect((k, reduce(off_zeros, x.undecided, x)) for k, x in pieces)
 
 
 def denominators(value: Coefficient) -> frozenset[Factor]:

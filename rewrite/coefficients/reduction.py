@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import reduce
+from operator import attrgetter, mul
+
 from rewrite.coefficients.coefficient import (
     ONE,
     ZERO,
     Coefficient,
+    delta_of,
     union,
     vanishes,
 )
@@ -15,8 +20,9 @@ from rewrite.coefficients.fractions.cancellation import (
     is_zero,
     simplified,
 )
-from rewrite.coefficients.fractions.factors import factor_key
+from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.fractions.rational import Rational, cancel
+from rewrite.coefficients.fractions.undecided import without_dead_marks
 from rewrite.coefficients.loci.locus import (
     EVERYWHERE,
     Box,
@@ -27,12 +33,14 @@ from rewrite.coefficients.loci.locus import (
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.runtime.bounds import check_limit
 
+_has_few_values = attrgetter("has_few_values")
+
 
 def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
     """The same function on the box with no piece that is zero. If it is zero, it has no piece."""
     if not value.pieces:
         return value
-    if value.polynomial is not None and not _has_few_labels(value, box):
+    if value.polynomial is not None and not _may_hide_a_zero(value, box):
         return value
     pieces: dict[Locus, Rational] = {}
     rewritten: list[Coefficient] = []
@@ -40,11 +48,11 @@ def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
         if locus is not EVERYWHERE and not is_inhabited(locus, box):
             continue
         check_limit("terms", len(rational), "The number of fractions in a coefficient")
-        rational = simplified(rational)  # noqa: PLW2901
+        rational = simplified(without_dead_marks(rational) if rational.undecided else rational)  # noqa: PLW2901
         better = _without_removable_poles(locus, rational)
         if better is not None:
             rewritten.append(better)
-        elif rational and not _vanishes_on_few_labels(locus, rational, box):
+        elif rational and not _vanishes_all_the_same(locus, rational, box):
             pieces[locus] = rational
     result = Coefficient(pieces)
     if rewritten:
@@ -73,39 +81,52 @@ def _without_removable_poles(locus: Locus, rational: Rational) -> Coefficient | 
     if not singular:
         return None
     singular.sort(key=factor_key)
-    piece = Coefficient
-    if is_zero(rational):
-        return piece({locus: rational}) * union(z for factor in singular for z in factor.zeros)
-    if len(rational) > 1 and all(f.is_decided for f in singular) and is_cheaper_together(rational):
-        joined = piece.collect([(locus, Rational.collect([rational.together()]))])
-        zeros = union(dict.fromkeys(z for factor in singular for z in factor.zeros))
-        return joined + (piece({locus: rational}) - joined) * zeros
+    whole = Coefficient({locus: rational})
+    if not rational.undecided:
+        zeros = dict.fromkeys(z for factor in singular for z in factor.zeros)
+        if is_zero(rational):
+            return whole * union(zeros)
+        if len(rational) > 1 and is_cheaper_together(rational):
+            joined = Coefficient.collect([(locus, Rational.collect([rational.together()]))])
+            return joined + (whole - joined) * union(zeros)
     if len(rational) > FEW_FRACTIONS:
         return None
-    decided = frozenset(factor for factor in singular if factor.is_decided)
-    cancelled = {d: cancel(d, p, decided) for d, p in rational.fractions.items()}
+    cancelled = {d: cancel(d, p, frozenset(singular)) for d, p in rational.fractions.items()}
     if all(len(d) == len(e) for d, (e, _) in cancelled.items()):
         return None
-    return piece.sum(
-        piece({locus: Rational({e: q})})
-        * (ONE - union(z for f in singular if f in d and f not in e for z in f.zeros))
+    return Coefficient.sum(
+        Coefficient({locus: Rational({e: q})})
+        * away_from(f for f in singular if f in d and f not in e)
         for d, (e, q) in cancelled.items()
     )
 
 
-def _vanishes_on_few_labels(locus: Locus, rational: Rational, box: Box) -> bool:
-    """Whether a non-zero rational function is zero all the same, on labels that are not dense."""
-    sparse = (not locus.is_point and slices(locus, box) is not None) or _has_few_labels(
-        rational, box
+def away_from(factors: Iterable[Factor]) -> Coefficient:
+    """The projector on the labels where none of the factors vanishes."""
+    return reduce(mul, (ONE - delta_of(factor) for factor in factors), ONE)
+
+
+def _vanishes_all_the_same(locus: Locus, rational: Rational, box: Box) -> bool:
+    """Whether a non-zero rational function is zero on all the labels that it can have."""
+    sparse = (
+        not locus.is_point
+        and (slices(locus, box) is not None or any(a.period for a in rational.atoms))
+    ) or _may_hide_a_zero(rational, box)
+    return bool(sparse or rational.undecided) and vanishes(
+        Coefficient({locus: rational}), box, locus
     )
-    return sparse and vanishes(Coefficient({locus: rational}), box, locus)
 
 
-def _has_few_labels(value: Coefficient | Rational, box: Box) -> bool:
-    """Whether some variable has finitely many. With two, a polynomial is reduced, as in n² = n."""
+def _may_hide_a_zero(value: Coefficient | Rational, box: Box) -> bool:
+    """Whether a variable has few labels, or enters through an atom that has few values.
+
+    With two labels a polynomial is reduced already, as in n² = n.
+    """
     variables = value.variables
     if not variables:
         return False
+    if any(map(_has_few_values, value.atoms)):
+        return True
     finite = [v for v in variables if v.is_finite]
     finite += [v for v, labels in box if labels.size is not None and v in variables]
     return bool(finite) and not all(v.is_binary and v in value.atoms for v in finite)

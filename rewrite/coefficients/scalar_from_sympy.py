@@ -14,9 +14,8 @@ import sympy as sp
 from flint import fmpq
 
 from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, vanishes
-from rewrite.coefficients.fractions.rational import expanded
+from rewrite.coefficients.fractions.rational import expanded, reciprocal
 from rewrite.coefficients.inverses import inverse, zero_indicator
-from rewrite.coefficients.loci.locus import linear_form
 from rewrite.coefficients.polynomials.atoms import (
     IMAGINARY_UNIT,
     DiagonalSymbol,
@@ -135,6 +134,8 @@ def integer_power(base: Coefficient, exponent: int) -> Coefficient:
 def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
     if exponent.is_Integer and base is not sp.E:
         return integer_power(_read(base), int(exponent))
+    if base == 1:
+        return ONE
     if base == 0:
         return _kronecker_delta(exponent, sp.S.Zero)
     if exponent.is_Rational and base is not sp.E:
@@ -144,7 +145,21 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
         return reduce(mul, (_power(sp.Integer(p), exponent * k) for p, k in _primes(base)), ONE)
     if base == -1:
         return _exponential(sp.E, sp.pi * exponent * sp.I)
+    if base.is_number and base.is_positive and (base.is_Mul or base.is_Pow):
+        parts = [x.as_base_exp() for x in sp.Mul.make_args(base)]
+        if all(x.is_positive and k.is_real for x, k in parts):
+            return reduce(mul, (_power(x, k * exponent) for x, k in parts))
+    if base.is_number and not base.is_positive and (turns := _turns(base)):
+        return _power(sp.Abs(base), exponent) * _exponential(sp.E, sp.pi * turns * exponent * sp.I)
     return _exponential(base, exponent)
+
+
+def _turns(number: sp.Expr) -> sp.Rational | None:
+    """The argument of a number in units of π, if that is rational: 1/2 for i."""
+    guess = sp.Rational(sp.arg(number.evalf(30)).evalf(30) / sp.pi.evalf(30)).limit_denominator(360)
+    unit = _root_of_unity(guess, sp.S.One)
+    is_exact = vanishes(_read(number) - _read(sp.conjugate(number)) * unit * unit)
+    return guess if is_exact else None
 
 
 def _check_root(base: sp.Expr, exponent: sp.Rational) -> None:
@@ -255,11 +270,31 @@ def _absolute(z: sp.Expr) -> Coefficient:
 
 def _kronecker_delta(x: sp.Expr, y: sp.Expr, *_range: sp.Expr) -> Coefficient:
     difference = sp.expand(x - y)
-    polynomial = _read(difference).polynomial
-    if polynomial is not None and linear_form(polynomial) is not None:
-        return zero_indicator(Coefficient.of(polynomial))
+    value = _read(difference)
+    # δ(N − n) is 1 for some n, which the generic value of that symbol must not hide.
+    if not any(atom.parameters for atom in value.atoms) or _is_undecided(value):
+        return zero_indicator(value)
     argument = -difference if difference.could_extract_minus_sign() else difference
     return Coefficient.of(Parameter(sp.KroneckerDelta(argument, 0)))
+
+
+def _is_undecided(value: Coefficient) -> bool:
+    if not value.variables or not value.polynomial:
+        return False
+    factors = reciprocal(value.polynomial).factors
+    return bool(factors) and not any(factor.is_decided for factor in factors)
+
+
+def _logarithm(x: sp.Expr) -> Coefficient:
+    """Those of primes are independent, so log 6 is read as log 2 + log 3."""
+    if x.is_Rational and x > 0:
+        return Coefficient.sum(
+            Coefficient.of(Parameter(sp.log(p))).scaled(k) for p, k in _primes(x)
+        )
+    canonical = sp.log(sp.expand(x))
+    return (
+        Coefficient.of(Parameter(canonical)) if isinstance(canonical, sp.log) else _read(canonical)
+    )
 
 
 _FUNCTIONS: dict[type, Callable[..., Coefficient]] = {
@@ -276,6 +311,7 @@ _FUNCTIONS: dict[type, Callable[..., Coefficient]] = {
     sp.sech: lambda x: integer_power(_cosh(x), -1),
     sp.re: lambda z: (_read(z) + _read(sp.conjugate(z))).scaled(fmpq(1, 2)),
     sp.im: lambda z: (_read(z) - _read(sp.conjugate(z))).scaled(fmpq(-1, 2)) * _read(sp.I),
+    sp.log: _logarithm,
     sp.Abs: _absolute,
     sp.KroneckerDelta: _kronecker_delta,
     pinv: lambda x: inverse(_read(x)),

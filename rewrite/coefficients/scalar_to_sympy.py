@@ -7,13 +7,12 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
 
 from rewrite.coefficients.coefficient import Coefficient
 from rewrite.coefficients.fractions.factors import Denominator, Factor
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.loci.locus import Box, Locus, is_inhabited, meet
-from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Exponential, Monomial, pinv
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Exponential, pinv
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 
@@ -25,14 +24,15 @@ _Wave = frozenset[tuple[Any, int]]
 def to_sympy(value: Coefficient, box: Box = ()) -> sp.Expr:
     """An expression that has the coefficient's value at every label in the box.
 
-    A projector is a `KroneckerDelta`, and a denominator that vanishes at some label is a `pinv`.
+    A projector is a `KroneckerDelta`, and a denominator that can vanish is a `pinv`.
     """
     terms = []
     for locus, rational in value.pieces.items():
         vanishing = frozenset(
             factor
             for factor in rational.factors
-            if any((both := meet(locus, z)) and is_inhabited(both, box) for z in factor.zeros)
+            if not factor.is_decided
+            or any((both := meet(locus, z)) and is_inhabited(both, box) for z in factor.zeros)
         )
         terms.append(_delta(locus) * rational_to_sympy(rational, vanishing))
     return sp.Add(*terms)
@@ -74,7 +74,7 @@ def factor_to_sympy(factor: Factor) -> sp.Expr:
 def polynomial_to_sympy(polynomial: Polynomial) -> sp.Expr:
     """A polynomial, with each balanced pair of exponentials as a cosine or a sine."""
     if not any(isinstance(atom, Exponential) for atom in polynomial.atoms):
-        return sp.Add(*(_term(m, c) for m, c in polynomial.monomials().items()))
+        return polynomial.expr
     split = polynomial.split(lambda atom: isinstance(atom, Exponential) and atom.base is sp.E)
     waves: dict[_Wave, Polynomial] = {frozenset(monomial): part for monomial, part in split.items()}
     terms = []
@@ -104,11 +104,7 @@ def _wave(wave: _Wave, waves: dict[_Wave, Polynomial]) -> sp.Expr:
 
 
 def _plain(polynomial: Polynomial) -> sp.Expr:
-    return sp.factor_terms(sp.Add(*(_term(m, c) for m, c in polynomial.monomials().items())))
-
-
-def _term(monomial: Monomial, number: fmpq) -> sp.Expr:
-    return sp.Mul(sympy_number(number), *(atom.expr**power for atom, power in monomial))
+    return sp.factor_terms(polynomial.expr)
 
 
 def one_fraction(value: Coefficient) -> sp.Expr:

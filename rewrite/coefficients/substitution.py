@@ -8,9 +8,10 @@ from operator import mul
 
 import sympy as sp
 
-from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, restriction, union
-from rewrite.coefficients.fractions.factors import Factor
+from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, restriction
+from rewrite.coefficients.fractions.factors import Factor, Indicator
 from rewrite.coefficients.fractions.rational import Fraction, Rational
+from rewrite.coefficients.fractions.zeros import as_coefficient
 from rewrite.coefficients.inverses import inverse, zero_indicator
 from rewrite.coefficients.loci.locus import EVERYWHERE, Locus, linear_form
 from rewrite.coefficients.polynomials.atoms import Atom, Parameter, Pole, Variable, atom_key
@@ -19,7 +20,7 @@ from rewrite.coefficients.polynomials.ring import Ring
 from rewrite.coefficients.polynomials.sizes import check_values
 from rewrite.coefficients.reduction import raised
 from rewrite.coefficients.scalar_from_sympy import from_sympy
-from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy, to_sympy
+from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.runtime.caching import Memo
 
 
@@ -27,7 +28,9 @@ class Substitution:
     """The ring homomorphism that gives each atom an image. None leaves an atom as it is."""
 
     def __init__(self, image: Callable[[Atom], Coefficient | None]) -> None:
-        self.images = Memo(image)
+        self.images = Memo(
+            lambda atom: self._mark(atom) if isinstance(atom, Indicator) else image(atom)
+        )
         self._composers = Memo(self._composer)
         self._inverses = Memo(self._inverse)
         self._plain_inverses = Memo(self._plain_inverse)
@@ -91,6 +94,12 @@ class Substitution:
         images = {a: x.polynomial for a in ring.atoms if (x := self.images[a]) is not None}
         plain = {atom: image for atom, image in images.items() if image is not None}
         return composer(ring, plain) if len(plain) == len(images) else None
+
+    def _mark(self, atom: Indicator) -> Coefficient | None:
+        polynomial = atom.factor.polynomial
+        if all(self.images[inner] is None for inner in polynomial.atoms):
+            return None
+        return zero_indicator(self.polynomial(polynomial))
 
     def _inverse(self, factor: Factor) -> Coefficient:
         return inverse(self.polynomial(factor.polynomial))
@@ -162,18 +171,6 @@ class Relabelling(Substitution):
         rest = {v: form for v, form in locus.solved.items() if v not in self.variables}
         return super().delta(Locus(rest) if rest else EVERYWHERE)
 
-    def _inverse(self, factor: Factor) -> Coefficient:
-        inverse = super()._inverse(factor)
-        if factor.is_decided:
-            return inverse
-        # A zero that comes to light only now was a pole, and must not pass for a pseudo-inverse.
-        found = zero_indicator(self.polynomial(factor.polynomial))
-        found *= ONE - self(union(factor.zeros))
-        if not found:
-            return inverse
-        cause = f"the denominator {polynomial_to_sympy(factor.polynomial)} vanishes"
-        return inverse + found * self(pole(cause, factor.variables))
-
 
 def replaced(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """An expression with values for symbols. A derivative is taken before its value goes in."""
@@ -222,5 +219,13 @@ def onto(locus: Locus) -> Relabelling:
     return Relabelling({v: Coefficient.of(locus.images[v]) for v in locus.solved})
 
 
+@lru_cache(maxsize=1 << 10)
+def _onto_class(variable: Variable, residue: int) -> Substitution:
+    label = {variable.expr: sp.Integer(residue)}
+    return Substitution(lambda atom: from_sympy(atom.expr.xreplace(label)) if atom.period else None)
+
+
 restriction.add((Locus,), onto)
-restriction.add((dict,), lambda values: relabelling({v: from_sympy(x) for v, x in values.items()}))
+restriction.add((Variable, int), _onto_class)
+as_coefficient.add((sp.Expr,), from_sympy)
+as_coefficient.add(((sp.Rational, sp.Integer),), from_sympy)

@@ -16,6 +16,7 @@ import numpy as np
 import sympy as sp
 
 from rewrite.coefficients import Coefficient
+from rewrite.coefficients.fractions.factors import Indicator
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Pole
 from rewrite.coefficients.polynomials.parameter_symbols import is_symbol
 from rewrite.coefficients.polynomials.polynomial import Polynomial
@@ -29,6 +30,8 @@ _IN_NUMPY = {
     sp.ceiling, sp.frac, sp.Mod, sp.Max, sp.Min, sp.Heaviside, sp.KroneckerDelta,
 }  # fmt: skip
 """Classes that mean the same in NumPy, off their branch cuts. Others it would find by name only."""
+
+_CLEAR = 1000
 
 Array = Any
 Values = Mapping[sp.Symbol, Array]
@@ -104,6 +107,9 @@ class _Powers:
         atom, power = factor
         if is_symbol(atom.expr):
             return self._values[atom.expr] ** power, None
+        if isinstance(atom, Indicator):  # Floats can show that d is not zero, but not that it is.
+            value, size = self.polynomial(_floats(atom.factor.polynomial))
+            return np.where(abs(value) > _CLEAR * ROUNDING * size, 0.0, np.nan), np.float64(0)
         if isinstance(atom, Exponential):  # exp(x/10⁷) alone would round to nearly 1.
             return _expression(atom.expr**power, self._values)
         value, size = _expression(atom.expr, self._values)

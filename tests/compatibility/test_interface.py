@@ -1,6 +1,7 @@
 """Every name of 0.1.0 is still there, and every call that it took binds in the same way."""
 
 import json
+import re
 
 import pytest
 
@@ -31,7 +32,13 @@ def binds_alike(old, new):
     return all(x in served or x[1].startswith("VAR") or x[2] is not None for x in new)
 
 
+def without_modules(names):
+    """A default that is a class prints with its module, which is not public."""
+    return json.loads(re.sub(r"<class 'rewrite\.[\w.]*\.", "<class '", json.dumps(names)))
+
+
 def breaks(released, current):
+    released, current = without_modules(released), without_modules(current)
     return [f"{name} is missing" for name in released if name not in current] + [
         f"{name} took {old}, and now takes {current[name]}"
         for name, old in released.items()

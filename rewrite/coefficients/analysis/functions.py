@@ -6,30 +6,13 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from rewrite.coefficients.coefficient import ONE, Coefficient
-from rewrite.coefficients.fractions.factors import factor_key
-from rewrite.coefficients.fractions.rational import Rational, reciprocal
+from rewrite.coefficients.coefficient import Coefficient
+from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.inverses import pointwise
-from rewrite.coefficients.loci.locus import Box, is_inhabited
 from rewrite.coefficients.scalar_from_sympy import from_sympy
-from rewrite.coefficients.scalar_to_sympy import factor_to_sympy, rational_to_sympy
+from rewrite.coefficients.scalar_to_sympy import rational_to_sympy
 from rewrite.coefficients.substitution import pole
 from rewrite.errors import RewriteError
-
-
-def unlisted_zeros(value: Coefficient, box: Box) -> Coefficient:
-    """δ(d) as an unknown function, for each factor d with a zero that `zero_indicator` misses."""
-
-    def indicator(rational: Rational) -> Coefficient:
-        _, above = rational.together()
-        absent = ONE
-        for factor in sorted(reciprocal(above).factors if above else (), key=factor_key):
-            if any(is_inhabited(zero, box) for zero in factor.unlisted_zeros):
-                delta = sp.KroneckerDelta(factor_to_sympy(factor), 0)
-                absent *= ONE - from_sympy(delta)
-        return ONE - absent
-
-    return pointwise(indicator, value)
 
 
 def apply(function: Callable[[sp.Expr], sp.Expr], value: Coefficient) -> Coefficient:

@@ -6,9 +6,13 @@ from functools import cache, lru_cache
 from typing import Any
 
 import mpmath
+import sympy as sp
 
-from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.fractions.cancellation import without_pole
+from rewrite.coefficients.fractions.factors import Indicator, factor_key
+from rewrite.coefficients.fractions.rational import Rational, expanded
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Monomials, Root, Unity
+from rewrite.coefficients.polynomials.polynomial import Polynomial
 
 _DIGITS = 120
 _NOISE = 90
@@ -36,6 +40,19 @@ def sample(rational: Rational) -> complex:
     return complex(*(float(x) if abs(x) > noise else 0.0 for x in parts))
 
 
+def as_polynomial(rational: Rational) -> Polynomial | None:
+    """The polynomial in symbols that a sum is, if it is one. That is canonical, also in SymPy."""
+    for factor in sorted(rational.factors, key=factor_key):
+        if factor in rational.factors:
+            rational = without_pole(rational, factor)
+        if factor in rational.factors and factor.polynomial.ring.is_free:
+            return None
+    below, above = rational.together()
+    found = above.quotient(expanded(below)) if below else above
+    is_plain = found and found.atoms and all(a.expr.is_Symbol and a.parameters for a in found.atoms)
+    return found if is_plain else None
+
+
 def _terms(monomials: Monomials) -> list[Any]:
     mp = _arithmetic()
     return [
@@ -50,8 +67,12 @@ def _power(atom: Atom, power: int) -> Any:
     mp = _arithmetic()
     if isinstance(atom, Root):
         return mp.root(mp.mpc(mp.fsum(_terms(atom.radicand))), atom.root) ** power
+    if isinstance(atom, Indicator):
+        return 0
     if isinstance(atom, Unity):
         return mp.expjpi(mp.mpf(power) / atom.root)
+    if atom.period:  # Every periodic atom is taken where its variables are 1.
+        return mp.mpf(int(atom.expr.xreplace({v.expr: sp.S.One for v in atom.variables}))) ** power
     if isinstance(atom, Exponential):
         free = Exponential(1, atom.base, atom.exponent, atom.phase, 1)
         return (1 + mp.ldexp(free.seed, -56)) ** (mp.mpf(atom.sign * power) / atom.root)

@@ -8,13 +8,18 @@ from functools import lru_cache, reduce
 from operator import attrgetter, mul
 from typing import Any
 
-import sympy as sp
 from flint import fmpq
 
-from rewrite.coefficients.fractions.factors import Denominator, Factor, denominator, factor_key
+from rewrite.coefficients.fractions.apparent_zeros import require_nonzero
+from rewrite.coefficients.fractions.factors import (
+    Denominator,
+    Factor,
+    Indicator,
+    denominator,
+    factor_key,
+)
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Root, Unity, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
-from rewrite.errors import RewriteError
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
@@ -111,6 +116,14 @@ class Rational:
         blocks = [block for above in self.fractions.values() for block in above.blocks()]
         return found.union(*[x.variables for x in blocks if not x.ring.variables <= found])
 
+    @lazy
+    def undecided(self) -> frozenset[Factor]:
+        """The factors with unknown zeros that are divided by, or whose δ occurs."""
+        if not self.variables:
+            return frozenset()
+        marked = (atom.factor for atom in self.atoms if isinstance(atom, Indicator))
+        return frozenset([*marked, *(f for f in self.factors if not f.is_decided)])
+
     def is_written_as(self, other: Rational) -> bool:
         """Whether both have the same fractions, which is more than being equal."""
         mine, theirs = self.fractions, other.fractions
@@ -170,6 +183,7 @@ def reciprocal(polynomial: Polynomial) -> Rational:
     number = polynomial.as_number()
     if number is not None:
         return Rational.of(Polynomial.number(1 / number))
+    require_nonzero(polynomial)
     number, factors = polynomial.factors()
     below: Denominator = ()
     above = Polynomial.number(1 / number)
@@ -194,17 +208,8 @@ def _reciprocal_of_irreducible(factor: Polynomial) -> Rational:
     if all(isinstance(a, Root) and a.root == 2 and a.base.is_Integer for a in atoms):
         conjugate = factor.compose({atom: -Polynomial.atom(atom)})
         return Rational.of(conjugate) * reciprocal(factor * conjugate)
-    if not any(isinstance(a, Variable) or a.symbols for a in atoms):
-        _require_nonzero_number(factor)
+    if all(a.is_algebraic for a in atoms):
+        number = factor.narrowed()
+        if (inverse := number.ring.inverse_of_number(number.raw)) is not None:
+            return Rational.of(Polynomial(number.ring, inverse))
     return Rational({(Factor(factor),): _ONE})
-
-
-def _require_nonzero_number(number: Polynomial) -> None:
-    """Numbers such as log 6, log 2 and log 3 have relations that their atoms do not know."""
-    terms = [
-        reduce(mul, (atom.expr**k for atom, k in monomial), 1) * int(c.p)
-        for monomial, c in number.monomials().items()
-    ]
-    total = sp.Add(*terms)
-    if total.is_number and total.evalf(30, chop=True) == 0:
-        raise RewriteError(f"The denominator {total} cannot be told from zero. Simplify it first.")

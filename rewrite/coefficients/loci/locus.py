@@ -177,3 +177,26 @@ def is_inhabited(locus: Locus, box: Box) -> bool:
 def _is_inhabited(locus: Locus, box: Box) -> bool:
     parts = slices(locus, box)
     return parts is None or any(True for _ in parts)
+
+
+def meets_classes(
+    locus: Locus, periods: Mapping[Variable, int], residues: Mapping[Variable, int]
+) -> bool:
+    """Whether a locus has labels with given residues. On N = 2M there is no odd N."""
+    integers = Labels(None, None, fmpq(1))
+    forms = (
+        combine(
+            [
+                (
+                    fmpq(1),
+                    {
+                        v: fmpq(-1),
+                        Variable(f"~{v}", integers, None): fmpq(p),
+                        None: fmpq(residues[v]),
+                    },
+                )
+            ]
+        )
+        for v, p in periods.items()
+    )
+    return locus.is_point or locus.where(forms) is not None

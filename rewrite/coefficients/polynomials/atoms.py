@@ -22,6 +22,7 @@ Monomials: TypeAlias = Mapping[Monomial, fmpq]
 
 _ATOMS: Unknowns[Any] = Unknowns()
 _LONGEST_RELATION = 16
+_FIRST = -1000
 
 
 class Atom:
@@ -32,6 +33,12 @@ class Atom:
     root = 1
     relation: Monomials | None = None
     """A polynomial that is zero, with the atom in its leading monomial."""
+    is_algebraic = False
+    """Whether the atom is an algebraic number."""
+    period: int | None = None
+    """The step of each of its variables after which the atom repeats."""
+    has_few_values = False
+    """Whether it is a function of labels that takes few values, in a way that no relation says."""
     _arguments: tuple[Any, ...]
 
     def __new__(cls, *arguments: Any) -> Self:
@@ -98,6 +105,8 @@ class Parameter(Atom):
             self.variables = frozenset()
         else:
             self.key = (0, str(expr), sp.srepr(expr))
+            if isinstance(expr, sp.Mod) and expr.args[1].is_Integer and _is_integral(expr.args[0]):
+                self.period, self.has_few_values = abs(int(expr.args[1])), True
 
     def _as_sympy(self) -> sp.Expr:
         return self._arguments[0]
@@ -157,6 +166,7 @@ class Root(Atom):
         name = str(base.p) if base.is_Integer else sp.srepr(base)
         self.key = (depth - 1, name, "" if scale is sp.S.One else str(root))
         self.family = (Root, base) if scale is sp.S.One else self
+        self.is_algebraic = all(atom.is_algebraic for m, _ in radicand for atom, _ in m)
         self.relation = {((self, root),): fmpq(1)} | {m: -c for m, c in radicand}
 
     def _as_sympy(self) -> sp.Expr:
@@ -194,11 +204,15 @@ class Unity(Atom):
 
     def _define(self, root: int, n: sp.Expr) -> None:
         self.root, self.n, self.family = root, n, (Unity, n)
-        self.key = (0, f"~unity {sp.srepr(n)}", "")
+        # A number comes first, so that a ring writes it in its surds and not the other way round.
+        self.key = (_FIRST if n == 1 else 0, f"~unity {sp.srepr(n)}", "")
         if n == 1:
+            self.is_algebraic = True
             minimal = fmpz_poly.cyclotomic(2 * root).coeffs()
             self.relation = {((self, k),) if k else (): fmpq(c) for k, c in enumerate(minimal) if c}
         else:
+            self.period = 2 * root if _is_integral(n) else None
+            self.has_few_values = bool(self.period) and not n.is_Symbol
             self.relation = {((self, 2 * root),): fmpq(1), (): fmpq(-1)}
 
     def _as_sympy(self) -> sp.Expr:
@@ -245,6 +259,15 @@ IMAGINARY_UNIT = Root(2, sp.S.NegativeOne, frozenset([((), fmpq(-1))]), sp.S.One
 def atom_key(atom: Atom) -> tuple[int, str, str]:
     """The sort key of an atom."""
     return atom.key
+
+
+def _is_integral(expr: sp.Expr) -> bool:
+    """Whether an expression is a polynomial in integer labels, with integer coefficients."""
+    symbols = expr.free_symbols
+    if not symbols or not all(isinstance(s, DiagonalSymbol) and s.is_integer for s in symbols):
+        return False
+    polynomial = expr.as_poly(*symbols)
+    return polynomial is not None and bool(polynomial.domain.is_ZZ)
 
 
 def _vanishing_at(atom: Atom, values: list[fmpq]) -> Monomials:

@@ -8,10 +8,12 @@ from itertools import compress, repeat
 from operator import mul
 from typing import Any
 
+import sympy as sp
 from flint import fmpq, fmpq_mpoly
 
 from rewrite.coefficients.polynomials import high_degrees, sizes
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Monomial, Monomials, Variable
+from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.polynomials.ring import NUMBERS, WIDEST, Ring, embedding, join, ring_of
 from rewrite.coefficients.polynomials.sizes import FEW_PAIRS, long_product
 from rewrite.pickling import pickled
@@ -93,7 +95,7 @@ class Polynomial:
             raw = ring.build(self.monomials())
         else:
             raw = self.raw.compose(*embedding(self.ring, ring), ctx=ring.context)
-        if ring.related and not self.ring.atom_set <= ring.atom_set:
+        if ring.related and (ring.is_entangled or not self.ring.atom_set <= ring.atom_set):
             raw = ring.reduce(raw)
         self._lifted = ring, raw
         return raw
@@ -129,7 +131,10 @@ class Polynomial:
             ring = join(ring, other.ring)
             x, y = self.lift(ring), other.lift(ring)
             raw = x * y if len(x) * len(y) < FEW_PAIRS else long_product(x, y)
-            if len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms):
+            if (
+                len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms)
+                and not ring.is_entangled
+            ):
                 # No relation ties an atom of one to an atom of the other.
                 return Polynomial(ring, raw)
         return Polynomial(ring, ring.reduce(raw) if ring.related else raw)
@@ -213,6 +218,12 @@ class Polynomial:
     def degree(self) -> int:
         """The total degree."""
         return max(int(block.raw.total_degree()) for block in self.blocks())
+
+    @property
+    def expr(self) -> sp.Expr:
+        """The sum of the monomials in SymPy."""
+        monomials = self.monomials().items()
+        return sp.Add(*(sp.Mul(sympy_number(c), *(a.expr**k for a, k in m)) for m, c in monomials))
 
     def as_number(self) -> fmpq | None:
         """The value of a constant."""

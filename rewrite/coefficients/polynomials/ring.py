@@ -6,20 +6,25 @@ Every polynomial has a ring of its own atoms, so its cost does not grow with the
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from functools import lru_cache
-from math import lcm
+from functools import lru_cache, partial
+from math import lcm, prod
 
+import sympy as sp
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from rewrite.coefficients.polynomials.atoms import (
+    IMAGINARY_UNIT,
     Atom,
     Exponential,
     Monomial,
     Monomials,
+    Root,
+    Unity,
     Variable,
     atom_key,
 )
 from rewrite.coefficients.polynomials.high_degrees import HIGH_DEGREE, without_pairs
+from rewrite.coefficients.polynomials.number_fields import LARGEST_FIELD, NumberAlgebra, Relation
 from rewrite.runtime.caching import lazy
 
 WIDEST = 40
@@ -38,6 +43,9 @@ class Ring:
         self.size = max(count, 1) if count <= WIDEST else 1 << count.bit_length()
         self.context = fmpq_mpoly_ctx.get(("x", self.size), "lex")
         self.related = any(atom.relation for atom in self.atoms)
+        numbers = [atom for atom in self.atoms if atom.is_algebraic] if self.related else []
+        self.is_entangled = bool(numbers) and not _are_independent(numbers)
+        """Whether its algebraic numbers may have relations beyond that of each."""
         self.variables_of_atoms = [atom.variables for atom in self.atoms]
         self.variables: frozenset[Variable] = frozenset().union(*self.variables_of_atoms)
 
@@ -80,16 +88,46 @@ class Ring:
         return any(degrees[k] > HIGH_DEGREE for k in self.exponentials)
 
     @lazy
-    def relations(self) -> list[tuple[int, int, fmpq_mpoly]]:
-        """(position, degree, relation) for each relation, outer roots first: a Gröbner basis."""
+    def _own_relations(self) -> list[Relation]:
         built = [(k, self.build(a.relation)) for k, a in enumerate(self.atoms) if a.relation]
         leading = [(k, relation.monomial(0), relation) for k, relation in built]
         return [(k, int(top[k]), relation) for k, top, relation in leading if not any(top[:k])]
 
+    @lazy
+    def _field(self) -> list[Relation] | None:
+        """All relations among the algebraic numbers. None if they are too many to be found."""
+        own = [x for x in self._own_relations if self.atoms[x[0]].is_algebraic]
+        if not self.is_entangled:
+            return own
+        if prod(degree for _, degree, _ in own) > LARGEST_FIELD:
+            return None
+        algebra = NumberAlgebra(self.context, own, partial(self._reduce, own))
+        return algebra.field([self.atoms[position].expr for position, _, _ in own])
+
+    @property
+    def knows_its_numbers(self) -> bool:
+        """Whether a polynomial in the algebraic numbers is zero only if it is written so."""
+        return not self.is_entangled or self._field is not None
+
+    def inverse_of_number(self, raw: fmpq_mpoly) -> fmpq_mpoly | None:
+        """The inverse of a non-zero algebraic number, unless its field is too large."""
+        if self._field is None or prod(degree for _, degree, _ in self._field) > LARGEST_FIELD:
+            return None
+        return NumberAlgebra(self.context, self._field, self.reduce).inverse(raw)
+
+    @lazy
+    def relations(self) -> list[Relation]:
+        """The relation of each atom that has one, outer roots first: a Gröbner basis."""
+        finer = {x[0]: x for x in self._field or ()} if self.is_entangled else {}
+        return [finer.get(x[0], x) for x in self._own_relations]
+
     def reduce(self, raw: fmpq_mpoly) -> fmpq_mpoly:
         """The normal form of a polynomial under the relations."""
+        return self._reduce(self.relations, raw)
+
+    def _reduce(self, relations: list[Relation], raw: fmpq_mpoly) -> fmpq_mpoly:
         degrees = raw.degrees()
-        for position, degree, relation in self.relations:
+        for position, degree, relation in relations:
             if degrees[position] >= degree:
                 if degrees[position] > HIGH_DEGREE and position in self.exponentials:
                     raw = without_pairs(raw, position, position + 1)
@@ -97,6 +135,14 @@ class Ring:
                     raw %= relation
                 degrees = raw.degrees()
         return raw
+
+
+def _are_independent(numbers: list[Atom]) -> bool:
+    """One root of unity is, and so are i and real roots of primes, by Besicovitch's theorem."""
+    return (len(numbers) == 1 and isinstance(numbers[0], Unity)) or all(
+        x is IMAGINARY_UNIT or (isinstance(x, Root) and x.base.is_Integer and sp.isprime(x.base))
+        for x in numbers
+    )
 
 
 def closure(atoms: Iterable[Atom]) -> set[Atom]:

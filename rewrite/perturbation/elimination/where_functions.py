@@ -14,7 +14,7 @@ from rewrite.algebra.words import word_adjoint
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC
 from rewrite.coefficients.coefficient import at, finite_variables
-from rewrite.coefficients.inverses import denominators, inverse, zero_indicator
+from rewrite.coefficients.inverses import zero_indicator
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.reduction import reduced
@@ -112,8 +112,6 @@ class Channel:
         known, vanishing = self._case
         if not difference.variables or difference in vanishing:
             return vanishing.get(difference, not difference)
-        if not all(factor.is_decided for factor in denominators(inverse(difference))):
-            raise TypeError(f"cannot determine truth value of {expr} == {other}")
         zero = zero_indicator(difference)
         cases = ((zero, True), (ONE - zero, False))
         raise _Undecided([(P, _Case(known, {**vanishing, difference: x})) for P, x in cases if P])

@@ -7,9 +7,6 @@ from typing import Protocol
 
 from flint import fmpq
 
-from rewrite.algebra.products import Accumulator
-from rewrite.coefficients import ONE, ZERO
-from rewrite.coefficients.analysis.functions import unlisted_zeros
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.inverses import denominators, inverse
 from rewrite.errors import RewriteError
@@ -68,19 +65,7 @@ class Solution:
 
     def _derived(self, n: int, last: bool) -> Operator:
         route = self.gauged.W if self.wave.applies(n) else self.lie.last if last else self.lie.W
-        if self.problem.spectrum.is_quadratic or not self.problem.solver.is_shipped:
-            return route(n)
-        return route(n) + self._at_poles(n)
-
-    def _at_poles(self, n: int) -> Operator:
-        """The elements that stay because S has a pole there, at a resonance that is not linear."""
-        poles = {x: unlisted_zeros(x.detuning, x.word.box) for x in self._divided(n)}
-        total = Accumulator()
-        for x, amplitude in self.lie.divided(n).items() if any(poles.values()) else ():
-            total.add(
-                x.word, poles.get(x, ZERO) * (ONE - x.resonance) * amplitude * x.harmonic.phase
-            )
-        return self.problem.zero._with(total.result())
+        return route(n)
 
     def _divided(self, n: int) -> Iterable[Transition]:
         return self.wave.reached(n) if self.wave.applies(n) else self.lie.divided(n)

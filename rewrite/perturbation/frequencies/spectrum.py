@@ -10,8 +10,7 @@ from rewrite.algebra.words import IDENTITY, Word, word_product
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC, Harmonic
 from rewrite.coefficients.coefficient import at
-from rewrite.coefficients.inverses import denominators, zero_indicator
-from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.inverses import zero_indicator
 from rewrite.coefficients.reduction import reduced
 from rewrite.dispatch import as_operator
 from rewrite.engine.term_trees import Scalar, Term
@@ -78,21 +77,6 @@ class Spectrum(Term):
     @lazy
     def _generators(self) -> Operator:
         return self.H0._with({w: c for w, c in self.H0._words.items() if w is not IDENTITY})
-
-    @lazy
-    def is_quadratic(self) -> bool:
-        """Whether H0 is at most quadratic in the occupations, so that frequencies are linear."""
-        energy = self.H0._words.get(IDENTITY, ZERO)
-        has_functions = any(x.variables and not isinstance(x, Variable) for x in energy.atoms)
-        if has_functions or any(factor.variables for factor in denominators(energy)):
-            return False
-        numerators = (p for x in energy.pieces.values() for p in x.fractions.values())
-        return all(
-            sum(n for atom, n in monomial if atom.variables) <= 2
-            for p in numerators
-            if p.degree > 2
-            for monomial in p.monomials()
-        )
 
     def energy_near(self, word: Word) -> Coefficient:
         """The terms of H0 that depend on the modes of a word."""

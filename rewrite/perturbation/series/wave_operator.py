@@ -68,7 +68,6 @@ class WaveSeries:
             self.applies(n - 1)
             and (not self._V(n) or _is_compact([self.problem.H(j) for j in range(1, n + 1)]))
             and all(map(self.problem.keeps_only_resonance, self.reached(n)))
-            and (not self.resonant(n) or self.problem.spectrum.is_quadratic)
         )
 
     def _steps_from(self, start: Transition, j: int) -> Iterator[_Step]:
