@@ -13,6 +13,7 @@ from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.near_misses import apply_noting_floats
+from rewrite.coefficients.fractions.hashing import as_polynomial
 from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
@@ -237,6 +238,10 @@ class NormalForm(Printable):
 
     @lazy
     def _hash(self) -> int:
+        if self._words.keys() == {IDENTITY} and (
+            polynomial := as_polynomial(self._words[IDENTITY].generic())
+        ):
+            return hash(polynomial.expr)
         samples = {word: value.sample(word.box) for word, value in self._words.items()}
         if samples.keys() <= {IDENTITY}:
             return hash(samples.get(IDENTITY, 0))

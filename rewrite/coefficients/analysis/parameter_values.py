@@ -6,7 +6,7 @@ the value after it. If the denominator still vanishes, and its residue does not,
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from hashlib import blake2b
 from itertools import takewhile
@@ -15,11 +15,11 @@ import sympy as sp
 
 from rewrite.coefficients.analysis.poles import polar_and_rest, without_poles_on_any_label
 from rewrite.coefficients.analysis.taylor import NoSeriesError, taylor_coefficients
-from rewrite.coefficients.coefficient import ONE, Coefficient, union, vanishes
+from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, union, vanishes
 from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.inverses import denominators, zero_indicator
-from rewrite.coefficients.loci.locus import Box, Locus, is_inhabited, meet
+from rewrite.coefficients.loci.locus import EVERYWHERE, Box, Locus, is_inhabited, meet
 from rewrite.coefficients.polynomials.atoms import Atom, Pole, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.sizes import check_values
@@ -40,6 +40,7 @@ class Assignment:
         self.values = dict(values)
         self._only_symbols = all(isinstance(key, sp.Symbol) for key in values)
         self._substitution = Substitution(self._image)
+        self._gained = Memo(self._gained_zeros)
         self._new_zeros = Memo(self._find_new_zeros)
 
     def expression(self, expr: sp.Expr) -> sp.Expr:
@@ -69,6 +70,9 @@ class Assignment:
             value = without_poles_on_any_label(value, self._vanishes, box)
         polar, rest = polar_and_rest(value, lambda factor: self._new_zeros[factor] != [])
         result = Coefficient.sum(self._piece(*piece, box) for piece in polar.pieces.items())
+        result += Coefficient.sum(
+            x for piece in polar.pieces.items() for x in self._scattered_poles(*piece)
+        )
         for locus in self._critical_loci(polar, box):
             there = Coefficient.delta(locus)
             result += self(polar * there, box) - result * there
@@ -81,12 +85,30 @@ class Assignment:
     def _vanishes(self, factor: Factor) -> bool:
         return self._new_zeros[factor] is None
 
-    def _find_new_zeros(self, factor: Factor) -> list[Locus] | None:
-        """Where the factor vanishes only with these values. None is everywhere."""
+    def _gained_zeros(self, factor: Factor) -> Coefficient | None:
+        """The projector on where a factor vanishes only with these values. None is everywhere.
+
+        An undecided factor gains none: what holds it is exact wherever its zeros may lie.
+        """
         image = self._substitution.polynomial(factor.polynomial)
         if vanishes(image):
             return None
-        return list(reduced(zero_indicator(image) * (ONE - union(factor.zeros))).pieces)
+        return (
+            reduced(zero_indicator(image) * (ONE - union(factor.zeros)))
+            if factor.is_decided
+            else ZERO
+        )
+
+    def _find_new_zeros(self, factor: Factor) -> list[Locus] | None:
+        gained = self._gained[factor]
+        return None if gained is None else list(gained.pieces)
+
+    def _scattered_poles(self, region: Locus, rational: Rational) -> Iterator[Coefficient]:
+        """Marks on the new zeros that no locus holds, as those on a curve or in a residue class."""
+        for factor in sorted(rational.factors, key=factor_key):
+            if (gained := self._gained[factor]) and EVERYWHERE in gained.pieces:
+                polar = Rational({d: p for d, p in rational.fractions.items() if factor in d})
+                yield gained * self._at_pole(region, polar, factor)
 
     def _critical_loci(self, polar: Coefficient, box: Box) -> list[Locus]:
         """Where a denominator now vanishes, or the pole of one piece lies within another's."""

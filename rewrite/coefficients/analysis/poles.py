@@ -23,7 +23,7 @@ def without_removable_poles(value: Coefficient, chosen: Choice, box: Box = ()) -
         value = Coefficient({k: x for k, x in value.pieces.items() if k is not locus})
         if not is_inhabited(locus, box):
             continue
-        for factor in sorted(filter(chosen, old.factors), key=factor_key):
+        for factor in () if old.undecided else sorted(filter(chosen, old.factors), key=factor_key):
             if factor in new.factors and (better := without_factor(new, factor)) is not None:
                 new = better
         finished.append((locus, new))

@@ -42,8 +42,15 @@ class _Point:
         self.inverses: Memo[Factor, int] = Memo(
             lambda f: self._inverse(self.value(f.polynomial)), 1 << 16
         )
-        for atom in reversed(ring_of(related).atoms):
-            if atom.relation:
+        ring = ring_of(related)
+        if not ring.knows_its_numbers:
+            raise ArithmeticError
+        finer = {ring.atoms[k]: x for k, _, x in ring.relations} if ring.is_entangled else {}
+        for atom in reversed(ring.atoms):
+            if atom.is_algebraic and atom in finer:
+                root = self._root(Polynomial(ring, finer[atom]).monomials(), atom)
+                self._solved[atom.family] = atom.root, root
+            elif atom.relation:
                 self._solved[atom.family] = atom.root, self._solve(atom)
 
     def _solve(self, atom: Atom) -> int:

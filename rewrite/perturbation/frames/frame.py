@@ -202,4 +202,7 @@ def solved(solution: Solution, order: Any) -> Frame:
 
 def restore(statement: Any, lag: int, terms: list[Operator]) -> Frame:
     """A frame from its statement and the terms that were computed."""
-    return Frame(Solution(statement, lag, terms), len(terms) - 1)
+    # Format version 1 had poles on the zeros of an undecided factor, and lacks what is there.
+    pieces = (x for term in terms for value in term._words.values() for x in value.pieces.values())
+    known = [] if any(x.undecided for x in pieces) else terms
+    return Frame(Solution(statement, lag, known), len(terms) - 1)

@@ -13,10 +13,11 @@ from rewrite.algebra.rule_files import load_rules
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC, Harmonic
-from rewrite.coefficients.inverses import inverse
+from rewrite.coefficients.inverses import inverse, off_undecided_zeros
 from rewrite.coefficients.polynomials.atoms import Exponential, Parameter
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.coefficients.substitution import pole
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
@@ -96,13 +97,17 @@ def _residue(name: str) -> fmpq:
     return reduced(amplitude * Coefficient.of(_DETUNING)).as_number() or fmpq(0)
 
 
-def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str) -> None:
-    """Raise if an amplitude has an element on which the transition is resonant."""
-    if not transition.resonance:
-        return
+def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str) -> Operator:
+    """Raise if an amplitude has an element on which the transition is resonant.
+
+    Where that cannot be known before a state is named, the result is a pole on those elements.
+    """
     resonant = reduced(transition.resonance * amplitude, transition.word.box)
     if not resonant:
-        return
+        return transition.spectrum.H0._with({})
+    if not reduced(off_undecided_zeros(resonant), transition.word.box):
+        cause = f"the frequency {to_sympy(transition.detuning)} of {transition.word} is zero"
+        return transition.operator(resonant * pole(cause, resonant.variables))
     term = repr(transition.operator(resonant))
     if transition.is_diagonal:
         raise ResonanceError(f"{term} is diagonal, so it has zero transition frequency. {remedy}")
@@ -141,9 +146,8 @@ def solve_generator(
     spectrum.require_harmonic(P)
     amplitudes = list(spectrum.split(P))
     watch = RoundoffWatch(spectrum, [P], has_float_frequencies(H0, [P], time, hbar))
-    for transition, amplitude in amplitudes:
+    for transition, _ in amplitudes:
         watch.check(transition)
-        require_detuned(
-            transition, amplitude, "Leave it out of P, or use effective(), which keeps it."
-        )
-    return Solver(spectrum, rules).solve(amplitudes, like)
+    remedy = "Leave it out of P, or use effective(), which keeps it."
+    poles = [require_detuned(x, amplitude, remedy) for x, amplitude in amplitudes if x.resonance]
+    return Operator.sum([Solver(spectrum, rules).solve(amplitudes, like), *poles])

@@ -79,9 +79,10 @@ class LieSeries:
         return S._map(lambda _, value: factor * derivative(value))
 
     def _generator(self, n: int) -> Operator:
+        poles = self.problem.require_detuned(self._right_side(n))
         eliminated = self.problem.divided(self._right_side(n))
         S = self.problem.solver.solve([(t, -x) for t, x in eliminated], self.problem.zero)
-        return S + self._gauge(n)
+        return Operator.sum([S, self._gauge(n), *poles])
 
     def _kept_generator(self, n: int) -> Operator:
         """The kept part of S_n. With least action, e^S and e^(−S) have the same kept part."""
@@ -106,8 +107,8 @@ class LieSeries:
         return self._kept(self._right_side(n), n)
 
     def _kept(self, right_side: Operator, n: int) -> Operator:
-        self.problem.require_detuned(right_side)
-        return self.problem.kept(right_side) + self._K(self._gauge(n))
+        poles = self.problem.require_detuned(right_side)
+        return Operator.sum([self.problem.kept(right_side), self._K(self._gauge(n)), *poles])
 
     def last(self, n: int) -> Operator:
         """W_n when no higher order is wanted. Elements that are eliminated are never formed."""

@@ -17,7 +17,7 @@ from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError, warn
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import taylor
-from rewrite.perturbation.elimination.channels import Channels
+from rewrite.perturbation.elimination.channels import Channels, nonresonant
 from rewrite.perturbation.frequencies.generator_equation import Solver, require_detuned
 from rewrite.perturbation.frequencies.roundoff import RoundoffWatch, has_float_frequencies
 from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
@@ -117,6 +117,10 @@ class Problem:
             self.watch.check(transition)
         if not transition.resonance and eliminated.as_number() == 1:
             return Share(kept=ZERO, divided=ONE, refused=ZERO)
+        if self.statement.eliminate is nonresonant:
+            return Share(
+                kept=transition.resonance, divided=ONE if eliminated else ZERO, refused=ZERO
+            )
         refused = reduced(eliminated * transition.resonance, box)
         divided = reduced(eliminated + transition.resonance - refused, box)
         return Share(
@@ -147,16 +151,17 @@ class Problem:
             total.add(transition.word, weight * transition.harmonic.phase * amplitude)
         return operator._with(total.result(), self.zero)
 
-    def require_detuned(self, operator: Operator) -> None:
-        """Raise if a resonant element of an operator is to be eliminated."""
+    def require_detuned(self, operator: Operator) -> list[Operator]:
+        """Raise if a resonant element is to be eliminated. Those that may be, become poles."""
         remedy = "Keep it with eliminate=channels.nonresonant, or move the detuning into V."
-        for transition, amplitude in self.spectrum.split(operator):
-            if refused := self._shares[transition].refused:
-                require_detuned(transition, refused * amplitude, remedy)
+        return [
+            require_detuned(transition, refused * amplitude, remedy)
+            for transition, amplitude in self.spectrum.split(operator)
+            if (refused := self._shares[transition].refused)
+        ]
 
     def divided(self, operator: Operator) -> list[tuple[Transition, Coefficient]]:
         """The amplitudes of an operator that S divides by their frequency."""
-        self.require_detuned(operator)
         amplitudes = []
         for transition, amplitude in self.spectrum.split(operator):
             share = self._shares[transition]

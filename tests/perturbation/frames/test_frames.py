@@ -157,14 +157,13 @@ def test_conditions_are_the_denominators(choice):
     assert set(effective(RABI, COUPLING, 1, eliminate=choice).conditions) == {w - z, w + z}
 
 
-def test_a_resonance_that_is_not_linear_is_a_condition_and_a_pole():
+def test_a_resonance_that_is_not_linear_is_a_condition_and_is_kept():
     frame = effective(N * Nb**2 + N**2 - 12 * N, X, 2)  # ω = N_b² + 2 N_a − 11
     assert "2*N_a + N_b**2 - 11" in map(str, frame.conditions)
     assert expectation(frame.term(2), a=0, b=0) == R_(1, 11)
     assert expectation(frame.term(2), a=3, b=3) == R_(3, 2) - 1
-    for n in (1, 2):
-        with pytest.raises(ResonanceError, match="pole"):
-            expectation(frame.term(2), a=n, b=3)
+    # At N_b = 3 the levels are N_a (N_a − 3), and those of 1 and 2 are degenerate.
+    assert [expectation(frame.term(2), a=n, b=3) for n in (1, 2)] == [R_(-1, 2), R_(-3, 2)]
 
 
 def test_where_compares_occupations_frequencies_and_level_names_exactly():
@@ -182,7 +181,10 @@ def test_where_compares_occupations_frequencies_and_level_names_exactly():
     r = transitions("r", ["g", "e", "f"])
     V = hc(r[0, 1] + r[1, 2])
     assert kept(r[1, 1] + 3 * r[2, 2], V, lambda c: c.mu["r"] == "g") == hc(r[1, 2])
-    for undecidable in (lambda c: c.mu["a"] % 2 == 0, lambda c: {c.mu["a"]} <= {0, 1}):
+    assert kept(N, X, lambda c: c.mu["a"] % 2 == 0 and c.delta["a"] == 1) == hc(
+        (1 - (-1) ** N) / 2 * a
+    )
+    for undecidable in (lambda c: c.mu["a"] > 2, lambda c: {c.mu["a"]} <= {0, 1}):
         with pytest.raises(RewriteError, match="cannot be decided"):
             kept(N, X, undecidable)
 
