@@ -21,7 +21,6 @@ _COMMANDS = {
     "∇": "nabla",
     "∞": "infty",
     "†": "dagger",
-    "′": "prime",
     "±": "pm",
     "⊥": "perp",
     "∥": "parallel",
@@ -73,6 +72,8 @@ def _accented(found: re.Match[str]) -> str:
 def _character(character: str) -> str:
     if character.isascii():
         return character
+    if character == "′":
+        return r"{{}^{\prime}}"
     if character in _COMMANDS:
         return rf"{{\{_COMMANDS[character]}}}"
     plain = unicodedata.normalize("NFKC", character)

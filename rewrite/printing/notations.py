@@ -51,7 +51,7 @@ def _digits(number: int) -> str:
 
 class _TextPrinter(StrPrinter):  # type: ignore[misc]
     def _print_Rational(self, number: sp.Rational) -> str:
-        return _digits(number.p) + f"/{_digits(number.q)}" * (number.q != 1)
+        return _digits(number.p) + ("" if number.q == 1 else f"/{_digits(number.q)}")
 
     _print_Integer = _print_Rational
 
@@ -65,7 +65,8 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
     def _print_Rational(self, number: sp.Rational) -> str:
         if number.q == 1:
             return _digits(number.p)
-        return "- " * (number.p < 0) + rf"\frac{{{_digits(abs(number.p))}}}{{{_digits(number.q)}}}"
+        sign = "- " if number.p < 0 else ""
+        return rf"{sign}\frac{{{_digits(abs(number.p))}}}{{{_digits(number.q)}}}"
 
     def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
         name = re.sub(r"(?<!\\)[#%&]", r"\\\g<0>", with_plain_scripts(string))

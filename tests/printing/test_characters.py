@@ -65,6 +65,7 @@ def test_a_number_of_any_length_is_printed():
         ("ω̃", r"{\tilde{{\omega}}}"),
         ("ℰ", r"{\mathcal{E}}"),
         ("Ж", r"{\mathrm{Zhe}}"),
+        ("g′", r"g{{}^{\prime}}"),
         ("p%", r"p\%"),
     ],
 )

@@ -66,7 +66,7 @@ def test_the_latex_compiles(tmp_path):
     if shutil.which("pdflatex") is None:
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("This needs pdflatex. Debian has it in texlive-latex-base.")
-    names = ["a_1", "50%", "x^2 #{", "c↑", "β", "a\\b", "é~&$"]
+    names = ["a_1", "50%", "x^2 #{", "c↑", "β", "a\\b", "é~&$", "ħ", "ω₁", "ϕ", "模"]
     values = [
         SHIFT,
         effective(N * (N + 1), X, 4),
@@ -87,6 +87,7 @@ def test_the_latex_compiles(tmp_path):
             *spin(name, 1),
             transitions(name, names)["a_1", "50%"],
         ]
+    values += [sp.Symbol(x) ** 2 * a for x in ("ħ", "ω₁", "ϕ", "ω̃_r", "χ⁽³⁾", "g′", "ℰ", "Ж", "p%")]
     values.append(effective(KERR_RABI, COUPLING, 8).term(8))
     body = "\n\n".join(value._repr_latex_() for value in values)
     (tmp_path / "all.tex").write_text(
