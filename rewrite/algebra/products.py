@@ -8,12 +8,16 @@ from typing import NamedTuple, TypeAlias
 from rewrite.algebra.words import Word, word_adjoint, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
+from rewrite.coefficients.loci.label_index import FEW, LabelIndex
 from rewrite.coefficients.reduction import reduced
 from rewrite.runtime.bounds import check_limit
+from rewrite.runtime.caching import lazy
 
 Terms: TypeAlias = Mapping[Word, Coefficient]
 """A normal form: each coefficient is pinned by its word, reduced on its box, and not zero."""
 Wanted: TypeAlias = Callable[[Word], Coefficient] | None
+
+_Modes: TypeAlias = frozenset[Hashable]
 
 _ODD = "odd"
 _MANY_TERMS = 1000
@@ -50,15 +54,21 @@ class Accumulator:
                 self._summands.setdefault(word, []).append(product)
 
     def add_products(self, left: Terms, right: Terms) -> None:
-        """Add the product of two sums."""
+        """Add the product of two sums. Words that meet on different levels are never paired."""
+        index = LabelIndex(right.items(), lambda x: x[0].bra) if len(left) > FEW else None
+        if len(left) * len(right) > _MANY_TERMS:
+            pairs = (len(index.places(u.ket)) if index else len(right) for u in left)
+            check_limit("work", sum(pairs), "The number of pairs of terms to multiply")
         for u, c in left.items():
-            for v, d in right.items():
+            for v, d in index.on(u.ket) if index else right.items():
                 self.add_product(u, c, v, d)
             self._check_size()
 
     def add_commutator(self, left: Parts, right: Parts) -> None:
         """Add [left, right]. Pairs of terms that cannot fail to commute are never visited."""
         for u, c, moved, touched in left.parts:
+            if right.by_bra and u.bra and u.ket and self._add_by_level(u, c, moved, touched, right):
+                continue
             partners = {k for mode in moved for k in right.touching.get(mode, ())}
             partners.update(k for mode in touched for k in right.moving.get(mode, ()))
             minus_c = -c if partners else c
@@ -67,6 +77,23 @@ class Accumulator:
                 self.add_product(u, c, v, d)
                 self.add_product(v, d, u, minus_c)
             self._check_size()
+
+    def _add_by_level(
+        self, u: Word, c: Coefficient, moved: _Modes, touched: _Modes, right: Parts
+    ) -> bool:
+        """Add [c u, right], and say so, if the levels of u rule some terms out."""
+        after, before = right.by_bra.on(u.ket), right.by_ket.on(u.bra)
+        if len(after) == len(right.parts):
+            return False
+        minus_c = -c
+        for part in after:
+            if moved & part.touched or touched & part.moved:
+                self.add_product(u, c, part.word, part.value)
+        for part in before:
+            if moved & part.touched or touched & part.moved:
+                self.add_product(part.word, part.value, u, minus_c)
+        self._check_size()
+        return True
 
     def _check_size(self) -> None:
         if len(self._summands) > _MANY_TERMS:
@@ -106,6 +133,16 @@ class Parts:
                     for mode in modes:
                         index.setdefault(mode, []).append(len(self.parts))
                 self.parts.append(_Part(word, part, moved, touched))
+
+    @lazy
+    def by_bra(self) -> LabelIndex[_Part]:
+        """The parts by the level to which they lead."""
+        return LabelIndex(self.parts, lambda part: part.word.bra)
+
+    @lazy
+    def by_ket(self) -> LabelIndex[_Part]:
+        """The parts by the level from which they start."""
+        return LabelIndex(self.parts, lambda part: part.word.ket)
 
 
 _FEW_VARIABLES = 3

@@ -10,9 +10,10 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.tables.monomial_products import Combination
+from rewrite.algebra.tables.level_symmetry import Combination
 from rewrite.algebra.tables.monomials import Letters
 from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.loci.label_index import Marks, marks_of
 from rewrite.coefficients.loci.locus import Box
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
@@ -71,7 +72,7 @@ class Syllable:
             mode.variables[v]: mode.own(x)
             for v, x in mode.tables.motions[self.letters].images.items()
         }
-        return {v: _pin(self)(image) for v, image in images.items()} if self.pinned else images
+        return {v: _pin(self)(x) if x.variables and self.pinned else x for v, x in images.items()}
 
     @lazy
     def tree(self) -> Term:
@@ -118,6 +119,16 @@ class Word:
     @lazy
     def _pinning(self) -> dict[Variable, Syllable]:
         return {v: syllable for syllable in self.syllables for v in syllable.pinned}
+
+    @lazy
+    def bra(self) -> Marks:
+        """The labels that all its bras share. u v is zero unless `u.ket` agrees with `v.bra`."""
+        return marks_of({v: x for syllable in self.syllables for v, x in syllable.pinned.items()})
+
+    @lazy
+    def ket(self) -> Marks:
+        """The labels that all its kets share."""
+        return marks_of({v: x.as_number() for s in self.syllables for v, x in s.images.items()})
 
     def shift(self, value: Coefficient) -> Coefficient:
         """The c′ in w c = c′ w."""

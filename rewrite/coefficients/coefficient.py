@@ -14,6 +14,7 @@ from rewrite.coefficients.fractions.factors import Denominator, Factor, Indicato
 from rewrite.coefficients.fractions.hashing import sample
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.fractions.undecided import is_zero_in_each_case
+from rewrite.coefficients.loci.label_index import FEW, LabelIndex, Marks
 from rewrite.coefficients.loci.locus import (
     EVERYWHERE,
     Box,
@@ -143,7 +144,7 @@ class Coefficient:
             return Coefficient.of(self.rational * other.rational)
         pieces: list[Piece] = []
         for first, x in self.pieces.items():
-            for second, y in other.pieces.items():
+            for second, y in other.pieces_on(first.marks):
                 locus = first if first is second else meet(first, second)
                 if locus is None:
                     continue
@@ -200,6 +201,14 @@ class Coefficient:
         if self.polynomial is not None:
             return self.polynomial.variables
         return frozenset().union(*[x.variables for piece in self.pieces.items() for x in piece])
+
+    @lazy
+    def _index(self) -> LabelIndex[Piece]:
+        return LabelIndex(self.pieces.items(), lambda piece: piece[0].marks)
+
+    def pieces_on(self, marks: Marks) -> Iterable[Piece]:
+        """The pieces, without most of those that lie on other labels than the given ones."""
+        return self._index.on(marks) if marks and len(self.pieces) > FEW else self.pieces.items()
 
     @property
     def size(self) -> int:

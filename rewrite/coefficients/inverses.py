@@ -23,7 +23,7 @@ from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.fractions.rational import Rational, expanded, reciprocal
 from rewrite.coefficients.fractions.undecided import off_zeros, on_zeros
 from rewrite.coefficients.fractions.zeros import as_coefficient, is_plainly_nonzero
-from rewrite.coefficients.loci.locus import EVERYWHERE, Locus
+from rewrite.coefficients.loci.locus import EVERYWHERE, Locus, linear_form
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.polynomials.labels import Labels, sympy_number
 from rewrite.coefficients.polynomials.polynomial import Polynomial
@@ -132,6 +132,11 @@ def zero_indicator(value: Coefficient) -> Coefficient:
 
     if value.polynomial and is_plainly_nonzero(value.polynomial):
         return ZERO
+    if value.polynomial and len(value.variables) == 1 and (form := linear_form(value.polynomial)):
+        (variable,) = value.variables
+        if variable.is_level and variable.labels:  # δ(L − μ) needs no visit to each level.
+            level = -form.get(None, fmpq(0)) / form[variable]
+            return Coefficient.projector(variable, level) if level in variable.labels else ZERO
     return pointwise(indicator, value)
 
 

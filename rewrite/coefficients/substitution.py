@@ -13,6 +13,7 @@ from rewrite.coefficients.fractions.factors import Factor, Indicator
 from rewrite.coefficients.fractions.rational import Fraction, Rational
 from rewrite.coefficients.fractions.zeros import as_coefficient
 from rewrite.coefficients.inverses import inverse, zero_indicator
+from rewrite.coefficients.loci.label_index import Marks, marks_of
 from rewrite.coefficients.loci.locus import EVERYWHERE, Locus, linear_form
 from rewrite.coefficients.polynomials.atoms import Atom, Parameter, Pole, Variable, atom_key
 from rewrite.coefficients.polynomials.polynomial import Polynomial, WidePolynomial, composer
@@ -21,7 +22,7 @@ from rewrite.coefficients.polynomials.sizes import check_values
 from rewrite.coefficients.reduction import raised
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
-from rewrite.runtime.caching import Memo
+from rewrite.runtime.caching import Memo, lazy
 
 
 class Substitution:
@@ -35,6 +36,11 @@ class Substitution:
         self._inverses = Memo(self._inverse)
         self._plain_inverses = Memo(self._plain_inverse)
 
+    @lazy
+    def _marks(self) -> Marks:
+        """The labels that are put in for variables."""
+        return {}
+
     def cache_clear(self) -> None:
         """Forget the images, as one that lives as long as the process must now and then."""
         for memo in (self.images, self._composers, self._inverses, self._plain_inverses):
@@ -44,7 +50,7 @@ class Substitution:
         """The image of a coefficient."""
         if value.polynomial is not None:
             return self.polynomial(value.polynomial)
-        deltas = zip(map(self.delta, value.pieces), value.pieces.values(), strict=True)
+        deltas = [(self.delta(locus), x) for locus, x in value.pieces_on(self._marks)]
         return Coefficient.sum([d * self.rational(x) for d, x in deltas if d.pieces])
 
     def delta(self, locus: Locus) -> Coefficient:
@@ -122,6 +128,10 @@ class Relabelling(Substitution):
         super().__init__(self._image)
         self.variables = variables
         self._deltas = Memo(self._delta)
+
+    @lazy
+    def _marks(self) -> Marks:
+        return marks_of({v: image.as_number() for v, image in self.variables.items()})
 
     def __call__(self, value: Coefficient) -> Coefficient:
         """The image of a coefficient."""

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache, reduce
-from typing import TypeAlias
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.tables.label_shifts import Motion
+from rewrite.algebra.tables.level_symmetry import Combination, LevelSymmetry
 from rewrite.algebra.tables.monomials import Letters, first, halves, joined, last, length
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
@@ -35,8 +35,6 @@ from rewrite.engine.term_trees import (
 from rewrite.errors import RewriteError
 from rewrite.runtime.caching import Memo
 
-Combination: TypeAlias = dict[Letters, Coefficient]
-
 _ENTRIES = 1 << 15
 
 
@@ -44,7 +42,7 @@ class Tables:
     """Products, adjoints and motions of monomials, each derived from the rules on first use."""
 
     def __init__(self, algebra: Algebra) -> None:
-        self.algebra = algebra
+        self.algebra, self.symmetry = algebra, LevelSymmetry.of(algebra)
         self.products: Memo[tuple[Letters, Letters], Combination] = Memo(self._product, _ENTRIES)
         self.adjoints: Memo[Letters, Combination] = Memo(self._adjoint, _ENTRIES)
         self.motions: Memo[Letters, Motion] = Memo(self._motion, _ENTRIES)
@@ -106,6 +104,8 @@ class Tables:
         return self.motions[letters].shift(value) if letters and value.variables else value
 
     def _letter(self, letter: Term) -> Combination:
+        if self.symmetry and (alike := self.symmetry.pattern((letter,))):
+            return self.symmetry.combination(self.letters[alike[0][0]], alike[1])
         with running():
             if (rewritten := self.algebra(letter)) is not None:
                 return self.evaluate(rewritten)
@@ -124,6 +124,10 @@ class Tables:
         u, v = pair
         if not u or not v:
             return {u or v: ONE}
+        if self.symmetry and (alike := self.symmetry.pattern(u + v)):
+            pattern, levels = alike
+            entry = self.products[pattern[: len(u)], pattern[len(u) :]]
+            return self.symmetry.combination(entry, levels)
         with running():
             window = pair if self._near is None else (last(u, self._near), first(v, self._near))
             rewritten = self._rewritten[window]
@@ -145,6 +149,8 @@ class Tables:
         return self._multiply(self.products[u, start], {end: ONE})
 
     def _adjoint(self, letters: Letters) -> Combination:
+        if self.symmetry and (alike := self.symmetry.pattern(letters)):
+            return self.symmetry.combination(self.adjoints[alike[0]], alike[1])
         runs = map(run_of, reversed(letters))
         adjoints = (power(x.args[0] if isinstance(x, Adjoint) else x.dag(), n) for x, n in runs)
         return self.evaluate(multiply(*adjoints))
@@ -152,6 +158,8 @@ class Tables:
     def _motion(self, letters: Letters) -> Motion:
         if not self.algebra.variables:
             return Motion({}, {})
+        if self.symmetry and (alike := self.symmetry.pattern(letters)):
+            return self.symmetry.motion(self.motions[alike[0]], alike[1])
         if length(letters) > 1:
             start, end = halves(letters)
             return self.motions[start].then(self.motions[end])

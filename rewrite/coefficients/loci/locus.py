@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
+from rewrite.coefficients.loci.label_index import Marks, marks_of
 from rewrite.coefficients.loci.linear_equations import Form, combine, extent, has_integer_solution
 from rewrite.coefficients.polynomials.atoms import Atom, Variable, atom_key
 from rewrite.coefficients.polynomials.labels import Labels
@@ -52,6 +53,11 @@ class Locus:
     def points(self) -> dict[Variable, fmpq]:
         """The variables that have one value."""
         return {v: f.get(None, fmpq(0)) for v, f in self.solved.items() if not any(f)}
+
+    @lazy
+    def marks(self) -> Marks:
+        """Those values, for an index."""
+        return marks_of(self.points)
 
     @lazy
     def is_point(self) -> bool:

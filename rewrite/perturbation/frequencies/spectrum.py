@@ -31,6 +31,7 @@ class Spectrum(Term):
 
     H0: Operator
     time: Time | None
+    _near: Memo[tuple[Mode, ...], Coefficient]
     _gaps: Memo[Word, Coefficient]
     frequencies: Memo[Word, Coefficient]
     transitions: Memo[tuple[Word, Harmonic], Transition]
@@ -55,6 +56,7 @@ class Spectrum(Term):
         self.__dict__.update(
             H0=H0,
             time=time,
+            _near=Memo(self._energy_of),
             _gaps=Memo(self._gap, 1 << 18),
             frequencies=Memo(self._frequency, 1 << 18),
             transitions=Memo(lambda key: Transition(self, *key), 1 << 18),
@@ -80,7 +82,10 @@ class Spectrum(Term):
 
     def energy_near(self, word: Word) -> Coefficient:
         """The terms of H0 that depend on the modes of a word."""
-        near = {id(x): x for s in word.syllables for x in self._energies.get(s.mode, ())}
+        return self._near[tuple([syllable.mode for syllable in word.syllables])]
+
+    def _energy_of(self, modes: tuple[Mode, ...]) -> Coefficient:
+        near = {id(x): x for mode in modes for x in self._energies.get(mode, ())}
         return Coefficient.sum(near.values())
 
     def _gap(self, word: Word) -> Coefficient:

@@ -18,6 +18,7 @@ from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC
 from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS
+from rewrite.coefficients.loci.label_index import LabelIndex
 from rewrite.coefficients.reduction import reduced
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
@@ -44,6 +45,10 @@ class WaveSeries:
         self.problem = problem
         self._origin = problem.spectrum.transitions[IDENTITY, STATIC]
         self._V = remembered(lambda j: list(problem.spectrum.split(problem.H(j))))
+        self._V_by_bra = remembered(lambda j: LabelIndex(self._V(j), lambda x: x[0].word.bra))
+        self._reached_by_bra = remembered(
+            lambda n: LabelIndex(self.reached(n), lambda x: x.word.bra)
+        )
         self._steps = remembered(lambda start, j: list(self._steps_from(start, j)))
         self.reached = remembered(self._reach)
         self.resonant = remembered(
@@ -71,7 +76,8 @@ class WaveSeries:
         )
 
     def _steps_from(self, start: Transition, j: int) -> Iterator[_Step]:
-        for step, amplitude in self._V(j):
+        index = self._V_by_bra(j)
+        for step, amplitude in index.on(start.word.ket) if index else index.things:
             for table, end in start.times(step):
                 yield _Step(start, j, amplitude, table, end)
 
@@ -92,7 +98,7 @@ class WaveSeries:
     ) -> dict[Transition, list[tuple[Coefficient, Transition]]]:
         """For each end, the (table, right) of order n such that left · right holds table · end."""
         factorings: dict[Transition, list[tuple[Coefficient, Transition]]] = {}
-        for right in self.reached(n):
+        for right in self._reached_by_bra(n).on(left.word.ket):
             for table, end in left.times(right):
                 factorings.setdefault(end, []).append((table, right))
         return factorings
