@@ -107,15 +107,19 @@ class ModeTable(dict[str, Mode]):
         )
 
     def remember(self, name: str, label: sp.Basic) -> None:
-        """Give a mode its label."""
-        if name in self.labels:
-            if self.labels[name] != label:
-                raise RewriteError(
-                    f"{sp.srepr(self.labels[name])} and {sp.srepr(label)} are different labels in "
-                    f"SymPy, but both give the mode name {name!r}. Use one of them throughout, "
-                    "or read both in one call of from_sympy."
-                )
+        """Give a mode its label. A string gives way to the label that prints as it does."""
+        held = self.labels.get(name)
+        if held == label:
             return
+        if held is not None:
+            if not (is_string(held) or is_string(label)) or f"{name}′" in self:
+                raise RewriteError(
+                    f"{sp.srepr(held)} and {sp.srepr(label)} are different labels in SymPy, but "
+                    f"both give the mode name {name!r}. SymPy's Dagger keeps only how a label "
+                    "prints, so use labels that print differently."
+                )
+            if is_string(label):
+                return
         is_unknown = _is_unknown_index(label)
         for other in self.labels.values() if is_unknown else self._unknown:
             if _may_coincide(label, other) and not self._differ_in_kind(name, other):
@@ -131,6 +135,11 @@ class ModeTable(dict[str, Mode]):
     def _differ_in_kind(self, name: str, other: sp.Basic) -> bool:
         algebra = self[name].algebra
         return all(self[k].algebra is not algebra for k, x in self.labels.items() if x == other)
+
+
+def is_string(label: sp.Basic) -> bool:
+    """Whether a label is what SymPy makes of a string."""
+    return type(label) is sp.Symbol and label == sp.Symbol(label.name)
 
 
 @lru_cache(maxsize=1 << 12)

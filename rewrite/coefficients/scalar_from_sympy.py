@@ -53,10 +53,15 @@ def from_number(number: complex | Decimal) -> Coefficient:
 
 def exact(expr: sp.Expr) -> sp.Expr:
     """The expression with each float replaced by the decimal that it prints as."""
-    floats = expr.atoms(sp.Float)
-    return expr.xreplace(
-        {x: sp.Rational(repr(float(x)) if x._prec == 53 else str(x)) for x in floats}
-    )
+    return expr.xreplace({x: _decimal(x) for x in expr.atoms(sp.Float)})
+
+
+def _decimal(x: sp.Float) -> sp.Rational:
+    """A double has the shortest decimal that gives it. SymPy's floats have a wider range."""
+    if x._prec == 53 and sp.Float(float(x)) == x:
+        return sp.Rational(repr(float(x)))
+    check_limit("exponent", abs(x._mpf_[2]), "The binary exponent of a float")
+    return sp.Rational(str(x))
 
 
 def from_sympy(expr: sp.Expr) -> Coefficient:

@@ -8,7 +8,8 @@ import sympy as sp
 from sympy.physics.quantum import Operator as QuantumOperator
 from sympy.physics.quantum.pauli import SigmaOpBase
 
-from rewrite.algebra.modes import UNNAMED_QUBIT, ModeTable
+from rewrite.algebra.modes import UNNAMED_QUBIT, ModeTable, is_string
+from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 
 Names: TypeAlias = dict[tuple[bool, sp.Basic], str]
@@ -16,15 +17,25 @@ Names: TypeAlias = dict[tuple[bool, sp.Basic], str]
 
 
 def names_in(expr: sp.Basic) -> Names:
-    """A mode is named as its label prints. Of labels that print alike, the later gain primes."""
+    """A mode is named as its label prints. Of labels that print alike, the later gain primes.
+
+    SymPy's `Dagger` turns the label of a ladder operator into a string, so that string is no
+    label of its own.
+    """
     found = {_key(x) for x in expr.atoms(QuantumOperator) if hasattr(x, "name")}
+    strings = {key for key in found if not key[0] and is_string(key[1])}
     owners: dict[str, sp.Basic] = {}
     names = {}
-    for is_qubit, label in sorted(found, key=_precedence):
+    for is_qubit, label in sorted(found - strings, key=_precedence):
         name = _text(label)
-        if is_qubit and label is sp.S.Zero and (False, label) in found:
+        if is_qubit and label is sp.S.Zero and found & {(False, label), (False, sp.Symbol("0"))}:
             name = UNNAMED_QUBIT  # SymPy prints this qubit without a label.
         while owners.setdefault(name, label) != label:
+            if (False, sp.Symbol(name)) in strings:
+                raise RewriteError(
+                    f"Two different labels print as {name}, and SymPy's Dagger keeps only that. "
+                    "Use labels that print differently."
+                )
             name += "′"
         names[is_qubit, label] = name
     return names
@@ -46,10 +57,7 @@ def _key(letter: Any) -> tuple[bool, sp.Basic]:
 
 
 def _text(label: sp.Basic) -> str:
-    if label is sp.false:
-        return UNNAMED_QUBIT
-    dummies = {x: sp.Symbol(f"{x}({x.dummy_index})") for x in label.atoms(sp.Dummy)}
-    return str(label.xreplace(dummies))
+    return UNNAMED_QUBIT if label is sp.false else str(label)
 
 
 def _precedence(key: tuple[bool, sp.Basic]) -> tuple[bool, int, str, bool]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sympy as sp
-from sympy.physics.quantum import Dagger, pauli
+from sympy.physics.quantum import pauli
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
 
@@ -72,16 +72,21 @@ def _annihilator(mode: Mode, labels: SympyLabels) -> sp.Expr | None:
     return kind and kind(_label(mode, labels))
 
 
+def _creator(a: sp.Expr) -> sp.Expr:
+    """`Dagger` would turn the label into a string."""
+    return a.func(a.name, False)
+
+
 def _variable(variable: Variable, labels: SympyLabels) -> sp.Expr:
     a = _annihilator(variable.owner, labels)
-    return Embedded(Operator(Scalar(Coefficient.of(variable)))) if a is None else Dagger(a) * a
+    return Embedded(Operator(Scalar(Coefficient.of(variable)))) if a is None else _creator(a) * a
 
 
 def _letter(letter: Term, labels: SympyLabels) -> sp.Expr:
     generator = generator_of(letter)
     assert generator is not None
     if (a := _annihilator(generator.mode, labels)) is not None:
-        return Dagger(a) if isinstance(letter, Adjoint) else a
+        return _creator(a) if isinstance(letter, Adjoint) else a
     if kind_of(generator.mode) != "qubit":
         return Embedded(Operator(letter))
     name = _label(generator.mode, labels)

@@ -99,9 +99,8 @@ def export(algebra: Algebra, name: str, key: str) -> Any:
     """One of the operators that a rule file gives its users."""
     mode, value = Mode(name, algebra), algebra.exports[key]
     is_family = isinstance(value, Generator) and value.is_family
-    result = Family(mode, value) if is_family else on_mode(mode, value)  # type: ignore[arg-type]
-    declare(mode, result)
-    return result
+    declare(mode)
+    return Family(mode, value) if is_family else on_mode(mode, value)  # type: ignore[arg-type]
 
 
 @as_operator.register(Algebra, object)

@@ -12,6 +12,10 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from rewrite.coefficients.polynomials.parameter_symbols import (
+    is_symbol,
+    symbols_of,
+)
 from rewrite.errors import RewriteError, warn
 from rewrite.operators.normal_form import NormalForm
 
@@ -38,8 +42,12 @@ def _unknowns(operators: Collection[NormalForm], with_functions: bool) -> set[An
 
 def named(name: str, operator: NormalForm) -> list[Any]:
     """The symbols of an operator that have a name, or else its undefined functions that have."""
-    symbols = [x for x in _unknowns([operator], with_functions=False) if x.name == name]
+    symbols = [x for x in _unknowns([operator], with_functions=False) if _name(x) == name]
     return symbols or list({x.func for x in calls_in([operator]) if x.name == name})
+
+
+def _name(unknown: Any) -> str:
+    return getattr(unknown, "name", None) or str(unknown)
 
 
 def _is_named(unknown: Any) -> bool:
@@ -48,10 +56,12 @@ def _is_named(unknown: Any) -> bool:
 
 
 def _declaration(unknown: Any) -> str:
-    is_symbol = isinstance(unknown, sp.Symbol)
-    assumed = unknown._assumptions_orig if is_symbol else unknown._kwargs
+    if not isinstance(unknown, sp.Symbol | UndefinedFunction):
+        return str(unknown)
+    is_plain = isinstance(unknown, sp.Symbol)
+    assumed = unknown._assumptions_orig if is_plain else unknown._kwargs
     options = "".join(f", {k}={v}" for k, v in sorted(assumed.items()) if k != "commutative")
-    return f"{'Symbol' if is_symbol else 'Function'}({unknown.name!r}{options})"
+    return f"{'Symbol' if is_plain else 'Function'}({unknown.name!r}{options})"
 
 
 def warn_of_twins(given: Iterable[Any], *operators: NormalForm) -> None:
@@ -59,13 +69,13 @@ def warn_of_twins(given: Iterable[Any], *operators: NormalForm) -> None:
     meant = set()
     for x in given:
         if isinstance(x, sp.Expr) and x.args:
-            meant |= x.free_symbols | {call.func for call in x.atoms(AppliedUndef)}
+            meant |= symbols_of(x) | {call.func for call in x.atoms(AppliedUndef)}
         elif isinstance(x, sp.Symbol | UndefinedFunction):
             meant.add(x)
     by_name = {(x.name, isinstance(x, sp.Symbol)): x for x in meant if _is_named(x)}
     if not by_name:
         return
-    others = _unknowns(operators, not all(is_symbol for _, is_symbol in by_name)) - meant
+    others = _unknowns(operators, not all(is_plain for _, is_plain in by_name)) - meant
     for other in sorted(filter(_is_named, others), key=lambda x: x.name):
         if (twin := by_name.get((other.name, isinstance(other, sp.Symbol)))) is not None:
             warn(
@@ -93,7 +103,7 @@ def warn_of_labels(keys: Iterable[Any], operator: NormalForm) -> None:
     for key in keys:
         name = key if isinstance(key, str) else getattr(key, "name", "")
         mode = variables.get(name, name if isinstance(key, str) and name in modes else None)
-        if mode and all(x.name != name for x in _unknowns([operator], with_functions=True)):
+        if mode and all(_name(x) != name for x in _unknowns([operator], with_functions=True)):
             warn(
                 f"{name} is no parameter: it belongs to the mode {mode!r}, and stays as it is. For "
                 f"the value in a state use .expect({{{mode!r}: n}}), or .element(bra, ket)."
@@ -105,7 +115,8 @@ def warn_of_broken_assumptions(values: Mapping[Any, Any], operator: NormalForm) 
     for key, given in values.items():
         value = given.expr if isinstance(given, sp.Lambda) else given
         declared = key.func if isinstance(key, AppliedUndef) else key
-        if not (isinstance(value, sp.Expr) and isinstance(declared, sp.Symbol | UndefinedFunction)):
+        is_declared = is_symbol(declared) or isinstance(declared, UndefinedFunction)
+        if not (isinstance(value, sp.Expr) and is_declared):
             continue
         broken = next((x for x in _PROMISES if _breaks(value, declared, x)), None)
         if broken and declared in _unknowns([operator], with_functions=True):

@@ -7,7 +7,7 @@ from typing import Any, NoReturn, Self, TypeVar
 
 import sympy as sp
 
-from rewrite.algebra.modes import Mode, include, merge
+from rewrite.algebra.modes import Mode, ModeTable, include, labels_of, merge
 from rewrite.algebra.powers import check_power
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.algebra.words import IDENTITY, Word
@@ -137,6 +137,8 @@ class NormalForm(Printable):
         from_floats = False
         for summand in summands:
             operator = summand if isinstance(summand, NormalForm) else cls(summand)
+            if type(operator._modes) is ModeTable and type(modes) is dict:
+                modes = ModeTable(modes)
             include(modes, operator._modes)
             from_floats |= operator._from_floats
             for word, value in operator._words.items():
@@ -307,3 +309,11 @@ class NormalForm(Printable):
     @lazy
     def _parts(self) -> Parts:
         return Parts(self._words)
+
+
+def relabelled(operator: T, source: NormalForm) -> T:
+    """The operator, with the labels that modes of the same names had in SymPy for another."""
+    labels = {k: x for k, x in labels_of(source._modes).items() if k in operator._modes}
+    if not labels:
+        return operator
+    return operator._of(operator._words, ModeTable(operator._modes, labels), operator._from_floats)

@@ -15,7 +15,7 @@ from rewrite.coefficients.scalar_to_sympy import one_fraction
 from rewrite.engine.rule_sets import as_rule_set
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Term
-from rewrite.operators.normal_form import NormalForm
+from rewrite.operators.normal_form import NormalForm, relabelled
 from rewrite.operators.parameters import require_symbol, substitute, taylor, weights_of
 from rewrite.operators.replaced_letters import rewritten
 from rewrite.operators.term_table import TermTable, coefficient, term_table
@@ -42,14 +42,22 @@ class Operator(NormalForm):
         """
         return substitute(self, mapping if value is None else {mapping: value})
 
-    def element(self, bra: Mapping[Any, Any], ket: Mapping[Any, Any]) -> sp.Expr:
+    def element(
+        self,
+        bra: Mapping[Any, Any],
+        ket: Mapping[Any, Any],
+        *,
+        fermion_order: Iterable[Any] | None = None,
+    ) -> sp.Expr:
         """The exact matrix element between orthonormal states, each given as {mode name: label}.
+
+        `fermion_order` lists the fermions as their creators stand in a ket, from the left.
 
         >>> from rewrite import boson
         >>> boson("a").element({"a": 1}, {"a": 2})
         sqrt(2)
         """
-        return element(self._words, self._modes, bra, ket)
+        return element(self._words, self._modes, bra, ket, fermion_order)
 
     def terms(self, basis: str | None = None) -> TermTable[Operator]:
         """The coefficient of each word, as a mapping between operators. An absent word gives 0.
@@ -68,7 +76,8 @@ class Operator(NormalForm):
 
     def rewrite(self, rules: Iterable[Rule] | Rule) -> Operator:
         """The operator after rewriting its tree until no rule applies. N = a†a follows a."""
-        return Operator(rewritten(self.tree(), as_rule_set(rules)))._marked(self._from_floats)
+        result = Operator(rewritten(self.tree(), as_rule_set(rules)))._marked(self._from_floats)
+        return relabelled(result, self)
 
     def factor(self) -> sp.Expr:
         """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""
@@ -96,16 +105,28 @@ class Operator(NormalForm):
         """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a."""
         return dispatch.to_sympy(self, commuting=commuting)
 
-    def to_matrix(self, dims: Mapping[str, Any], *, sparse: bool = False) -> Any:
+    def to_matrix(
+        self,
+        dims: Mapping[str, Any],
+        *,
+        sparse: bool = False,
+        fermion_order: Iterable[Any] | None = None,
+    ) -> Any:
         """The exact elements as a NumPy array. `dims` is {mode name: size}, in tensor order."""
-        return dispatch.to_matrix(self, dims=dims, sparse=sparse)
+        return dispatch.to_matrix(self, dims=dims, sparse=sparse, fermion_order=fermion_order)
 
-    def to_qutip(self, dims: Mapping[str, Any], *, time: sp.Symbol | None = None) -> Any:
+    def to_qutip(
+        self,
+        dims: Mapping[str, Any],
+        *,
+        time: sp.Symbol | None = None,
+        fermion_order: Iterable[Any] | None = None,
+    ) -> Any:
         """A `Qobj`, or a `QobjEvo` if the operator depends on time."""
-        return dispatch.to_qutip(self, dims=dims, time=time)
+        return dispatch.to_qutip(self, dims=dims, time=time, fermion_order=fermion_order)
 
-    def to_openfermion(self, modes: Iterable[str] | None = None) -> Any:
-        """An OpenFermion operator, whose indices count through `modes`."""
+    def to_openfermion(self, modes: Iterable[Any] | None = None) -> Any:
+        """An OpenFermion operator, whose indices count through `modes`, or are {name: index}."""
         return dispatch.to_openfermion(self, modes=modes)
 
     def lambdify(self, *arguments: sp.Symbol | str) -> Callable[..., Any]:

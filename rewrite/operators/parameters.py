@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator
@@ -15,6 +17,10 @@ from rewrite.coefficients.analysis.near_misses import warn_of_values
 from rewrite.coefficients.analysis.parameter_values import Assignment
 from rewrite.coefficients.analysis.taylor import taylor_coefficients
 from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
+from rewrite.coefficients.polynomials.parameter_symbols import (
+    is_symbol,
+    members,
+)
 from rewrite.coefficients.scalar_from_sympy import exact
 from rewrite.coefficients.substitution import relabelling
 from rewrite.engine.generators import Generator
@@ -27,13 +33,13 @@ from rewrite.operators.mistaken_arguments import (
     warn_of_labels,
     warn_of_twins,
 )
-from rewrite.operators.normal_form import NormalForm, T
+from rewrite.operators.normal_form import NormalForm, T, relabelled
 from rewrite.runtime.arguments import require_order
 
 
 def require_symbol(value: object, subject: str, *operators: NormalForm) -> sp.Symbol:
     """The value, which must be the symbol of a parameter, and should have no twin in them."""
-    if not isinstance(value, sp.Symbol) or isinstance(value, DiagonalSymbol):
+    if not is_symbol(value) or isinstance(value, DiagonalSymbol):
         raise RewriteError(f"{subject} must be a SymPy symbol, not {value!r}.")
     if operators:
         warn_of_twins([value], *operators)
@@ -46,11 +52,14 @@ def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
         given = dict(mapping)
     except (TypeError, ValueError):
         raise RewriteError(f"{mapping!r} must be a mapping from symbols to values.") from None
+    for base in [key for key in given if isinstance(key, sp.IndexedBase)]:
+        table = given.pop(base)
+        given = members(base, table, _without_values(operator, given)) | given
     values, from_floats = {}, False
     for key, value in given.items():
         keys = named(key, operator) if isinstance(key, str) else [key]
-        if not isinstance(
-            key, str | sp.Symbol | sp.FunctionClass | sp.core.function.AppliedUndef
+        if not (
+            is_symbol(key) or isinstance(key, str | sp.FunctionClass | AppliedUndef)
         ) or isinstance(key, DiagonalSymbol):
             raise RewriteError(
                 f"Cannot substitute for {key!r}. Use a parameter or an undefined function, "
@@ -67,6 +76,15 @@ def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
     warn_of_labels(given, operator)
     warn_of_broken_assumptions(values, operator)
     return Assignment(values), from_floats
+
+
+def _without_values(operator: NormalForm, given: Mapping[Any, Any]) -> set[sp.Expr]:
+    """The parameters that have no value of their own, once indices have theirs."""
+    indices = Assignment(
+        {k: sp.Integer(x) for k, x in given.items() if isinstance(x, Integral) and is_symbol(k)}
+    )
+    symbols = operator.free_symbols.union(*(mode.symbols for mode in operator._modes.values()))
+    return {indices.expression(x) for x in symbols - given.keys()} - given.keys()
 
 
 def substitute(operator: T, mapping: Any) -> T:
@@ -104,7 +122,7 @@ def substitute(operator: T, mapping: Any) -> T:
             summands.append(
                 NormalForm(Scalar(values(relabelling(variables)(value), box))) * letters
             )
-    return operator.sum(summands)._marked(operator._from_floats)
+    return relabelled(operator.sum(summands), operator)._marked(operator._from_floats)
 
 
 def _reloaded(mode: Mode, values: Assignment) -> Mode:

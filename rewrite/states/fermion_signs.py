@@ -23,7 +23,7 @@ from rewrite.states.basis_states import Label, mode_name
 _GRADINGS: dict[str, set[bool]] = {}
 
 
-def declare(mode: Mode, _operator: object = None) -> None:
+def declare(mode: Mode) -> None:
     """Remember the grading of a mode's name."""
     _GRADINGS.setdefault(mode.name, set()).add(mode.algebra.is_graded)
 

@@ -11,7 +11,7 @@ from operator import mul
 from typing import Any
 
 from rewrite.algebra.declaration import Algebra
-from rewrite.algebra.modes import Mode, include
+from rewrite.algebra.modes import Mode, ModeTable, include
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_files import load_rules, shipped_names
 from rewrite.coefficients import ONE, Coefficient
@@ -48,6 +48,10 @@ class Decoder:
         self._known: dict[str, Mode] = {}
         for mode in self._modes:
             include(self._known, {mode.name: mode})
+        if labels := {
+            x["name"]: self._expression(x["label"]) for x in data["modes"] if "label" in x
+        }:
+            self._known = ModeTable(self._known, labels)
         self._expression.variables = [list(mode.variables.values()) for mode in self._modes]
         self._atoms = [from_sympy(self._expression(x)) for x in data["atoms"]]
         self._monomials: Memo[tuple[tuple[int, int], ...], Coefficient] = Memo(

@@ -20,7 +20,8 @@ from rewrite.runtime.bounds import check_limit
 from rewrite.storage.from_json import Decoder
 from rewrite.storage.to_json import Encoder
 
-FORMAT, VERSION = "operator-rewrite", 1
+FORMAT, VERSION = "operator-rewrite", 2
+"""The newest version. A document has the oldest one that can hold it."""
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
 
 
@@ -32,7 +33,7 @@ def dumps(value: Operator | Frame) -> str:
     2 a
     """
     document = Encoder().document(value if isinstance(value, Frame) else Operator(value))
-    text = json.dumps({"format": FORMAT, "version": VERSION} | document, separators=(",", ":"))
+    text = json.dumps({"format": FORMAT} | document, separators=(",", ":"))
     _require_loadable(text)
     return text
 

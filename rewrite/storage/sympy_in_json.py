@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from pkgutil import resolve_name
 from typing import Any
 
 import sympy as sp
@@ -19,6 +20,7 @@ from rewrite.coefficients.polynomials.atoms import (
     pinv,
 )
 from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.coefficients.polynomials.parameter_symbols import is_hbar
 from rewrite.errors import RewriteError
 from rewrite.runtime.bounds import check_limit
 
@@ -29,14 +31,16 @@ _CONSTANTS = {
 _RELATIONS = (sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, Pole, pinv)
 _STRUCTURE = (sp.Tuple, sp.Derivative, sp.Subs, sp.And, sp.Or, sp.Not, sp.Mod)
+_INDEXING = (sp.Indexed, sp.IndexedBase, sp.Idx)
+"""Format version 2 has these nodes, ħ and floats."""
 _FUNCTIONS = (getattr(sp.functions, name) for name in sp.functions.__all__)
 _NODES: dict[str, Any] = {
     x.__name__: x
-    for x in (*_RELATIONS, *_ARITHMETIC, *_STRUCTURE, *_FUNCTIONS)
+    for x in (*_RELATIONS, *_ARITHMETIC, *_STRUCTURE, *_INDEXING, *_FUNCTIONS)
     if isinstance(x, type)
 }
 _ELEMENTARY = (sp.log, sp.exp, sp.cos, sp.sin, sp.atan, sp.Abs, sp.KroneckerDelta)
-_CHEAP = {*_RELATIONS, *_ARITHMETIC, *_ELEMENTARY}
+_CHEAP = {*_RELATIONS, *_ARITHMETIC, *_ELEMENTARY, *_INDEXING, sp.Tuple}
 """Nodes whose cost does not grow with the size of an integer argument, as a factorial's does."""
 _LONGEST_POWER_IN_BITS = 1 << 20
 
@@ -64,6 +68,8 @@ class ExpressionWriter:
 
     def __init__(self, variables: Any) -> None:
         self._variables, self._symbols = variables, dict[sp.Symbol, int]()
+        self.version = 1
+        """The first format version that has all that was written."""
 
     @property
     def symbols(self) -> list[dict[str, Any]]:
@@ -84,6 +90,12 @@ class ExpressionWriter:
             return {"symbol": self._symbols.setdefault(expr, len(self._symbols))}
         if not expr.args and _CONSTANTS.get(str(expr)) is expr:
             return {"constant": str(expr)}
+        if is_hbar(expr) or isinstance(expr, (sp.Float, *_INDEXING)):
+            self.version = 2
+        if is_hbar(expr):
+            return {"constant": "hbar"}
+        if isinstance(expr, sp.Float):
+            return {"float": self(sp.Rational(expr)), "bits": expr._prec}
         arguments = [self(argument) for argument in expr.args]
         if isinstance(expr, AppliedUndef):
             return {
@@ -149,6 +161,11 @@ class ExpressionReader:
             return entry(entry(self.variables, mode), position).expr
         if "symbol" in tree:
             return entry(self._symbols, tree["symbol"])
+        if "float" in tree:
+            check_limit("power", tree["bits"], "The precision of a stored float")
+            return sp.Float(sympy_number(number_from_json(tree["float"])), precision=tree["bits"])
+        if tree.get("constant") == "hbar":
+            return resolve_name("sympy.physics.quantum:hbar")
         if "constant" in tree:
             return _CONSTANTS[tree["constant"]]
         arguments = [self(argument) for argument in tree["args"]]

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite.algebra.modes import Mode
+from rewrite.algebra.modes import Mode, labels_of
 from rewrite.algebra.rule_files import shipped_names
 from rewrite.algebra.words import Syllable
 from rewrite.coefficients import Coefficient
@@ -38,6 +38,7 @@ class Encoder:
     def __init__(self) -> None:
         self._modes, self._atoms, self._factors = _Table(), _Table(), _Table()
         self._expression = ExpressionWriter(self._variable)
+        self._labels: dict[str, sp.Basic] = {}
 
     def document(self, value: Operator | Frame) -> dict[str, Any]:
         """The value and its tables."""
@@ -52,6 +53,7 @@ class Encoder:
         atoms = [self._expression(atom.expr) for atom in self._atoms]
         modes = [self._mode(mode) for mode in self._modes]
         return {
+            "version": 2 if any("label" in mode for mode in modes) else self._expression.version,
             "symbols": self._expression.symbols,
             "modes": modes,
             "atoms": atoms,
@@ -65,12 +67,14 @@ class Encoder:
     def _mode(self, mode: Mode) -> dict[str, Any]:
         origin = mode.algebra.origin
         shipped = origin is not None and origin.source in shipped_names()
+        plain = sp.Symbol(mode.name)
+        label = self._labels.get(mode.name, plain)
         return {
             "name": mode.name,
             "algebra": origin.source if origin and shipped else mode.algebra.name,
             "shipped": shipped,
             "parameters": {k: self._parameter(x) for k, x in mode.parameters},
-        }
+        } | ({} if label == plain else {"label": self._expression(label)})
 
     def _parameter(self, value: Any) -> Any:
         if isinstance(value, sp.Expr):
@@ -119,6 +123,7 @@ class Encoder:
         ]
 
     def _operator(self, operator: Operator) -> list[Any]:
+        self._labels |= labels_of(operator._modes)
         for name in sorted(operator._modes):
             self._modes.position(operator._modes[name])
         return [

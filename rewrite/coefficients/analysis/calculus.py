@@ -14,9 +14,14 @@ from rewrite.coefficients.fractions.factors import denominator
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.loci.locus import linear_form, point
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Exponential, Root, Variable
+from rewrite.coefficients.polynomials.parameter_symbols import (
+    is_hbar,
+    symbols_of,
+)
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.substitution import Substitution
+from rewrite.errors import RewriteError
 
 _MOST_NEGATIVE_LABELS = 100
 _RATES = (sp.Derivative, sp.Subs)
@@ -81,7 +86,7 @@ def derivative(
     value: Coefficient, symbol: sp.Symbol, chosen: Callable[[Atom], bool] = lambda _: True
 ) -> Coefficient:
     """The derivative by a parameter, as far as it enters through the chosen atoms."""
-    moving = [atom for atom in value.atoms if symbol in atom.symbols and chosen(atom)]
+    moving = [atom for atom in value.atoms if _may_depend(atom, symbol) and chosen(atom)]
     return Coefficient.sum(
         _rate(atom, symbol)
         * Coefficient.collect((k, _partial(x, atom)) for k, x in value.pieces.items())
@@ -91,7 +96,24 @@ def derivative(
 
 @lru_cache(maxsize=1 << 10)
 def _rate(atom: Atom, symbol: sp.Symbol) -> Coefficient:
-    return from_sympy(sp.diff(atom.expr, symbol))
+    return from_sympy(sympy_derivative(atom.expr, symbol))
+
+
+def _may_depend(atom: Atom, symbol: sp.Expr) -> bool:
+    """J[i, j] depends on J[0, 1], as it is that for some indices."""
+    if isinstance(symbol, sp.Indexed):
+        return any(isinstance(x, sp.Indexed) and x.base == symbol.base for x in atom.symbols)
+    return symbol in atom.symbols
+
+
+def sympy_derivative(expr: sp.Expr, symbol: sp.Expr) -> sp.Expr:
+    """SymPy's derivative, by any kind of parameter."""
+    if is_hbar(symbol):
+        x = sp.Dummy(positive=True)
+        return expr.xreplace({symbol: x}).diff(x).subs(x, symbol)
+    if any(symbol in symbols_of(sp.Tuple(*x.indices)) for x in expr.atoms(sp.Indexed)):
+        raise RewriteError(f"{expr} has no derivative by {symbol}, which is an index in it.")
+    return sp.diff(expr, symbol)
 
 
 def _partial(rational: Rational, atom: Atom) -> Rational:

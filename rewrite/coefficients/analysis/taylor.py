@@ -17,6 +17,10 @@ from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.inverses import inverse, zero_indicator
 from rewrite.coefficients.loci.locus import EVERYWHERE, Box, Locus, is_inhabited, meet
 from rewrite.coefficients.polynomials.atoms import Atom, DiagonalSymbol, Parameter
+from rewrite.coefficients.polynomials.parameter_symbols import (
+    is_symbol,
+    stand_ins,
+)
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
@@ -174,6 +178,11 @@ class _Expansion:
 
     def by_sympy(self, expr: sp.Expr, order: int) -> Series:
         """A conjugate goes in as a series, long enough for its remainder to drop out."""
+        if hidden := stand_ins(expr):
+            plain = _Expansion({hidden.get(s, s): k for s, k in self.weights.items()}, self.box)
+            parts = plain.by_sympy(expr.xreplace(hidden), order).items()
+            shown = {symbol: x for x, symbol in hidden.items()}
+            return {n: from_sympy(to_sympy(x).xreplace(shown)) for n, x in parts}
         scale = sp.Dummy("scale", positive=True)
         scaling = {s: s * scale**weight for s, weight in self.weights.items()}
         remainders = {
@@ -234,7 +243,7 @@ def _symbol(atom: Atom) -> sp.Symbol | None:
     """The symbol that an atom is, or is the conjugate of."""
     expr = atom.expr if isinstance(atom, Parameter) else sp.S.One
     expr = expr.args[0] if isinstance(expr, sp.conjugate) else expr
-    return expr if expr.is_Symbol else None
+    return expr if is_symbol(expr) else None
 
 
 def powers(monomial: tuple[tuple[Atom, int], ...]) -> dict[sp.Symbol | None, int]:

@@ -14,6 +14,7 @@ import sympy as sp
 from flint import fmpq, fmpz_poly
 
 from rewrite.coefficients.polynomials.labels import Labels
+from rewrite.coefficients.polynomials.parameter_symbols import symbols_of
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import Unknowns, lazy
 
@@ -73,12 +74,12 @@ class Atom:
     @lazy
     def symbols(self) -> frozenset[sp.Symbol]:
         """The SymPy symbols that the atom depends on."""
-        return frozenset(self.expr.free_symbols)
+        return frozenset(symbols_of(self.expr))
 
     @lazy
     def parameters(self) -> frozenset[sp.Symbol]:
         """The symbols that a user can give values to."""
-        return frozenset(s for s in self.symbols if not isinstance(s, DiagonalSymbol))
+        return frozenset(s for s in self.symbols if not s.has(DiagonalSymbol))
 
     @lazy
     def variables(self) -> frozenset[Variable]:
@@ -180,7 +181,7 @@ class Exponential(Atom):
         self.root, self.base, self.exponent, self.phase = root, base, exponent, phase
         self.sign = sign
         self.family = (base, exponent, phase, sign)
-        self.symbols = frozenset(base.free_symbols | exponent.free_symbols)
+        self.symbols = frozenset(symbols_of(base) | symbols_of(exponent))
         factors = [Parameter(x).key for x in (*sp.Mul.make_args(exponent), base) if x is not sp.E]
         self.key = (0, f"~{factors}{phase}", "+" if sign > 0 else "-")
 

@@ -43,7 +43,8 @@ def stand_ins(expr: sp.Basic) -> dict[sp.Expr, sp.Dummy]:
         (x for x in outer_symbols(expr) if isinstance(x, sp.Indexed) or is_hbar(x)), key=str
     )
     return {
-        x: sp.Dummy(positive=True) if is_hbar(x) else sp.Dummy(**x.assumptions0) for x in others
+        x: sp.Dummy(str(x), positive=True) if is_hbar(x) else sp.Dummy(str(x), **x.assumptions0)
+        for x in others
     }
 
 

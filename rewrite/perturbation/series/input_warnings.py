@@ -26,7 +26,7 @@ def missing_time(V: Operator) -> str | None:
     """The V of a static problem oscillates in a symbol that is named t."""
     for word, value in V._words.items():
         phases = (atom for atom in value.atoms if isinstance(atom, Exponential) and atom.phase)
-        if any(symbol.name == "t" for atom in phases for symbol in atom.parameters):
+        if any(str(symbol) == "t" for atom in phases for symbol in atom.parameters):
             return (
                 f"The term {word} of V oscillates in t, which is taken to be a constant. "
                 "If it is the time, pass time=t."
