@@ -45,7 +45,7 @@ def from_number(number: complex | Decimal) -> Coefficient:
     if isinstance(number, Complex) and not isinstance(number, Real):
         return from_number(number.real) + from_number(number.imag) * of(IMAGINARY_UNIT)
     try:
-        exact = Fraction(number if isinstance(number, RationalNumber) else str(number))
+        exact = Fraction(number) if isinstance(number, RationalNumber) else _fraction(str(number))
     except ValueError:
         raise RewriteError(f"{number} is not a finite number.") from None
     return of(fmpq(exact.numerator, exact.denominator))
@@ -60,8 +60,15 @@ def _decimal(x: sp.Float) -> sp.Rational:
     """A double has the shortest decimal that gives it. SymPy's floats have a wider range."""
     if x._prec == 53 and sp.Float(float(x)) == x:
         return sp.Rational(repr(float(x)))
-    check_limit("exponent", abs(x._mpf_[2]), "The binary exponent of a float")
-    return sp.Rational(str(x))
+    return sp.Rational(_fraction(str(x)))
+
+
+def _fraction(decimal: str) -> Fraction:
+    exponent = decimal.lower().partition("e")[2]
+    check_limit(
+        "exponent", 10 * abs(int(exponent or 0)), f"The size of the exact value of {decimal}"
+    )
+    return Fraction(decimal)
 
 
 def from_sympy(expr: sp.Expr) -> Coefficient:

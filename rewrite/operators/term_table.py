@@ -16,7 +16,7 @@ from rewrite.engine.term_trees import (
     Scalar,
 )
 from rewrite.errors import RewriteError
-from rewrite.operators.normal_form import NormalForm, T
+from rewrite.operators.normal_form import NormalForm, T, relabelled
 from rewrite.operators.written_out import (
     Entry,
     Levels,
@@ -67,7 +67,10 @@ def term_table(operator: T, basis: str | None) -> TermTable[T]:
     terms = expand(operator._words, basis).items()
     return TermTable(
         [
-            (make(letters), make(Scalar(x.value))._marked(operator._from_floats))
+            (
+                relabelled(make(letters), operator),
+                relabelled(make(Scalar(x.value)), operator)._marked(operator._from_floats),
+            )
             for letters, x in terms
         ]
     )
@@ -96,7 +99,7 @@ def coefficient(operator: T, target: T, basis: str | None) -> T:
         found, scale = _of_monomial(found, scale, target)
     make = type(operator)
     from_floats = operator._from_floats or target._from_floats
-    return make(Scalar(found))._marked(from_floats) / make(Scalar(scale))
+    return relabelled(make(Scalar(found))._marked(from_floats) / make(Scalar(scale)), operator)
 
 
 def _on_levels(operator: NormalForm, word: Word, levels: Levels) -> Coefficient:

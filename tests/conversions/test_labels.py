@@ -51,7 +51,7 @@ def test_labels_outlast_a_derivation(store):
     frame = store(effective(w * Dagger(A) * A + 2 * w * Dagger(B) * B, V, 2)).extend(4)
     H = frame.term(2)
     results = [H, frame.term(4), frame.generator(1), frame.transform(A), H.subs(g, 1), H.dag()]
-    results += [H.series(g, 2), H.diff(g), H.rewrite(RuleSet([]))]
+    results += [H.series(g, 2), H.diff(g), H.rewrite(RuleSet([])), *frame.generator(1).terms()]
     for result in results:
         assert {x.name for x in result.to_sympy().atoms(BosonOp)} == {1, 2}
 
