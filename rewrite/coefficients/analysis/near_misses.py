@@ -256,21 +256,40 @@ def _near_zeros(function: _Function, box: Box) -> Iterator[dict[Atom, fmpq]]:
     variables = sorted({v for m in function for v, _ in m if isinstance(v, Variable)}, key=atom_key)
     ranges = {v: labels for v in variables if (labels := labels_in(box, v))}
     for variable, labels in ranges.items():
-        others = [
-            [(v, x) for x in islice(own, _LABELS_TRIED)]
-            for v, own in ranges.items()
-            if v is not variable
-        ]
-        by_power: dict[int, _Function] = {}
-        for monomial, c in function.items():
-            by_power.setdefault(dict(monomial).get(variable, 0), {})[monomial] = c
-        for choice in islice(product(*others), _STATES_TRIED):
-            state: dict[Atom, fmpq] = dict(choice)
-            powers = range(max(by_power) + 1)
-            for root in _roots([_value(by_power.get(k, {}), state) for k in powers]):
-                label = _nearest(labels, root)
-                if abs(label - root) < _NEAR_A_LABEL and label in labels:
-                    yield state | {variable: label}
+        others = {v: own for v, own in ranges.items() if v is not variable}
+        for root in _zeros(function, variable, others):
+            label = _nearest(labels, root.label)
+            if abs(label - root.label) < _NEAR_A_LABEL and label in labels:
+                yield dict(zip([*others, variable], [*root.others, label], strict=True))
+
+
+class _Zero(NamedTuple):
+    label: fmpq
+    others: tuple[fmpq, ...]
+
+
+def _zeros(
+    function: _Function, variable: Variable, others: dict[Variable, Labels]
+) -> Iterator[_Zero]:
+    tried = [list(islice(labels, _LABELS_TRIED)) for labels in others.values()]
+    if all(not m or m == ((m[0][0], 1),) for m in function) and (slope := function[(variable, 1),]):
+        start = -function.get((), fmpq(0)) / slope
+        zeros = {(start.p, start.q): _Zero(start, ())}
+        for other, labels in zip(others, tried, strict=True):
+            rate = function[(other, 1),] / slope
+            moved = (
+                _Zero(z.label - rate * x, (*z.others, x)) for z in zeros.values() for x in labels
+            )
+            zeros = {(z.label.p, z.label.q): z for z in islice(moved, _STATES_TRIED)}
+        yield from zeros.values()
+        return
+    by_power: dict[int, _Function] = {}
+    for monomial, c in function.items():
+        by_power.setdefault(dict(monomial).get(variable, 0), {})[monomial] = c
+    for choice in islice(product(*tried), _STATES_TRIED):
+        state: dict[Atom, fmpq] = dict(zip(others, choice, strict=True))
+        coefficients = [_value(by_power.get(k, {}), state) for k in range(max(by_power) + 1)]
+        yield from (_Zero(root, choice) for root in _roots(coefficients))
 
 
 def _roots(coefficients: list[fmpq]) -> list[fmpq]:
