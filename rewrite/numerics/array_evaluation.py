@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 
 from rewrite.coefficients import Coefficient
+from rewrite.coefficients.analysis.near_misses import warn_of_values
 from rewrite.coefficients.analysis.parameter_values import Assignment
 from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
 from rewrite.coefficients.polynomials.parameter_symbols import is_hbar, outer_symbols
@@ -34,6 +35,7 @@ class Evaluator:
 
     def __init__(self, value: Coefficient) -> None:
         self._value, self._estimate = value, Estimator(value)
+        self._has_warned = False
 
     @lazy
     def symbols(self) -> set[sp.Symbol]:
@@ -63,7 +65,10 @@ class Evaluator:
         parameters = {
             s: to_sympy(x) for s, x in numbers.items() if not isinstance(s, DiagonalSymbol)
         }
-        expr = to_sympy(reduced(Assignment(parameters)(reduced(relabelling(labels)(self._value)))))
+        value, values = reduced(relabelling(labels)(self._value)), Assignment(parameters)
+        if parameters and not self._has_warned:
+            self._has_warned = warn_of_values([(value, ())], values)
+        expr = to_sympy(reduced(values(value)))
         require_defined(expr, f"The value at {dict(point)}")
         return as_complex(expr)
 

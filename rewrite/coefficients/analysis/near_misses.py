@@ -9,9 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from decimal import Context, Decimal
-from functools import lru_cache, update_wrapper
+from functools import lru_cache, partial, update_wrapper
 from itertools import islice, product
 from math import prod
+from operator import is_
+from sys import float_info
 from typing import NamedTuple
 
 import sympy as sp
@@ -20,18 +22,27 @@ from flint import fmpq, fmpq_poly
 from rewrite.coefficients.analysis.functions import apply
 from rewrite.coefficients.analysis.harmonics import Clock
 from rewrite.coefficients.analysis.parameter_values import Assignment
+from rewrite.coefficients.analysis.poles import without_removable_poles
 from rewrite.coefficients.coefficient import Coefficient
-from rewrite.coefficients.fractions.factors import factor_key
+from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.fractions.hashing import sample
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.loci.locus import EVERYWHERE, Box, labels_in
-from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Monomial, Variable, atom_key
+from rewrite.coefficients.polynomials.atoms import (
+    Atom,
+    Exponential,
+    Monomial,
+    Parameter,
+    Variable,
+    atom_key,
+)
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
-from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.coefficients.scalar_to_sympy import factor_to_sympy, polynomial_to_sympy
 from rewrite.coefficients.substitution import Substitution
 from rewrite.errors import warn
+from rewrite.runtime.caching import Memo
 
 TINY = fmpq(1, 10**12)
 _WRITTEN, _SHOWN = Context(prec=14), Context(prec=21)
@@ -131,35 +142,44 @@ def missed_tone(values: Iterable[Coefficient], clock: Clock) -> Miss | None:
 
 def warn_of_values(words: Iterable[tuple[Coefficient, Box]], values: Assignment) -> bool:
     """Warn, and say so, if values turn a denominator or a phase into a near miss."""
-    seen: set[Hashable] = set()
+
+    def missed(summands: list[Polynomial], box: Box) -> Miss | None:
+        images = list(map(values.polynomial, summands))
+        return terms.missed_by(Coefficient.sum(images), box) if (terms := Terms(images)) else None
+
+    of_factor: Memo[tuple[Factor, Box], Miss | None] = Memo(lambda x: missed(_monic(x[0]), x[1]))
+    of_phase: Memo[Monomial, Miss | None] = Memo(lambda x: missed(_angles(x), ()))
     for value, box in words:
-        for subject, summands in _sums(value, box, seen):
-            images = [values.polynomial(x) for x in summands]
-            if (terms := Terms(images)) and (miss := terms.missed_by(Coefficient.sum(images), box)):
-                whole = to_sympy(Coefficient.of(Polynomial.sum(summands)))
-                miss.warn(f"The {subject} {whole}")
+        for factor in sorted(denominators(value), key=factor_key):
+            miss = of_factor[factor, box if factor.variables else ()]
+            if miss and factor in denominators(
+                without_removable_poles(value, partial(is_, factor), box)
+            ):
+                miss.warn(f"The denominator {factor_to_sympy(factor)}")
+                return True
+        for phases in value.split(
+            lambda x: isinstance(x, Exponential) and x.phase and x.base is sp.E
+        ):
+            if len(phases) > 1 and (miss := of_phase[phases]):
+                miss.warn(f"The phase {polynomial_to_sympy(Polynomial.sum(_angles(phases)))}")
                 return True
     return False
 
 
-def _sums(
-    value: Coefficient, box: Box, seen: set[Hashable]
-) -> Iterator[tuple[str, list[Polynomial]]]:
-    for factor in sorted(denominators(value), key=factor_key):
-        if (key := (factor, box if factor.variables else ())) not in seen:
-            seen.add(key)
-            monomials = factor.polynomial.monomials()
-            first = next(iter(monomials.values()))
-            yield "denominator", [Polynomial.of({m: c / first}) for m, c in monomials.items()]
-    for phases in value.split(lambda x: isinstance(x, Exponential) and x.phase and x.base is sp.E):
-        if len(phases) > 1 and phases not in seen:
-            seen.add(phases)
-            angles = (
-                from_sympy(x.exponent * sp.Rational(k * x.sign, x.root)).polynomial
-                for x, k in phases
-                if isinstance(x, Exponential)
-            )
-            yield "phase", list(filter(None, angles))
+def _monic(factor: Factor) -> list[Polynomial]:
+    """The terms of a factor, with the numbers that a user wrote: w − 0.3, and not 10 w − 3."""
+    monomials = factor.polynomial.monomials()
+    first = next(iter(monomials.values()))
+    return [Polynomial.of({m: c / first}) for m, c in monomials.items()]
+
+
+def _angles(phases: Monomial) -> list[Polynomial]:
+    angles = (
+        from_sympy(x.exponent * sp.Rational(k * x.sign, x.root)).polynomial
+        for x, k in phases
+        if isinstance(x, Exponential)
+    )
+    return list(filter(None, angles))
 
 
 def apply_noting_floats(
@@ -181,7 +201,11 @@ def is_roundoff(residue: Iterable[Coefficient], whole: Iterable[Coefficient]) ->
 
     Denominators and phases may bear round-off too, so the rest is compared at one arbitrary point.
     """
-    numbers = Substitution(lambda x: Coefficient.of(c) if (c := real_constant(x)) else None)
+    numbers = Substitution(
+        lambda x: (
+            Coefficient.of(c) if isinstance(x, Parameter) and (c := _real_constant(x)) else None
+        )
+    )
 
     def sizes(values: Iterable[Coefficient]) -> dict[Hashable, float]:
         found: dict[Hashable, float] = {}
@@ -216,18 +240,19 @@ def _terms(value: Coefficient, only_everywhere: bool = False) -> Iterator[_Term]
                 for atom, power in monomial:
                     if isinstance(atom, Variable):
                         labels.append((atom, power))
-                    elif atom.symbols or (constant := real_constant(atom)) is None:
+                    elif atom.symbols or (constant := _real_constant(atom, power)) is None:
                         parameters.append((atom, power))
                     else:
-                        number *= constant**power
+                        number *= constant
                         name = (name or sp.Rational(abs(int(c.p)), int(c.q))) * atom.expr**power
                 yield _Term((below, frozenset(parameters)), tuple(labels), number, name)
 
 
 @lru_cache(maxsize=1 << 10)
-def real_constant(atom: Atom) -> fmpq | None:
-    """An atom such as π or √2, to many more digits than a float has."""
-    if atom.symbols or not (value := atom.expr.evalf(40)).is_Float:
+def _real_constant(atom: Atom, power: int = 1) -> fmpq | None:
+    """A power of an atom such as π or √2, to many more digits than a float of its size has."""
+    value = sp.nan if atom.symbols else sp.Pow(atom.expr, power, evaluate=False).evalf(40)
+    if not (value.is_Float and float_info.min < abs(value) < float_info.max):
         return None
     exact = sp.Rational(value)
     return fmpq(exact.p, exact.q)

@@ -78,6 +78,7 @@ MISSES = [
     (lambda: to_sambe(cos(NEARLY) * X, {"f": 0.3, "h": NEARLY}, time=t), SUM),
     (lambda: Operator(g**2 / (w - z)).subs({w: NEARLY, z: 0.3}), SUM),
     (lambda: Operator(g**2 / (w - z)).subs({w: NEARLY}).subs({z: sp.Rational(3, 10)}), SUM),
+    (lambda: Operator(1 / (w - z)).lambdify(w, z)([1, NEARLY], 0.3), SUM),
     (lambda: (1 / (w * N - z)).subs({w: 0.1, z: NEARLY}), SUM),
     (lambda: (sp.exp(sp.I * (w - z) * t) * a).subs({w: NEARLY, z: 0.3}), SUM),
 ]
@@ -111,6 +112,7 @@ TINY, LONG = sp.Rational(1, 10**16), 2 * np.pi * 5.123
         lambda: (cos(1e-15) * a + cos(1.0) * b).time_average(t),
         lambda: (cos(1e-15) * a + cos(LONG) * b).time_average(t),
         lambda: Operator(1 / (w - z)).subs({w: LONG, z: LONG + 1e-9}),
+        lambda: ((1 / (N + w) - 1 / (N + z)) / (w - z)).subs({w: NEARLY, z: 0.3}),
         lambda: effective(N + 2 * M, NEARLY * a.dag() * b + 0.3 * b.dag() * a),
         lambda: effective(N, g * (np.pi * a + sp.pi * a.dag())),
         lambda: effective(N, a / (w + NEARLY) + a.dag() / (w + 0.3)),
