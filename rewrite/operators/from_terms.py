@@ -146,7 +146,7 @@ as_operator.add((Adjoint,), lambda value: Operator(value.args[0]).dag())
 as_operator.add((Commutator,), lambda value: commutator(*map(Operator, value.args)))
 as_operator.add((Anticommutator,), lambda value: anticommutator(*map(Operator, value.args)))
 as_operator.add((fmpq,), lambda value: scalar(Coefficient.of(value)))
-as_operator.add(((sp.Rational, sp.Integer),), _from_sympy)
+as_operator.add(((sp.Rational, sp.Integer, sp.Float),), _from_sympy)
 as_operator.add(
     ((Complex, Decimal),), lambda x: scalar(from_number(x), not isinstance(x, Rational))
 )

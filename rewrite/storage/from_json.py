@@ -148,7 +148,7 @@ class Decoder:
                 mul, map(self._letter, term["word"]), scalar(ONE)
             )._words.items():
                 total.add(word, value * factor)
-        return Operator._of(total.result(), self._known)
+        return Operator._of(total.result(), self._known, self._data.get("floats") is True)
 
     def _channels(self, stored: dict[str, Any]) -> channels.Channels:
         operands = (

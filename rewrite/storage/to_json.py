@@ -37,6 +37,7 @@ class Encoder:
 
     def __init__(self) -> None:
         self._modes, self._atoms, self._factors = _Table(), _Table(), _Table()
+        self._from_floats = False
         self._expression = ExpressionWriter(self._variable)
         self._labels: dict[str, sp.Basic] = {}
 
@@ -52,13 +53,19 @@ class Encoder:
         factors = [self._polynomial(factor.polynomial) for factor in self._factors]
         atoms = [self._expression(atom.expr) for atom in self._atoms]
         modes = [self._mode(mode) for mode in self._modes]
-        return {
-            "version": 2 if any("label" in mode for mode in modes) else self._expression.version,
-            "symbols": self._expression.symbols,
-            "modes": modes,
-            "atoms": atoms,
-            "factors": factors,
-        } | body
+        return (
+            {
+                "version": 2
+                if any("label" in mode for mode in modes)
+                else self._expression.version,
+                "symbols": self._expression.symbols,
+                "modes": modes,
+                "atoms": atoms,
+                "factors": factors,
+            }
+            | ({"floats": True} if self._from_floats else {})
+            | body
+        )
 
     def _variable(self, variable: Variable) -> list[int]:
         mode = variable.owner
@@ -124,6 +131,7 @@ class Encoder:
 
     def _operator(self, operator: Operator) -> list[Any]:
         self._labels |= labels_of(operator._modes)
+        self._from_floats |= operator._from_floats
         for name in sorted(operator._modes):
             self._modes.position(operator._modes[name])
         return [

@@ -75,6 +75,7 @@ LIMITS = [
     (difference(lambda h: 1 / (N + w + h)), -1 / (N + w) ** 2),
     (difference(lambda h: N / (N + h)), -1 / N),
     (difference(lambda h: (1 / (N - M)) / (w + h)), -(1 / (N - M)) / w**2),
+    (difference(lambda h: (1 / (N**2 - M - 3)) / (w + h)), -(1 / (N**2 - M - 3)) / w**2),
     (difference(lambda h: 1 / (Sz + w + h)), -1 / (Sz + w) ** 2),
     ((1 / (w + x * sz) - 1 / (w + x)) / x, (1 - sz) / w**2),
     (difference(lambda k: difference(lambda h: 1 / (N + 1 + h + k)), y), 2 / (N + 1) ** 3),
@@ -117,6 +118,7 @@ def test_a_pole_on_a_state_that_the_word_does_not_reach_is_none():
         (1 / (N + w + x) - 1 / (N + z)) / x,
         difference(lambda h: 1 / (N + w + h)) / x,
         (1 / (N + x) - 1 / (N + 2 * x)) / x,
+        difference(lambda h: 1 / (N**2 - M**3 + h)),
         N / x + 1 / (N + x),
         Operator(sp.cos(x) / x),
         Operator(sp.sqrt(x) / x),
@@ -124,7 +126,7 @@ def test_a_pole_on_a_state_that_the_word_does_not_reach_is_none():
     ],
 )
 def test_a_real_pole_raises(value):
-    state = {"a": 0, "q": 0}
+    state = {"a": 0, "b": 0, "q": 0}
     with pytest.raises(ResonanceError):
         value.subs({x: 0}).element(state, state)
     with pytest.raises(RewriteError, match="no Taylor series"):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from rewrite.coefficients.coefficient import Coefficient, at, finite_variables, union
+from rewrite.coefficients.coefficient import ONE, Coefficient, at, finite_variables, union
 from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.fractions.removable_poles import without_factor
+from rewrite.coefficients.fractions.undecided import without_dead_marks
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.loci.locus import Box, is_inhabited
+from rewrite.coefficients.reduction import away_from
 
 Choice = Callable[[Factor], object]
 
@@ -23,15 +25,21 @@ def without_removable_poles(value: Coefficient, chosen: Choice, box: Box = ()) -
         value = Coefficient({k: x for k, x in value.pieces.items() if k is not locus})
         if not is_inhabited(locus, box):
             continue
-        for factor in () if old.undecided else sorted(filter(chosen, old.factors), key=factor_key):
+        for factor in sorted(filter(chosen, old.factors), key=factor_key):
             if factor in new.factors and (better := without_factor(new, factor)) is not None:
                 new = better
         finished.append((locus, new))
         if new is not old:
             # Equal rational functions differ where a pseudo-inverse is 0.
             change = Rational.sum([old, new.scaled(-1)])
-            zeros = (z for factor in sorted(change.factors, key=factor_key) for z in factor.zeros)
-            value += Coefficient.collect([(locus, change)]) * union(dict.fromkeys(zeros))
+            factors = sorted(change.factors, key=factor_key)
+            off_loci = ONE - union(dict.fromkeys(z for factor in factors for z in factor.zeros))
+            marked = ONE - away_from(factor for factor in factors if not factor.is_decided)
+            difference = Coefficient.collect([(locus, change)])
+            left = difference * (ONE - off_loci) + difference * marked * off_loci
+            if locus in left.pieces:
+                finished.append((locus, without_dead_marks(left.pieces[locus])))
+            value += Coefficient({k: x for k, x in left.pieces.items() if k is not locus})
     return Coefficient.collect(finished)
 
 
