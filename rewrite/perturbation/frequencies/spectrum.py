@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from typing import Any
+from typing import Any, cast
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.words import IDENTITY, Word, word_product
@@ -19,6 +19,7 @@ from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import by_levels
 from rewrite.perturbation.frequencies.time import Time, planck
+from rewrite.perturbation.frequencies.traced_functions import AnySpectrum
 from rewrite.runtime.caching import Memo, lazy
 
 
@@ -175,6 +176,8 @@ def transition_frequency(H0: Any, term: Any, *, hbar: Any = 1) -> Operator:
     >>> transition_frequency((a.dag() * a) ** 2, a)
     2*N_a + 1
     """
+    if isinstance(H0, AnySpectrum):
+        return cast("Operator", H0._frequency(term, hbar))
     spectrum = H0 if isinstance(H0, Spectrum) else Spectrum(Operator(H0))
     operator = Operator(term)
     result = spectrum.H0._with({}, operator)
