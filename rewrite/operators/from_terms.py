@@ -78,7 +78,7 @@ class Family(PickledByAttributes):
         return self._mode.algebra.declares(member) or self._mode.algebra(member) is not None
 
     def __repr__(self) -> str:
-        return f"{self._generator.name}[…] of {self._mode}"
+        return f"{self._generator.name}[...] of {self._mode}"
 
 
 class Exports(tuple[Any, ...]):

@@ -38,6 +38,7 @@ def test_everything_prints_in_ascii(monkeypatch):
         effective(RABI, COUPLING, 2),
         (a.dag() * projector(a, 1) + boson("模") / sp.Symbol("ħ")).terms(),
         explain(a.tree() * a.tree().dag()),
+        s,
         error.value,
         report,
         *report.findings,

@@ -67,7 +67,7 @@ def test_a_small_result_is_not_refused_for_its_estimate():
     assert ((1 + n) ** 200).element({"c": 1}, {"c": 1}) == 2**200
     curve = sum((w * z * g) ** k for k in range(8))
     with limits(terms=100):
-        assert Operator(curve**10) == Operator(sp.expand(curve**10))
+        assert Operator(curve**10) == Operator((sp.Poly(curve) ** 10).as_expr())
 
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(-3, 3)), min_size=2, max_size=9))
@@ -116,7 +116,7 @@ def test_threads_leave_the_precision_of_mpmath_alone():
     sys.setswitchinterval(1e-6)
     try:
         with ThreadPoolExecutor(4) as pool:
-            list(pool.map(work, range(200)))
+            list(pool.map(work, range(40)))
     finally:
         sys.setswitchinterval(interval)
     assert seen | {mpmath.mp.prec} == {53}

@@ -19,6 +19,7 @@ FEW_PAIRS = 100_000
 """A product of fewer pairs of terms is not looked into."""
 _DIGITS_IN_A_WORD = 19
 _MONOMIALS_RANKED = 200
+_LOW_EXPONENT = 16
 _LIKE_FACTORIALS = (
     *(sp.factorial, sp.factorial2, sp.subfactorial, sp.gamma, sp.loggamma),
     *(sp.harmonic, sp.fibonacci, sp.lucas, sp.catalan, sp.bernoulli),
@@ -112,8 +113,8 @@ def check_images(raw: fmpq_mpoly, images: Mapping[int, fmpq_mpoly]) -> None:
 
 def check_values(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> None:
     """Raise if SymPy would write out too long a number, such as 3^N or N!, for these values."""
-    for node in sp.postorder_traversal(expr):
-        if node.is_Pow:
+    for node in sp.postorder_traversal(expr) if values else ():
+        if node.is_Pow and not (node.exp.is_Rational and abs(node.exp.p) <= _LOW_EXPONENT):
             base, n = (x.xreplace(values) for x in node.args)
             if n.is_Rational and abs(n.p) > n.q:
                 numbers = (x.as_base_exp()[0] for x in sp.Mul.make_args(base))
