@@ -40,16 +40,18 @@ class Basis:
         fermion_order: Any = None,
     ) -> None:
         dims, self._modes = by_name(dims, operator._modes)
-        if missing := sorted({mode.name for mode in modes_of(operator._words)} - dims.keys()):
-            raise RewriteError(
-                f"dims has no size for the mode {missing[0]!r}, on which the operator acts. "
-                "Add one."
-            )
         rows = prod(int(x) if isinstance(x, Integral) else length_hint(x) for x in dims.values())
         check_limit("terms", rows, "The number of rows of a matrix")
         if not sparse:
             check_limit("work", rows**2, "The number of entries of a matrix without sparse=True")
         self.labels = {name: _labels(name, self._modes.get(name), x) for name, x in dims.items()}
+        self.words = operator._on_bras(self.labels)._words
+        """Those of the operator, or as much of them as the matrix needs."""
+        if missing := sorted({mode.name for mode in modes_of(self.words)} - dims.keys()):
+            raise RewriteError(
+                f"dims has no size for the mode {missing[0]!r}, on which the operator acts. "
+                "Add one."
+            )
         self.shape = tuple(map(len, self.labels.values()))
         self.size = prod(self.shape)
         self._syllables = Memo(self._syllable)
@@ -149,7 +151,7 @@ def to_matrix(
     basis = Basis(operator, dims, sparse, fermion_order)
     shape = (basis.size, basis.size)
     scipy = require("scipy.sparse") if sparse else None
-    entries = [basis.entries(word, value) for word, value in operator._words.items()]
+    entries = [basis.entries(word, value) for word, value in basis.words.items()]
     nothing = np.zeros(0, dtype=int)
     rows, columns, values = (np.concatenate([nothing, *(x[k] for x in entries)]) for k in range(3))
     values = values if values.imag.any() else values.real.astype(float)

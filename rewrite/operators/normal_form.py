@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NoReturn, Self, TypeVar
 
 import sympy as sp
@@ -21,11 +21,12 @@ from rewrite.dispatch import Printable, as_operator
 from rewrite.engine.term_trees import Term
 from rewrite.errors import OperandError, RewriteError
 from rewrite.operators.numpy_functions import universal_function
+from rewrite.operators.postponed import Postponed
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
 from rewrite.runtime.garbage_collection import collecting_seldom
-from rewrite.states.basis_states import modes_of
+from rewrite.states.basis_states import Label, modes_of
 
 T = TypeVar("T", bound="NormalForm")
 
@@ -61,6 +62,7 @@ class NormalForm(Printable):
     __array_ufunc__ = universal_function
     _op_priority = 100.0  # A SymPy matrix on the left leaves the product to the operator.
     _chain: tuple[Self, Self] | None = None
+    _postponed: Postponed | None = None
     _summands = 1
     _from_floats = False
 
@@ -86,9 +88,30 @@ class NormalForm(Printable):
             words, merge(self._modes, other._modes), self._from_floats or other._from_floats
         )
 
+    def _later(self, postponed: Postponed) -> Self:
+        """An operator derived from this one, whose words are found when they are needed."""
+        operator = object.__new__(type(self))
+        operator.__dict__.update(
+            _postponed=postponed, _modes=self._modes, _from_floats=self._from_floats
+        )
+        return operator
+
+    @property
+    def _pending(self) -> Postponed | None:
+        """What stands for the words, until they have been found."""
+        return None if "_words" in self.__dict__ else self._postponed
+
+    def _on_bras(self, labels: Mapping[str, Sequence[Label]]) -> Self:
+        """An operator with the same elements on the bras that have these labels."""
+        pending = self._pending
+        return self._with(pending.on_bras(self._modes, labels)) if pending else self
+
     def _marked(self, from_floats: bool) -> Self:
         """The same operator, known to stem from floats if it was, or if they went in since."""
-        return self._of(self._words, self._modes, True) if from_floats else self
+        if not from_floats or self._from_floats:
+            return self
+        marked = self._of({}, self._modes, True)
+        return marked._later(self._pending) if self._pending else marked._with(self._words)
 
     def _map(self, function: Callable[[Word, Coefficient], Coefficient]) -> Self:
         """The operator with a function applied to each coefficient."""
@@ -113,7 +136,7 @@ class NormalForm(Printable):
 
     @lazy
     def _words(self) -> Terms:
-        return self._total._words
+        return self._postponed.whole() if self._postponed else self._total._words
 
     @lazy
     def _modes(self) -> Mapping[str, Mode]:
@@ -134,13 +157,16 @@ class NormalForm(Printable):
         """The sum of many operators, in time linear in their number."""
         alike: dict[Word, list[Coefficient]] = {}
         modes: dict[str, Mode] = {}
-        from_floats = False
+        from_floats, pending = False, []
         for summand in summands:
             operator = summand if isinstance(summand, NormalForm) else cls(summand)
             if type(operator._modes) is ModeTable and type(modes) is dict:
                 modes = ModeTable(modes)
             include(modes, operator._modes)
             from_floats |= operator._from_floats
+            if operator._postponed and operator._pending:
+                pending.append(operator._postponed)
+                continue
             for word, value in operator._words.items():
                 alike.setdefault(word, []).append(value)
         check_limit("terms", len(alike), "The number of terms of an operator")
@@ -148,7 +174,12 @@ class NormalForm(Printable):
             (w, x[0] if len(x) == 1 else reduced(Coefficient.sum(x), w.box))
             for w, x in alike.items()
         )
-        return cls._of({word: total for word, total in totals if total}, modes, from_floats)
+        known = cls._of({word: total for word, total in totals if total}, modes, from_floats)
+        return (
+            known._later(Postponed.sum([Postponed.of(known._words), *pending]))
+            if pending
+            else known
+        )
 
     def _add(self, other: NormalForm) -> Self:
         count = self._summands + other._summands
@@ -253,7 +284,7 @@ class NormalForm(Printable):
         return self._hash
 
     def __bool__(self) -> bool:
-        return bool(self._words)
+        return bool((self._pending and self._pending.is_surely_nonzero(self._modes)) or self._words)
 
     def __complex__(self) -> complex:
         if self.modes or not (value := self._scalar("A number")).is_number:

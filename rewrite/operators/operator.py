@@ -20,6 +20,7 @@ from rewrite.operators.parameters import require_symbol, substitute, taylor, wei
 from rewrite.operators.replaced_letters import rewritten
 from rewrite.operators.term_table import TermTable, coefficient, term_table
 from rewrite.operators.written_out import tree
+from rewrite.states.basis_states import by_name, label
 from rewrite.states.matrix_elements import element
 
 
@@ -57,7 +58,9 @@ class Operator(NormalForm):
         >>> boson("a").element({"a": 1}, {"a": 2})
         sqrt(2)
         """
-        return element(self._words, self._modes, bra, ket, fermion_order)
+        named = by_name(bra, self._modes)[0] if self._pending else {}
+        row = self._on_bras({k: [label(k, self._modes.get(k), x)] for k, x in named.items()})
+        return element(row._words, self._modes, bra, ket, fermion_order)
 
     def terms(self, basis: str | None = None) -> TermTable[Operator]:
         """The coefficient of each word, as a mapping between operators. An absent word gives 0.

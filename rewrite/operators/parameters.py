@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.products import Accumulator
+from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.rule_files import reload
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.near_misses import warn_of_values
@@ -34,6 +34,7 @@ from rewrite.operators.mistaken_arguments import (
     warn_of_twins,
 )
 from rewrite.operators.normal_form import NormalForm, T, relabelled
+from rewrite.operators.postponed import Postponed, makes_remote_zeros
 from rewrite.runtime.arguments import require_order
 
 
@@ -89,17 +90,18 @@ def _without_values(operator: NormalForm, given: Mapping[Any, Any]) -> set[sp.Ex
 
 def substitute(operator: T, mapping: Any) -> T:
     """The operator with values for parameters, those of its algebras included."""
-    values, from_floats = assignment(mapping, operator)
+    sketch = operator._with(operator._pending.sketch) if operator._pending else operator
+    values, from_floats = assignment(mapping, sketch)
     operator = operator._marked(from_floats)
     if operator._from_floats:
-        warn_of_values(((value, word.box) for word, value in operator._words.items()), values)
+        warn_of_values(((value, word.box) for word, value in sketch._words.items()), values)
     modes = {
         mode: new
         for mode in operator._modes.values()
         if (new := _reloaded(mode, values)) is not mode
     }
     if not modes:
-        return operator._map(lambda word, value: values(value, word.box))
+        return _with_values(operator, values)
     variables = {
         old: Coefficient.of(new)
         for mode, other in modes.items()
@@ -123,6 +125,16 @@ def substitute(operator: T, mapping: Any) -> T:
                 NormalForm(Scalar(values(relabelling(variables)(value), box))) * letters
             )
     return relabelled(operator.sum(summands), operator)._marked(operator._from_floats)
+
+
+def _with_values(operator: T, values: Assignment) -> T:
+    def whole(words: Terms) -> Terms:
+        return operator._with(words)._map(lambda word, value: values(value, word.box))._words
+
+    if operator._pending or makes_remote_zeros(operator._words, values):
+        source = operator._pending or Postponed.of(operator._words)
+        return operator._later(source.with_values(values, whole))
+    return operator._with(whole(operator._words))
 
 
 def _reloaded(mode: Mode, values: Assignment) -> Mode:

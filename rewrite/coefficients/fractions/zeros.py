@@ -222,7 +222,7 @@ def _by_independence(polynomial: Polynomial) -> Zeros:
     return _union([zeros_of(amplitude), *map(_where_all_vanish, meetings)])
 
 
-def _monomial_order(entry: tuple[Monomial, Polynomial]) -> object:
+def _monomial_order(entry: tuple[Monomial, Polynomial]) -> tuple[int, object]:
     return len(entry[1]), [(atom.key, k) for atom, k in entry[0]]
 
 
@@ -243,7 +243,7 @@ def _is_free_power(atom: Atom) -> TypeGuard[Exponential]:
 
 def _base_of(atom: Atom) -> sp.Expr | None:
     if _is_free_power(atom) or (isinstance(atom, Root) and atom.base.is_Symbol):
-        return atom.base  # type: ignore[attr-defined]
+        return atom.base
     return atom.expr if atom.expr.is_Symbol else None
 
 

@@ -15,6 +15,7 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.gauge_change import GaugedSeries
 from rewrite.perturbation.series.lie_series import LieSeries
+from rewrite.perturbation.series.off_resonance import OffResonanceSeries
 from rewrite.perturbation.series.power_series import Powers, Series, inverse_exponential, remembered
 from rewrite.perturbation.series.problem import Problem, Statement
 from rewrite.perturbation.series.wave_operator import WaveSeries
@@ -50,6 +51,7 @@ class Solution:
         self.problem, self.lag = Problem(statement), lag
         self.lie, self.wave = LieSeries(self.problem), WaveSeries(self.problem)
         self.gauged = GaugedSeries(self.wave, self.lie)
+        self._off_resonance = OffResonanceSeries(self.problem)
         self._terms = dict(enumerate(known, start=lag))
 
     def check(self, order: int) -> None:
@@ -64,6 +66,10 @@ class Solution:
         return self._terms[n]
 
     def _derived(self, n: int, last: bool) -> Operator:
+        postponed = self._off_resonance.postponed(n, lambda: self._whole(n, last)._words)
+        return self.problem.zero._later(postponed) if postponed else self._whole(n, last)
+
+    def _whole(self, n: int, last: bool) -> Operator:
         route = self.gauged.W if self.wave.applies(n) else self.lie.last if last else self.lie.W
         return route(n)
 

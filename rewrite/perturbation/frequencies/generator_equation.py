@@ -60,7 +60,11 @@ class Solver:
         """The solution for an amplitude of 1."""
 
     def _kernel(self, transition: Transition) -> Coefficient:
-        return inverse(transition.detuning).scaled(self._residue)
+        return self.kernel_of(transition.detuning)
+
+    def kernel_of(self, detuning: Coefficient) -> Coefficient:
+        """The solution of the shipped rules for an amplitude of 1."""
+        return inverse(detuning).scaled(self._residue)
 
     def solve(self, P: list[tuple[Transition, Coefficient]], like: Operator) -> Operator:
         """The S for amplitudes that have no resonance, on the modes of `like`."""

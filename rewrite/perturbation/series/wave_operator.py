@@ -24,6 +24,7 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
+from rewrite.runtime.caching import Memo
 
 _FEW_MODES = 3
 
@@ -51,13 +52,12 @@ class WaveSeries:
         )
         self._steps = remembered(lambda start, j: list(self._steps_from(start, j)))
         self.reached = remembered(self._reach)
-        self.resonant = remembered(
-            lambda n: [x for x in self.reached(n) if not x.is_diagonal and x.resonance]
-        )
+        self.resonant = remembered(lambda n: [x for x in self.reached(n) if self._is_resonant(x)])
         self.applies = remembered(self._applies)
         self._factorings = remembered(self._factor_out)
         self._omega = remembered(self._wave)
         self._B = remembered(self._bloch)
+        self._kernels = Memo(self._kernel, 1 << 18)
         self._factors: dict[int, Coefficient] = {}
 
     def B(self, n: int) -> Operator:
@@ -72,8 +72,17 @@ class WaveSeries:
         return (
             self.applies(n - 1)
             and (not self._V(n) or _is_compact([self.problem.H(j) for j in range(1, n + 1)]))
-            and all(map(self.problem.keeps_only_resonance, self.reached(n)))
+            and all(map(self._serves, self.reached(n)))
         )
+
+    def _is_resonant(self, transition: Transition) -> bool:
+        return not transition.is_diagonal and bool(transition.resonance)
+
+    def _serves(self, transition: Transition) -> bool:
+        return self.problem.keeps_only_resonance(transition)
+
+    def _kernel(self, transition: Transition) -> Coefficient:
+        return self.problem.solver.kernels[transition]
 
     def _steps_from(self, start: Transition, j: int) -> Iterator[_Step]:
         index = self._V_by_bra(j)
@@ -137,7 +146,7 @@ class WaveSeries:
         """The amplitude of a transition in Ω_n. The kernel is 0 on resonant elements."""
         if transition.is_diagonal:
             return ZERO if n else ONE
-        if not (kernel := self.problem.solver.kernels[transition]):
+        if not (kernel := self._kernels[transition]):
             return ZERO
         amplitude = kernel * (self._source(n, transition) - self._feedback(n, transition))
         is_long = len(amplitude) > FEW_FRACTIONS
