@@ -94,14 +94,12 @@ class Basis:
                     labels[variable.expr] = column.reshape(-1, *[1] * (len(self.shape) - axis - 1))
         evaluator = Evaluator(value)
         require_values(evaluator.symbols, _REMEDY)
-        columns, values = columns.ravel(), np.ravel(amplitudes * evaluator(labels))
-        signs = self._signs(self._order, word, columns)
-        if self._rival and np.any(
-            (signs != self._signs(self._rival, word, columns)) & (values != 0)
-        ):
+        kets, values = columns.ravel(), np.ravel(amplitudes * evaluator(labels))
+        signs = self._signs(self._order, word, kets)
+        if self._rival and np.any((signs != self._signs(self._rival, word, kets)) & (values != 0)):
             self._order.warn_of(self._rival, "the order of dims")
             self._rival = None
-        return rows.ravel(), columns, values * signs
+        return rows.ravel(), kets, values * signs
 
     def _signs(self, order: FermionOrder, word: Word, columns: Array) -> Array:
         """The sign that a word gains on each of some kets."""

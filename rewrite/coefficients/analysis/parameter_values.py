@@ -13,6 +13,7 @@ from itertools import takewhile
 
 import sympy as sp
 
+from rewrite.coefficients.analysis.calculus import sympy_derivative
 from rewrite.coefficients.analysis.poles import polar_and_rest, without_poles_on_any_label
 from rewrite.coefficients.analysis.taylor import NoSeriesError, taylor_coefficients
 from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, union, vanishes
@@ -21,6 +22,11 @@ from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.inverses import denominators, zero_indicator
 from rewrite.coefficients.loci.locus import EVERYWHERE, Box, Locus, is_inhabited, meet
 from rewrite.coefficients.polynomials.atoms import Atom, Pole, Variable
+from rewrite.coefficients.polynomials.parameter_symbols import (
+    is_symbol,
+    stand_ins,
+    symbols_of,
+)
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.sizes import check_values
 from rewrite.coefficients.reduction import reduced
@@ -38,7 +44,7 @@ class Assignment:
 
     def __init__(self, values: Mapping[sp.Basic, sp.Basic]) -> None:
         self.values = dict(values)
-        self._only_symbols = all(isinstance(key, sp.Symbol) for key in values)
+        self._only_symbols = all(map(is_symbol, values))
         self._substitution = Substitution(self._image)
         self._gained = Memo(self._gained_zeros)
         self._new_zeros = Memo(self._find_new_zeros)
@@ -47,13 +53,24 @@ class Assignment:
         """A SymPy expression with the values put in."""
         if expr.is_Symbol:
             return self.values.get(expr, expr)
-        if self._only_symbols and expr.free_symbols.isdisjoint(self.values):
+        if self._only_symbols and symbols_of(expr).isdisjoint(self.values):
             return expr
-        calls = {key: value for key, value in self.values.items() if not key.is_Symbol}
-        symbols = {key: value for key, value in self.values.items() if key.is_Symbol}
+        calls = {key: value for key, value in self.values.items() if not is_symbol(key)}
+        symbols = {
+            key: value for key, value in self.values.items() if isinstance(key, sp.Symbol | sp.Idx)
+        }
         check_values(expr, symbols)
         # Functions go first, so that a derivative is taken before its variable gets a value.
-        return expr.subs(calls).doit().subs(symbols, simultaneous=True).doit()
+        expr = expr.subs(calls).doit()
+        hidden = stand_ins(expr)
+        symbols |= {symbol: self._member(x) for x, symbol in hidden.items()}
+        return expr.xreplace(hidden).subs(symbols, simultaneous=True).doit()
+
+    def _member(self, x: sp.Expr) -> sp.Expr:
+        """The value of J[i, j], or else the member that the values of its indices pick."""
+        if x not in self.values and isinstance(x, sp.Indexed):
+            x = x.base[tuple(map(self.expression, x.indices))]
+        return self.values.get(x, x)
 
     def _image(self, atom: Atom) -> Coefficient | None:
         if isinstance(atom, Variable) or (expr := self.expression(atom.expr)) == atom.expr:
@@ -139,14 +156,14 @@ class Assignment:
     def _limit(self, polar: Coefficient, factor: Factor, box: Box) -> Coefficient | None:
         """The value where a factor vanishes, if functions cancel its pole, as in sin(x)/x."""
         f = factor_to_sympy(factor)
-        symbols = sorted(f.free_symbols & self.values.keys(), key=str)
-        functions = [atom.expr for atom in polar.atoms if not atom.expr.is_Symbol]
+        symbols = sorted(symbols_of(f) & self.values.keys(), key=str)
+        functions = [atom.expr for atom in polar.atoms if not is_symbol(atom.expr)]
         if not any(x.has(*symbols) for x in functions) or any(x.has(*_JUMPS) for x in functions):
             return None
         roots = [
             (x, sp.expand(x - f / slope))
             for x in symbols
-            if (slope := f.diff(x)).is_Rational and slope
+            if (slope := sympy_derivative(f, x)).is_Rational and slope
         ]
         if len(symbols) == 1 and self.values[symbols[0]].is_number:
             roots = [(symbols[0], self.values[symbols[0]])]
