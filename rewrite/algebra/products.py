@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
+from rewrite.algebra.matrix_units import dense_product
 from rewrite.algebra.words import Word, word_adjoint, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
@@ -20,7 +21,7 @@ Wanted: TypeAlias = Callable[[Word], Coefficient] | None
 _Modes: TypeAlias = frozenset[Hashable]
 
 _ODD = "odd"
-_MANY_TERMS = 1000
+_FEW_ENTRIES, _MANY_TERMS = 16, 1000
 
 
 class Accumulator:
@@ -55,6 +56,8 @@ class Accumulator:
 
     def add_products(self, left: Terms, right: Terms) -> None:
         """Add the product of two sums. Words that meet on different levels are never paired."""
+        if self._add_dense(left, right, commutator=False):
+            return
         index = LabelIndex(right.items(), lambda x: x[0].bra) if len(left) > FEW else None
         if len(left) * len(right) > _MANY_TERMS:
             pairs = (len(index.places(u.ket)) if index else len(right) for u in left)
@@ -66,6 +69,8 @@ class Accumulator:
 
     def add_commutator(self, left: Parts, right: Parts) -> None:
         """Add [left, right]. Pairs of terms that cannot fail to commute are never visited."""
+        if self._add_dense(left.terms, right.terms, commutator=True):
+            return
         for u, c, moved, touched in left.parts:
             if right.by_bra and u.bra and u.ket and self._add_by_level(u, c, moved, touched, right):
                 continue
@@ -77,6 +82,14 @@ class Accumulator:
                 self.add_product(u, c, v, d)
                 self.add_product(v, d, u, minus_c)
             self._check_size()
+
+    def _add_dense(self, left: Terms, right: Terms, commutator: bool) -> bool:
+        """Add the product or the commutator, and say so, if FLINT's matrices can give it."""
+        is_long = min(len(left), len(right)) > _FEW_ENTRIES
+        product = dense_product(left, right, commutator) if is_long else None
+        for word, value in (product or {}).items():
+            self.add(word, value * self._wanted(word) if self._wanted else value)
+        return product is not None
 
     def _add_by_level(
         self, u: Word, c: Coefficient, moved: _Modes, touched: _Modes, right: Parts
@@ -122,6 +135,7 @@ class Parts:
     """A sum taken apart into local terms, with an index of them by mode."""
 
     def __init__(self, terms: Terms) -> None:
+        self.terms = terms
         self.parts: list[_Part] = []
         self.moving: dict[Hashable, list[int]] = {}
         self.touching: dict[Hashable, list[int]] = {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial, reduce
-from itertools import groupby, product
+from itertools import groupby
 from operator import mul
 from typing import Any
 
@@ -13,7 +13,9 @@ from sympy.physics.quantum import Operator as QuantumOperator
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
 
+from rewrite.algebra.matrix_units import matrix_units
 from rewrite.algebra.rule_files import load_rules
+from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients.scalar_from_sympy import nesting
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import ladder, qubit
@@ -49,15 +51,19 @@ def read(expr: Any, matrix_mode: str = "levels") -> Operator:
     if expr.rows == 1:
         return read(expr[0])
     s = load_rules("transitions", levels=expr.rows).operators(matrix_mode).s
-    names = _names(sp.Tuple(*expr))
-    entries = {
-        k: _read(expr[k], names) for k in product(range(expr.rows), repeat=2) if expr[k] != 0
-    }
-    if any(matrix_mode in entry.modes for entry in entries.values()):
+    given = sorted(expr.todok().items())
+    names = _names(sp.Tuple(*(x for _, x in given if not x.is_commutative)))
+    entries = {k: _read(x, names) for k, x in given}
+    if any(matrix_mode in entry.modes for entry in entries.values() if entry._modes):
         raise RewriteError(
             f"An entry of the matrix has a mode {matrix_mode!r}. Pass another matrix_mode."
         )
-    return Operator.sum(entry * s[k] for k, entry in entries.items())
+    units = matrix_units(s._mode)
+    if not units or any(entry._modes for entry in entries.values()):
+        return Operator.sum(entry * s[k] for k, entry in entries.items())
+    words = units.terms({k: entry._words[IDENTITY] for k, entry in entries.items() if entry})
+    from_floats = any(entry._from_floats for entry in entries.values())
+    return Operator._of(words, {matrix_mode: s._mode}, from_floats)
 
 
 def _names(expr: sp.Basic) -> Names:

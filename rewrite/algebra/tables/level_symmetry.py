@@ -41,7 +41,8 @@ class LevelSymmetry:
         assert self.variable.labels
         labels = self.variable.labels
         self.size = len(labels.levels)
-        self._families = {x.name: x for x in algebra.generators if isinstance(x, Generator)}
+        self.families = [x for x in algebra.generators if isinstance(x, Generator)]
+        self._families = {x.name: x for x in self.families}
         self.members: Memo[tuple[str, tuple[int, ...]], Generator] = Memo(
             lambda key: self._families[key[0]].replace(indices=key[1]), _ENTRIES
         )

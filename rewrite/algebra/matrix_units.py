@@ -1,0 +1,156 @@
+"""Modes whose letters multiply as |μ⟩⟨ν| does, so that their operators are matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import fmpq
+
+from rewrite.algebra.exact_matrices import Entry, Matrix
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.tables.monomials import Letters
+from rewrite.algebra.words import IDENTITY, Syllable, Word
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.loci.locus import EVERYWHERE
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Parameter
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.reduction import reduced
+from rewrite.errors import RewriteError
+
+Scale = frozenset[tuple[Atom, int]]
+"""A product of powers of symbols."""
+
+_SPARSEST = 16
+"""With fewer than one entry in so many, a sum of words is the faster form."""
+_I, _NOUGHT = Polynomial.atom(IMAGINARY_UNIT), fmpq(0)
+
+
+class ScaledMatrix(NamedTuple):
+    """Numbers that share a factor, such as the g of g V."""
+
+    matrix: Matrix
+    scale: Scale
+
+
+class MatrixUnits:
+    """Takes the operators of one mode to matrices and back."""
+
+    def __init__(self, mode: Mode) -> None:
+        assert mode.tables.symmetry
+        self.mode, self._symmetry = mode, mode.tables.symmetry
+        self.size, self._level = self._symmetry.size, mode.variables[self._symmetry.variable]
+        self._name = self._symmetry.families[0].name
+
+    def _letters(self, i: int, j: int) -> Letters:
+        return (self._symmetry.members[self._name, (i, j)],)
+
+    def _follow_from_the_rules(self) -> bool:
+        """Ask the tables about each pattern of indices. The symmetry gives all the others."""
+        tables, s, level = self.mode.tables, self._letters, self._symmetry.variable
+        motion, ground = tables.motions[s(0, 1)], {(): Coefficient.projector(level, _NOUGHT)}
+        apart = [x for x in ((0, 1), (0, 2), (2, 0), (2, 1), (2, 3)) if max(x) < self.size]
+        return (
+            tables.letters[s(0, 1)[0]] == {s(0, 1): ONE}
+            and list(motion.reached[level]) == [0]
+            and motion.images[level] == ONE
+            and tables.products[s(0, 1), s(1, 2)] == {s(0, 2): ONE}
+            and tables.products[s(0, 1), s(1, 0)] == ground
+            and not any(tables.products[s(0, 1), s(*x)] for x in apart)
+            and tables.adjoints[s(0, 1)] == {s(1, 0): ONE}
+        )
+
+    def word(self, i: int, j: int) -> Word:
+        """|i⟩⟨j| for two different levels."""
+        return Word((Syllable(self.mode, self._letters(i, j)),))
+
+    def is_dense(self, terms: Mapping[Word, Coefficient]) -> bool:
+        """Whether a sum has enough words to be worth a matrix."""
+        return len(terms) * _SPARSEST >= self.size**2
+
+    def read(self, terms: Mapping[Word, Coefficient]) -> ScaledMatrix | None:
+        """The matrix of a sum, if it is on this mode alone and is numbers with a common scale."""
+        entries: list[Entry] = []
+        scales: set[Scale] = set()
+        for place, polynomial in self._places(terms):
+            if polynomial is None or len(scales) > 1:
+                return None
+            if (number := polynomial.as_number()) is not None:
+                entries.append((*place, number, _NOUGHT))
+                scales.add(frozenset())
+                continue
+            for monomial, c in polynomial.monomials().items():
+                scales.add(scale := frozenset(x for x in monomial if x[0] is not IMAGINARY_UNIT))
+                is_real = len(scale) == len(monomial)
+                entries.append((*place, c, _NOUGHT) if is_real else (*place, _NOUGHT, c))
+        scale, *others = scales or [frozenset()]
+        if others or not all(isinstance(x, Parameter) and x.expr.is_Symbol for x, _ in scale):
+            return None
+        return ScaledMatrix(Matrix.of(self.size, entries), scale)
+
+    def _places(
+        self, terms: Mapping[Word, Coefficient]
+    ) -> Iterator[tuple[tuple[int, int], Polynomial | None]]:
+        """The summands of each entry. None stands for one that a matrix cannot hold."""
+        for word, value in terms.items():
+            if word is IDENTITY:
+                for locus, rational in value.pieces.items():
+                    if locus.variables - {self._level}:
+                        yield (0, 0), None
+                    levels = range(self.size) if locus is EVERYWHERE else locus.points.values()
+                    yield from (((int(k), int(k)), rational.polynomial) for k in levels)
+            elif len(word.syllables) == 1 and word.syllables[0].mode is self.mode:
+                yield word.syllables[0].letters[0].indices, value.polynomial  # type: ignore[attr-defined]
+            else:
+                yield (0, 0), None
+
+    def terms(self, entries: Mapping[tuple[int, int], Coefficient]) -> dict[Word, Coefficient]:
+        """The normal form of a matrix of scalars that are not zero."""
+        diagonal = Coefficient.sum(
+            Coefficient.projector(self._level, fmpq(i)) * x
+            for (i, j), x in entries.items()
+            if i == j
+        )
+        terms = {IDENTITY: diagonal} if (diagonal := reduced(diagonal)) else {}
+        return terms | {self.word(i, j): x for (i, j), x in entries.items() if i != j}
+
+    def write(self, matrix: Matrix, scale: Polynomial) -> dict[Word, Coefficient]:
+        """The normal form of a matrix times a monomial."""
+        imaginary = scale * _I
+        return self.terms(
+            {
+                (i, j): Coefficient.of(
+                    scale.scaled(x) + imaginary.scaled(y) if y else scale.scaled(x)
+                )
+                for i, j, x, y in matrix.entries
+            }
+        )
+
+
+@lru_cache(maxsize=1 << 10)
+def matrix_units(mode: Mode) -> MatrixUnits | None:
+    """The matrix units of a mode, if its rules make its letters such."""
+    symmetry = mode.tables.symmetry
+    if not symmetry or [len(x.shape) for x in symmetry.families] != [2] or mode.algebra.is_graded:
+        return None
+    units = MatrixUnits(mode)
+    try:
+        return units if units._follow_from_the_rules() else None
+    except RewriteError:  # A rule is missing, which matters only once a product needs it.
+        return None
+
+
+def dense_product(
+    left: Mapping[Word, Coefficient], right: Mapping[Word, Coefficient], commutator: bool
+) -> dict[Word, Coefficient] | None:
+    """The product or the commutator of two long sums, if both are dense matrices of numbers."""
+    word = next(word for word in left if word is not IDENTITY)
+    units = matrix_units(word.syllables[0].mode)
+    if not (units and units.is_dense(left) and units.is_dense(right)):
+        return None
+    if not ((A := units.read(left)) and (B := units.read(right))):
+        return None
+    product = A.matrix @ B.matrix
+    scale = Polynomial.monomial(tuple(A.scale)) * Polynomial.monomial(tuple(B.scale))
+    return units.write(product - B.matrix @ A.matrix if commutator else product, scale)
