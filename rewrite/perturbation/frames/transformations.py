@@ -15,11 +15,13 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.gauge_change import GaugedSeries
 from rewrite.perturbation.series.lie_series import LieSeries
+from rewrite.perturbation.series.matrix_series import MatrixSeries
 from rewrite.perturbation.series.off_resonance import OffResonanceSeries
 from rewrite.perturbation.series.power_series import Powers, Series, inverse_exponential, remembered
 from rewrite.perturbation.series.problem import Problem, Statement
 from rewrite.perturbation.series.wave_operator import WaveSeries
 from rewrite.pickling import PickledByAttributes
+from rewrite.runtime.caching import lazy
 
 
 class Transformation(Protocol):
@@ -56,7 +58,19 @@ class Solution:
 
     def check(self, order: int) -> None:
         """Check the Hamiltonian, as far as an order of the result needs it."""
-        self.problem.check(order + self.lag)
+        order += self.lag
+        self.problem.prepare(order)
+        matrices = self._in_matrices(order)
+        if not (matrices and matrices.is_hermitian(order)):
+            self.problem.check(order)
+
+    @lazy
+    def _matrices(self) -> MatrixSeries | None:
+        return MatrixSeries.of(self.problem)
+
+    def _in_matrices(self, n: int) -> MatrixSeries | None:
+        """The series in matrices, if it serves through order n."""
+        return self._matrices if n and self._matrices and self._matrices.applies(n) else None
 
     def term(self, n: int, last: bool = False) -> Operator:
         """Order n of the result."""
@@ -66,6 +80,8 @@ class Solution:
         return self._terms[n]
 
     def _derived(self, n: int, last: bool) -> Operator:
+        if matrices := self._in_matrices(n):
+            return matrices.W(n)
         postponed = self._off_resonance.postponed(n, lambda: self._whole(n, last)._words)
         return self.problem.zero._later(postponed) if postponed else self._whole(n, last)
 
@@ -74,10 +90,14 @@ class Solution:
         return route(n)
 
     def _divided(self, n: int) -> Iterable[Transition]:
+        if self._in_matrices(n):
+            return ()  # Its frequencies are numbers, which need no condition.
         return self.wave.reached(n) if self.wave.applies(n) else self.lie.divided(n)
 
     def generator(self, n: int) -> Operator:
         """Order n ≥ 1 of S."""
+        if matrices := self._in_matrices(n):
+            return matrices.S(n)
         return [self.lie.S(j) for j in range(1, n + 1)][-1]
 
     def conditions(self, order: int) -> set[Factor]:
