@@ -14,7 +14,7 @@ from itertools import islice, product
 from math import prod
 from operator import is_
 from sys import float_info
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
@@ -322,7 +322,8 @@ def _roots(coefficients: list[fmpq]) -> list[fmpq]:
     polynomial = fmpq_poly(coefficients)
     if polynomial.degree() <= 1:
         return [-coefficients[0] / coefficients[1]] if polynomial.degree() == 1 else []
-    parts = (root.real.mid().man_exp() for root, _ in polynomial.numer().complex_roots())
+    roots: list[Any] = polynomial.numer().complex_roots()
+    parts = (root.real.mid().man_exp() for root, _ in roots)
     return [mantissa * fmpq(2) ** int(exponent) for mantissa, exponent in parts]
 
 
