@@ -10,14 +10,12 @@ from flint import fmpq
 
 from rewrite.algebra.exact_matrices import Entry, Matrix
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.tables.monomials import Letters
 from rewrite.algebra.words import IDENTITY, Syllable, Word
-from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.loci.locus import EVERYWHERE
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Parameter
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
-from rewrite.errors import RewriteError
 
 Scale = frozenset[tuple[Atom, int]]
 """A product of powers of symbols."""
@@ -41,29 +39,10 @@ class MatrixUnits:
         assert mode.tables.symmetry
         self.mode, self._symmetry = mode, mode.tables.symmetry
         self.size, self._level = self._symmetry.size, mode.variables[self._symmetry.variable]
-        self._name = self._symmetry.families[0].name
-
-    def _letters(self, i: int, j: int) -> Letters:
-        return (self._symmetry.members[self._name, (i, j)],)
-
-    def _follow_from_the_rules(self) -> bool:
-        """Ask the tables about each pattern of indices. The symmetry gives all the others."""
-        tables, s, level = self.mode.tables, self._letters, self._symmetry.variable
-        motion, ground = tables.motions[s(0, 1)], {(): Coefficient.projector(level, _NOUGHT)}
-        apart = [x for x in ((0, 1), (0, 2), (2, 0), (2, 1), (2, 3)) if max(x) < self.size]
-        return (
-            tables.letters[s(0, 1)[0]] == {s(0, 1): ONE}
-            and list(motion.reached[level]) == [0]
-            and motion.images[level] == ONE
-            and tables.products[s(0, 1), s(1, 2)] == {s(0, 2): ONE}
-            and tables.products[s(0, 1), s(1, 0)] == ground
-            and not any(tables.products[s(0, 1), s(*x)] for x in apart)
-            and tables.adjoints[s(0, 1)] == {s(1, 0): ONE}
-        )
 
     def word(self, i: int, j: int) -> Word:
         """|i⟩⟨j| for two different levels."""
-        return Word((Syllable(self.mode, self._letters(i, j)),))
+        return Word((Syllable(self.mode, self._symmetry.unit(i, j)),))
 
     def is_dense(self, terms: Mapping[Word, Coefficient]) -> bool:
         """Whether a sum has enough words to be worth a matrix."""
@@ -131,14 +110,7 @@ class MatrixUnits:
 @lru_cache(maxsize=1 << 10)
 def matrix_units(mode: Mode) -> MatrixUnits | None:
     """The matrix units of a mode, if its rules make its letters such."""
-    symmetry = mode.tables.symmetry
-    if not symmetry or [len(x.shape) for x in symmetry.families] != [2] or mode.algebra.is_graded:
-        return None
-    units = MatrixUnits(mode)
-    try:
-        return units if units._follow_from_the_rules() else None
-    except RewriteError:  # A rule is missing, which matters only once a product needs it.
-        return None
+    return MatrixUnits(mode) if mode.tables.has_matrix_units else None
 
 
 def dense_product(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from functools import lru_cache
 from operator import attrgetter
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
@@ -80,6 +80,15 @@ class Syllable:
         return multiply(*self.letters).map_leaves(self.mode.bind)
 
 
+class _Unit(NamedTuple):
+    """A word as |bra⟩⟨ket| on one mode, times a word on the others."""
+
+    mode: Mode
+    bra: int
+    ket: int
+    rest: Word
+
+
 class Word:
     """Syllables in the order of their modes' names, interned. An absent mode costs nothing."""
 
@@ -129,6 +138,14 @@ class Word:
     def ket(self) -> Marks:
         """The labels that all its kets share."""
         return marks_of({v: x.as_number() for s in self.syllables for v, x in s.images.items()})
+
+    @lazy
+    def _unit(self) -> _Unit | None:
+        for k, x in enumerate(self.syllables):
+            if x.mode.tables.has_matrix_units:
+                bra, ket = x.letters[0].indices  # type: ignore[attr-defined]
+                return _Unit(x.mode, bra, ket, Word(self.syllables[:k] + self.syllables[k + 1 :]))
+        return None
 
     def shift(self, value: Coefficient) -> Coefficient:
         """The c′ in w c = c′ w."""
@@ -185,6 +202,18 @@ def _syllable_product(left: Syllable, right: Syllable) -> _Syllables:
     return _on_mode(left.mode, left.mode.tables.products[left.letters, right.letters])
 
 
+@lru_cache(maxsize=1 << 15)
+def _unit_product(mode: Mode, bra: int, ket: int, left: Word, right: Word) -> Expansion:
+    """|bra⟩⟨μ| left · |μ⟩⟨ket| right, which is the same for all μ."""
+    assert mode.tables.symmetry
+    letter = mode.tables.letters[mode.tables.symmetry.unit(bra, ket)[0]]
+    return [
+        (c * d, Word(tuple(sorted(word.syllables + unit, key=_name))))
+        for c, word in word_product(left, right)
+        for d, unit in _on_mode(mode, letter)
+    ]
+
+
 def _word_product(left: Word, right: Word) -> Expansion:
     """Move each right syllable to its mode, as `rules/modes.py` says, and look up each pair."""
     mine, start, odd = left.syllables, 0, False
@@ -210,8 +239,11 @@ _LONGEST_CACHED = 32
 
 def word_product(left: Word, right: Word) -> Expansion:
     """The product of two words in normal form."""
-    cached = len(left.syllables) + len(right.syllables) <= _LONGEST_CACHED
-    return (_short_word_product if cached else _word_product)(left, right)
+    if len(left.syllables) + len(right.syllables) > _LONGEST_CACHED:
+        return _word_product(left, right)
+    if (u := left._unit) and (v := right._unit) and u.mode is v.mode:
+        return _unit_product(u.mode, u.bra, v.ket, u.rest, v.rest) if u.ket == v.bra else []
+    return _short_word_product(left, right)
 
 
 @lru_cache(maxsize=1 << 12)

@@ -64,6 +64,10 @@ class LevelSymmetry:
         )
         return LevelSymmetry(algebra) if is_symmetric else None
 
+    def unit(self, i: int, j: int) -> Letters:
+        """The letter with two indices, in an algebra whose one family has two."""
+        return (self.members[self.families[0].name, (i, j)],)
+
     def pattern(self, letters: Letters) -> tuple[Letters, Renaming] | None:
         """The same letters on the levels 0, 1, …, and the way back. None if they are on those."""
         places: dict[int, int] = {}

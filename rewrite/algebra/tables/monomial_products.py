@@ -8,6 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import lru_cache, reduce
 
+from flint import fmpq
+
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.tables.label_shifts import Motion
 from rewrite.algebra.tables.level_symmetry import Combination, LevelSymmetry
@@ -33,7 +35,7 @@ from rewrite.engine.term_trees import (
     summands,
 )
 from rewrite.errors import RewriteError
-from rewrite.runtime.caching import Memo
+from rewrite.runtime.caching import Memo, lazy
 
 _ENTRIES = 1 << 15
 
@@ -54,6 +56,29 @@ class Tables:
             lambda window: algebra(multiply(*window[0], *window[1])), _ENTRIES
         )
         self._is_finite = any(variable.is_finite for variable in algebra.variables)
+
+    @lazy
+    def has_matrix_units(self) -> bool:
+        """Whether the letters are |μ⟩⟨ν|. One case of each pattern of indices tells."""
+        symmetry = self.symmetry
+        if not symmetry or [len(x.shape) for x in symmetry.families] != [2]:
+            return False
+        s, level = symmetry.unit, symmetry.variable
+        ground = {(): Coefficient.projector(level, fmpq(0))}
+        apart = [x for x in ((0, 1), (0, 2), (2, 0), (2, 1), (2, 3)) if max(x) < symmetry.size]
+        try:
+            return (
+                not self.algebra.is_graded
+                and self.letters[s(0, 1)[0]] == {s(0, 1): ONE}
+                and list(self.motions[s(0, 1)].reached[level]) == [0]
+                and self.motions[s(0, 1)].images[level] == ONE
+                and self.products[s(0, 1), s(1, 2)] == {s(0, 2): ONE}
+                and self.products[s(0, 1), s(1, 0)] == self.letters[s(0, 0)[0]] == ground
+                and not any(self.products[s(0, 1), s(*x)] for x in apart)
+                and self.adjoints[s(0, 1)] == {s(1, 0): ONE}
+            )
+        except RewriteError:  # A rule is missing, which matters only once a product needs it.
+            return False
 
     def evaluate(self, value: Term) -> Combination:
         """The normal form of a term in the letters of this algebra."""
