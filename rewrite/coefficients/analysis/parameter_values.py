@@ -31,7 +31,7 @@ from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.sizes import check_values
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
-from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
+from rewrite.coefficients.scalar_to_sympy import factor_to_sympy, fraction_to_sympy
 from rewrite.coefficients.substitution import Substitution, pole
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.runtime.caching import Memo
@@ -196,10 +196,7 @@ class Assignment:
         parts = above.split(lambda atom: not isinstance(atom, Variable)).values()
         content = reduce(Polynomial.gcd, parts)
         # The digest keeps the poles of different fractions from cancelling each other.
-        terms = sorted(
-            ([(x.key, x.root, k) for x, k in m], str(c)) for m, c in above.monomials().items()
-        )
-        text = f"{sorted(map(factor_key, below))}{terms}"
-        digest = blake2b(text.encode(), digest_size=6).hexdigest()
+        # Stored operators hold it, so the text that it digests must stay as it is.
+        digest = blake2b(str(fraction_to_sympy(below, above)).encode(), digest_size=6).hexdigest()
         variables = Rational({below: above}).variables
         return Coefficient.of(content) * pole(f"{cause} [{digest}]", variables)
