@@ -15,8 +15,7 @@ from rewrite.algebra.declaration import Algebra, diagonal
 from rewrite.algebra.plain_rewriting import explain, normalize
 from rewrite.algebra.rule_files import load_rules
 from rewrite.constructors import boson, fermion, pauli, projector, q_boson, shift, spin, transitions
-from rewrite.conversions.on_first_use import from_sympy
-from rewrite.conversions.openfermion import from_openfermion
+from rewrite.conversions.on_first_use import from_openfermion, from_sympy
 from rewrite.engine import strategies, wild
 from rewrite.engine.generators import Generator
 from rewrite.engine.rule_sets import RuleSet

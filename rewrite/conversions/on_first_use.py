@@ -1,6 +1,6 @@
 """Registers the conversions, each of which imports its library on first use."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -42,3 +42,11 @@ def from_sympy(expr: Any, *, matrix_mode: str = "levels") -> Operator:
     """
     operator: Operator = _deferred("conversions.from_sympy", "read")(expr, matrix_mode)
     return operator
+
+
+def from_openfermion(
+    operator: Any, modes: Sequence[str] | Mapping[Any, Any] | None = None
+) -> Operator:
+    """An OpenFermion operator. Index k is the mode `modes[k]`, by default "ck", "ak" or "qk"."""
+    result: Operator = _deferred("conversions.openfermion", "from_openfermion")(operator, modes)
+    return result
