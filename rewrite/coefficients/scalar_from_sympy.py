@@ -6,6 +6,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, reduce
+from math import isfinite, ldexp
 from numbers import Complex, Integral, Real
 from numbers import Rational as RationalNumber
 from operator import mul
@@ -40,6 +41,8 @@ _HIGHEST_ROOT_OF_UNITY = 2000
 def from_number(number: complex | Decimal) -> Coefficient:
     """A Python or NumPy number. A float is the decimal that it prints as."""
     of = Coefficient.of
+    if type(number) is float and isfinite(number):
+        return of(fmpq(*Decimal(repr(number)).as_integer_ratio()))
     if isinstance(number, Integral):
         return of(int(number))
     if isinstance(number, Complex) and not isinstance(number, Real):
@@ -90,6 +93,9 @@ def nesting(expr: sp.Basic) -> int:
 
 def _read(expr: sp.Expr) -> Coefficient:
     if expr.is_Float:
+        negative, mantissa, exponent, bits = expr._mpf_
+        if bits <= expr._prec == 53 and abs(exponent) < 900:  # A double, read without SymPy's help.
+            return from_number(ldexp(int(-mantissa if negative else mantissa), exponent))
         expr = exact(expr)
     if expr.is_Rational:
         return Coefficient.of(fmpq(expr.p, expr.q))
