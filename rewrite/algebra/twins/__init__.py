@@ -1,0 +1,1 @@
+"""Twins of a mode with a declared basis: the same operators, with a Pauli string as one term."""
