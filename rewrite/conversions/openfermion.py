@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rewrite.algebra.twins.derivation import plain_mode
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from math import prod
@@ -53,7 +54,7 @@ def from_openfermion(
 
 def to_openfermion(operator: Operator, modes: Iterable[Any] | None) -> Any:
     """The operator in normal order, or in Pauli strings. Exact numbers become floats."""
-    used = modes_of(operator._words)
+    used = set(map(plain_mode, modes_of(operator._terms)))
     kinds = {kind_of(mode) for mode in used or operator._modes.values()} or {"fermion"}
     if len(kinds) != 1 or (kind := kinds.pop()) is None:
         names = ", ".join(sorted(map(repr, used)))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from rewrite.algebra.twins.derivation import plain_mode
+from rewrite.algebra.twins.spelling import Spelling, plain, twins_in
 from collections.abc import Mapping
 from itertools import product
 from math import prod
@@ -72,11 +74,15 @@ class Entry(NamedTuple):
 
 def expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
     """The coefficient of each product of letters and projectors, in a fixed order."""
+    return _expand(plain(words, basis), basis)
+
+
+def _expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
     alike: dict[Term, list[Coefficient]] = {}
     boxes: dict[Term, Box] = {}
     for word, value in words.items():
         for levels, part in by_levels(value, word.box):
-            local = [(s.mode, multiply(*s.letters)) for s in word.syllables]
+            local = [(plain_mode(s.mode), multiply(*s.letters)) for s in word.syllables]
             local += [(v.owner, v.owner.algebra.projector(int(x.p))) for v, x in levels]
             local.sort(key=lambda entry: entry[0].name)
             for choice in product(*(_in_basis(mode, letters, basis) for mode, letters in local)):
@@ -94,12 +100,19 @@ def expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
 
 def shortest(operator: NormalForm) -> dict[Term, Entry]:
     """The expansion in the basis that makes it shortest. A long one is not tried in other bases."""
-    plain = expand(operator._words, None)
-    is_short = _length(plain) <= _LONGEST_COMPARED and all(
-        len(factors(x)) <= _MOST_LETTERS for x in plain
+    terms = operator._terms
+    held = _expand(terms, None)
+    if twins := twins_in(terms):
+        if len(terms) == 1 or Spelling(terms).cost(twins) > _LONGEST_COMPARED:
+            return held
+        candidates = [expand(operator._words, None), held]
+    else:
+        candidates = [held]
+    is_short = _length(candidates[0]) <= _LONGEST_COMPARED and all(
+        len(factors(x)) <= _MOST_LETTERS for x in candidates[0]
     )
-    others = (expand(operator._words, name) for name in basis_names(operator._modes) if is_short)
-    return min([plain, *others], key=_length)
+    candidates += [expand(terms, name) for name in basis_names(operator._modes) if is_short]
+    return min(candidates, key=_length)
 
 
 def _length(terms: dict[Term, Entry]) -> int:

@@ -23,7 +23,7 @@ _MOST_MODES_NAMED = 6
 
 
 def _size(operator: Operator) -> int:
-    return sum(value.size for value in operator._words.values())
+    return sum(value.size for value in operator._terms.values())
 
 
 @prints(Operator)
@@ -36,17 +36,17 @@ def _operator(
     summarize: bool = False,
 ) -> str:
     if summarize and _size(operator) > _LARGEST_SHOWN:
-        fractions = sum(map(len, operator._words.values()))
+        fractions = sum(map(len, operator._terms.values()))
         modes = operator.modes
         where = ", ".join(modes) if len(modes) <= _MOST_MODES_NAMED else f"{len(modes):,} modes"
         return notation.words(
-            f"Operator({len(operator._words):,} words and {fractions:,} fractions "
+            f"Operator({len(operator._terms):,} words and {fractions:,} fractions "
             f"on {where or 'no mode'}; print() shows all)"
         )
     require_basis(operator, basis)
     warn_of_twins((names or {}).values(), operator)
     summands = []
-    for word, entry in (expand(operator._words, basis) if basis else shortest(operator)).items():
+    for word, entry in (expand(operator._terms, basis) if basis else shortest(operator)).items():
         factor = _with_names(to_sympy(*entry), names or {})
         summands.append(
             notation.scalar(factor)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from rewrite.algebra.twins.derivation import is_twin
+from rewrite.algebra.twins.spelling import Level, Unit, respelled
+from rewrite.coefficients.scalar_to_sympy import to_sympy
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -81,7 +84,11 @@ def _overlap(bra: Label, ket: Label) -> sp.Expr:
 
 
 @lru_cache(maxsize=1 << 12)
-def amplitude(syllable: Syllable, bra: Label, ket: Label) -> sp.Expr:
+def amplitude(syllable: Unit, bra: Label, ket: Label) -> sp.Expr:
     """⟨bra| syllable |ket⟩ on one mode."""
+    if isinstance(syllable, Level):
+        return _overlap(bra, ket) * _overlap(bra, (sp.Integer(syllable.level),))
+    if is_twin(syllable.mode):
+        return sp.Add(*(to_sympy(c) * amplitude(x, bra, ket) for c, (x,) in respelled(syllable)))
     images = act(syllable.mode, syllable.letters, ket).items()
     return sp.Add(*(overlap * x for image, x in images if (overlap := _overlap(bra, image)) != 0))
