@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from rewrite.algebra.twins.derivation import plain_mode
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from math import prod
@@ -11,6 +10,7 @@ from typing import Any
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.rule_files import load_rules
+from rewrite.algebra.twins.derivation import plain_mode
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import kind_of, ladder, qubit
 from rewrite.engine.generators import generator_of

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, overload
 
 from rewrite.algebra.products import Accumulator, Wanted
+from rewrite.algebra.twins import arithmetic
 from rewrite.engine.term_trees import Anticommutator, Commutator, Term
 from rewrite.operators.operator import Operator
 from rewrite.runtime.garbage_collection import collecting_seldom
@@ -16,21 +17,29 @@ Pairs = Iterable[tuple[Operator, Operator]]
 @collecting_seldom()
 def sum_of_commutators(pairs: Pairs, wanted: Wanted = None) -> Operator:
     """Σ [A, B], or only its `wanted` elements."""
-    total, result = Accumulator(wanted), Operator._of({}, {})
+    total, result, spelled = Accumulator(wanted), Operator._of({}, {}), []
     for A, B in pairs:
         result = A._with({}, result)._with({}, B)
-        total.add_commutator(A._parts, B._parts)
-    return result._with(total.result())
+        if wanted is None and (A._is_spelled or B._is_spelled):
+            spelled.append(A._with_terms(arithmetic.commutator(A._terms, B._terms), B))
+        else:
+            total.add_commutator(A._parts, B._parts)
+    result = result._with(total.result())
+    return Operator.sum([result, *spelled]) if spelled else result
 
 
 @collecting_seldom()
 def sum_of_products(pairs: Pairs, wanted: Wanted = None) -> Operator:
     """Σ A B, or only its `wanted` elements."""
-    total, result = Accumulator(wanted), Operator._of({}, {})
+    total, result, spelled = Accumulator(wanted), Operator._of({}, {}), []
     for A, B in pairs:
         result = A._with({}, result)._with({}, B)
-        total.add_products(A._words, B._words)
-    return result._with(total.result())
+        if wanted is None and (A._is_spelled or B._is_spelled):
+            spelled.append(A * B)
+        else:
+            total.add_products(A._words, B._words)
+    result = result._with(total.result())
+    return Operator.sum([result, *spelled]) if spelled else result
 
 
 @overload
@@ -47,7 +56,10 @@ def commutator(A: Any, B: Any) -> Operator | Term:
     """
     if isinstance(A, Term) or isinstance(B, Term):
         return Commutator(A, B)
-    return sum_of_commutators([(Operator(A), Operator(B))])
+    left, right = Operator(A), Operator(B)
+    if factors := left._spelled_beside(right):
+        return left._with_terms(arithmetic.commutator(*factors), right)
+    return sum_of_commutators([(left, right)])
 
 
 @overload
@@ -64,4 +76,6 @@ def anticommutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Anticommutator(A, B)
     A, B = Operator(A), Operator(B)
-    return sum_of_products([(A, B), (B, A)])
+    return (
+        Operator.sum([A * B, B * A]) if A._spelled_beside(B) else sum_of_products([(A, B), (B, A)])
+    )

@@ -10,6 +10,9 @@ import sympy as sp
 from rewrite.algebra.modes import Mode, ModeTable, include, labels_of, merge
 from rewrite.algebra.powers import check_power
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
+from rewrite.algebra.twins import arithmetic
+from rewrite.algebra.twins.derivation import has_twin, is_twin
+from rewrite.algebra.twins.spelling import plain, shortened, twins_in
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.near_misses import apply_noting_floats
@@ -32,6 +35,8 @@ T = TypeVar("T", bound="NormalForm")
 
 _EAGER_SUMMANDS = 16
 """A longer chain of `+` is added up when it is first used, so that `sum()` takes linear time."""
+_FEW_QUBITS, _FEW_PAIRS, _GAIN = 3, 16, 2
+"""A product beyond these is spelled in Pauli letters, if that divides its cost by the gain."""
 
 
 class NotSympyError(RewriteError, sp.SympifyError):  # type: ignore[misc]
@@ -65,6 +70,8 @@ class NormalForm(Printable):
     _postponed: Postponed | None = None
     _summands = 1
     _from_floats = False
+    _is_spelled = False
+    """Whether `_terms` may be on twins. `_words` never is, and is then built on demand."""
 
     def __new__(cls, value: Any = 0) -> Self:
         """The normal form of a value."""
@@ -80,6 +87,24 @@ class NormalForm(Printable):
         operator = object.__new__(cls)
         operator.__dict__.update(_words=words, _modes=modes, _from_floats=from_floats)
         return operator
+
+    @classmethod
+    def _holding(cls, terms: Terms, modes: Mapping[str, Mode], from_floats: bool = False) -> Self:
+        """The same as `_of`, for a normal form that may be spelled on the twins of its modes."""
+        if not any(is_twin(x.mode) for word in terms for x in word.syllables):
+            return cls._of(terms, modes, from_floats)
+        operator = object.__new__(cls)
+        operator.__dict__.update(
+            _terms=terms, _modes=modes, _from_floats=from_floats, _is_spelled=True
+        )
+        return operator
+
+    def _with_terms(self, terms: Terms, other: NormalForm | None = None) -> Self:
+        """The same as `_with`, for a normal form made from `_terms`."""
+        if other is None and not self._is_spelled:
+            return self._with(terms)
+        like = self._with({}, other)
+        return self._holding(terms, like._modes, like._from_floats)
 
     def _with(self, words: Terms, other: NormalForm | None = None) -> Self:
         """An operator derived from this one, and perhaps from another."""
@@ -111,7 +136,9 @@ class NormalForm(Printable):
         if not from_floats or self._from_floats:
             return self
         marked = self._of({}, self._modes, True)
-        return marked._later(self._pending) if self._pending else marked._with(self._words)
+        return (
+            marked._later(self._pending) if self._pending else self._with_terms(self._terms, marked)
+        )
 
     def _map(self, function: Callable[[Word, Coefficient], Coefficient]) -> Self:
         """The operator with a function applied to each coefficient."""
@@ -119,6 +146,13 @@ class NormalForm(Printable):
         for word, value in self._words.items():
             total.add(word, function(word, value))
         return self._with(total.result())
+
+    def _map_linear(self, function: Callable[[Word, Coefficient], Coefficient]) -> Self:
+        """The same as `_map`, for a linear function that does not tell levels apart."""
+        total = Accumulator()
+        for word, value in self._terms.items():
+            total.add(word, function(word, value))
+        return self._with_terms(total.result())
 
     @lazy
     def _total(self) -> NormalForm:
@@ -136,7 +170,32 @@ class NormalForm(Printable):
 
     @lazy
     def _words(self) -> Terms:
+        if self._is_spelled:
+            return plain(self._terms)
         return self._postponed.whole() if self._postponed else self._total._words
+
+    @lazy
+    def _terms(self) -> Terms:
+        """The normal form as it is held, plain or spelled."""
+        return self._total._terms if self._is_spelled else self._words
+
+    @lazy
+    def _shortened(self) -> Terms:
+        return shortened(self._terms)
+
+    def _spelled_beside(self, other: NormalForm) -> tuple[Terms, Terms] | None:
+        """The factors of a product that is not to be taken on the plain modes."""
+        if self._is_spelled or other._is_spelled:
+            return self._shortened, other._shortened
+        mine, theirs, size = self._modes, other._modes, arithmetic.size
+        if len(mine) + len(theirs) <= _FEW_QUBITS or not (mine and theirs):
+            return None
+        if sum(map(has_twin, {*mine.values(), *theirs.values()})) <= _FEW_QUBITS:
+            return None
+        pairs = size(self._words) * size(other._words)
+        if pairs <= _FEW_PAIRS or _GAIN * size(self._shortened) * size(other._shortened) > pairs:
+            return None
+        return self._shortened, other._shortened
 
     @lazy
     def _modes(self) -> Mapping[str, Mode]:
@@ -149,7 +208,8 @@ class NormalForm(Printable):
         raise NotSympyError(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("Operator._of", self._words, self._modes, self._from_floats)
+        kind = "Operator._holding" if self._is_spelled else "Operator._of"
+        return pickled(kind, self._terms, self._modes, self._from_floats)
 
     @classmethod
     @collecting_seldom()
@@ -157,7 +217,7 @@ class NormalForm(Printable):
         """The sum of many operators, in time linear in their number."""
         alike: dict[Word, list[Coefficient]] = {}
         modes: dict[str, Mode] = {}
-        from_floats, pending = False, []
+        from_floats, is_spelled, sums, pending = False, False, [], []
         for summand in summands:
             operator = summand if isinstance(summand, NormalForm) else cls(summand)
             if type(operator._modes) is ModeTable and type(modes) is dict:
@@ -167,14 +227,18 @@ class NormalForm(Printable):
             if operator._postponed and operator._pending:
                 pending.append(operator._postponed)
                 continue
-            for word, value in operator._words.items():
+            is_spelled |= operator._is_spelled
+            sums.append(operator._terms if operator._is_spelled else operator._words)
+        for terms in arithmetic.aligned(sums) if is_spelled else sums:
+            for word, value in terms.items():
                 alike.setdefault(word, []).append(value)
         check_limit("terms", len(alike), "The number of terms of an operator")
         totals = (
             (w, x[0] if len(x) == 1 else reduced(Coefficient.sum(x), w.box))
             for w, x in alike.items()
         )
-        known = cls._of({word: total for word, total in totals if total}, modes, from_floats)
+        make = cls._holding if is_spelled else cls._of
+        known = make({word: total for word, total in totals if total}, modes, from_floats)
         return (
             known._later(Postponed.sum([Postponed.of(known._words), *pending]))
             if pending
@@ -189,20 +253,29 @@ class NormalForm(Printable):
         else:
             total = object.__new__(type(self))
             total.__dict__.update(
-                _chain=(self, other), _from_floats=self._from_floats or other._from_floats
+                _chain=(self, other),
+                _from_floats=self._from_floats or other._from_floats,
+                _is_spelled=self._is_spelled or other._is_spelled,
             )
         total.__dict__["_summands"] = min(count, _EAGER_SUMMANDS + 1)
         return total
 
     def _multiply(self, other: NormalForm) -> Self:
         result = self._with({}, other)
+        if factors := self._spelled_beside(other):
+            return self._holding(arithmetic.product(*factors), result._modes, result._from_floats)
         total = Accumulator()
         total.add_products(self._words, other._words)
         return result._with(total.result())
 
     def _inverse(self) -> Self:
-        if not self._words:
+        if not self:
             raise RewriteError("Division by an operator that is zero.")
+        if self._is_spelled and len(self._terms) == 1:
+            ((word, value),) = self._terms.items()
+            bare = self._with_terms({word: ONE})
+            if bare * bare.dag() == 1 == bare.dag() * bare:
+                return bare.dag() * self._with({IDENTITY: inverse(value)})
         if len(self._words) == 1:
             ((word, value),) = self._words.items()
             bare = self._with({word: ONE})
@@ -224,7 +297,7 @@ class NormalForm(Printable):
     __rtruediv__ = _coercing(lambda x, y: y._multiply(x._inverse()))
 
     def __neg__(self) -> Self:
-        return self._with({word: -value for word, value in self._words.items()})
+        return self._with_terms({word: -value for word, value in self._terms.items()})
 
     def __pos__(self) -> Self:
         return self
@@ -235,8 +308,8 @@ class NormalForm(Printable):
             power = NormalForm(exponent)._scalar("The exponent of an operator")
             return self.apply(lambda x: x**power)._marked(NormalForm(exponent)._from_floats)
         n, base = abs(int(number.p)), self._inverse() if number < 0 else self
-        check_power(base._words, n)
-        if sum(value.size for value in base._words.values()) > 1:
+        check_power(base._terms, n)
+        if arithmetic.size(base._terms) > 1:
             # Squaring a sum costs more than multiplying by it again.
             check_limit("power", n, "The exponent of a sum of operators")
             result = self._with({IDENTITY: ONE})
@@ -247,8 +320,7 @@ class NormalForm(Printable):
         if n <= 1:
             return base if n else self._with({IDENTITY: ONE})
         half = base ** (n // 2)
-        size = sum(value.size for value in half._words.values())
-        check_limit("power", 2 * size - 2, "The degree of a power")
+        check_limit("power", 2 * arithmetic.size(half._terms) - 2, "The degree of a power")
         return half * half * base if n % 2 else half * half
 
     def __rpow__(self, base: Any) -> Self:
@@ -263,7 +335,11 @@ class NormalForm(Printable):
                 other = NormalForm(other)
             except RewriteError:
                 return False
-        mine, theirs = self._words, other._words
+        mine, theirs = self._terms, other._terms
+        if (self._is_spelled or other._is_spelled) and twins_in(mine) != twins_in(theirs):
+            if hash(self) != hash(other):
+                return False
+            mine, theirs = arithmetic.aligned([mine, theirs])
         return mine.keys() == theirs.keys() and all(
             value is theirs[word] or not reduced(value - theirs[word], word.box)
             for word, value in mine.items()
@@ -271,11 +347,10 @@ class NormalForm(Printable):
 
     @lazy
     def _hash(self) -> int:
-        if self._words.keys() == {IDENTITY} and (
-            polynomial := as_polynomial(self._words[IDENTITY].generic())
-        ):
+        words = arithmetic.contracted(self._terms, self._modes.values())
+        if words.keys() == {IDENTITY} and (polynomial := as_polynomial(words[IDENTITY].generic())):
             return hash(polynomial.expr)
-        samples = {word: value.sample(word.box) for word, value in self._words.items()}
+        samples = {word: value.sample(word.box) for word, value in words.items()}
         if samples.keys() <= {IDENTITY}:
             return hash(samples.get(IDENTITY, 0))
         return hash(frozenset(samples.items()))
@@ -284,7 +359,7 @@ class NormalForm(Printable):
         return self._hash
 
     def __bool__(self) -> bool:
-        return bool((self._pending and self._pending.is_surely_nonzero(self._modes)) or self._words)
+        return bool((self._pending and self._pending.is_surely_nonzero(self._modes)) or self._terms)
 
     def __complex__(self) -> complex:
         if self.modes or not (value := self._scalar("A number")).is_number:
@@ -318,17 +393,17 @@ class NormalForm(Printable):
     @property
     def modes(self) -> tuple[str, ...]:
         """The names of the modes that the operator acts on, sorted."""
-        return tuple(sorted(mode.name for mode in modes_of(self._words)))
+        return tuple(sorted(mode.name for mode in modes_of(self._terms)))
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
         """The parameters."""
-        atoms = (atom for value in self._words.values() for atom in value.atoms)
+        atoms = (atom for value in self._terms.values() for atom in value.atoms)
         return {s for atom in atoms for s in atom.parameters}
 
     def dag(self) -> Self:
         """The adjoint. A symbol is complex unless SymPy knows it to be real."""
-        return self._with(adjoint(self._words))
+        return self._with_terms(adjoint(self._terms))
 
     def apply(self, function: Callable[[sp.Expr], sp.Expr]) -> Self:
         """A SymPy function of a diagonal operator, such as `N.apply(sp.sqrt)`."""
@@ -347,4 +422,6 @@ def relabelled(operator: T, source: NormalForm) -> T:
     labels = {k: x for k, x in labels_of(source._modes).items() if k in operator._modes}
     if not labels:
         return operator
-    return operator._of(operator._words, ModeTable(operator._modes, labels), operator._from_floats)
+    return operator._holding(
+        operator._terms, ModeTable(operator._modes, labels), operator._from_floats
+    )

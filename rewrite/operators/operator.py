@@ -60,7 +60,7 @@ class Operator(NormalForm):
         """
         named = by_name(bra, self._modes)[0] if self._pending else {}
         row = self._on_bras({k: [label(k, self._modes.get(k), x)] for k, x in named.items()})
-        return element(row._words, self._modes, bra, ket, fermion_order)
+        return element(row._terms, self._modes, bra, ket, fermion_order)
 
     def terms(self, basis: str | None = None) -> TermTable[Operator]:
         """The coefficient of each word, as a mapping between operators. An absent word gives 0.
@@ -75,7 +75,7 @@ class Operator(NormalForm):
 
     def tree(self, basis: str | None = None) -> Term:
         """The operator as a term, which rules can match and rewrite."""
-        return tree(self._words, basis)
+        return tree(self._terms, basis)
 
     def rewrite(self, rules: Iterable[Rule] | Rule) -> Operator:
         """The operator after rewriting its tree until no rule applies. N = a†a follows a."""
@@ -93,16 +93,16 @@ class Operator(NormalForm):
     def diff(self, parameter: sp.Symbol) -> Operator:
         """The derivative by a parameter, such as time."""
         parameter = require_symbol(parameter, "The variable of a derivative", self)
-        return self._map(lambda _, value: derivative(value, parameter))
+        return self._map_linear(lambda _, value: derivative(value, parameter))
 
     def time_average(self, time: sp.Symbol) -> Operator:
         """The average over long times of an operator that is a sum of harmonics."""
         clock = Clock(require_symbol(time, "Time", self))
-        for word, value in self._words.items():
+        for word, value in self._terms.items():
             clock.require_harmonic(value, word)
-        if self._from_floats and (miss := missed_tone(self._words.values(), clock)):
+        if self._from_floats and (miss := missed_tone(self._terms.values(), clock)):
             miss.warn("A frequency that is averaged out")
-        return self._map(lambda _, value: clock.average(value))
+        return self._map_linear(lambda _, value: clock.average(value))
 
     def to_sympy(self, *, commuting: bool = False) -> sp.Expr:
         """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a."""

@@ -16,7 +16,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.near_misses import warn_of_values
 from rewrite.coefficients.analysis.parameter_values import Assignment
 from rewrite.coefficients.analysis.taylor import taylor_coefficients
-from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
+from rewrite.coefficients.polynomials.atoms import DiagonalSymbol, Pole
 from rewrite.coefficients.polynomials.parameter_symbols import (
     is_symbol,
     members,
@@ -94,7 +94,7 @@ def substitute(operator: T, mapping: Any) -> T:
     values, from_floats = assignment(mapping, sketch)
     operator = operator._marked(from_floats)
     if operator._from_floats:
-        warn_of_values(((value, word.box) for word, value in sketch._words.items()), values)
+        warn_of_values(((value, word.box) for word, value in sketch._terms.items()), values)
     modes = {
         mode: new
         for mode in operator._modes.values()
@@ -131,6 +131,12 @@ def _with_values(operator: T, values: Assignment) -> T:
     def whole(words: Terms) -> Terms:
         return operator._with(words)._map(lambda word, value: values(value, word.box))._words
 
+    if operator._is_spelled:
+        result = operator._map_linear(lambda word, value: values(value, word.box))
+        atoms = (atom for value in result._terms.values() for atom in value.atoms)
+        # A pole in several strings may lie on only some states, which the plain words tell apart.
+        if len(operator._terms) == 1 or not any(atom.expr.has(Pole) for atom in atoms):
+            return result
     if operator._pending or makes_remote_zeros(operator._words, values):
         source = operator._pending or Postponed.of(operator._words)
         return operator._later(source.with_values(values, whole))
@@ -162,8 +168,8 @@ def weights_of(small: Any, *operators: NormalForm) -> dict[sp.Symbol, int]:
 def taylor(operator: T, weights: Mapping[sp.Symbol, int], order: int) -> list[T]:
     """The parts of orders 0 to `order`, where each symbol counts with its weight."""
     totals = [Accumulator() for _ in range(require_order(order) + 1)]
-    for word, value in operator._words.items():
+    for word, value in operator._terms.items():
         parts = taylor_coefficients(value, weights, order, word.box)
         for total, part in zip(totals, parts, strict=True):
             total.add(word, part)
-    return [operator._with(total.result()) for total in totals]
+    return [operator._with_terms(total.result()) for total in totals]

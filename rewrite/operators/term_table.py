@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from rewrite.algebra.twins.spelling import plain
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import at
@@ -64,7 +65,7 @@ def term_table(operator: T, basis: str | None) -> TermTable[T]:
     """The words of an operator with their coefficients."""
     require_basis(operator, basis)
     make = type(operator)
-    terms = expand(operator._words, basis).items()
+    terms = expand(operator._terms, basis).items()
     return TermTable(
         [
             (
@@ -79,8 +80,9 @@ def term_table(operator: T, basis: str | None) -> TermTable[T]:
 def coefficient(operator: T, target: T, basis: str | None) -> T:
     """The factor of a word, which may hold level projectors and a monomial in the variables."""
     require_basis(operator, basis)
-    for name in [basis] if basis else [None, *basis_names(target._modes)]:
-        if len(terms := expand(target._words, name)) == 1:
+    is_string = target._is_spelled and len(target._terms) == 1
+    for name in [basis] if basis else [None, *basis_names(target._modes)][is_string:]:
+        if len(terms := expand(target._terms, name)) == 1:
             break
     else:
         raise RewriteError(f"{target!r} is a sum. Ask for the coefficient of one word at a time.")
@@ -88,13 +90,13 @@ def coefficient(operator: T, target: T, basis: str | None) -> T:
     if letters == UNIT and not scale.variables and name in {None, "transitions"}:
         # The constant is what no other word claims, and σz is a word.
         name = basis or next((x for x in basis_names(operator._modes) if x != "transitions"), None)
-        constant = {IDENTITY: operator._words.get(IDENTITY, Coefficient({}))}
+        constant = {IDENTITY: plain(operator._terms, name).get(IDENTITY, Coefficient({}))}
         found = expand(constant, name).get(UNIT, Entry(Coefficient({}), ())).value
     elif name in {None, "transitions"}:
         ((word, value),) = target._words.items()
         found = _on_levels(operator, word, by_levels(value, word.box)[0][0])
     else:
-        found = expand(operator._words, name).get(letters, Entry(Coefficient({}), ())).value
+        found = expand(operator._terms, name).get(letters, Entry(Coefficient({}), ())).value
     if scale.variables:
         found, scale = _of_monomial(found, scale, target)
     make = type(operator)

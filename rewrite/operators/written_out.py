@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from rewrite.algebra.twins.derivation import plain_mode
-from rewrite.algebra.twins.spelling import Spelling, plain, twins_in
 from collections.abc import Mapping
 from itertools import product
 from math import prod
@@ -13,6 +11,8 @@ from flint import fmpq
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
+from rewrite.algebra.twins.derivation import plain_mode
+from rewrite.algebra.twins.spelling import Spelling, plain, twins_in
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import at, vanishes
 from rewrite.coefficients.loci.locus import Box, Locus

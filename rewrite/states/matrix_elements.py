@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from rewrite.algebra.twins.derivation import is_twin
-from rewrite.algebra.twins.spelling import Level, Unit, respelled
-from rewrite.coefficients.scalar_to_sympy import to_sympy
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -13,8 +10,10 @@ import sympy as sp
 
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.products import Terms
-from rewrite.algebra.words import Syllable
+from rewrite.algebra.twins.derivation import is_twin
+from rewrite.algebra.twins.spelling import Level, Unit, respelled
 from rewrite.coefficients.polynomials.atoms import Pole
+from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.states.actions import act
 from rewrite.states.basis_states import Label, by_name, label, modes_of, value_at

@@ -14,6 +14,8 @@ from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode, ModeTable, include
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_files import load_rules, shipped_names
+from rewrite.algebra.twins.derivation import twin_of
+from rewrite.algebra.words import Syllable, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.inverses import denominators, inverse, zero_indicator
@@ -129,26 +131,34 @@ class Decoder:
 
     def _letter(self, stored: dict[str, Any]) -> Operator:
         mode = entry(self._modes, stored["mode"])
-        generators = {g.name: g for x in mode.algebra.generators if (g := generator_of(x))}
+        twin = twin_of(mode.algebra) if self._data["version"] > 1 else None
+        declared = (*(twin.letters if twin else ()), *mode.algebra.generators)
+        generators = {g.name: g for x in declared if (g := generator_of(x))}
         family = generators[stored["generator"]]
         # A number is a position on its axis, and a string is a label.
         pairs = zip(stored["indices"], family.axes, strict=True)
         letter = family[tuple(axis.label_at(x) if isinstance(x, int) else x for x, axis in pairs)]
-        return on_mode(mode, letter.dag() if stored["adjoint"] else letter) ** _count(
-            stored["power"]
-        )
+        if twin and letter in twin.letters:
+            word = Word((Syllable(Mode(mode.name, twin), (letter,)),))
+            operator = Operator._holding({word: ONE}, {mode.name: mode})
+            operator = operator.dag() if stored["adjoint"] else operator
+        else:
+            operator = on_mode(mode, letter.dag() if stored["adjoint"] else letter)
+        return operator ** _count(stored["power"])
 
     def _operator(self, stored: list[Any]) -> Operator:
         if not isinstance(stored, list):
             raise TypeError("an operator is a list of terms")
-        total = Accumulator()
+        total, spelled = Accumulator(), []
         for term in stored:
             value = self._coefficient(term["coefficient"])
-            for word, factor in reduce(
-                mul, map(self._letter, term["word"]), scalar(ONE)
-            )._words.items():
+            letters = reduce(mul, map(self._letter, term["word"]), scalar(ONE))
+            if letters._is_spelled:
+                spelled.append(scalar(value) * letters)
+                continue
+            for word, factor in letters._words.items():
                 total.add(word, value * factor)
-        return Operator._of(total.result(), self._known, self._data.get("floats") is True)
+        return Operator.sum([Operator._of(total.result(), self._known), *spelled])
 
     def _channels(self, stored: dict[str, Any]) -> channels.Channels:
         operands = (

@@ -9,6 +9,7 @@ import sympy as sp
 
 from rewrite.algebra.modes import Mode, labels_of
 from rewrite.algebra.rule_files import shipped_names
+from rewrite.algebra.twins.derivation import is_twin, plain_mode
 from rewrite.algebra.words import Syllable
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.fractions.factors import Factor, factor_key
@@ -114,9 +115,11 @@ class Encoder:
         ]
 
     def _letters(self, syllable: Syllable) -> list[Any]:
+        if is_twin(syllable.mode):
+            self._expression.version = 2
         return [
             {
-                "mode": self._modes.position(syllable.mode),
+                "mode": self._modes.position(plain_mode(syllable.mode)),
                 "generator": generator.name,
                 "indices": [
                     index if axis.names else str(index)
@@ -141,7 +144,7 @@ class Encoder:
                 ],
                 "coefficient": self._coefficient(value),
             }
-            for word, value in operator._words.items()
+            for word, value in operator._terms.items()
         ]
 
     def _channels(self, channels: Channels) -> dict[str, Any]:

@@ -18,11 +18,11 @@ from rewrite.algebra.twins.spelling import (
     by_units,
     plain,
     respelled,
-    twins_in,
     word_of,
 )
 from rewrite.algebra.words import Word
 from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.reduction import reduced
 
 _WEIGHTS = 1 << 20
 
@@ -119,11 +119,6 @@ def commutator(left: Terms, right: Terms) -> Terms:
     return total.result()
 
 
-def are_spelled_alike(left: Terms, right: Terms) -> bool:
-    """Whether two sums can be compared term by term."""
-    return twins_in(left) == twins_in(right)
-
-
 def contracted(terms: Terms, modes: Iterable[Mode]) -> Terms:
     """The image under a fixed linear map that takes each mode with a twin to numbers, and 1 to 1.
 
@@ -136,7 +131,8 @@ def contracted(terms: Terms, modes: Iterable[Mode]) -> Terms:
         gone = {x for x in units if is_twin(x.mode) or has_twin(x.mode)}
         weight = prod(map(_weight, gone), start=ONE)
         summands.setdefault(word_of(units - gone), []).append(weight * value)
-    return {word: Coefficient.sum(x) for word, x in summands.items()}
+    totals = ((word, reduced(Coefficient.sum(x), word.box)) for word, x in summands.items())
+    return {word: total for word, total in totals if total}
 
 
 @lru_cache(maxsize=1 << 14)

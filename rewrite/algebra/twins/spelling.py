@@ -179,6 +179,8 @@ def spelled(terms: Terms) -> Terms:
 
 def shortened(terms: Terms) -> Terms:
     """A sum on the twins of those modes on which that makes it no longer."""
+    if len(terms) <= 1 and not any(value.variables for value in terms.values()):
+        return terms
     spelling = Spelling(terms)
     modes = set(filter(has_twin, spelling.modes))
     return terms if spelling.shorten(modes).modes >= modes else spelling.terms()

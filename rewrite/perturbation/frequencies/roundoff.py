@@ -21,7 +21,7 @@ class RoundoffWatch:
 
     def __init__(self, spectrum: Spectrum, driven: Iterable[Operator], from_floats: bool) -> None:
         self._spectrum, time = spectrum, spectrum.time
-        values = [value for operator in driven for value in operator._words.values()]
+        values = [value for operator in driven for value in operator._terms.values()]
         self._tones = (
             list(map(time.energy, time.clock.harmonics(values))) if time and from_floats else []
         )

@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from rewrite.algebra.twins.flips import flip_mode, flipped, unflipped
-from rewrite.algebra.words import IDENTITY
-from rewrite.coefficients import ZERO, Coefficient
+from rewrite.coefficients import Coefficient
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.frequencies.spectrum import Transition

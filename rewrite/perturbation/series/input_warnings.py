@@ -24,7 +24,7 @@ def missing_adjoint(V: Operator) -> str | None:
 
 def missing_time(V: Operator) -> str | None:
     """The V of a static problem oscillates in a symbol that is named t."""
-    for word, value in V._words.items():
+    for word, value in V._terms.items():
         phases = (atom for atom in value.atoms if isinstance(atom, Exponential) and atom.phase)
         if any(str(symbol) == "t" for atom in phases for symbol in atom.parameters):
             return (
