@@ -12,11 +12,11 @@ from rewrite.algebra.powers import check_power
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.algebra.twins import arithmetic
 from rewrite.algebra.twins.derivation import has_twin, is_twin
+from rewrite.algebra.twins.hashing import hash_of
 from rewrite.algebra.twins.spelling import plain, shortened, twins_in
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.near_misses import apply_noting_floats
-from rewrite.coefficients.fractions.hashing import as_polynomial
 from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
@@ -347,13 +347,7 @@ class NormalForm(Printable):
 
     @lazy
     def _hash(self) -> int:
-        words = arithmetic.contracted(self._terms, self._modes.values())
-        if words.keys() == {IDENTITY} and (polynomial := as_polynomial(words[IDENTITY].generic())):
-            return hash(polynomial.expr)
-        samples = {word: value.sample(word.box) for word, value in words.items()}
-        if samples.keys() <= {IDENTITY}:
-            return hash(samples.get(IDENTITY, 0))
-        return hash(frozenset(samples.items()))
+        return hash_of(self._terms, self._modes.values())
 
     def __hash__(self) -> int:
         return self._hash

@@ -1,30 +1,18 @@
-"""Products, comparisons and hashes of sums that may be spelled on different modes."""
+"""Sums, products and commutators of sums that may be spelled on different modes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from math import prod
-
-from flint import fmpq
+from collections.abc import Sequence
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Parts, Terms
-from rewrite.algebra.twins.derivation import has_twin, is_twin, plain_mode
+from rewrite.algebra.twins.derivation import is_twin, plain_mode
 from rewrite.algebra.twins.spelling import (
-    Level,
     Spelling,
-    Unit,
-    by_units,
     plain,
-    respelled,
-    word_of,
 )
 from rewrite.algebra.words import Word
 from rewrite.coefficients import ONE, Coefficient
-from rewrite.coefficients.reduction import reduced
-
-_WEIGHTS = 1 << 20
 
 
 def size(terms: Terms) -> int:
@@ -117,28 +105,3 @@ def commutator(left: Terms, right: Terms) -> Terms:
     total = Accumulator()
     total.add_commutator(*map(Parts, aligned([left, right]) if disputed else (left, right)))
     return total.result()
-
-
-def contracted(terms: Terms, modes: Iterable[Mode]) -> Terms:
-    """The image under a fixed linear map that takes each mode with a twin to numbers, and 1 to 1.
-
-    It does not depend on how the sum is spelled, so a hash can be taken of it.
-    """
-    if not any(map(has_twin, modes)):
-        return terms
-    summands: dict[Word, list[Coefficient]] = {}
-    for units, value in by_units(terms):
-        gone = {x for x in units if is_twin(x.mode) or has_twin(x.mode)}
-        weight = prod(map(_weight, gone), start=ONE)
-        summands.setdefault(word_of(units - gone), []).append(weight * value)
-    totals = ((word, reduced(Coefficient.sum(x), word.box)) for word, x in summands.items())
-    return {word: total for word, total in totals if total}
-
-
-@lru_cache(maxsize=1 << 14)
-def _weight(unit: Unit) -> Coefficient:
-    """An arbitrary number near 1 for each letter of a twin, and what follows for the others."""
-    if isinstance(unit, Level) or not is_twin(unit.mode):
-        return Coefficient.sum(prod(map(_weight, x), start=c) for c, x in respelled(unit))
-    seed = hash((unit.name, unit.letters)) % _WEIGHTS
-    return Coefficient.of(fmpq(3 * _WEIGHTS + 2 * seed + 1, 4 * _WEIGHTS))
