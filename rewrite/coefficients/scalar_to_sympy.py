@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import or_
 from typing import Any
 
 import sympy as sp
 
 from rewrite.coefficients.coefficient import Coefficient
-from rewrite.coefficients.fractions.factors import Denominator, Factor
+from rewrite.coefficients.fractions.factors import Denominator, Factor, factor_key
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.loci.locus import Box, Locus, is_inhabited, meet
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Exponential, pinv
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.errors import LimitError
+from rewrite.runtime.bounds import current_limits
 
 _LARGEST_FACTORED = 40
 _Wave = frozenset[tuple[Any, int]]
@@ -107,8 +110,27 @@ def _plain(polynomial: Polynomial) -> sp.Expr:
     return sp.factor_terms(polynomial.expr)
 
 
+def _check_numerator(rational: Rational) -> None:
+    """Raise as soon as one fraction, on its way to the common denominator, has too many terms."""
+    if len(rational) <= 1:
+        return
+    common = reduce(or_, map(Counter, rational.fractions))
+    below, above = min(rational.fractions.items(), key=lambda x: (len(x[0]), -len(x[1])))
+    for factor in sorted((common - Counter(below)).elements(), key=factor_key):
+        above *= factor.polynomial
+        if len(above) > (limit := current_limits().fraction):
+            raise LimitError(
+                f"Over one denominator, these {len(rational):,} fractions would need a numerator "
+                f"of more than {limit:,} terms. Put values in with .subs() first, or keep the sum "
+                "with .to_sympy(commuting=True). If that is meant, raise the limit: "
+                "`with rewrite.limits(fraction=...):`."
+            )
+
+
 def one_fraction(value: Coefficient) -> sp.Expr:
     """Each piece over a common denominator, with its numerator factored."""
+    for rational in value.pieces.values():
+        _check_numerator(rational)
     terms = []
     for locus, rational in value.pieces.items():
         below, above = rational.together()

@@ -33,6 +33,8 @@ class Limits(NamedTuple):
     """Bytes of stored data."""
     digits: int = 10_000_000
     """The digits of one number that a power or a factorial would give."""
+    fraction: int = 100_000
+    """Terms of the numerator that `factor()` multiplies out, and hands to SymPy."""
 
 
 _IN_FORCE = ContextVar("limits", default=Limits())  # noqa: B039 (a NamedTuple is immutable)

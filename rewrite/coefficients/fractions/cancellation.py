@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
+from functools import reduce
 from itertools import chain
 from math import comb
+from operator import or_
+from statistics import median
 
 from rewrite.coefficients.fractions.factors import Denominator, Factor
 from rewrite.coefficients.fractions.modular_proofs import suspects
@@ -20,6 +23,9 @@ _READABLE_SIZE = 100
 """A smaller sum stays as it was derived, one fraction for each virtual process."""
 _LARGE_SIZE = 500
 """Joining fractions in several unknowns is costly, and pays only in a larger sum."""
+_SCATTERED = 5
+"""A common denominator of so many times the factors of most fractions, as many harmonics have, would
+give each monomial of the numerators all of its terms, with long numbers."""
 
 
 def is_zero(rational: Rational) -> bool:
@@ -82,15 +88,15 @@ def is_cheaper_together(rational: Rational) -> bool:
     size = sum(map(len, rational.fractions.values())) + _FRACTION_COST * len(rational)
     if size < _READABLE_SIZE:
         return False
+    if len(rational.factors) > _SCATTERED * median(map(len, rational.fractions)):
+        return False
     atoms = frozenset().union(*(factor.polynomial.atoms for factor in rational.factors))
     dimension = len(atoms) - all(factor.is_homogeneous for factor in rational.factors)
     if dimension > 1 and (size < _LARGE_SIZE or any(f.variables for f in rational.factors)):
         return False
     if comb(len(rational.factors) + dimension, dimension) > size:
         return False
-    common: Counter[Factor] = Counter()
-    for below in rational.fractions:
-        common |= Counter(below)
+    common = reduce(or_, map(Counter, rational.fractions))
     degree = sum(factor.polynomial.degree * power for factor, power in common.items())
     return comb(degree + dimension, dimension) <= size
 

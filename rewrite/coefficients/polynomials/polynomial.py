@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly
+from flint.utils.flint_exceptions import DomainError
 
 from rewrite.coefficients.polynomials import high_degrees, sizes
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Monomial, Monomials, Variable
@@ -261,8 +262,10 @@ class Polynomial:
         if ring.is_lacunary(above):
             found = high_degrees.quotient(above, below)
             return None if found is None else Polynomial.reduced(ring, found)
-        quotient, remainder = divmod(above, below)
-        return None if remainder else Polynomial.reduced(ring, quotient)
+        try:  # Exact division stops at the first term that is left over.
+            return Polynomial.reduced(ring, above / below)
+        except DomainError:
+            return None
 
     def gcd(self, other: Polynomial) -> Polynomial:
         """A greatest common divisor."""

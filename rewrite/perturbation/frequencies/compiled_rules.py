@@ -111,7 +111,7 @@ def _traced(rule: Rule) -> Formula | None:
     try:
         if is_arithmetic(rule.rhs, transition_frequency):
             return factor_of(call)
-    except Exception:  # noqa: BLE001 (a fault of its own shows again when the rule is run)
+    except Exception:  # A fault of its own shows again when the rule is run.
         return None
     return None
 

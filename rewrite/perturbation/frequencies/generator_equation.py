@@ -6,15 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
 
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_files import load_rules
-from rewrite.algebra.words import IDENTITY
-from rewrite.coefficients import ZERO, Coefficient
-from rewrite.coefficients.analysis.harmonics import STATIC, Harmonic
+from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.inverses import inverse, off_undecided_zeros
-from rewrite.coefficients.polynomials.atoms import Exponential, Parameter
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import pole
@@ -23,6 +19,7 @@ from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.frequencies.compiled_rules import Kernel, compiled
 from rewrite.perturbation.frequencies.roundoff import (
     RoundoffWatch,
     has_float_frequencies,
@@ -30,10 +27,6 @@ from rewrite.perturbation.frequencies.roundoff import (
 from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
 from rewrite.perturbation.frequencies.time import Time, clock
 from rewrite.runtime.caching import Memo
-
-_TIME = sp.Dummy("t", real=True)
-_TONE = Exponential(1, sp.E, _TIME, True, 1)
-_DETUNING = Parameter(sp.Dummy("detuning"))
 
 
 class Solve(Term):
@@ -43,8 +36,8 @@ class Solve(Term):
 class Solver:
     """Applies a rule set for `Solve`: the user's, or the shipped one for the kind of problem.
 
-    The shipped rules are linear in the amplitude and see only the detuning, so they run once, on a
-    generic transition. A user's rules run on every term.
+    Rules that can be compiled give each transition a kernel, which multiplies its amplitude. Others
+    run on every term.
     """
 
     def __init__(self, spectrum: Spectrum, rules: RuleSet | None) -> None:
@@ -54,21 +47,36 @@ class Solver:
         name = "generator" if time is None else "adiabatic" if time.clock.adiabatic else "periodic"
         self.spectrum = spectrum
         self.rules: RuleSet = load_rules(name) if rules is None else rules
-        self._residue = _residue(name) if self.rules is load_rules(name) else fmpq(0)
-        self.is_shipped = bool(self._residue)
+        self._compiled = _shipped(name) if rules is None else compiled(rules, Solve, time)
+        self.is_shipped = self._compiled is not None and self._compiled.is_exact
+        """Whether the rules divide by the detuning, as the shipped ones do."""
+        self.residuals: Memo[Transition, Coefficient] = Memo(self._residual, 1 << 18)
+        """The share of an amplitude that the compiled rules fail to eliminate."""
         self.kernels: Memo[Transition, Coefficient] = Memo(self._kernel, 1 << 18)
         """The solution for an amplitude of 1."""
 
     def _kernel(self, transition: Transition) -> Coefficient:
+        if self._compiled and not self.is_shipped:
+            return self._compiled.at(self.spectrum.frequencies[transition.word], transition.drive)
         return self.kernel_of(transition.detuning)
 
     def kernel_of(self, detuning: Coefficient) -> Coefficient:
         """The solution of the shipped rules for an amplitude of 1."""
-        return inverse(detuning).scaled(self._residue)
+        return -inverse(detuning)
+
+    def _residual(self, transition: Transition) -> Coefficient:
+        return reduced(ONE + transition.detuning * self.kernels[transition], transition.word.box)
+
+    def has_kernels(self, P: list[tuple[Transition, Coefficient]]) -> bool:
+        """Whether the kernels serve. A division by zero is left to the rules, which report it."""
+        try:
+            return self._compiled is not None and all(self.kernels[t] is not None for t, _ in P)
+        except ZeroDivisionError:
+            return False
 
     def solve(self, P: list[tuple[Transition, Coefficient]], like: Operator) -> Operator:
         """The S for amplitudes that have no resonance, on the modes of `like`."""
-        if not self.is_shipped:
+        if not self.has_kernels(P):
             summands = (Scalar(x * t.harmonic.phase) * t.word.tree for t, x in P)
             return like._with({}) + (_solved(self.rules, self.spectrum, add(*summands)) if P else 0)
         total = Accumulator()
@@ -89,16 +97,9 @@ def _solved(rules: RuleSet, spectrum: Spectrum, P: Term) -> Operator:
 
 
 @lru_cache(maxsize=8)
-def _residue(name: str) -> fmpq:
-    """The c with which a shipped file solves a generic transition as c / detuning, or else 0."""
-    time = None if name == "generator" else Time(_TIME, adiabatic=name == "adiabatic")
-    tone = Harmonic(frozenset([(_TONE, 1)])) if name == "periodic" else STATIC
-    spectrum = Spectrum(Operator(0), time)
-    drive = Transition(spectrum, IDENTITY, tone).drive
-    spectrum.frequencies[IDENTITY] = Coefficient.of(_DETUNING) + drive
-    solution = _solved(load_rules(name), spectrum, Scalar(tone.phase))._diagonal("A solution")
-    amplitude = solution if time is None else time.clock.split(solution).get(tone, ZERO)
-    return reduced(amplitude * Coefficient.of(_DETUNING)).as_number() or fmpq(0)
+def _shipped(name: str) -> Kernel | None:
+    time = None if name == "generator" else Time(sp.Dummy("t"), adiabatic=name == "adiabatic")
+    return compiled(load_rules(name), Solve, time)
 
 
 def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str) -> Operator:

@@ -19,7 +19,7 @@ from math import factorial
 
 from flint import fmpq
 
-from rewrite.algebra.products import Wanted
+from rewrite.algebra.products import Accumulator, Wanted
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
 from rewrite.operators.commutators import commutator, sum_of_commutators
@@ -103,8 +103,19 @@ class LieSeries:
 
     def _hamiltonian(self, n: int) -> Operator:
         if not self.problem.solver.is_shipped:
-            return self._right_side(n) + self._K(self.S(n))
+            return self._with_residuals(n)
         return self._kept(self._right_side(n), n)
+
+    def _with_residuals(self, n: int) -> Operator:
+        """W_n for rules that may leave some of what they are to eliminate."""
+        solver, right_side = self.problem.solver, self._right_side(n)
+        divided = self.problem.divided(right_side)
+        if self.problem.require_detuned(right_side) or not solver.has_kernels(divided):
+            return right_side + self._K(self.S(n))
+        left = Accumulator()
+        for x, amplitude in divided:
+            left.add(x.word, solver.residuals[x] * x.harmonic.phase * amplitude)
+        return self._kept(right_side, n) + right_side._with(left.result())
 
     def _kept(self, right_side: Operator, n: int) -> Operator:
         poles = self.problem.require_detuned(right_side)
