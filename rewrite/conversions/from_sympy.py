@@ -51,7 +51,7 @@ def read(expr: Any, matrix_mode: str = "levels") -> Operator:
     if expr.rows == 1:
         return read(expr[0])
     s = load_rules("transitions", levels=expr.rows).operators(matrix_mode).s
-    given = sorted((k, x) for k, x in expr.todok().items() if not (x.is_Float and x.is_zero))
+    given = sorted((k, x) for k, x in expr.todok().items() if not x.is_Float or x)
     names = _names(sp.Tuple(*(x for _, x in given if not x.is_commutative)))
     entries = {k: _read(x, names) for k, x in given}
     if any(matrix_mode in entry.modes for entry in entries.values() if entry._modes):
