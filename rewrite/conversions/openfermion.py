@@ -57,9 +57,9 @@ def to_openfermion(operator: Operator, modes: Iterable[Any] | None) -> Any:
     used = set(map(plain_mode, modes_of(operator._terms)))
     kinds = {kind_of(mode) for mode in used or operator._modes.values()} or {"fermion"}
     if len(kinds) != 1 or (kind := kinds.pop()) is None:
-        names = ", ".join(sorted(map(repr, used)))
+        listed = ", ".join(sorted(map(repr, used)))
         raise RewriteError(
-            f"OpenFermion needs only fermions, only bosons or only qubits, not {names}."
+            f"OpenFermion needs only fermions, only bosons or only qubits, not {listed}."
         )
     make = getattr(require("openfermion"), _CLASSES[kind])
     result = make()

@@ -413,7 +413,8 @@ class NormalForm(Printable):
 
 def relabelled(operator: T, source: NormalForm) -> T:
     """The operator, with the labels that modes of the same names had in SymPy for another."""
-    labels = {k: x for k, x in labels_of(source._modes).items() if k in operator._modes}
+    known = labels_of(source._modes)
+    labels = {name: known[name] for name in operator._modes if name in known}
     if not labels:
         return operator
     return operator._holding(
