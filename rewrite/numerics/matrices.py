@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from math import prod
 from numbers import Integral
@@ -54,22 +54,30 @@ class Basis:
             )
         self.shape = tuple(map(len, self.labels.values()))
         self.size = prod(self.shape)
+        self._rows = {name: {x: k for k, x in enumerate(own)} for name, own in self.labels.items()}
         self._syllables = Memo(self._syllable)
         self._order = FermionOrder.of(fermion_order, self.labels, self._modes)
         self._rival = self._order.rival(self.labels)
 
     def _syllable(self, syllable: Syllable) -> tuple[Array, Array, Array]:
-        labels = self.labels[syllable.name]
-        rows = {x: k for k, x in enumerate(labels)}
+        rows = self._rows[syllable.name]
         entries = [
             (rows[bra], column, amplitude)
-            for column, ket in enumerate(labels)
+            for ket, column in self._kets(syllable)
             for bra, amplitude in act(syllable.mode, syllable.letters, ket).items()
             if bra in rows
         ]
         require_values({s for *_, x in entries for s in x.free_symbols}, _REMEDY)
         indices = (np.array([entry[k] for entry in entries], dtype=int) for k in (0, 1))
         return next(indices), next(indices), np.array([as_complex(x) for *_, x in entries])
+
+    def _kets(self, syllable: Syllable) -> Iterable[tuple[Label, int]]:
+        """The states on which a syllable may act, with their places. σ[μ, ν] has only ν."""
+        rows = self._rows[syllable.name]
+        numbers = [syllable.images[v].as_number() for v in syllable.mode.variables.values()]
+        ket = tuple(sympy_number(x) for x in numbers if x is not None)
+        is_fixed = 0 < len(ket) == len(numbers) and ket in rows
+        return [(ket, rows[ket])] if is_fixed else rows.items()
 
     def entries(self, word: Word, value: Coefficient) -> tuple[Array, Array, Array]:
         """The rows, the columns and the values of one term. Each mode has an axis until the end."""

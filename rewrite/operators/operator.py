@@ -20,8 +20,9 @@ from rewrite.operators.parameters import require_symbol, substitute, taylor, wei
 from rewrite.operators.replaced_letters import rewritten
 from rewrite.operators.term_table import TermTable, coefficient, term_table
 from rewrite.operators.written_out import tree
+from rewrite.runtime.caching import lazy
 from rewrite.states.basis_states import by_name, label
-from rewrite.states.matrix_elements import element
+from rewrite.states.matrix_elements import Elements, element
 
 
 class Operator(NormalForm):
@@ -60,7 +61,11 @@ class Operator(NormalForm):
         """
         named = by_name(bra, self._modes)[0] if self._pending else {}
         row = self._on_bras({k: [label(k, self._modes.get(k), x)] for k, x in named.items()})
-        return element(row._terms, self._modes, bra, ket, fermion_order)
+        return element(row._elements, self._modes, bra, ket, fermion_order)
+
+    @lazy
+    def _elements(self) -> Elements:
+        return Elements(self._terms)
 
     def terms(self, basis: str | None = None) -> TermTable[Operator]:
         """The coefficient of each word, as a mapping between operators. An absent word gives 0.

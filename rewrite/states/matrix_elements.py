@@ -7,12 +7,16 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.products import Terms
 from rewrite.algebra.twins.derivation import is_twin
 from rewrite.algebra.twins.spelling import Level, Unit, respelled
-from rewrite.coefficients.polynomials.atoms import Pole
+from rewrite.algebra.words import Word
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.loci.label_index import LabelIndex, Marks, marks_of
+from rewrite.coefficients.polynomials.atoms import Pole, Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.states.actions import act
@@ -20,8 +24,39 @@ from rewrite.states.basis_states import Label, by_name, label, modes_of, value_a
 from rewrite.states.fermion_signs import FermionOrder, natural_key
 
 
+class Elements:
+    """A sum, prepared so that one element costs only the words that have it."""
+
+    def __init__(self, words: Terms) -> None:
+        self.names = {mode.name for mode in modes_of(words)}
+        self._by_bra = LabelIndex(words.items(), lambda term: term[0].bra)
+
+    def between(
+        self, known: Mapping[str, Mode], bra: Mapping[str, Label], ket: Mapping[str, Label]
+    ) -> list[tuple[Word, Coefficient]]:
+        """The terms, without most of those that join other levels."""
+        if not self._by_bra:
+            return self._by_bra.things
+        terms, kets = self._by_bra.on(_marks(known, bra)), _marks(known, ket)
+        return [x for x in terms if all(kets.get(v, k) == k for v, k in x[0].ket.items())]
+
+
+def _values(known: Mapping[str, Mode], state: Mapping[str, Label]) -> dict[Variable, sp.Expr]:
+    return {
+        v: x
+        for k in state
+        if k in known
+        for v, x in zip(known[k].variables.values(), state[k], strict=False)
+    }
+
+
+def _marks(known: Mapping[str, Mode], state: Mapping[str, Label]) -> Marks:
+    values = _values(known, state).items()
+    return marks_of({v: fmpq(x.p, x.q) for v, x in values if x.is_Rational})
+
+
 def element(
-    words: Terms,
+    elements: Elements,
     known: Mapping[str, Mode],
     bra: Mapping[Any, Any],
     ket: Mapping[Any, Any],
@@ -30,7 +65,7 @@ def element(
     """⟨bra| Σ c w |ket⟩. By default fermions are created in the order of their names."""
     (bra, known), (ket, more) = by_name(bra, known), by_name(ket, known)
     known = merge(known, more)
-    for name in sorted({mode.name for mode in modes_of(words)}.union(bra, ket)):
+    for name in sorted(elements.names.union(bra, ket)):
         if name not in bra or name not in ket:
             raise RewriteError(
                 f"The {'ket' if name in bra else 'bra'} has no label for the mode {name!r}. "
@@ -38,17 +73,12 @@ def element(
                 "both states name every mode that the operator acts on, and the same other modes."
             )
     left, right = ({k: label(k, known.get(k), x) for k, x in state.items()} for state in (bra, ket))
-    values = {
-        v: x
-        for k in left
-        if k in known
-        for v, x in zip(known[k].variables.values(), left[k], strict=False)
-    }
+    values = _values(known, left)
     differing = [name for name in left if left[name] != right[name]]
     order = FermionOrder.of(fermion_order, right, known)
     rival = order.rival(sorted(right, key=natural_key))
     terms, changes = [], []
-    for word, value in words.items():
+    for word, value in elements.between(known, left, right):
         moved = {syllable.name for syllable in word.syllables}
         factor = sp.Mul(*(_overlap(left[k], right[k]) for k in differing if k not in moved))
         for syllable in word.syllables:

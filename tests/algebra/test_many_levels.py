@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import given, settings
@@ -141,3 +142,13 @@ def test_too_many_pairs_are_refused_before_the_first_is_multiplied(monkeypatch):
     monkeypatch.setattr(products, "word_product", None)
     with limits(work=100), pytest.raises(LimitError, match="pairs of terms"):
         V * V
+
+
+def test_elements_and_matrices_of_a_long_sum_are_its_entries():
+    M = sp.Matrix(7, 7, lambda i, j: (3 * i - j) % 5)
+    H, n = Operator(M) * a + 2, sp.Symbol("n", integer=True, nonnegative=True)
+    for i, j in product(range(7), repeat=2):
+        assert H.element({"levels": i, "a": 3}, {"levels": j, "a": 4}) == 2 * M[i, j]
+    assert H.element({"levels": 2, "a": 0}, {"levels": n, "a": 1}).subs(n, 4) == M[2, 4]
+    some = [5, 0, 3]
+    assert (Operator(M).to_matrix({"levels": some}) == np.array(M[some, some], float)).all()
