@@ -1,0 +1,129 @@
+"""The infinite sums that an average over a coherent or a thermal state leaves, and their values."""
+
+from __future__ import annotations
+
+from math import ceil, log10
+from typing import Any
+
+import sympy as sp
+
+from rewrite.errors import ResonanceError, RewriteError
+from rewrite.pickling import pickled
+
+_NOT_FINITE = (sp.zoo, sp.nan, sp.oo, -sp.oo)
+_FEWEST_TERMS, _MOST_ZEROS, _MOST_TERMS = 16, 1000, 30_000
+_GUARD_DIGITS, _MOST_DIGITS = 5, 500
+
+
+class WeightedSum(sp.Sum):  # type: ignore[misc]
+    """A SymPy `Sum` from 0 to ∞ whose terms fall at least geometrically.
+
+    SymPy's search for a closed form is slow, and continues a sum that diverges. So this one stays
+    a sum, and its value is found term by term.
+    """
+
+    __slots__ = ()
+
+    def __new__(cls, term: sp.Expr, limits: Any, **_options: Any) -> sp.Expr:  # type: ignore[misc]
+        """The sum, or its value if at most one term is not zero."""
+        k, low, high = limits
+        if term == 0 or (term.has(*_NOT_FINITE) and not term.has(WeightedSum)):
+            return term
+        for factor in sp.Mul.make_args(term):
+            if factor == sp.S.Zero**k:
+                return term.subs(k, 0)
+            if isinstance(factor, sp.KroneckerDelta):
+                roots = _whole_roots(factor.args[0] - factor.args[1], k)
+                if roots is not None:
+                    return sp.Add(*(term.subs(k, n) for n in roots))
+        return sp.Expr.__new__(cls, term, sp.Tuple(k, low, high))
+
+    @property
+    def is_commutative(self) -> bool:
+        """It is a scalar."""
+        return True
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return pickled("WeightedSum", *self.args)
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        """The sum of the evaluated terms."""
+        return self.func(self.function.doit(**hints), *self.limits)
+
+    def _eval_simplify(self, **_options: Any) -> sp.Expr:
+        return self
+
+    def _eval_nseries(self, x: sp.Symbol, n: int, logx: Any = None, cdir: int = 0) -> sp.Expr:
+        """Term by term, where a power xᵏ leaves few terms."""
+        (k,), term = self.variables, self.function
+        powers = (f for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.has(k))
+        if any(f.base.subs(x, 0) == 0 for f in powers):
+            first = sp.Add(*(term.subs(k, j) for j in range(n + 1)))
+            return first.nseries(x, n=n, logx=logx, cdir=cdir) + sp.Order(x**n, x)
+        parts = sp.collect(term.series(x, 0, n).removeO(), x, evaluate=False).items()
+        if any(c.has(x) or is_undefined(self.func(c, *self.limits)) for _, c in parts):
+            raise sp.PoleError(f"{self} has no series in {x}.")
+        return sp.Add(*(p * self.func(c, *self.limits) for p, c in parts)) + sp.Order(x**n, x)
+
+    @property
+    def has_pole(self) -> bool:
+        """Whether the denominator of some term is zero."""
+        factors = sp.Mul.make_args(self.function)
+        bases = (x.base for x in factors if x.is_Pow and x.exp.is_negative)
+        return any(_whole_roots(base, self.variables[0]) for base in bases)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if self.free_symbols:
+            return None
+        wanted = ceil(prec * log10(2))
+        digits = wanted + _GUARD_DIGITS
+        while True:
+            total, size = self._added(digits)
+            if total is None or abs(total) * 10 ** (digits - wanted) >= size:
+                return total
+            if digits > _MOST_DIGITS:
+                return sp.S.Zero
+            digits *= 2
+
+    def _added(self, digits: int) -> tuple[sp.Expr | None, sp.Expr]:
+        """The sum, and that of the moduli. It ends when a fifth of the terms has added nothing."""
+        (k,) = self.variables
+        term = sp.Mul(
+            *(
+                x.base.evalf(digits + _GUARD_DIGITS) ** k if x.is_Pow and x.exp == k else x
+                for x in sp.Mul.make_args(self.function)
+            )
+        )
+        total = size = sp.S.Zero
+        start, end = 0, _FEWEST_TERMS
+        while start < _MOST_TERMS:
+            block = [term.xreplace({k: sp.Integer(n)}).evalf(digits) for n in range(start, end)]
+            if any(x.has(*_NOT_FINITE) for x in block):
+                raise ResonanceError(f"A term of {self} is at a pole. Choose other values.")
+            if not all(part.is_Number for x in block for part in x.as_real_imag()):
+                return None, size
+            added = sp.Add(*map(abs, block))
+            total, size = sp.Add(total, *block), size + added
+            if added * 10**digits < size or (size.is_zero and end > _MOST_ZEROS):
+                return total, size
+            start, end = end, end + max(_FEWEST_TERMS // 2, end // 4)
+        raise RewriteError(
+            f"{self} has not converged after {_MOST_TERMS:,} terms. Take a smaller occupation."
+        )
+
+
+def _whole_roots(expr: sp.Expr, k: sp.Symbol) -> list[sp.Integer] | None:
+    """The zeros among 0, 1, … of a polynomial in k alone. None for any other expression."""
+    polynomial = expr.as_poly(k) if expr.free_symbols == {k} else None
+    if polynomial is None or polynomial.domain.is_EX:
+        return None
+    return [x for x in polynomial.ground_roots() if x.is_Integer and x >= 0]
+
+
+def is_undefined(expr: sp.Basic) -> bool:
+    """Whether an expression holds an infinity, other than as the end of a weighted sum."""
+    if not expr.has(*_NOT_FINITE):
+        return False
+    if isinstance(expr, WeightedSum):
+        return expr.has_pole or is_undefined(expr.function)
+    return not expr.args or any(map(is_undefined, expr.args))

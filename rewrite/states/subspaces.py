@@ -1,0 +1,138 @@
+"""The blocks of a sum between listed basis states, without a product of operators.
+
+The modes are taken one at a time, and terms are added up after each, as in a fast Fourier
+transform. Signs that depend only on the bra, the ket and the remaining word are left out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from flint import fmpq
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Terms
+from rewrite.algebra.twins.derivation import is_twin, plain_mode
+from rewrite.algebra.words import Syllable, Word
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.coefficients.reduction import reduced
+from rewrite.states.basis_states import Label, modes_of
+from rewrite.states.partial_elements import few_labels, local_element
+
+State: TypeAlias = tuple[int, ...]
+"""For each mode, the position of its label among the candidates."""
+_Tree: TypeAlias = dict[int, Any]
+_Sum: TypeAlias = dict[tuple[tuple[Syllable, ...], Word], Coefficient]
+"""Terms by their syllables on the listed modes that are still to come, and on all others."""
+
+_MOST_STATES = 1 << 14
+
+
+class Subspace:
+    """The span of some basis states of some modes. All other modes are free."""
+
+    def __init__(self, labels: dict[Mode, list[Label]]) -> None:
+        self.modes = sorted(labels, key=lambda mode: mode.name)
+        self.labels = {mode.name: tuple(labels[mode]) for mode in self.modes}
+        self.size = 0
+        self._tree: _Tree = {}
+
+    @classmethod
+    def of(cls, projector: Terms) -> Subspace | None:
+        """The range of a sum, if that is a projector on few enough basis states."""
+        modes = {plain_mode(mode) for mode in modes_of(projector)}
+        labels = {mode: few_labels(mode) or _pinned(mode, projector) for mode in modes}
+        syllables = {x for word in projector for x in word.syllables}
+        if not all(labels.values()) or not all(is_twin(x.mode) for x in syllables):
+            return None
+        space = cls(labels)
+        if any(b != k for x in syllables for b, k, _ in _matrix(x, space.labels[x.name])):
+            return None
+        for state, _, rest in space._walk(space._split(projector), None):
+            if list(rest.values()) != [ONE] or space.size == _MOST_STATES:
+                return None
+            node, space.size = space._tree, space.size + 1
+            for position in state:
+                node = node.setdefault(position, {})
+        return space
+
+    def blocks(self, words: Terms) -> dict[tuple[Word, State, State], Coefficient]:
+        """The coefficient of each word on the free modes, between each two states."""
+        return {
+            (word, bra, ket): value
+            for bra, ket, rest in self._walk(self._split(words), self._tree)
+            for (_, word), value in rest.items()
+        }
+
+    def named(self, state: State) -> dict[str, Any]:
+        """A state as a user writes it."""
+        return {name: x[k][0] for (name, x), k in zip(self.labels.items(), state, strict=True)}
+
+    def _split(self, words: Terms) -> _Sum:
+        return {
+            (
+                tuple(x for x in word.syllables if x.name in self.labels),
+                Word(tuple(x for x in word.syllables if x.name not in self.labels)),
+            ): value
+            for word, value in words.items()
+        }
+
+    def _walk(self, terms: _Sum, tree: _Tree | None) -> Iterator[tuple[State, State, _Sum]]:
+        """The blocks that are not zero. None stands for the tree of all states."""
+        waiting: list[tuple[_Sum, State, State, Any, Any]] = [(terms, (), (), tree, tree)]
+        while waiting:
+            terms, bra, ket, bras, kets = waiting.pop()
+            if len(bra) == len(self.modes):
+                yield bra, ket, terms
+                continue
+            for (b, k), rest in self._step(self.modes[len(bra)], terms, bras, kets).items():
+                if rest:
+                    trees = (None, None) if bras is None or kets is None else (bras[b], kets[k])
+                    waiting.append((rest, (*bra, b), (*ket, k), *trees))
+
+    def _step(
+        self, mode: Mode, terms: _Sum, bras: _Tree | None, kets: _Tree | None
+    ) -> dict[tuple[int, int], _Sum]:
+        labels, (variable,) = self.labels[mode.name], mode.variables.values()
+        alike: dict[tuple[int, int], dict[Any, list[Coefficient]]] = {}
+        for (syllables, word), value in terms.items():
+            own = syllables[0] if syllables and syllables[0].name == mode.name else None
+            key = (syllables[1:] if own else syllables, word)
+            for b, k, factor in _matrix(own, labels):
+                if bras is None or kets is None or (b in bras and k in kets):
+                    part, (x,) = value, labels[b]
+                    if variable in value.variables:
+                        part = at({variable: fmpq(x.p, x.q)})(value)
+                    alike.setdefault((b, k), {}).setdefault(key, []).append(factor * part)
+        return {
+            pair: {k: c for k, x in parts.items() if (c := reduced(Coefficient.sum(x), k[1].box))}
+            for pair, parts in alike.items()
+        }
+
+
+def _pinned(mode: Mode, projector: Terms) -> list[Label]:
+    """The labels of a mode, if each piece of the projector has just one."""
+    variables = list(mode.variables.values())
+    loci = [locus for value in projector.values() for locus in value.pieces]
+    if len(variables) != 1 or not all(variables[0] in locus.points for locus in loci):
+        return []
+    return [(sympy_number(x),) for x in sorted({locus.points[variables[0]] for locus in loci})]
+
+
+@lru_cache(maxsize=1 << 12)
+def _matrix(syllable: Syllable | None, labels: Sequence[Label]) -> list[tuple[int, int, Coefficient]]:
+    """The elements of a syllable, or of 1, that are not zero."""
+    if syllable is None:
+        return [(k, k, ONE) for k in range(len(labels))]
+    pinned = [sympy_number(x) for x in syllable.pinned.values()]
+    return [
+        (b, k, ONE if x.as_number() == 1 else x)
+        for b, bra in enumerate(labels)
+        if not pinned or list(bra) == pinned
+        for k, ket in enumerate(labels)
+        if (x := local_element(syllable, bra, ket))
+    ]
