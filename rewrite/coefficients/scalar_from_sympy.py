@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -119,7 +120,7 @@ def _read_factor(expr: sp.Expr) -> Coefficient:
         return _read(expr)
     if expr.is_Pow or isinstance(expr, sp.exp) or expr is sp.E:
         return _power(*((sp.E, sp.S.One) if expr is sp.E else (expr.base, expr.exp)))
-    if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.Order):
+    if is_undefined(expr) or expr.has(sp.Order):
         raise RewriteError(f"{expr} is not a finite value.")
     if any(x.is_commutative is False for x in sp.preorder_traversal(expr)):
         raise RewriteError(
@@ -296,6 +297,15 @@ def _kronecker_delta(x: sp.Expr, y: sp.Expr, *_range: sp.Expr) -> Coefficient:
     return Coefficient.of(Parameter(sp.KroneckerDelta(argument, 0)))
 
 
+def _pseudo_inverse(x: sp.Expr) -> Coefficient:
+    """That of n − 1 is 0 at n = 1, which the generic value of an integer must not hide."""
+    value = _read(x)
+    symbols = [s for atom in value.atoms for s in atom.parameters]
+    if symbols and x.is_integer and not _is_undecided(value):
+        return Coefficient.of(Parameter(pinv(sp.expand(x))))
+    return inverse(value)
+
+
 def _is_undecided(value: Coefficient) -> bool:
     if not value.variables or not value.polynomial:
         return False
@@ -332,5 +342,5 @@ _FUNCTIONS: dict[type, Callable[..., Coefficient]] = {
     sp.log: _logarithm,
     sp.Abs: _absolute,
     sp.KroneckerDelta: _kronecker_delta,
-    pinv: lambda x: inverse(_read(x)),
+    pinv: _pseudo_inverse,
 }

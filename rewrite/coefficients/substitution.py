@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from operator import mul
@@ -154,7 +155,7 @@ class Relabelling(Substitution):
         if not moved:
             return None
         expr = replaced(atom.expr, {v.expr: to_sympy(self.variables[v]) for v in moved})
-        if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        if is_undefined(expr):
             return self(pole(f"{atom.expr} is undefined", atom.variables))
         return from_sympy(expr)
 

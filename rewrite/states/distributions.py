@@ -77,11 +77,8 @@ class Distribution(ABC):
         """That of N^power f(N). In falling powers, no zero of N can cancel a pole of f."""
         f = to_sympy(Coefficient({locus: rational}))
         k = sp.Dummy(f"k_{N.owner.name}", dummy_index=0, integer=True, nonnegative=True)
-        is_exponential = all(
-            x == 1
-            or (not (parts := x.as_base_exp())[0].has(N.expr) and parts[1].diff(N.expr, 2) == 0)
-            for x in sp.Mul.make_args(f)
-        ) and not f.has(sp.floor, sp.Mod, sp.Abs)
+        powers = [x.as_base_exp() for x in sp.Mul.make_args(f)]
+        is_exponential = all(not x.has(N.expr) and _is_linear(y, N.expr) for x, y in powers)
         ratio = sp.powsimp(f.subs(N.expr, 1) / f.subs(N.expr, 0)) if is_exponential else None
         terms = []
         for j in range(min(power, 1), power + 1):
@@ -169,6 +166,10 @@ class Thermal(Distribution):
         if margin.is_positive or (abs(r) - 1).is_nonpositive or sp.log(abs(r)).is_nonpositive:
             return sp.factorial(j) * n**j / (1 + n - n * r) ** (j + 1)
         return None
+
+
+def _is_linear(expr: sp.Expr, x: sp.Symbol) -> bool:
+    return bool(expr.is_polynomial(x)) and not expr.diff(x).has(x)
 
 
 def _scalar(value: Any, subject: str) -> tuple[sp.Expr, bool]:

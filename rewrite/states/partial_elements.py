@@ -150,14 +150,8 @@ def few_labels(mode: Mode) -> list[Label]:
 
 @lru_cache(maxsize=1 << 14)
 def local_element(syllable: Syllable, bra: Label, ket: Label) -> Coefficient:
-    """⟨bra| syllable |ket⟩, also for a letter of a twin."""
-    if not is_twin(syllable.mode):
-        return from_sympy(amplitude(syllable, bra, ket))
-    return Coefficient.sum(
-        _at_labels(value, dict.fromkeys(value.variables, bra[0]), ())
-        * from_sympy(amplitude(word.syllables[0], bra, ket) if word.syllables else overlap(bra, ket))
-        for word, value in plain({Word((syllable,)): ONE}).items()
-    )
+    """⟨bra| syllable |ket⟩ as a coefficient."""
+    return from_sympy(amplitude(syllable, bra, ket))
 
 
 def _at_labels(value: Coefficient, labels: Mapping[Variable, sp.Expr], box: Box) -> Coefficient:

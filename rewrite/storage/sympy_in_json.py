@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rewrite.coefficients.polynomials.weighted_sums import WeightedSum
 import re
 from collections.abc import Iterable
 from pkgutil import resolve_name
@@ -32,7 +33,7 @@ _RELATIONS = (sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, Pole, pinv)
 _STRUCTURE = (sp.Tuple, sp.Derivative, sp.Subs, sp.And, sp.Or, sp.Not, sp.Mod)
 _INDEXING = (sp.Indexed, sp.IndexedBase, sp.Idx)
-"""Format version 2 has these nodes, ħ and floats."""
+"""Format version 2 has these nodes, ħ, floats and sums."""
 _FUNCTIONS = (getattr(sp.functions, name) for name in sp.functions.__all__)
 _NODES: dict[str, Any] = {
     x.__name__: x
@@ -96,6 +97,9 @@ class ExpressionWriter:
             return {"constant": "hbar"}
         if isinstance(expr, sp.Float):
             return {"float": self(sp.Rational(expr)), "bits": expr._prec}
+        if isinstance(expr, WeightedSum):
+            self.version = 2
+            return {"sum": self(expr.function), "index": self(expr.variables[0])}
         arguments = [self(argument) for argument in expr.args]
         if isinstance(expr, AppliedUndef):
             return {
@@ -161,6 +165,9 @@ class ExpressionReader:
             return entry(entry(self.variables, mode), position).expr
         if "symbol" in tree:
             return entry(self._symbols, tree["symbol"])
+        if "sum" in tree:
+            index = entry(self._symbols, tree["index"]["symbol"])
+            return WeightedSum(self(tree["sum"]), (index, 0, sp.oo))
         if "float" in tree:
             check_limit("power", tree["bits"], "The precision of a stored float")
             return sp.Float(sympy_number(number_from_json(tree["float"])), precision=tree["bits"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from collections.abc import Callable
 
 import sympy as sp
@@ -27,7 +28,7 @@ def apply(function: Callable[[sp.Expr], sp.Expr], value: Coefficient) -> Coeffic
                 f"{function!r} cannot be applied to {argument}: {error}. "
                 "Use a SymPy function, such as sp.sqrt."
             ) from error
-        if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        if is_undefined(result):
             return pole(f"the function is undefined at {argument}", rational.variables)
         return from_sympy(result)
 

@@ -6,6 +6,7 @@ the value after it. If the denominator still vanishes, and its residue does not,
 
 from __future__ import annotations
 
+from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from collections.abc import Iterator, Mapping
 from functools import reduce
 from hashlib import blake2b
@@ -75,7 +76,7 @@ class Assignment:
     def _image(self, atom: Atom) -> Coefficient | None:
         if isinstance(atom, Variable) or (expr := self.expression(atom.expr)) == atom.expr:
             return None
-        if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        if is_undefined(expr):
             raise RewriteError(f"{atom.expr} is undefined at {self.values}. Choose other values.")
         return from_sympy(expr)
 
