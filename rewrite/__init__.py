@@ -35,6 +35,7 @@ from rewrite.perturbation.frames.frame import Frame
 from rewrite.perturbation.frequencies.generator_equation import Solve, solve_generator
 from rewrite.perturbation.frequencies.spectrum import transition_frequency
 from rewrite.runtime.bounds import limits
+from rewrite.states.distributions import coherent, thermal
 from rewrite.storage import version_1_pickles
 from rewrite.storage.json_files import dump, dumps, load, loads
 from rewrite.verification.check_rules import check_rules
@@ -57,6 +58,7 @@ __all__ = [
     "boson",
     "channels",
     "check_rules",
+    "coherent",
     "commutator",
     "complete",
     "delta",
@@ -87,6 +89,7 @@ __all__ = [
     "spin",
     "strategies",
     "terms",
+    "thermal",
     "to_sambe",
     "transition_frequency",
     "transitions",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -29,6 +28,7 @@ from rewrite.coefficients.polynomials.atoms import (
 )
 from rewrite.coefficients.polynomials.high_degrees import HIGH_DEGREE
 from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from rewrite.coefficients.reduction import raised
 from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy, to_sympy
 from rewrite.errors import LimitError, RewriteError

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from operator import mul
@@ -20,6 +19,7 @@ from rewrite.coefficients.polynomials.atoms import Atom, Parameter, Pole, Variab
 from rewrite.coefficients.polynomials.polynomial import Polynomial, WidePolynomial, composer
 from rewrite.coefficients.polynomials.ring import Ring
 from rewrite.coefficients.polynomials.sizes import check_values
+from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from rewrite.coefficients.reduction import raised
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 from math import prod
 from numbers import Integral
 from typing import Any
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.rule_files import load_rules
 from rewrite.algebra.twins.derivation import plain_mode
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import kind_of, ladder, qubit
@@ -63,15 +63,8 @@ def to_openfermion(operator: Operator, modes: Iterable[Any] | None) -> Any:
         )
     make = getattr(require("openfermion"), _CLASSES[kind])
     result = make()
-    tree = (
-        operator.tree("pauli")
-        if kind == "qubit"
-        else load_rules("normal_order").normalize(operator)
-    )
+    tree = operator.tree("pauli" if kind == "qubit" else "normal")
     terms = [split(term) for term in (summands(tree) if operator else ())]
-    for scalar, _ in terms:
-        if scalar.variables:
-            raise RewriteError(f"OpenFermion has no form for {scalar}, which is not a polynomial.")
     names = sorted(mode.name for mode in used)
     indices = _implied(names) if modes is None else _stated(modes, operator._modes)
     if missing := [name for name in names if name not in indices]:
@@ -85,6 +78,9 @@ def to_openfermion(operator: Operator, modes: Iterable[Any] | None) -> Any:
                 )
                 letters += [(indices[generator.mode.name], action)] * copies
         value = to_sympy(scalar.value)
+        if kind == "fermion":  # OpenFermion's normal order has creators first, and indices falling.
+            value *= (-1) ** sum(x[::-1] < y[::-1] for x, y in combinations(letters, 2))
+            letters.sort(key=lambda letter: letter[::-1], reverse=True)
         # Adding with += would drop small coefficients.
         result.terms.update(make(letters, as_complex(value) if value.is_number else value).terms)
     return result

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from rewrite.algebra.modes import merge
-from math import prod
-from itertools import starmap
 from collections.abc import Iterable, Mapping
-from itertools import chain, count, islice
+from itertools import chain, count, islice, starmap
+from math import prod
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import sympy as sp
 from flint import fmpq
 
+from rewrite.algebra.modes import merge
 from rewrite.algebra.twins.arithmetic import aligned
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.inverses import inverse
-from rewrite.coefficients.loci.locus import MOST_LABELS, Box, labels_in, point_of
+from rewrite.coefficients.loci.locus import MOST_LABELS, Box, labels_in
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
@@ -139,12 +138,14 @@ def _nonzero_entry(vector: _Vector) -> tuple[tuple[Any, ...], _Bra, Coefficient]
         points = [x.points[variable] for x in value.pieces if variable in x.points]
         candidates = chain(points, labels or map(fmpq, count(1)))
         for label in islice(candidates, MOST_LABELS):
-            if (not labels or label in labels) and (x := reduced(at({variable: label})(value), box)):
+            if (not labels or label in labels) and (
+                x := reduced(at({variable: label})(value), box)
+            ):
                 bra[variable], value = label, x
                 break
         else:
             raise RewriteError(
-                f"No state was found on which {to_sympy(value)} is not zero. Name some with within=."
+                f"No state was found on which {to_sympy(value)} is not zero. Give within=."
             )
     return key, bra, value
 

@@ -15,6 +15,7 @@ from rewrite.coefficients.scalar_to_sympy import one_fraction
 from rewrite.engine.rule_sets import as_rule_set
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Term
+from rewrite.operators.decomposition import decompose
 from rewrite.operators.normal_form import NormalForm, relabelled
 from rewrite.operators.parameters import require_symbol, substitute, taylor, weights_of
 from rewrite.operators.replaced_letters import rewritten
@@ -23,6 +24,7 @@ from rewrite.operators.written_out import tree
 from rewrite.runtime.caching import lazy
 from rewrite.states.basis_states import by_name, label
 from rewrite.states.matrix_elements import Elements, element
+from rewrite.states.partial_elements import PartialElement
 
 
 class Operator(NormalForm):
@@ -67,10 +69,60 @@ class Operator(NormalForm):
     def _elements(self) -> Elements:
         return Elements(self._terms)
 
+    def expect(self, state: Mapping[Any, Any]) -> Operator:
+        """The average over the modes in {mode: state}, as an operator on the others.
+
+        A state is a label, which may be a symbol, `coherent(alpha)` or `thermal(nbar)`.
+
+        >>> from rewrite import boson, pauli
+        >>> a, (_, _, sz) = boson("a"), pauli("q")
+        >>> ((a + a.dag()) ** 2 * sz).expect({"a": 1})
+        3 σz_q
+        """
+        return self._contracted(PartialElement(self._modes, state))
+
+    def partial_element(
+        self,
+        bra: Mapping[Any, Any],
+        ket: Mapping[Any, Any],
+        *,
+        fermion_order: Iterable[Any] | None = None,
+    ) -> Operator:
+        """⟨bra| … |ket⟩ over the named modes, as an operator on the others.
+
+        The named fermions stand to the left of the others in a ket, in their `fermion_order`.
+        What does not act on them, or keeps their parity, passes them without a sign.
+
+        >>> from rewrite import boson
+        >>> a, b = boson("a"), boson("b")
+        >>> (a.dag() * b + a * b.dag()).partial_element({"a": 2}, {"a": 1})
+        sqrt(2) b
+        """
+        return self._contracted(PartialElement(self._modes, bra, ket, fermion_order))
+
+    def _contracted(self, element: PartialElement) -> Operator:
+        rows = self._on_bras(element.rows) if self._pending else self
+        return self._with_terms(element(rows._terms))._marked(element.from_floats)
+
+    def decompose(self, operators: Iterable[Any], within: Any = None) -> list[sp.Expr]:
+        """The scalars c with P self P = Σ c_k P B_k P, for a list of operators B_k.
+
+        `within` is the projector P, or a state {mode: label}. A remainder is an error, and so are
+        dependent operators.
+
+        >>> from rewrite import boson, projector
+        >>> a = boson("a")
+        >>> N = a.dag() * a
+        >>> (N**2 + 3).decompose([1, N], within=projector(a, 1) + projector(a, 2))
+        [1, 3]
+        """
+        return decompose(self, operators, within)
+
     def terms(self, basis: str | None = None) -> TermTable[Operator]:
         """The coefficient of each word, as a mapping between operators. An absent word gives 0.
 
         Level projectors count as words. With `basis="pauli"`, qubits use the Pauli operators.
+        With `basis="normal"`, a polynomial in N is written as a†^p a^q, all creators first.
         """
         return term_table(self, basis)
 
@@ -143,7 +195,7 @@ class Operator(NormalForm):
         return function
 
     def text(self, basis: str | None = None, names: Mapping[sp.Symbol, Any] | None = None) -> str:
-        """Plain text in a basis, "pauli" or "transitions", with names such as {Δ: z - ω}."""
+        """Plain text in "pauli", "transitions" or "normal", with names such as {Δ: z - ω}."""
         return str(dispatch.text(self, basis=basis, names=names))
 
     def latex(self, basis: str | None = None, names: Mapping[sp.Symbol, Any] | None = None) -> str:

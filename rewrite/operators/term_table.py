@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from rewrite.algebra.normal_order import factor_of, in_normal_order
 from rewrite.algebra.twins.spelling import plain
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import Coefficient
@@ -80,6 +81,8 @@ def term_table(operator: T, basis: str | None) -> TermTable[T]:
 def coefficient(operator: T, target: T, basis: str | None) -> T:
     """The factor of a word, which may hold level projectors and a monomial in the variables."""
     require_basis(operator, basis)
+    if basis == "normal":
+        return _in_normal_order(operator, target)
     is_string = target._is_spelled and len(target._terms) == 1
     for name in [basis] if basis else [None, *basis_names(target._modes)][is_string:]:
         if len(terms := expand(target._terms, name)) == 1:
@@ -102,6 +105,23 @@ def coefficient(operator: T, target: T, basis: str | None) -> T:
     make = type(operator)
     from_floats = operator._from_floats or target._from_floats
     return relabelled(make(Scalar(found))._marked(from_floats) / make(Scalar(scale)), operator)
+
+
+def _in_normal_order(operator: T, target: T) -> T:
+    parts = in_normal_order(target._terms)
+    if len(parts) != 1:
+        raise RewriteError(
+            f"{target!r} is a sum in normal order. Ask for one word, such as a.dag()**2 * a**2."
+        )
+    ((powers, rest),) = parts.items()
+    factor, word = (
+        operator._with_terms(factor_of(operator._terms, powers)),
+        target._with_terms(rest),
+    )
+    if powers and not word.modes:
+        diagonal = {w: value for w, value in factor._words.items() if w is IDENTITY}
+        return factor._with(diagonal) / word
+    return coefficient(factor, word, None)
 
 
 def _on_levels(operator: NormalForm, word: Word, levels: Levels) -> Coefficient:

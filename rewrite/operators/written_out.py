@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.normal_order import in_normal_order, letters_of
 from rewrite.algebra.products import Terms
 from rewrite.algebra.twins.derivation import plain_mode
 from rewrite.algebra.twins.spelling import Spelling, plain, twins_in
@@ -32,6 +33,7 @@ from rewrite.engine.term_trees import (
 )
 from rewrite.errors import RewriteError
 from rewrite.operators.normal_form import NormalForm
+from rewrite.states.basis_states import modes_of
 
 Levels = tuple[tuple[Variable, fmpq], ...]
 _LONGEST_COMPARED, _MOST_LETTERS = 1000, 6
@@ -74,7 +76,16 @@ class Entry(NamedTuple):
 
 def expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
     """The coefficient of each product of letters and projectors, in a fixed order."""
-    return _expand(plain(words, basis), basis)
+    if basis != "normal":
+        return _expand(plain(words, basis), basis)
+    terms = {
+        multiply(letters_of(powers), letters): entry
+        for powers, rest in in_normal_order(words).items()
+        for letters, entry in _shortest(
+            rest, {x.name: plain_mode(x) for x in modes_of(rest)}
+        ).items()
+    }
+    return {key: terms[key] for key in sorted(terms, key=_order)}
 
 
 def _expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
@@ -100,18 +111,21 @@ def _expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
 
 def shortest(operator: NormalForm) -> dict[Term, Entry]:
     """The expansion in the basis that makes it shortest. A long one is not tried in other bases."""
-    terms = operator._terms
+    return _shortest(operator._terms, operator._modes)
+
+
+def _shortest(terms: Terms, modes: Mapping[str, Mode]) -> dict[Term, Entry]:
     held = _expand(terms, None)
     if twins := twins_in(terms):
         if len(terms) == 1 or Spelling(terms).cost(twins) > _LONGEST_COMPARED:
             return held
-        candidates = [expand(operator._words, None), held]
+        candidates = [expand(terms, None), held]
     else:
         candidates = [held]
     is_short = _length(candidates[0]) <= _LONGEST_COMPARED and all(
         len(factors(x)) <= _MOST_LETTERS for x in candidates[0]
     )
-    candidates += [expand(terms, name) for name in basis_names(operator._modes) if is_short]
+    candidates += [expand(terms, name) for name in basis_names(modes) if is_short]
     return min(candidates, key=_length)
 
 
@@ -142,6 +156,6 @@ def tree(words: Terms, basis: str | None) -> Term:
 
 def require_basis(operator: NormalForm, basis: str | None) -> None:
     """Raise if a basis is named that is not known."""
-    known = {"transitions", "pauli", *basis_names(operator._modes)}
+    known = {"transitions", "pauli", "normal", *basis_names(operator._modes)}
     if basis is not None and basis not in known:
         raise RewriteError(f"There is no basis {basis!r}. Use one of {sorted(known)}.")

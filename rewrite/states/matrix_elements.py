@@ -80,7 +80,7 @@ def element(
     terms, changes = [], []
     for word, value in elements.between(known, left, right):
         moved = {syllable.name for syllable in word.syllables}
-        factor = sp.Mul(*(_overlap(left[k], right[k]) for k in differing if k not in moved))
+        factor = sp.Mul(*(overlap(left[k], right[k]) for k in differing if k not in moved))
         for syllable in word.syllables:
             if factor != 0:
                 factor *= amplitude(syllable, left[syllable.name], right[syllable.name])
@@ -107,7 +107,8 @@ def require_defined(expr: sp.Expr, subject: str) -> None:
         )
 
 
-def _overlap(bra: Label, ket: Label) -> sp.Expr:
+def overlap(bra: Label, ket: Label) -> sp.Expr:
+    """⟨bra|ket⟩ on one mode."""
     differences = (sp.expand(x - y) for x, y in zip(bra, ket, strict=True))
     return sp.Mul(*(int(d == 0) if d.is_number else sp.KroneckerDelta(d, 0) for d in differences))
 
@@ -116,8 +117,8 @@ def _overlap(bra: Label, ket: Label) -> sp.Expr:
 def amplitude(syllable: Unit, bra: Label, ket: Label) -> sp.Expr:
     """⟨bra| syllable |ket⟩ on one mode."""
     if isinstance(syllable, Level):
-        return _overlap(bra, ket) * _overlap(bra, (sp.Integer(syllable.level),))
+        return overlap(bra, ket) * overlap(bra, (sp.Integer(syllable.level),))
     if is_twin(syllable.mode):
         return sp.Add(*(to_sympy(c) * amplitude(x, bra, ket) for c, (x,) in respelled(syllable)))
     images = act(syllable.mode, syllable.letters, ket).items()
-    return sp.Add(*(overlap * x for image, x in images if (overlap := _overlap(bra, image)) != 0))
+    return sp.Add(*(y * x for image, x in images if (y := overlap(bra, image)) != 0))

@@ -11,8 +11,6 @@ from flint import fmpq
 
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.products import Accumulator, Terms
-from rewrite.algebra.twins.derivation import is_twin
-from rewrite.algebra.twins.spelling import plain
 from rewrite.algebra.words import Syllable, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import at

@@ -124,7 +124,9 @@ def _pinned(mode: Mode, projector: Terms) -> list[Label]:
 
 
 @lru_cache(maxsize=1 << 12)
-def _matrix(syllable: Syllable | None, labels: Sequence[Label]) -> list[tuple[int, int, Coefficient]]:
+def _matrix(
+    syllable: Syllable | None, labels: Sequence[Label]
+) -> list[tuple[int, int, Coefficient]]:
     """The elements of a syllable, or of 1, that are not zero."""
     if syllable is None:
         return [(k, k, ONE) for k in range(len(labels))]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from rewrite.coefficients.polynomials.weighted_sums import WeightedSum
 import re
 from collections.abc import Iterable
 from pkgutil import resolve_name
@@ -22,6 +21,7 @@ from rewrite.coefficients.polynomials.atoms import (
 )
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.polynomials.parameter_symbols import is_hbar
+from rewrite.coefficients.polynomials.weighted_sums import WeightedSum
 from rewrite.errors import RewriteError
 from rewrite.runtime.bounds import check_limit
 

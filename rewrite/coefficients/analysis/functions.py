@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from collections.abc import Callable
 
 import sympy as sp
@@ -10,6 +9,7 @@ import sympy as sp
 from rewrite.coefficients.coefficient import Coefficient
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.inverses import pointwise
+from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import rational_to_sympy
 from rewrite.coefficients.substitution import pole

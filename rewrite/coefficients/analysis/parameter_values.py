@@ -6,7 +6,6 @@ the value after it. If the denominator still vanishes, and its residue does not,
 
 from __future__ import annotations
 
-from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from collections.abc import Iterator, Mapping
 from functools import reduce
 from hashlib import blake2b
@@ -30,6 +29,7 @@ from rewrite.coefficients.polynomials.parameter_symbols import (
 )
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.sizes import check_values
+from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy, fraction_to_sympy
