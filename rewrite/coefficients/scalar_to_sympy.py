@@ -29,16 +29,22 @@ def to_sympy(value: Coefficient, box: Box = ()) -> sp.Expr:
 
     A projector is a `KroneckerDelta`, and a denominator that can vanish is a `pinv`.
     """
-    terms = []
-    for locus, rational in value.pieces.items():
-        vanishing = frozenset(
-            factor
-            for factor in rational.factors
-            if not factor.is_decided
-            or any((both := meet(locus, z)) and is_inhabited(both, box) for z in factor.zeros)
+    return sp.Add(
+        *(
+            _delta(locus) * rational_to_sympy(rational, vanishing_factors(locus, rational, box))
+            for locus, rational in value.pieces.items()
         )
-        terms.append(_delta(locus) * rational_to_sympy(rational, vanishing))
-    return sp.Add(*terms)
+    )
+
+
+def vanishing_factors(locus: Locus, rational: Rational, box: Box) -> frozenset[Factor]:
+    """The factors of the denominators that may be zero on a locus within the box."""
+    return frozenset(
+        factor
+        for factor in rational.factors
+        if not factor.is_decided
+        or any((both := meet(locus, z)) and is_inhabited(both, box) for z in factor.zeros)
+    )
 
 
 def _delta(locus: Locus) -> sp.Expr:
