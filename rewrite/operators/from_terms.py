@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import reduce
 from numbers import Complex, Rational
@@ -16,11 +16,11 @@ from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode, include
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.words import IDENTITY, words_of
-from rewrite.coefficients import Coefficient
+from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_number, from_sympy
 from rewrite.dispatch import as_operator, as_term
-from rewrite.engine.generators import Generator
+from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.term_trees import (
     Adjoint,
     Anticommutator,
@@ -36,6 +36,8 @@ from rewrite.operators.commutators import anticommutator, commutator
 from rewrite.operators.operator import Operator
 from rewrite.pickling import PickledByAttributes, pickled
 from rewrite.states.fermion_signs import declare
+
+_FEW_FACTORS = 32
 
 
 def scalar(value: Coefficient, from_floats: bool = False) -> Operator:
@@ -55,6 +57,14 @@ def on_mode(mode: Mode, value: Term) -> Operator:
     for c, word in words_of(mode, mode.tables.evaluate(value)):
         total.add(word, c)
     return Operator._of(total.result(), {mode.name: mode})
+
+
+def product_of(factors: Sequence[Operator]) -> Operator:
+    """The product in order. A long one is taken by halves, so that a string costs n log n."""
+    if len(factors) <= _FEW_FACTORS:
+        return reduce(mul, factors) if factors else scalar(ONE)
+    half = len(factors) // 2
+    return product_of(factors[:half]) * product_of(factors[half:])
 
 
 def _without_mode(value: object) -> str:
@@ -129,6 +139,14 @@ def _generator(value: Generator) -> Operator:
     return on_mode(value.mode, value.replace(mode=None))
 
 
+@as_operator.register(Product)
+def _product(value: Product) -> Operator:
+    """Only letters are taken by halves: sums may stay short only if they are taken in order."""
+    factors = list(map(Operator, value.args))
+    is_word = all(map(generator_of, value.args[1:]))
+    return product_of(factors) if is_word else reduce(mul, factors)
+
+
 @as_operator.register(sp.Expr)
 def _from_sympy(expr: sp.Expr) -> Operator:
     if not expr.is_commutative:
@@ -140,7 +158,6 @@ def _from_sympy(expr: sp.Expr) -> Operator:
 as_operator.add((Operator,), lambda value: value)
 as_operator.add((Scalar,), lambda value: scalar(value.value))
 as_operator.add((Sum,), lambda value: Operator.sum(value.args))
-as_operator.add((Product,), lambda value: reduce(mul, map(Operator, value.args)))
 as_operator.add((Power,), lambda value: Operator(value.base) ** value.exponent)
 as_operator.add((Adjoint,), lambda value: Operator(value.args[0]).dag())
 as_operator.add((Commutator,), lambda value: commutator(*map(Operator, value.args)))

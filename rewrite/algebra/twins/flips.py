@@ -20,9 +20,9 @@ from rewrite.algebra.words import Syllable, Word, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.engine import wild
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Scalar, Term, multiply
-from rewrite.engine.wild import wild
 from rewrite.runtime.caching import Interned
 
 _FLIPS: Interned[Flip] = Interned()

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from rewrite.algebra.twins.arithmetic import size
 from rewrite.algebra.twins.flips import flip_mode, flipped, unflipped
+from rewrite.algebra.twins.spelling import Spelling
 from rewrite.coefficients import Coefficient
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
@@ -12,8 +14,11 @@ from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.lie_series import LieSeries
 from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
+from rewrite.perturbation.series.wave_operator import WaveSeries
 
 _FEW_QUBITS = 3
+_MOST_TRIED, _MOST_GROWTH = 16, 2
+"""By how much the Hamiltonian may grow in flips, before and after its terms are added up."""
 
 
 def on_flips(operator: Operator) -> Operator:
@@ -30,11 +35,28 @@ def off_flips(operator: Operator, like: Operator) -> Operator:
 class FlippedSeries:
     """The orders of a `LieSeries`, each brought back to the modes of the problem."""
 
-    def __init__(self, problem: Problem) -> None:
-        parts = tuple(map(on_flips, problem.statement.parts))
+    def __init__(self, problem: Problem, parts: tuple[Operator, ...]) -> None:
         self._problem = problem
         self._lie = LieSeries(Problem(replace(problem.statement, parts=parts)))
         self.S = remembered(lambda n: off_flips(self._lie.S(n), problem.zero))
+
+    @staticmethod
+    def of(wave: WaveSeries) -> FlippedSeries | None:
+        """The series, for the default scheme on a lattice of qubits that is short in flips."""
+        problem, statement = wave.problem, wave.problem.statement
+        modes, given = problem.zero._modes.values(), statement.parts
+        if len(modes) <= _FEW_QUBITS or any(flip_mode(mode) is mode for mode in modes):
+            return None
+        if statement.eliminate is not nonresonant or statement.rules is not None:
+            return None
+        if not any(x._is_spelled for x in given) and wave.applies(1):
+            return None
+        length = sum(size(x._terms) for x in given)
+        if sum(Spelling(x._terms).cost(set(modes)) for x in given) > _MOST_TRIED * length:
+            return None
+        parts = tuple(map(on_flips, given))
+        is_short = sum(size(x._words) for x in parts) <= _MOST_GROWTH * length
+        return FlippedSeries(problem, parts) if is_short else None
 
     def term(self, n: int, last: bool) -> Operator:
         """W_n. `last` says that no higher order is wanted for now."""
@@ -44,13 +66,3 @@ class FlippedSeries:
         """The amplitudes that S_n divides by their frequency. A flip is many transitions."""
         right_side = off_flips(self._lie._right_side(n), self._problem.zero)
         return dict(self._problem.divided(right_side))
-
-
-def flipped_series(problem: Problem) -> FlippedSeries | None:
-    """The series on flips, if the problem is a lattice on which that is the shorter."""
-    statement, modes = problem.statement, problem.zero._modes.values()
-    if len(modes) <= _FEW_QUBITS or statement.eliminate is not nonresonant:
-        return None
-    if statement.rules is not None or any(flip_mode(mode) is mode for mode in modes):
-        return None
-    return FlippedSeries(problem)
