@@ -12,6 +12,7 @@ from rewrite.operators.operator import Operator
 from rewrite.runtime.garbage_collection import collecting_seldom
 
 Pairs = Iterable[tuple[Operator, Operator]]
+_LOCAL = 3
 
 
 @collecting_seldom()
@@ -42,6 +43,11 @@ def sum_of_products(pairs: Pairs, wanted: Wanted = None) -> Operator:
     return Operator.sum([result, *spelled]) if spelled else result
 
 
+def _has_string(operator: Operator) -> bool:
+    """Whether a term is on many modes. Else a commutator is cheaper than a change of basis."""
+    return operator._is_spelled or any(len(x.touched) > _LOCAL for x in operator._parts.parts)
+
+
 @overload
 def commutator(A: Term, B: Any) -> Term: ...
 @overload
@@ -57,7 +63,7 @@ def commutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Commutator(A, B)
     left, right = Operator(A), Operator(B)
-    if factors := left._spelled_beside(right):
+    if (_has_string(left) or _has_string(right)) and (factors := left._spelled_beside(right)):
         return left._with_terms(arithmetic.commutator(*factors), right)
     return sum_of_commutators([(left, right)])
 
