@@ -1,0 +1,1 @@
+"""`effective(..., within=P)`: only the work that reaches a subspace."""

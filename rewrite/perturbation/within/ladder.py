@@ -1,0 +1,118 @@
+"""The action of syllables on the labels of one mode, tabled from the rules.
+
+The bra of a label is ⟨b| w, for a first label b and the normal word w that leads from there. So
+⟨b| w · s is read off the product w s. These bras are not normalised, and no square root arises.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.words import IDENTITY, Syllable, Word, word_product
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.reduction import reduced
+from rewrite.perturbation.within.subspace import Point
+from rewrite.runtime.caching import Memo
+
+Label: TypeAlias = tuple[fmpq, ...]
+WIDTH = 16
+"""The bits of a rung, which is a number for a label. It is odd if the word of its bra is."""
+
+
+class NoLadderError(Exception):
+    """A label of the mode does not tell its bra, as two words lead to it."""
+
+    def __init__(self, mode: Mode) -> None:
+        self.mode = mode
+
+
+class _Bra(NamedTuple):
+    first: Label
+    word: Word
+
+
+class Ladder:
+    """The labels that some syllables reach on a mode."""
+
+    def __init__(self, mode: Mode, syllables: Sequence[Syllable]) -> None:
+        self.mode, self._syllables = mode, syllables
+        self._variables = list(mode.variables.values())
+        self._rungs: dict[Label, int] = {}
+        self._bras: dict[int, _Bra] = {}
+        self._labels: dict[int, Label] = {}
+        self.steps = Memo(self._step, 1 << 18)
+        """For (rung, syllable), the (factor, rung) of the product, or None if it is zero."""
+        self.links = Memo(self._link, 1 << 18)
+        """For two rungs, the word that leads from one to the other."""
+
+    def point(self, rung: int) -> Point:
+        """The values of the mode's variables."""
+        return dict(zip(self._variables, self._labels[rung], strict=True))
+
+    def enter(self, points: Iterable[Point], reach: int) -> list[int]:
+        """The rungs of labels. Those within `reach` steps of each other get the same first one."""
+        labels = [tuple(point[v] for v in self._variables) for point in points]
+        wanted = set(labels)
+        for label in sorted(wanted):
+            front = {self._rungs[label] if label in self._rungs else self._rung(label, IDENTITY)}
+            for _ in range(reach):
+                if not wanted <= self._rungs.keys():
+                    steps = (self.steps[k, s] for k in sorted(front) for s in self._syllables)
+                    front = {step[1] for step in steps if step}
+        return [self._rungs[label] for label in labels]
+
+    def _rung(self, first: Label, word: Word) -> int:
+        label = self._end(first, word)
+        rung = self._rungs.setdefault(label, 2 * len(self._rungs) + word.is_odd)
+        self._labels[rung] = label
+        if self._bras.setdefault(rung, _Bra(first, word)) != (first, word) or rung >> WIDTH:
+            raise NoLadderError(self.mode)
+        return rung
+
+    def _at(self, label: Label, value: Coefficient) -> Coefficient:
+        return reduced(at(dict(zip(self._variables, label, strict=True)))(value))
+
+    def _end(self, first: Label, word: Word) -> Label:
+        images = (self._at(first, word.shift(Coefficient.of(v))) for v in self._variables)
+        numbers = [x for image in images if (x := image.as_number()) is not None]
+        if len(numbers) < len(first):
+            raise NoLadderError(self.mode)
+        return tuple(numbers)
+
+    def _reaches(self, label: Label, word: Word) -> bool:
+        return all(label[self._variables.index(v)] in labels for v, labels in word.box)
+
+    def _times(self, bra: _Bra, end: Label, syllable: Syllable) -> tuple[Coefficient, Word] | None:
+        right = Word((syllable,))
+        terms = [
+            (factor, word)
+            for table, word in (word_product(bra.word, right) if self._reaches(end, right) else ())
+            if self._reaches(bra.first, word) and (factor := self._at(bra.first, table))
+        ]
+        if len(terms) > 1:
+            raise NoLadderError(self.mode)
+        return terms[0] if terms else None
+
+    def _step(self, key: tuple[int, Syllable]) -> tuple[Coefficient, int] | None:
+        rung, syllable = key
+        bra = self._bras[rung]
+        product = self._times(bra, self._labels[rung], syllable)
+        return product and (product[0], self._rung(bra.first, product[1]))
+
+    def _link(self, key: tuple[int, int]) -> Word:
+        first, last = (self._labels[rung] for rung in key)
+        words, waiting = {first: IDENTITY}, [first]
+        for label in waiting:
+            if last in words:
+                break
+            for syllable in self._syllables:
+                product = self._times(_Bra(first, words[label]), label, syllable)
+                if product and (end := self._end(first, product[1])) not in words:
+                    words[end] = product[1]
+                    waiting.append(end)
+        return words[last]

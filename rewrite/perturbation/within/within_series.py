@@ -1,0 +1,92 @@
+"""P W P, from the rows under P where that is the shorter way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Accumulator
+from rewrite.coefficients.fractions.factors import Factor
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.series.problem import Problem
+from rewrite.perturbation.series.wave_operator import is_compact
+from rewrite.perturbation.within.element_shares import ElementShares
+from rewrite.perturbation.within.ladder import NoLadderError
+from rewrite.perturbation.within.row_series import GaugeMattersError, RowSeries
+from rewrite.perturbation.within.state_graph import NoShortcutError, Row, StateGraph
+from rewrite.perturbation.within.subspace import confined
+
+_FEW_FREE_MODES = 6
+"""On a lattice of more, rows hold many disconnected terms that the Lie series never forms."""
+
+
+class Derived(NamedTuple):
+    """Orders 1 and up of P W P, and the factors that they divide by."""
+
+    terms: list[Operator]
+    factors: set[Factor]
+
+
+class WithinSeries:
+    """The terms within the projector of a statement."""
+
+    def __init__(self, problem: Problem, P: Operator) -> None:
+        self._problem, self._P = problem, P._diagonal("The projector of within=")
+        self._zero = problem.zero._with({}, P)
+        self._derived: dict[int, Derived | None] = {}
+        self.horizon = 0
+        """The highest order that will be asked for. What is left out of a row depends on it."""
+
+    def term(self, n: int, whole: Callable[[], Operator]) -> Operator:
+        """Order n, given a way to the whole of it."""
+        derived = self.through(max(n, self.horizon)) if n else None
+        return self._zero._with(derived.terms[n - 1]._words) if derived else self._projected(whole())
+
+    def _projected(self, operator: Operator) -> Operator:
+        total = Accumulator()
+        for word, value in operator._words.items():
+            total.add(word, word.pin(self._P) * value * word.pin(word.shift(self._P)))
+        return self._zero._with(total.result(), operator)
+
+    def through(self, order: int) -> Derived | None:
+        """The result of the rows, if they serve."""
+        if order not in self._derived:
+            self._derived[order] = self._derive(order)
+        return self._derived[order]
+
+    def _derive(self, order: int) -> Derived | None:
+        modes = confined(self._P)
+        while self._is_shorter(modes, order):
+            try:
+                return self._from_rows(StateGraph(self._problem, self._P, modes, order))
+            except NoLadderError as error:
+                modes.remove(error.mode)
+            except NoShortcutError:
+                break
+        return None
+
+    def _is_shorter(self, modes: list[Mode], order: int) -> bool:
+        if not modes or not self._problem.solver.is_shipped:
+            return False
+        V = [self._problem.H(j) for j in range(1, order + 1)]
+        free = {name for x in V for name in x.modes} - {mode.name for mode in modes}
+        return len(free) <= _FEW_FREE_MODES or is_compact(V)
+
+    def _from_rows(self, graph: StateGraph) -> Derived:
+        shares, statement = ElementShares(graph), self._problem.statement
+        alone, gauged = (RowSeries(graph, shares, alone) for alone in (True, False))
+        orders = range(1, graph.order + 1)
+
+        def rows(x: int) -> list[Row]:
+            # A slow change of a state's phase shifts its energy, so then the gauge always matters.
+            if not (statement.slow or statement.adiabatic):
+                try:
+                    return [alone.W(x, n) for n in orders]
+                except GaugeMattersError:
+                    pass
+            return [gauged.W(x, n) for n in orders]
+
+        W = {x: rows(x) for x in graph.subspace}
+        terms = [graph.operator((x, W[x][n - 1]) for x in W) for n in orders]
+        return Derived(terms, shares.conditions())
