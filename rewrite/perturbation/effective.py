@@ -17,6 +17,7 @@ from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
 from rewrite.perturbation.frames.transformations import Solution
 from rewrite.perturbation.series.problem import GAUGES, Statement
+from rewrite.perturbation.within.subspace import projector_of
 
 
 def effective(
@@ -25,6 +26,7 @@ def effective(
     order: int = 2,
     *,
     eliminate: channels.Channels = channels.nonresonant,
+    within: Any = None,
     small: Iterable[sp.Symbol] | Mapping[sp.Symbol, int] | sp.Symbol = (),
     gauge: str = GAUGES[0],
     time: sp.Symbol | None = None,
@@ -37,6 +39,7 @@ def effective(
 
     H0          the diagonal unperturbed Hamiltonian; with `small`, the whole Hamiltonian
     V           the perturbation of order 1, or a list [H1, H2, …] by order
+    within      a diagonal projector P, or a state {mode: label}: each term is then P H_j P
     small       symbols by whose powers the Hamiltonian is split, or {symbol: its order}
     gauge       "eliminated": S has only eliminated channels; "least_action": U is closest to 1
     time        the symbol of a drive, which is a sum of harmonics
@@ -74,5 +77,8 @@ def effective(
     envelopes = (slow,) if isinstance(slow, sp.Basic) else tuple(slow)
     warn_of_twins([*weights, time, *envelopes, hbar], *parts)
     warn_of_twins_within(*parts)
-    statement = Statement(parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules)
+    P = None if within is None else projector_of(within, parts)
+    statement = Statement(
+        parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules, P
+    )
     return solved(Solution(statement), order)

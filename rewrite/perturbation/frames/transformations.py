@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Protocol
 
 from flint import fmpq
@@ -20,6 +21,7 @@ from rewrite.perturbation.series.off_resonance import OffResonanceSeries
 from rewrite.perturbation.series.power_series import Powers, Series, inverse_exponential, remembered
 from rewrite.perturbation.series.problem import Problem, Statement
 from rewrite.perturbation.series.wave_operator import WaveSeries
+from rewrite.perturbation.within.within_series import WithinSeries
 from rewrite.pickling import PickledByAttributes
 from rewrite.runtime.caching import lazy
 
@@ -54,12 +56,16 @@ class Solution:
         self.lie, self.wave = LieSeries(self.problem), WaveSeries(self.problem)
         self.gauged = GaugedSeries(self.wave, self.lie)
         self._off_resonance = OffResonanceSeries(self.problem)
+        P = statement.within
+        self._within = None if P is None else WithinSeries(self.problem, P)
         self._terms = dict(enumerate(known, start=lag))
 
     def check(self, order: int) -> None:
         """Check the Hamiltonian, as far as an order of the result needs it."""
         order += self.lag
         self.problem.prepare(order)
+        if self._within:
+            self._within.horizon = order
         matrices = self._in_matrices(order)
         if not (matrices and matrices.is_hermitian(order)):
             self.problem.check(order)
@@ -76,10 +82,13 @@ class Solution:
         """Order n of the result."""
         n += self.lag
         if n not in self._terms:
-            self._terms[n] = self._derived(n, last) if n else self.problem.spectrum.H0
+            whole = partial(self._derived, n, last)
+            self._terms[n] = self._within.term(n, whole) if self._within else whole()
         return self._terms[n]
 
     def _derived(self, n: int, last: bool) -> Operator:
+        if n == 0:
+            return self.problem.spectrum.H0
         if matrices := self._in_matrices(n):
             return matrices.W(n)
         postponed = self._off_resonance.postponed(n, lambda: self._whole(n, last)._words)
@@ -102,11 +111,14 @@ class Solution:
 
     def conditions(self, order: int) -> set[Factor]:
         """The factors of the frequency of each transition that was eliminated."""
-        transitions = {x for n in range(1, order + self.lag + 1) for x in self._divided(n)}
+        if self._within and (derived := self._within.through(order)):
+            factors = derived.factors
+        else:
+            transitions = {x for n in range(1, order + self.lag + 1) for x in self._divided(n)}
+            factors = {f for x in transitions for f in denominators(inverse(x.detuning))}
         return {
             factor
-            for x in transitions
-            for factor in denominators(inverse(x.detuning))
+            for factor in factors
             if not factor.is_decided or not factor.polynomial.atoms <= factor.variables
         }
 

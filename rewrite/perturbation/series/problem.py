@@ -27,6 +27,7 @@ from rewrite.pickling import PickledByAttributes
 from rewrite.runtime.caching import Memo, lazy
 
 GAUGES = ("eliminated", "least_action")
+REMEDY = "Keep it with eliminate=channels.nonresonant, or move the detuning into V."
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Statement(PickledByAttributes):
     adiabatic: bool = False
     hbar: Any = 1
     rules: RuleSet | None = None
+    within: Operator | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.eliminate, Channels):
@@ -153,9 +155,8 @@ class Problem:
 
     def require_detuned(self, operator: Operator) -> list[Operator]:
         """Raise if a resonant element is to be eliminated. Those that may be, become poles."""
-        remedy = "Keep it with eliminate=channels.nonresonant, or move the detuning into V."
         return [
-            require_detuned(transition, refused * amplitude, remedy)
+            require_detuned(transition, refused * amplitude, REMEDY)
             for transition, amplitude in self.spectrum.split(operator)
             if (refused := self._shares[transition].refused)
         ]

@@ -71,7 +71,7 @@ class WaveSeries:
             return self.problem.solver.is_shipped and not (statement.slow or statement.adiabatic)
         return (
             self.applies(n - 1)
-            and (not self._V(n) or _is_compact([self.problem.H(j) for j in range(1, n + 1)]))
+            and (not self._V(n) or is_compact([self.problem.H(j) for j in range(1, n + 1)]))
             and all(map(self._serves, self.reached(n)))
         )
 
@@ -153,7 +153,7 @@ class WaveSeries:
         return reduced(amplitude, transition.word.box) if is_long else amplitude
 
 
-def _is_compact(perturbations: list[Operator]) -> bool:
+def is_compact(perturbations: list[Operator]) -> bool:
     """Whether V is no lattice, on which this route makes disconnected terms that then cancel."""
     supports = {part.touched for V in perturbations for part in V._parts.parts if part.touched}
     modes = frozenset().union(*supports)

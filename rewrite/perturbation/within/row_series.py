@@ -19,7 +19,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
 from rewrite.coefficients.reduction import reduced
@@ -142,7 +142,9 @@ class RowSeries:
             return self._U(x, n)
         sums: _Sums = {}
         for j in range(1, n - k + 2):
-            self._add_product(sums, self._power(k - 1, x, n - j), self._U, j, self._graph.room(x, n))
+            self._add_product(
+                sums, self._power(k - 1, x, n - j), self._U, j, self._graph.room(x, n)
+            )
         return self._row(sums)
 
     def _kept_unitary(self, x: int, n: int) -> Row:

@@ -41,7 +41,9 @@ class WithinSeries:
     def term(self, n: int, whole: Callable[[], Operator]) -> Operator:
         """Order n, given a way to the whole of it."""
         derived = self.through(max(n, self.horizon)) if n else None
-        return self._zero._with(derived.terms[n - 1]._words) if derived else self._projected(whole())
+        return (
+            self._zero._with(derived.terms[n - 1]._words) if derived else self._projected(whole())
+        )
 
     def _projected(self, operator: Operator) -> Operator:
         total = Accumulator()
