@@ -86,9 +86,7 @@ class RowSeries:
 
     def _right_side(self, x: int, n: int) -> Row:
         graph, room = self._graph, self._graph.room(x, n)
-        sums: _Sums = {}
-        for _, column, value in graph.V(x, n):
-            sums.setdefault(column, []).append(value)
+        sums = _sums(graph.V(x, n))
         for j in range(1, n):
             if graph.problem.H(j):
                 self._add_product(sums, self._U(x, n - j), graph.V, j, room)
@@ -126,6 +124,8 @@ class RowSeries:
         return self._row(sums)
 
     def _hamiltonian(self, x: int, n: int) -> Row:
+        if n == 0:
+            return self._row(_sums(self._graph.V(x, 0)), is_final=True)
         sums: _Sums = {
             column: [kept * value]
             for _, column, value in self._R(x, n)
@@ -159,3 +159,10 @@ class RowSeries:
                     if projector:
                         sums.setdefault(column, []).append((projector * value).scaled(factor))
         return self._row(sums)
+
+
+def _sums(row: Row) -> _Sums:
+    sums: _Sums = {}
+    for _, column, value in row:
+        sums.setdefault(column, []).append(value)
+    return sums

@@ -8,7 +8,7 @@ more field, for a word of the free modes at one harmonic.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, islice
+from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from rewrite.algebra.modes import Mode
@@ -25,13 +25,12 @@ from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
 from rewrite.perturbation.within.ladder import WIDTH, Ladder
-from rewrite.perturbation.within.subspace import Point, points, projector_on
+from rewrite.perturbation.within.subspace import Point, projector_on, states_of
 
 Row: TypeAlias = list[tuple[int, int, Coefficient]]
 """(distance, column, amplitude) for the elements on one bra, those nearest the subspace first."""
 
 MOST_STATES = 1 << 19
-_MOST_IN_SUBSPACE = 1 << 14
 _FIELD = (1 << WIDTH) - 1
 
 
@@ -65,7 +64,7 @@ class StateGraph:
         self._parities = sum(1 << place for place in self._places.values())
         self._free = [problem.spectrum.transitions[IDENTITY, STATIC]]
         self._fields = {self._free[0]: 0}
-        self._terms = {j: self._by_support(x) for j, x in enumerate(V, start=1) if x}
+        self._terms = {j: self._by_support(x) for j, x in enumerate([problem.H(0), *V]) if x}
         self.V = remembered(self._row)
         self._projector = remembered(lambda x: projector_on(self.point(x)))
         self.subspace = self._enter(P)
@@ -79,8 +78,8 @@ class StateGraph:
             self.way_back = {x: min(d, 1) for x, d in self.distance.items()}
 
     def _enter(self, P: Coefficient) -> dict[int, Coefficient]:
-        found = list(islice(points(P, list(self._ladders)), _MOST_IN_SUBSPACE + 1))
-        if len(found) > _MOST_IN_SUBSPACE:
+        found = states_of(P, list(self._ladders))
+        if found is None:
             raise NoShortcutError
         fields = (
             [rung << self._places[mode] for rung in ladder.enter((x for x, _ in found), self.order)]
@@ -93,7 +92,8 @@ class StateGraph:
         shells = [list(distance)]
         for d in range(1, 1 + (self.order // 2 if self._is_symmetric else self.order)):
             shells.append([])
-            for j, x in ((j, x) for j in self._terms if j <= d for x in shells[d - j]):
+            starts = [(j, x) for j in self._terms if 0 < j <= d for x in shells[d - j]]
+            for j, x in starts:
                 for move in self._moves(x, j):
                     if (y := (x + move.change) & self.mask) not in distance:
                         distance[y] = d
@@ -226,6 +226,6 @@ class _Support(NamedTuple):
 
 def _is_hermitian(V: Operator) -> bool:
     try:
-        return V == V.dag()
+        return V.dag() == V
     except RewriteError:
         return False

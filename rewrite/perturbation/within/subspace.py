@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import mul
 from typing import Any, TypeAlias
@@ -10,8 +10,10 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.words import IDENTITY
-from rewrite.coefficients import ONE, Coefficient
+from rewrite.algebra.twins.derivation import Local, Twin, plain_mode
+from rewrite.algebra.twins.spelling import twins_in
+from rewrite.algebra.words import IDENTITY, Syllable
+from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.loci.locus import labels_on, point_of
 from rewrite.coefficients.polynomials.atoms import Variable
@@ -21,6 +23,10 @@ from rewrite.operators.operator import Operator
 from rewrite.states.basis_states import by_name, label
 
 Point: TypeAlias = dict[Variable, fmpq]
+States: TypeAlias = list[tuple[Point, Coefficient]]
+"""Labels of some modes within a projector, each with what the projector then asks of the rest."""
+
+_MOST_STATES = 1 << 14
 
 
 def projector_of(within: Any, parts: Sequence[Operator]) -> Operator:
@@ -34,14 +40,16 @@ def projector_of(within: Any, parts: Sequence[Operator]) -> Operator:
             "For several states, add up their projectors."
         )
     P = Operator(within)
-    if not P._diagonal("The projector of within="):
+    if not P._terms:
         raise RewriteError("The projector of within= is zero, so there is no state within it.")
-    if P * P != P:
+    value = by_labels(P)
+    states = None if value is None else states_of(value, confined(value))
+    if P * P != P if states is None else any(rest * rest != rest for _, rest in states):
         raise RewriteError(
             f"within={P!r} is not a projector, as its square is another operator. "
             "Use sums and products of level or Fock projectors, or a state such as {'a': 0}."
         )
-    return P + zero
+    return P._with_terms(P._terms, zero)
 
 
 def _on_state(state: Mapping[Any, Any], zero: Operator) -> Operator:
@@ -76,6 +84,46 @@ def projector_on(point: Point) -> Coefficient:
     return reduce(mul, binary, Coefficient.delta(others) if others.solved else ONE)
 
 
+def by_labels(P: Operator) -> Coefficient | None:
+    """A diagonal operator as a function of labels, unless it takes too many projectors.
+
+    Pauli strings are evaluated level by level. Their normal form has far more, which overlap.
+    """
+    for word in P._terms:
+        if not all(map(_eigenvalues, word.syllables)):
+            raise RewriteError(
+                f"The projector of within= must be diagonal, but has the term {word}. "
+                "Use only number operators and level projectors in it."
+            )
+    twins = sorted(twins_in(P._terms), key=lambda mode: mode.name)
+    found: list[Coefficient] = []
+    waiting: list[tuple[Point, dict[tuple[Syllable, ...], Coefficient]]]
+    waiting = [({}, {word.syllables: value for word, value in P._terms.items()})]
+    while waiting and len(found) <= _MOST_STATES:
+        point, terms = waiting.pop()
+        if len(point) == len(twins):
+            found.append(projector_on(point) * terms[()])
+            continue
+        twin = twins[len(point)]
+        (variable,) = plain_mode(twin).variables.values()
+        for level in variable.labels or ():
+            there: dict[tuple[Syllable, ...], Coefficient] = {}
+            for letters, value in terms.items():
+                is_on = bool(letters) and letters[0].mode is twin
+                factor = _eigenvalues(letters[0]).get(int(level.p), ZERO) if is_on else ONE
+                there[letters[is_on:]] = there.get(letters[is_on:], ZERO) + factor * value
+            if there := {letters: value for letters, value in there.items() if value}:
+                waiting.append((point | {variable: level}, there))
+    return None if waiting else Coefficient.sum(found)
+
+
+def _eigenvalues(syllable: Syllable) -> Local:
+    """The value of a letter such as σz on each level. Nothing, if the letter is not diagonal."""
+    algebra = syllable.mode.algebra
+    local = algebra.to_plain[syllable.letters[0]] if isinstance(algebra, Twin) else {}
+    return local if all(isinstance(level, int) for level in local) else {}
+
+
 def confined(P: Coefficient) -> list[Mode]:
     """The modes on which a projector depends, and to which it leaves finitely many labels."""
     modes = sorted({variable.owner for variable in P.variables}, key=lambda mode: mode.name)
@@ -95,16 +143,18 @@ def _labels(P: Coefficient, variable: Variable) -> list[fmpq] | None:
     return sorted(found)
 
 
-def points(P: Coefficient, modes: Sequence[Mode]) -> Iterator[tuple[Point, Coefficient]]:
-    """The labels of confined modes within a projector, each with what it then asks of the rest."""
+def states_of(P: Coefficient, modes: Sequence[Mode]) -> States | None:
+    """The states of some confined modes within a projector, unless they are too many."""
+    found: States = []
     variables = [v for mode in modes for v in mode.variables.values()]
     choices = [_labels(P, v) or [] for v in variables]
-    waiting: list[tuple[Point, Coefficient]] = [({}, P)]
-    while waiting:
+    waiting: States = [({}, P)]
+    while waiting and len(found) <= _MOST_STATES:
         point, rest = waiting.pop()
         if len(point) < len(variables):
             v = variables[len(point)]
             branches = ((x, at({v: x})(rest)) for x in reversed(choices[len(point)]))
             waiting += [(point | {v: x}, there) for x, there in branches if there]
         elif rest := reduced(rest):
-            yield point, rest
+            found.append((point, rest))
+    return None if waiting else found

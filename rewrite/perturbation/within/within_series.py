@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.products import Accumulator
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.series.problem import Problem
@@ -15,14 +14,14 @@ from rewrite.perturbation.within.element_shares import ElementShares
 from rewrite.perturbation.within.ladder import NoLadderError
 from rewrite.perturbation.within.row_series import GaugeMattersError, RowSeries
 from rewrite.perturbation.within.state_graph import NoShortcutError, Row, StateGraph
-from rewrite.perturbation.within.subspace import confined
+from rewrite.perturbation.within.subspace import by_labels, confined
 
 _FEW_FREE_MODES = 6
 """On a lattice of more, rows hold many disconnected terms that the Lie series never forms."""
 
 
 class Derived(NamedTuple):
-    """Orders 1 and up of P W P, and the factors that they divide by."""
+    """The orders of P W P, and the factors that they divide by."""
 
     terms: list[Operator]
     factors: set[Factor]
@@ -32,7 +31,7 @@ class WithinSeries:
     """The terms within the projector of a statement."""
 
     def __init__(self, problem: Problem, P: Operator) -> None:
-        self._problem, self._P = problem, P._diagonal("The projector of within=")
+        self._problem, self._P = problem, P
         self._zero = problem.zero._with({}, P)
         self._derived: dict[int, Derived | None] = {}
         self.horizon = 0
@@ -40,16 +39,9 @@ class WithinSeries:
 
     def term(self, n: int, whole: Callable[[], Operator]) -> Operator:
         """Order n, given a way to the whole of it."""
-        derived = self.through(max(n, self.horizon)) if n else None
-        return (
-            self._zero._with(derived.terms[n - 1]._words) if derived else self._projected(whole())
-        )
-
-    def _projected(self, operator: Operator) -> Operator:
-        total = Accumulator()
-        for word, value in operator._words.items():
-            total.add(word, word.pin(self._P) * value * word.pin(word.shift(self._P)))
-        return self._zero._with(total.result(), operator)
+        if derived := self.through(max(n, self.horizon)):
+            return self._zero._with(derived.terms[n]._words)
+        return self._P * whole() * self._P
 
     def through(self, order: int) -> Derived | None:
         """The result of the rows, if they serve."""
@@ -58,10 +50,11 @@ class WithinSeries:
         return self._derived[order]
 
     def _derive(self, order: int) -> Derived | None:
-        modes = confined(self._P)
-        while self._is_shorter(modes, order):
+        P = by_labels(self._P)
+        modes = confined(P) if P else []
+        while P and self._is_shorter(modes, order):
             try:
-                return self._from_rows(StateGraph(self._problem, self._P, modes, order))
+                return self._from_rows(StateGraph(self._problem, P, modes, order))
             except NoLadderError as error:
                 modes.remove(error.mode)
             except NoShortcutError:
@@ -78,7 +71,7 @@ class WithinSeries:
     def _from_rows(self, graph: StateGraph) -> Derived:
         shares, statement = ElementShares(graph), self._problem.statement
         alone, gauged = (RowSeries(graph, shares, alone) for alone in (True, False))
-        orders = range(1, graph.order + 1)
+        orders = range(graph.order + 1)
 
         def rows(x: int) -> list[Row]:
             # A slow change of a state's phase shifts its energy, so then the gauge always matters.
@@ -90,5 +83,5 @@ class WithinSeries:
             return [gauged.W(x, n) for n in orders]
 
         W = {x: rows(x) for x in graph.subspace}
-        terms = [graph.operator((x, W[x][n - 1]) for x in W) for n in orders]
+        terms = [graph.operator((x, W[x][n]) for x in W) for n in orders]
         return Derived(terms, shares.conditions())
