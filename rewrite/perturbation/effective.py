@@ -17,7 +17,7 @@ from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
 from rewrite.perturbation.frames.transformations import Solution
 from rewrite.perturbation.series.problem import GAUGES, Statement
-from rewrite.perturbation.within.subspace import projector_of
+from rewrite.perturbation.within.confinement import projector_of
 
 
 def effective(

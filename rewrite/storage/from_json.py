@@ -29,6 +29,7 @@ from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, restore
 from rewrite.perturbation.frames.transformations import Record
 from rewrite.perturbation.series.problem import Statement
+from rewrite.perturbation.within.confinement import projector_of
 from rewrite.runtime.arguments import require_order
 from rewrite.runtime.caching import Memo
 from rewrite.storage.sympy_in_json import (
@@ -180,8 +181,10 @@ class Decoder:
             factors = (denominators(entry(self._inverses, k)) for k in stored["conditions"])
             return Frame(Record(terms, generators, frozenset().union(*factors)), order)
         given = stored["statement"]
+        parts = (self._operator(given["parts"][0]), *map(self._operator, given["parts"][1:]))
+        within = projector_of(self._operator(given["within"]), parts) if "within" in given else None
         statement = Statement(
-            parts=(self._operator(given["parts"][0]), *map(self._operator, given["parts"][1:])),
+            parts=parts,
             eliminate=self._channels(given["eliminate"]),
             small=weights_of(
                 {self._expression(symbol): weight for symbol, weight in given["small"]}
@@ -191,6 +194,7 @@ class Decoder:
             slow=tuple(map(self._expression, given["slow"])),
             adiabatic=bool(given["adiabatic"]),
             hbar=self._operator(given["hbar"]),
+            within=within,
         )
         return restore(statement, entry([0, 1], stored["lag"]), terms)
 

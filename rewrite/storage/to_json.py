@@ -169,7 +169,7 @@ class Encoder:
             "slow": [self._expression(expr) for expr in statement.slow],
             "adiabatic": bool(statement.adiabatic),
             "hbar": self._operator(Operator(statement.hbar)),
-        }
+        } | ({} if statement.within is None else {"within": self._operator(statement.within)})
 
     def _frame(self, frame: Frame) -> dict[str, Any]:
         source, terms = frame._storable(), [self._operator(term) for term in frame.terms]

@@ -16,7 +16,7 @@ from rewrite.algebra.words import IDENTITY, Syllable, Word, word_product
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.reduction import reduced
-from rewrite.perturbation.within.subspace import Point
+from rewrite.perturbation.within.confinement import Point
 from rewrite.runtime.caching import Memo
 
 Label: TypeAlias = tuple[fmpq, ...]

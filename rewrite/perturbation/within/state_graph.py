@@ -24,8 +24,8 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
+from rewrite.perturbation.within.confinement import Point, projector_on, states_of
 from rewrite.perturbation.within.ladder import WIDTH, Ladder
-from rewrite.perturbation.within.subspace import Point, projector_on, states_of
 
 Row: TypeAlias = list[tuple[int, int, Coefficient]]
 """(distance, column, amplitude) for the elements on one bra, those nearest the subspace first."""

@@ -10,11 +10,11 @@ from rewrite.coefficients.fractions.factors import Factor
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.series.problem import Problem
 from rewrite.perturbation.series.wave_operator import is_compact
+from rewrite.perturbation.within.confinement import by_labels, confined
 from rewrite.perturbation.within.element_shares import ElementShares
 from rewrite.perturbation.within.ladder import NoLadderError
 from rewrite.perturbation.within.row_series import GaugeMattersError, RowSeries
 from rewrite.perturbation.within.state_graph import NoShortcutError, Row, StateGraph
-from rewrite.perturbation.within.subspace import by_labels, confined
 
 _FEW_FREE_MODES = 6
 """On a lattice of more, rows hold many disconnected terms that the Lie series never forms."""

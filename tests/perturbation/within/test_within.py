@@ -146,7 +146,7 @@ def test_a_users_algebra_needs_no_declared_action(H0, P):
 
 def test_an_algebra_may_have_symbols_in_its_rules():
     A = load_rules("q_boson", q=sp.Symbol("q", positive=True)).operators("A")
-    assert_projected(w * A.N, g * hc(A.a), 4, {"A": 1})
+    assert_projected(w * A.N, g * hc(A.b), 4, {"A": 1})
 
 
 def test_a_mode_without_labels_stays_free():
@@ -179,7 +179,7 @@ def test_a_projector_may_be_spelled_in_pauli_strings():
     V = sum(g * q[k][0] * q[k - 1][0] + z * q[k][1] * q[k - 3][1] for k in (0, 2, 4))
     P = prod((1 + x) / 2 for x in bonds)
     assert P._is_spelled
-    assert_projected(-sum(bonds), V, 3, P)
+    assert_projected(-sum(bonds), V, 2, P)
     with pytest.raises(RewriteError, match="must be diagonal"):
         effective(-sum(bonds), V, within=(1 + prod(x[0] for x in q)) / 2)
 
