@@ -10,13 +10,14 @@ import sympy as sp
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode, merge
-from rewrite.algebra.products import Terms
+from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.twins.derivation import is_twin
-from rewrite.algebra.twins.spelling import Level, Unit, respelled
+from rewrite.algebra.twins.spelling import Level, Unit, respelled, twins_in
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.loci.label_index import LabelIndex, Marks, marks_of
 from rewrite.coefficients.polynomials.atoms import Pole, Variable
+from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.states.actions import act
@@ -29,6 +30,7 @@ class Elements:
 
     def __init__(self, words: Terms) -> None:
         self.names = {mode.name for mode in modes_of(words)}
+        self.spelled = {mode.name for mode in twins_in(words)}
         self._by_bra = LabelIndex(words.items(), lambda term: term[0].bra)
 
     def between(
@@ -55,6 +57,24 @@ def _marks(known: Mapping[str, Mode], state: Mapping[str, Label]) -> Marks:
     return marks_of({v: fmpq(x.p, x.q) for v, x in values if x.is_Rational})
 
 
+def _on_levels(
+    terms: list[tuple[Word, Coefficient]],
+    names: set[str],
+    bra: Mapping[str, Label],
+    ket: Mapping[str, Label],
+) -> list[tuple[Word, Coefficient]]:
+    """The terms between the levels of some spelled modes. Many strings share one element."""
+    total, flipped = Accumulator(), {name for name in names if bra[name] != ket[name]}
+    for word, value in terms:
+        own = {x.name: x for x in word.syllables if x.name in names}
+        if flipped <= own.keys():
+            factors = [amplitude(x, bra[name], ket[name]) for name, x in own.items()]
+            rest = Word(tuple(x for x in word.syllables if x.name not in names))
+            if all(x != 0 for x in factors):
+                total.add(rest, from_sympy(sp.Mul(*factors)) * value)
+    return list(total.result().items())
+
+
 def element(
     elements: Elements,
     known: Mapping[str, Mode],
@@ -78,7 +98,11 @@ def element(
     order = FermionOrder.of(fermion_order, right, known)
     rival = order.rival(sorted(right, key=natural_key))
     terms, changes = [], []
-    for word, value in elements.between(known, left, right):
+    candidates = elements.between(known, left, right)
+    if strings := {k for k in elements.spelled if all(x.is_Integer for x in left[k] + right[k])}:
+        candidates = _on_levels(candidates, strings, left, right)
+        differing = [name for name in differing if name not in strings]
+    for word, value in candidates:
         moved = {syllable.name for syllable in word.syllables}
         factor = sp.Mul(*(overlap(left[k], right[k]) for k in differing if k not in moved))
         for syllable in word.syllables:

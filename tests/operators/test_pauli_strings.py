@@ -175,6 +175,12 @@ def test_released_calls_still_speak_of_transitions():
     assert string("z" * 6).coefficient(string("duuuuu")) == -1
 
 
+def test_an_element_that_many_strings_share_is_added_up():
+    H = spelled_on((g + h) / (g - h) * string("xxxxu") + string("xxxxd") / g, range(5))
+    up, down = (dict.fromkeys(DIMS, k) | {"q4": 1} for k in (0, 1))
+    assert H.element(up, down) == 1 / g
+
+
 def test_a_pole_stays_on_its_own_states():
     H = (letter(5, "u") * projector(boson("a"), 0) / g + letter(5, "d")) * string("xxxxx")
     H = spelled_on(H, range(6)).subs(g, 0)
