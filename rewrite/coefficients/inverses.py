@@ -31,6 +31,7 @@ from rewrite.coefficients.reduction import away_from
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
 from rewrite.errors import RewriteError
 
+_SHORT = 6
 _STEPS = Labels(fmpq(0), None, fmpq(1))
 
 
@@ -101,7 +102,31 @@ def _residue_class(variable: Variable, period: int, residue: int) -> Coefficient
 
 def inverse(value: Coefficient) -> Coefficient:
     """The pseudo-inverse: 1/value, and 0 on the labels where the value is 0."""
+    polynomial = value.polynomial
+    if polynomial is not None and 1 < len(polynomial) <= _SHORT and polynomial.variables:
+        return _short_inverse(_Written(polynomial))
+    return _inverse(value)
 
+
+class _Written:
+    """A polynomial as a cache key. The same few frequencies come up on locus after locus."""
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.polynomial, self._key = polynomial, (polynomial.ring, polynomial.raw.str())
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Written) and self._key == other._key
+
+
+@lru_cache(maxsize=1 << 12)
+def _short_inverse(key: _Written) -> Coefficient:
+    return _inverse(Coefficient.of(key.polynomial))
+
+
+def _inverse(value: Coefficient) -> Coefficient:
     def invert(rational: Rational) -> Coefficient:
         below, above = rational.together()
         if not above:

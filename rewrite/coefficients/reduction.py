@@ -33,15 +33,21 @@ from rewrite.coefficients.loci.locus import (
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.runtime.bounds import check_limit
 
+_FEW_CROSSINGS = 4
 _has_few_values = attrgetter("has_few_values")
 
 
 def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
-    """The same function on the box with no piece that is zero. If it is zero, it has no piece."""
+    """The same function on the box, with no piece at all if it is zero.
+
+    Unless many resonances cross in it, none of its pieces is zero either.
+    """
     if not value.pieces:
         return value
     if value.polynomial is not None and not _may_hide_a_zero(value, box):
         return value
+    if len(value.pieces) > _FEW_CROSSINGS and _is_tangled(value):
+        return _loosely_reduced(value, box)
     pieces: dict[Locus, Rational] = {}
     rewritten: list[Coefficient] = []
     for locus, rational in value.pieces.items():
@@ -63,6 +69,36 @@ def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
         return reduced(merged, box)
     disjoint = len({x.variables for x in pieces}) == 1 and all(x.is_point for x in pieces)
     return ZERO if not disjoint and vanishes(result, box) else result
+
+
+def _is_tangled(value: Coefficient) -> bool:
+    """Whether many pieces lie where resonances between the labels of different modes cross."""
+    return sum(len(x.solved) - len(x.points) > 1 for x in value.pieces) > _FEW_CROSSINGS
+
+
+def _loosely_reduced(value: Coefficient, box: Box) -> Coefficient:
+    """Without empty loci, and without any piece if it is zero.
+
+    A pole that is cancelled leaves pieces on its zeros, and on their meets with all the other
+    loci. Among many loci that makes a sum longer, so the fractions stay as they are.
+    """
+    check_limit("terms", len(value), "The number of fractions in a coefficient")
+    result = Coefficient({k: x for k, x in value.pieces.items() if is_inhabited(k, box)})
+    return result if _is_nonzero_generically(result, box) or not vanishes(result, box) else ZERO
+
+
+def _is_nonzero_generically(value: Coefficient, box: Box) -> bool:
+    """Whether a piece with the fewest equations is not zero. No other covers all of its locus."""
+    if not value.pieces or any(v.is_finite for v in value.variables):
+        return False
+    locus, rational = min(value.pieces.items(), key=lambda piece: len(piece[0].solved))
+    is_dense = slices(locus, box) is None and all(
+        labels.size is None for v, labels in box if v in value.variables
+    )
+    is_plain = not rational.undecided and not any(
+        atom.period or atom.has_few_values for atom in rational.atoms
+    )
+    return is_dense and is_plain and not is_zero(rational)
 
 
 def raised(base: Coefficient, exponent: int) -> Coefficient:

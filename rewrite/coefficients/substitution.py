@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from operator import mul
+from typing import TypeAlias
 
 import sympy as sp
 
 from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, restriction
-from rewrite.coefficients.fractions.factors import Factor, Indicator
+from rewrite.coefficients.fractions.factors import Denominator, Factor, Indicator, denominator
 from rewrite.coefficients.fractions.rational import Fraction, Rational
 from rewrite.coefficients.fractions.zeros import as_coefficient
 from rewrite.coefficients.inverses import inverse, zero_indicator
 from rewrite.coefficients.loci.label_index import Marks, marks_of
+from rewrite.coefficients.loci.linear_equations import Form
 from rewrite.coefficients.loci.locus import EVERYWHERE, Locus, linear_form
 from rewrite.coefficients.polynomials.atoms import Atom, Parameter, Pole, Variable, atom_key
 from rewrite.coefficients.polynomials.polynomial import Polynomial, WidePolynomial, composer
@@ -24,6 +26,10 @@ from rewrite.coefficients.reduction import raised
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.runtime.caching import Memo, lazy
+
+_Inverse: TypeAlias = tuple[Denominator, Polynomial | None]
+"""Factors, and a numerator other than 1."""
+_VANISHED: _Inverse = ((), Polynomial.number(0))
 
 
 class Substitution:
@@ -36,6 +42,7 @@ class Substitution:
         self._composers = Memo(self._composer)
         self._inverses = Memo(self._inverse)
         self._plain_inverses = Memo(self._plain_inverse)
+        self._denominators = Memo(self._denominator)
 
     @lazy
     def _marks(self) -> Marks:
@@ -46,6 +53,7 @@ class Substitution:
         """Forget the images, as one that lives as long as the process must now and then."""
         for memo in (self.images, self._composers, self._inverses, self._plain_inverses):
             memo.clear()
+        self._denominators.clear()
 
     def __call__(self, value: Coefficient) -> Coefficient:
         """The image of a coefficient."""
@@ -63,18 +71,17 @@ class Substitution:
         plain: list[Fraction] = []
         others: list[Coefficient] = []
         for below, above in rational.fractions.items():
-            inverses = [self._plain_inverses[factor] for factor in below]
+            inverted = self._denominators[below]
+            if inverted is _VANISHED:
+                continue
             image = self._polynomial(above)
-            if image is None or None in inverses:
+            if image is None or inverted is None:
                 others.append(
                     reduce(mul, map(self._inverses.__getitem__, below), self.polynomial(above))
                 )
                 continue
-            factors: list[Factor] = []
-            for more, scale in inverses:  # type: ignore[misc]
-                factors += more
-                image = image if scale is None else image * scale
-            plain.append((tuple(sorted(factors, key=id)), image))
+            factors, scale = inverted
+            plain.append((factors, image if scale is None else image * scale))
         whole = Coefficient.of(Rational.collect(plain))
         return Coefficient.sum([whole, *others]) if others else whole
 
@@ -111,13 +118,29 @@ class Substitution:
     def _inverse(self, factor: Factor) -> Coefficient:
         return inverse(self.polynomial(factor.polynomial))
 
-    def _plain_inverse(self, factor: Factor) -> tuple[tuple[Factor, ...], Polynomial | None] | None:
-        """The image of 1/factor as factors and a numerator other than 1, if it is one fraction."""
+    def _denominator(self, below: Denominator) -> _Inverse | None:
+        inverses = [self._plain_inverses[factor] for factor in below]
+        if any(x is _VANISHED for x in inverses):
+            return _VANISHED
+        factors: list[Factor] = []
+        scale = None
+        for inverted in inverses:
+            if inverted is None:
+                return None
+            factors += inverted[0]
+            if inverted[1] is not None:
+                scale = inverted[1] if scale is None else scale * inverted[1]
+        return denominator(factors), scale
+
+    def _plain_inverse(self, factor: Factor) -> _Inverse | None:
+        """The image of 1/factor, if it is at most one fraction."""
         if all(self.images[atom] is None for atom in factor.polynomial.atoms):
             return (factor,), None
         rational = self._inverses[factor].rational
-        if rational is None or len(rational) != 1:
+        if rational is None or len(rational) > 1:
             return None
+        if not rational:
+            return _VANISHED
         ((below, above),) = rational.fractions.items()
         return below, None if above.is_one else above
 
@@ -159,11 +182,22 @@ class Relabelling(Substitution):
             return self(pole(f"{atom.expr} is undefined", atom.variables))
         return from_sympy(expr)
 
+    @lazy
+    def _forms(self) -> dict[Variable, Form] | None:
+        """The images, if all are linear in labels, as those of a shift are."""
+        polynomials = {v: image.polynomial for v, image in self.variables.items()}
+        forms = {v: linear_form(p) for v, p in polynomials.items() if p is not None}
+        linear = {v: form for v, form in forms.items() if form is not None}
+        return linear if len(linear) == len(self.variables) else None
+
     def _delta(self, locus: Locus) -> Coefficient:
         if locus.variables.isdisjoint(self.variables):
             return super().delta(locus)
         if locus.is_point and (image := self._at_point(locus)) is not None:
             return image
+        if self._forms is not None:
+            moved = locus.pulled_back(self._forms)
+            return ZERO if moved is None else super().delta(moved)
         images = [self.polynomial(equation) for equation in locus.equations]
         forms = [linear_form(p) for image in images if (p := image.polynomial) is not None]
         if len(forms) < len(images) or None in forms:

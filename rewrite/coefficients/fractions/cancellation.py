@@ -24,8 +24,8 @@ _READABLE_SIZE = 100
 _LARGE_SIZE = 500
 """Joining fractions in several unknowns is costly, and pays only in a larger sum."""
 _SCATTERED = 5
-"""A common denominator of so many times the factors of most fractions, as many harmonics have, would
-give each monomial of the numerators all of its terms, with long numbers."""
+"""A common denominator with so many times the factors of most fractions, as with many harmonics,
+would give each monomial of the numerators all of its terms, with long numbers."""
 
 
 def is_zero(rational: Rational) -> bool:

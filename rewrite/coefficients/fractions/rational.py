@@ -67,6 +67,12 @@ class Rational:
         """The sum."""
         if len(summands) == 1:
             return summands[0]
+        if len(summands) == 2 and len(long := max(summands, key=len)) > _MANY:
+            fractions = dict(long.fractions)
+            short = summands[summands[0] is long].fractions
+            alike = [(d, fractions.pop(d)) for d in short if d in fractions]
+            fractions.update(Rational.collect([*alike, *short.items()]).fractions)
+            return Rational(fractions)
         return Rational.collect([x for summand in summands for x in summand.fractions.items()])
 
     def __mul__(self, other: Rational) -> Rational:
@@ -82,7 +88,7 @@ class Rational:
         ((e, q),) = few.fractions.items()
         fractions = many.fractions
         if not q.is_one:
-            fractions = {d: r for d, p in fractions.items() if (r := p * q)}
+            fractions = _times(fractions, q)
         if e:
             fractions = {tuple(sorted(d + e, key=id)): p for d, p in fractions.items()}
         return many if fractions is many.fractions else Rational(fractions)
@@ -121,7 +127,10 @@ class Rational:
         """The factors with unknown zeros that are divided by, or whose δ occurs."""
         if not self.variables:
             return frozenset()
-        marked = (atom.factor for atom in self.atoms if isinstance(atom, Indicator))
+        rings = {block.ring for above in self.fractions.values() for block in above.blocks()}
+        rings.update(factor.polynomial.ring for factor in self.factors)
+        atoms = self.atoms if any(ring.related for ring in rings) else ()  # δ² = δ is a relation.
+        marked = (atom.factor for atom in atoms if isinstance(atom, Indicator))
         return frozenset([*marked, *(f for f in self.factors if not f.is_decided)])
 
     def is_written_as(self, other: Rational) -> bool:
@@ -138,6 +147,26 @@ class Rational:
             pairs = zip(fractions[::2], fractions[1::2], strict=False)
             fractions = [_add(x, y) for x, y in pairs] + fractions[len(fractions) // 2 * 2 :]
         return cancel(*fractions[0], self.factors)
+
+
+def _times(
+    fractions: dict[Denominator, Polynomial], q: Polynomial
+) -> dict[Denominator, Polynomial]:
+    """Each numerator times q. A monomial without relations needs no check, and gives no zero."""
+    if len(fractions) == 1 or len(q) > 1 or q.ring.related:
+        return {d: r for d, p in fractions.items() if (r := p * q)}
+    lifted = {p.ring: None for p in fractions.values() if type(p) is Polynomial}
+    raws = {
+        ring: q.lift(ring)
+        for ring in lifted
+        if q.ring.atom_set <= ring.atom_set and not ring.related
+    }
+    return {
+        d: Polynomial(p.ring, p.raw * raws[p.ring])
+        if type(p) is Polynomial and p.ring in raws
+        else p * q
+        for d, p in fractions.items()
+    }
 
 
 def _rebuild(fractions: list[Fraction]) -> Rational:

@@ -65,6 +65,14 @@ class Locus:
         return len(self.points) == len(self.solved)
 
     @lazy
+    def grows_with_its_variables(self) -> bool:
+        """Whether equal large integers for the free variables give large labels to the others."""
+        return all(
+            sum(c for x, c in form.items() if x) > 0 and all(c.q == 1 for c in form.values())
+            for form in self.solved.values()
+        ) and all(map(_counts_upwards, self.variables))
+
+    @lazy
     def images(self) -> dict[Atom, Polynomial]:
         """The solved variables as polynomials in the others."""
         return {
@@ -80,6 +88,11 @@ class Locus:
     def without(self, variable: Variable) -> Locus:
         """The locus with the equation for a solved variable left out."""
         return Locus({v: form for v, form in self.solved.items() if v is not variable})
+
+    def pulled_back(self, images: Mapping[Variable, Form]) -> Locus | None:
+        """The labels whose linear images lie on the locus, or None if there are none."""
+        equations = ({**form, pivot: fmpq(-1)} for pivot, form in self.solved.items())
+        return EVERYWHERE.where(_substituted(equation, images) for equation in equations)
 
     def where(self, forms: Iterable[Form]) -> Locus | None:
         """The part on which linear forms vanish, or None if it has no labels."""
@@ -104,7 +117,14 @@ class Locus:
 EVERYWHERE = Locus({})
 
 
+def _counts_upwards(variable: Variable) -> bool:
+    labels = variable.labels
+    return labels is not None and labels.high is None and labels.step == labels.origin.q == 1
+
+
 def _substituted(form: Form, solved: Mapping[Variable, Form]) -> Form:
+    if solved.keys().isdisjoint(form):
+        return {x: c for x, c in form.items() if c}
     return combine((c, solved[x] if x in solved else {x: fmpq(1)}) for x, c in form.items())  # type: ignore[index]
 
 
@@ -161,6 +181,8 @@ def slices(locus: Locus, box: Box) -> Iterable[Locus] | None:
     Without such a variable the labels are dense: a polynomial that vanishes on all of them
     vanishes on the whole affine space.
     """
+    if _is_unbounded(locus, box):
+        return None
     bounds = labels_on(locus, box)
     if bounds is None:
         return ()
@@ -172,8 +194,17 @@ def slices(locus: Locus, box: Box) -> Iterable[Locus] | None:
     return (part for part in parts if part is not None and is_inhabited(part, box))
 
 
+def _is_unbounded(locus: Locus, box: Box) -> bool:
+    """Whether large occupations solve the equations, as they do those that conserve a number."""
+    return locus.grows_with_its_variables and all(
+        labels.high is None and labels.step == 1 for v, labels in box if v in locus.variables
+    )
+
+
 def is_inhabited(locus: Locus, box: Box) -> bool:
     """Whether some labels in the box satisfy the equations."""
+    if _is_unbounded(locus, box):
+        return True
     if locus.variables.isdisjoint(dict(box)):
         box = ()
     return _is_inhabited(locus, box)
