@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from operator import mul
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import reduce
+from itertools import product
+from operator import add, mul
 
 from flint import fmpq, fmpq_mat
 
@@ -12,6 +14,8 @@ from rewrite.runtime.caching import lazy
 
 Entry = tuple[int, int, fmpq, fmpq]
 """A row, a column, and the real and the imaginary part there."""
+Blocks = Mapping[tuple[int, ...], Sequence[int]]
+"""Some columns, and the rows in which just those are wanted."""
 
 
 class Matrix:
@@ -60,23 +64,48 @@ class Matrix:
             check_limit("work", self.size**3, "The number of pairs of entries to multiply")
         return self._bilinear(mul, other)
 
-    def diagonal_of_product(self, other: Matrix) -> Matrix:
-        """The diagonal part of self @ other, for the price of one row of it."""
+    def commutator(self, other: Matrix, blocks: Blocks | None = None) -> Matrix:
+        """[self, other], or only some blocks of it, which their transposes must be among."""
+        half = self.times(other, blocks)
+        if self.is_adjoint_times(1) and other.is_adjoint_times(-1):
+            return half + half.dag()
+        return half - other.times(self, blocks)
 
-        def diagonal(left: fmpq_mat, right: fmpq_mat) -> fmpq_mat:
+    def is_adjoint_times(self, sign: int) -> bool:
+        """Whether the matrix is its adjoint, or minus that."""
+        return all(x.transpose() == (x if sign == (-1) ** k else -x) for k, x in self._parts)
+
+    def times(self, other: Matrix, blocks: Blocks | None) -> Matrix:
+        """self @ other, or only some blocks of it."""
+        if blocks is None:
+            return self @ other
+        pairs = self.size * sum(len(rows) * len(columns) for columns, rows in blocks.items())
+        check_limit("work", pairs, "The number of pairs of entries to multiply")
+
+        def on_blocks(left: fmpq_mat, right: fmpq_mat) -> fmpq_mat:
             result = fmpq_mat(self.size, self.size)
-            for k, pair in enumerate(zip(left.tolist(), right.transpose().tolist(), strict=True)):
-                result[k, k] = sum(map(mul, *pair))
+            by_row, by_column = left.tolist(), right.transpose().tolist()
+            for columns, rows in blocks.items():
+                A, B = (
+                    fmpq_mat([by_row[i] for i in rows]),
+                    fmpq_mat([by_column[j] for j in columns]),
+                )
+                for place, x in zip(
+                    product(rows, columns), (A * B.transpose()).entries(), strict=True
+                ):
+                    result[place] = x
             return result
 
-        return self._bilinear(diagonal, other)
+        return self._bilinear(on_blocks, other)
 
-    def _bilinear(self, product: Callable[[fmpq_mat, fmpq_mat], fmpq_mat], other: Matrix) -> Matrix:
-        by_power = [fmpq_mat(self.size, self.size)] * 3
+    def _bilinear(self, times: Callable[[fmpq_mat, fmpq_mat], fmpq_mat], other: Matrix) -> Matrix:
+        by_power: list[list[fmpq_mat]] = [[], [], []]
         for j, x in self._parts:
             for k, y in other._parts:
-                by_power[j + k] = by_power[j + k] + product(x, y)
-        return Matrix(by_power[0] - by_power[2], by_power[1])
+                by_power[j + k].append(times(x, y))
+        zero = fmpq_mat(self.size, self.size)
+        real, imaginary, negative = (reduce(add, x) if x else zero for x in by_power)
+        return Matrix(real - negative if by_power[2] else real, imaginary)
 
     def scaled(self, factor: fmpq) -> Matrix:
         """The product with a number."""

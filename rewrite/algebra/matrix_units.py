@@ -123,6 +123,6 @@ def dense_product(
         return None
     if not ((A := units.read(left)) and (B := units.read(right))):
         return None
-    product = A.matrix @ B.matrix
+    product = A.matrix.commutator(B.matrix) if commutator else A.matrix @ B.matrix
     scale = Polynomial.monomial(tuple(A.scale)) * Polynomial.monomial(tuple(B.scale))
-    return units.write(product - B.matrix @ A.matrix if commutator else product, scale)
+    return units.write(product, scale)

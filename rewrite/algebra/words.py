@@ -17,7 +17,7 @@ from rewrite.coefficients.loci.label_index import Marks, marks_of
 from rewrite.coefficients.loci.locus import Box
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
-from rewrite.coefficients.substitution import Relabelling
+from rewrite.coefficients.substitution import Relabelling, relabelling
 from rewrite.engine.term_trees import Term, multiply, run_of
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import Interned, lazy
@@ -174,12 +174,12 @@ IDENTITY = Word(())
 @lru_cache(maxsize=1 << 12)
 def _shift(*syllables: Syllable) -> Relabelling:
     """Shared among words, so that it remembers the images of factors."""
-    return Relabelling({v: x for syllable in syllables for v, x in syllable.images.items()})
+    return relabelling({v: x for syllable in syllables for v, x in syllable.images.items()})
 
 
 @lru_cache(maxsize=1 << 12)
 def _pin(*syllables: Syllable) -> Relabelling:
-    return Relabelling({v: Coefficient.of(x) for s in syllables for v, x in s.pinned.items()})
+    return relabelling({v: Coefficient.of(x) for s in syllables for v, x in s.pinned.items()})
 
 
 Expansion: TypeAlias = list[tuple[Coefficient, Word]]

@@ -12,7 +12,7 @@ from math import factorial
 
 from flint import fmpq
 
-from rewrite.algebra.exact_matrices import Matrix
+from rewrite.algebra.exact_matrices import Blocks, Matrix
 from rewrite.algebra.matrix_units import MatrixUnits, ScaledMatrix, matrix_units
 from rewrite.coefficients import ONE
 from rewrite.coefficients.analysis.harmonics import STATIC
@@ -36,7 +36,8 @@ class MatrixSeries:
         """A gap up to this may be a resonance that floats have missed."""
         self.applies = remembered(self._applies)
         self._parts = remembered(lambda n: units.read(problem.H(n)._words))
-        self._S, self._W = remembered(self._generator), remembered(self._hamiltonian)
+        self._S = remembered(self._generator)
+        self._W = remembered(lambda n: self._kept(self._right_side(n), n))
         self._Y, self._nested = remembered(self._whole_Y), remembered(self._nest)
         self._right_side = remembered(lambda n: self._V(n) + self._ad(self._Y, n))
         self._gauge, self._power = remembered(self._kept_generator), remembered(self._power_of_S)
@@ -57,9 +58,13 @@ class MatrixSeries:
             return None
         return MatrixSeries(problem, units, [H0.matrix.real[k, k] for k in range(units.size)])
 
-    def W(self, n: int) -> Operator:
-        """Order n of the effective Hamiltonian."""
-        return self._operator(self._B(n) if self._is_diagonal else self._W(n), n)
+    def W(self, n: int, last: bool = False) -> Operator:
+        """Order n of the effective Hamiltonian. `last` says that S_n will not be needed."""
+        if self._is_diagonal:
+            return self._operator(self._B(n), n)
+        if last and self._wanted:
+            return self._operator(self._kept(self._V(n) + self._ad(self._Y, n, self._wanted), n), n)
+        return self._operator(self._W(n), n)
 
     def S(self, n: int) -> Operator:
         """Order n of the generator."""
@@ -67,7 +72,7 @@ class MatrixSeries:
 
     def is_hermitian(self, order: int) -> bool:
         """Whether the numbers of the Hamiltonian are, through an order."""
-        return not any(self._V(n) - self._V(n).dag() for n in range(1, order + 1))
+        return all(self._V(n).is_adjoint_times(1) for n in range(1, order + 1))
 
     def _applies(self, n: int) -> bool:
         if n == 0 or not self.applies(n - 1) or not (part := self._parts(n)):
@@ -116,16 +121,28 @@ class MatrixSeries:
         E = self._E
         return matrix.weighted(lambda i, j: 0 if is_kept(i, j) else 1 / (E[i] - E[j]))
 
-    def _detuned(self, n: int) -> Matrix:
-        """The right side, once it is known to have no resonant element to be eliminated."""
-        side, E = self._right_side(n), self._E
+    @lazy
+    def _wanted(self) -> Blocks | None:
+        """The elements that are kept or nearly resonant, if they are in few blocks."""
+        if self.problem.statement.holds_code:  # It is asked only about elements that arise.
+            return None
+        E, levels = self._E, range(self._units.size)
+        blocks: dict[tuple[int, ...], list[int]] = {}
+        for i in levels:
+            row = (j for j in levels if abs(E[i] - E[j]) <= self._close or not self._selects(i, j))
+            blocks.setdefault(tuple(row), []).append(i)
+        return blocks if sum(map(len, blocks)) <= 2 * len(levels) else None
+
+    def _detuned(self, side: Matrix, n: int) -> Matrix:
+        """A right side, once it is known to have no resonant element to be eliminated."""
+        E = self._E
         if refused := side.weighted(lambda i, j: E[i] == E[j] and not self._is_kept(i, j)):
             self.problem.require_detuned(self._operator(refused, n))
         return side
 
-    def _ad(self, X: Callable[[int], Matrix], n: int) -> Matrix:
+    def _ad(self, X: Callable[[int], Matrix], n: int, wanted: Blocks | None = None) -> Matrix:
         pairs = ((X(n - j), self._S(j)) for j in range(1, n) if X(n - j))
-        return self._sum(x @ S - S @ x for x, S in pairs)
+        return self._sum(x.commutator(S, wanted) for x, S in pairs)
 
     def _nest(self, k: int, n: int) -> Matrix:
         if k == 0:
@@ -138,7 +155,9 @@ class MatrixSeries:
         return self._V(n) + self._sum(nested)
 
     def _generator(self, n: int) -> Matrix:
-        return self._gauge(n) - self._over_gaps(self._detuned(n), self._is_kept)
+        return self._gauge(n) - self._over_gaps(
+            self._detuned(self._right_side(n), n), self._is_kept
+        )
 
     def _power_of_S(self, k: int, n: int) -> Matrix:
         if k == 1:
@@ -150,9 +169,9 @@ class MatrixSeries:
         powers = (self._power(k, n).scaled(fmpq(-1, factorial(k))) for k in odd)
         return self._sum(powers).weighted(self._is_kept)
 
-    def _hamiltonian(self, n: int) -> Matrix:
+    def _kept(self, side: Matrix, n: int) -> Matrix:
         K = self._gauge(n).weighted(lambda i, j: self._E[i] - self._E[j])
-        return self._detuned(n).weighted(self._is_kept) + K
+        return self._detuned(side, n).weighted(self._is_kept) + K
 
     @lazy
     def _is_diagonal(self) -> bool:
@@ -162,7 +181,8 @@ class MatrixSeries:
         )
 
     def _bloch(self, n: int) -> Matrix:
-        products = (self._omega(n - j).diagonal_of_product(self._V(j)) for j in range(1, n))
+        diagonal = {(k,): [k] for k in range(self._units.size)}
+        products = (self._omega(n - j).times(self._V(j), diagonal) for j in range(1, n))
         return self._V(n).weighted(int.__eq__) + self._sum(products)
 
     def _wave(self, n: int) -> Matrix:

@@ -59,14 +59,19 @@ def outcome(series, order):
     st.sampled_from(SCHEMES),
     st.sampled_from(["eliminated", "least_action"]),
     st.sampled_from([1, g]),
+    st.booleans(),
 )
-def test_the_series_in_matrices_equals_the_lie_series(energies, A, B, scheme, gauge, scale):
-    V = [scale * (A + A.H + 5 * sp.ones(4)), scale**2 * B]
+def test_the_series_in_matrices_equals_the_lie_series(
+    energies, A, B, scheme, gauge, scale, is_hermitian
+):
+    V = [scale * (A + A.H + 5 * sp.ones(4)), scale**2 * (B + B.H if is_hermitian else B)]
     frame = effective(sp.diag(*energies), V, 0, eliminate=scheme, gauge=gauge)
     problem = frame._transformation.problem
     matrices = MatrixSeries.of(problem)
     assert matrices.applies(4)
-    assert outcome(matrices, 4) == outcome(LieSeries(problem), 4)
+    expected = outcome(LieSeries(problem), 4)
+    assert outcome(matrices, 4) == expected
+    assert expected == "resonant" or matrices.W(4, last=True) == expected[3][0]
 
 
 @pytest.mark.parametrize("gauge", ["eliminated", "least_action"])
@@ -114,6 +119,12 @@ def test_a_matrix_gets_the_warnings_of_any_other_input():
         effective(H0, V + s[0, 1])
     with pytest.warns(RewriteWarning, match="rounded"):
         effective(sp.diag(0.1 + 0.2, 0.3, 1, 2), V)
+
+
+def test_a_resonance_that_arises_at_the_last_order_is_refused():
+    V = sp.Matrix([[0, 0, 1], [0, 0, 2], [1, 2, 0]])
+    with pytest.raises(ResonanceError, match="σ01"):
+        effective(sp.diag(1, 1, 3), V, 2, eliminate=channels.off_diagonal)
 
 
 def test_a_product_above_the_limit_is_refused():
