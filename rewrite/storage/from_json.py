@@ -22,7 +22,7 @@ from rewrite.coefficients.inverses import denominators, inverse, zero_indicator
 from rewrite.coefficients.scalar_from_sympy import from_sympy, integer_power
 from rewrite.engine.generators import generator_of
 from rewrite.errors import RewriteError
-from rewrite.operators.from_terms import on_mode, scalar
+from rewrite.operators.from_terms import on_mode, product_of, scalar
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import weights_of
 from rewrite.perturbation.elimination import channels
@@ -153,7 +153,7 @@ class Decoder:
         total, spelled = Accumulator(), []
         for term in stored:
             value = self._coefficient(term["coefficient"])
-            letters = reduce(mul, map(self._letter, term["word"]), scalar(ONE))
+            letters = product_of([*map(self._letter, term["word"])])
             if letters._is_spelled:
                 spelled.append(scalar(value) * letters)
                 continue

@@ -14,6 +14,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.commutators import sum_of_products
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
+from rewrite.perturbation.series.flipped_series import FlippedSeries
 from rewrite.perturbation.series.gauge_change import GaugedSeries
 from rewrite.perturbation.series.lie_series import LieSeries
 from rewrite.perturbation.series.matrix_series import MatrixSeries
@@ -74,6 +75,10 @@ class Solution:
     def _matrices(self) -> MatrixSeries | None:
         return MatrixSeries.of(self.problem)
 
+    @lazy
+    def _flipped(self) -> FlippedSeries | None:
+        return FlippedSeries.of(self.wave)
+
     def _in_matrices(self, n: int) -> MatrixSeries | None:
         """The series in matrices, if it serves through order n."""
         return self._matrices if n and self._matrices and self._matrices.applies(n) else None
@@ -91,6 +96,8 @@ class Solution:
             return self.problem.spectrum.H0
         if matrices := self._in_matrices(n):
             return matrices.W(n)
+        if self._flipped:
+            return self._flipped.term(n, last)
         postponed = self._off_resonance.postponed(n, lambda: self._whole(n, last)._words)
         return self.problem.zero._later(postponed) if postponed else self._whole(n, last)
 
@@ -101,13 +108,15 @@ class Solution:
     def _divided(self, n: int) -> Iterable[Transition]:
         if self._in_matrices(n):
             return ()  # Its frequencies are numbers, which need no condition.
+        if self._flipped:
+            return self._flipped.divided(n)
         return self.wave.reached(n) if self.wave.applies(n) else self.lie.divided(n)
 
     def generator(self, n: int) -> Operator:
         """Order n ≥ 1 of S."""
         if matrices := self._in_matrices(n):
             return matrices.S(n)
-        return [self.lie.S(j) for j in range(1, n + 1)][-1]
+        return [(self._flipped or self.lie).S(j) for j in range(1, n + 1)][-1]
 
     def conditions(self, order: int) -> set[Factor]:
         """The factors of the frequency of each transition that was eliminated."""
