@@ -274,7 +274,7 @@ class NormalForm(Printable):
         if self._is_spelled and len(self._terms) == 1:
             ((word, value),) = self._terms.items()
             bare = self._with_terms({word: ONE})
-            if bare * bare.dag() == 1 == bare.dag() * bare:
+            if not bare * bare.dag() - 1:
                 return bare.dag() * self._with({IDENTITY: inverse(value)})
         if len(self._words) == 1:
             ((word, value),) = self._words.items()
