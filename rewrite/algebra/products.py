@@ -60,8 +60,7 @@ class Accumulator:
             return
         index = LabelIndex(right.items(), lambda x: x[0].bra) if len(left) > FEW else None
         if len(left) * len(right) > _MANY_TERMS:
-            pairs = (len(index.places(u.ket)) if index else len(right) for u in left)
-            check_limit("work", sum(pairs), "The number of pairs of terms to multiply")
+            check_pairs(len(index.places(u.ket)) if index else len(right) for u in left)
         for u, c in left.items():
             for v, d in index.on(u.ket) if index else right.items():
                 self.add_product(u, c, v, d)
@@ -71,6 +70,8 @@ class Accumulator:
         """Add [left, right]. Pairs of terms that cannot fail to commute are never visited."""
         if self._add_dense(left.terms, right.terms, commutator=True):
             return
+        if right.by_bra and len(left.parts) * len(right.parts) > _MANY_TERMS:
+            check_pairs(len(right.by_bra.places(u.ket)) for u in left.terms if u.ket)
         for u, c, moved, touched in left.parts:
             if right.by_bra and u.bra and u.ket and self._add_by_level(u, c, moved, touched, right):
                 continue
@@ -120,6 +121,11 @@ class Accumulator:
             for w, x in self._summands.items()
         )
         return {word: total for word, total in totals if total}
+
+
+def check_pairs(partners: Iterable[int]) -> None:
+    """Refuse a product before it starts, from the number of partners of each term."""
+    check_limit("work", sum(partners), "The number of pairs of terms to multiply")
 
 
 class _Part(NamedTuple):

@@ -137,11 +137,12 @@ def test_the_engine_runs_no_more_often_for_more_levels(monkeypatch):
     assert 0 < counts[1] <= counts[0]
 
 
-def test_too_many_pairs_are_refused_before_the_first_is_multiplied(monkeypatch):
+@pytest.mark.parametrize("operation", [Operator.__mul__, commutator])
+def test_too_many_pairs_are_refused_before_the_first_is_multiplied(monkeypatch, operation):
     _, V = chain(50)
     monkeypatch.setattr(products, "word_product", None)
     with limits(work=100), pytest.raises(LimitError, match="pairs of terms"):
-        V * V
+        operation(V, V)
 
 
 def test_elements_and_matrices_of_a_long_sum_are_its_entries():
