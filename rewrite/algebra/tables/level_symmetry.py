@@ -20,6 +20,7 @@ from rewrite.algebra.tables.monomials import Letters
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.inverses import zero_indicator
 from rewrite.coefficients.loci.locus import EVERYWHERE, Locus, point
+from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.engine.generators import Generator
 from rewrite.engine.patterns import Call, Wild
 from rewrite.engine.rules import Rule
@@ -48,8 +49,8 @@ class LevelSymmetry:
         )
         """The letter of a name and indices. Identical letters compare fast as keys of a table."""
         self._numbers = Memo(Coefficient.of, _ENTRIES)
-        self._points = Memo(lambda k: point(self.variable, fmpq(k)), _ENTRIES)
-        self._labels = Memo(lambda k: labels.between(fmpq(k), fmpq(k)), _ENTRIES)
+        self._points: Memo[int, Locus] = Memo(lambda k: point(self.variable, fmpq(k)), _ENTRIES)
+        self._labels: Memo[int, Labels] = Memo(lambda k: labels.between(fmpq(k), fmpq(k)), _ENTRIES)
 
     @staticmethod
     def of(algebra: Algebra) -> LevelSymmetry | None:

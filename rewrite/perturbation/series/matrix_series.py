@@ -37,9 +37,9 @@ class MatrixSeries:
         self.applies = remembered(self._applies)
         self._parts = remembered(lambda n: units.read(problem.H(n)._words))
         self._S = remembered(self._generator)
-        self._W = remembered(lambda n: self._kept(self._right_side(n), n))
         self._Y, self._nested = remembered(self._whole_Y), remembered(self._nest)
         self._right_side = remembered(lambda n: self._V(n) + self._ad(self._Y, n))
+        self._W = remembered(lambda n: self._kept(self._right_side(n), n))
         self._gauge, self._power = remembered(self._kept_generator), remembered(self._power_of_S)
         self._omega, self._B = remembered(self._wave), remembered(self._bloch)
         self._is_kept = remembered(self._keeps)
@@ -181,7 +181,7 @@ class MatrixSeries:
         )
 
     def _bloch(self, n: int) -> Matrix:
-        diagonal = {(k,): [k] for k in range(self._units.size)}
+        diagonal: Blocks = {(k,): [k] for k in range(self._units.size)}
         products = (self._omega(n - j).times(self._V(j), diagonal) for j in range(1, n))
         return self._V(n).weighted(int.__eq__) + self._sum(products)
 
