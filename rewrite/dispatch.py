@@ -64,3 +64,7 @@ class Printable:
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {latex(self, summarize=True)}$"
+
+    def _latex(self, _printer: Any) -> str:
+        """For `sympy.latex`."""
+        return str(latex(self))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import sympy as sp
 from sympy.physics.quantum import pauli
 from sympy.physics.quantum.boson import BosonOp
@@ -12,6 +14,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import kind_of
+from rewrite.conversions.sympy_matrices import entries_of
 from rewrite.conversions.sympy_nodes import Embedded, delta
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Adjoint, Scalar, Term, factors, run_of
@@ -21,8 +24,12 @@ from rewrite.operators.written_out import shortest
 _LADDERS = {"boson": BosonOp, "fermion": FermionOp}
 
 
-def write(operator: Operator, commuting: bool = False) -> sp.Expr:
+def write(operator: Operator, commuting: bool = False, matrix: Any = None) -> sp.Expr:
     """The sum of coefficient × word. Diagonal variables become operators unless `commuting`."""
+    if matrix is not None:
+        size, entries = entries_of(operator, matrix)
+        written = {place: write(entry, commuting) for place, entry in entries.items()}
+        return sp.Matrix(size, size, lambda i, j: written.get((i, j), 0))
     if commuting:
         return to_sympy(operator._diagonal("An operator written in commuting symbols"))
     summands, labels = [], labels_of(operator._modes)

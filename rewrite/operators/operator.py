@@ -161,9 +161,12 @@ class Operator(NormalForm):
             miss.warn("A frequency that is averaged out")
         return self._map_linear(lambda _, value: clock.average(value))
 
-    def to_sympy(self, *, commuting: bool = False) -> sp.Expr:
-        """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a."""
-        return dispatch.to_sympy(self, commuting=commuting)
+    def to_sympy(self, *, commuting: bool = False, matrix: Any = None) -> sp.Expr:
+        """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a.
+
+        `matrix` names a finite mode, over which the result is a `Matrix` with operator entries.
+        """
+        return dispatch.to_sympy(self, commuting=commuting, matrix=matrix)
 
     def to_matrix(
         self,
@@ -194,10 +197,39 @@ class Operator(NormalForm):
         function: Callable[..., Any] = dispatch.to_function(self, arguments=arguments)
         return function
 
-    def text(self, basis: str | None = None, names: Mapping[sp.Symbol, Any] | None = None) -> str:
-        """Plain text in "pauli", "transitions" or "normal", with names such as {Δ: z - ω}."""
-        return str(dispatch.text(self, basis=basis, names=names))
+    def text(
+        self,
+        basis: str | None = None,
+        names: Mapping[sp.Symbol, Any] | None = None,
+        *,
+        digits: int | None = None,
+        hc: bool = False,
+        factor: bool = False,
+    ) -> str:
+        """Plain text in "pauli", "transitions" or "normal", with names such as {Δ: z - ω}.
 
-    def latex(self, basis: str | None = None, names: Mapping[sp.Symbol, Any] | None = None) -> str:
+        `digits` rounds numbers to significant digits, `hc` writes "± h.c." for the terms that are
+        adjoints of others, and `factor` makes each coefficient one factored fraction.
+
+        >>> from rewrite import boson
+        >>> a = boson("a")
+        >>> ((a + a.dag()) / 3).text(digits=2, hc=True)
+        '0.33 a† + h.c.'
+        """
+        return str(
+            dispatch.text(self, basis=basis, names=names, digits=digits, hc=hc, factor=factor)
+        )
+
+    def latex(
+        self,
+        basis: str | None = None,
+        names: Mapping[sp.Symbol, Any] | None = None,
+        *,
+        digits: int | None = None,
+        hc: bool = False,
+        factor: bool = False,
+    ) -> str:
         """LaTeX for mathematics mode, with the options of `text`."""
-        return str(dispatch.latex(self, basis=basis, names=names))
+        return str(
+            dispatch.latex(self, basis=basis, names=names, digits=digits, hc=hc, factor=factor)
+        )

@@ -5,106 +5,27 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import sympy as sp
-from flint import fmpz
-from sympy.printing.latex import LatexPrinter, greek_letters_set, translate
-from sympy.printing.str import StrPrinter
 
 from rewrite import dispatch
-from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
 from rewrite.engine.generators import Generator
-from rewrite.printing.latex_characters import in_ascii, with_plain_scripts
+from rewrite.printing.latex_characters import in_ascii
+from rewrite.printing.latex_names import on_mode, plain_name, upright
+from rewrite.printing.scalar_printers import PaperPrinter, TextPrinter
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-_ESCAPES = {c: f"\\{c}" for c in "#$%&_{} "} | {
-    "\\": r"\backslash{}",
-    "^": r"\hat{}",
-    "~": r"\sim{}",
-    "-": r"\text{-}",
-    "↑": r"\uparrow{}",
-    "↓": r"\downarrow{}",
-}
-
-
-def _fock_projector(delta: sp.Expr) -> tuple[sp.Expr, Any] | None:
-    """The label and the mode of a δ(N − n)."""
-    for variable, label in (delta.args, delta.args[::-1]):
-        if isinstance(variable, DiagonalSymbol) and label.is_Rational:
-            mode = variable.variable.owner
-            return (label, mode) if mode is not None and len(mode.variables) == 1 else None
-    return None
-
-
-def _argument(delta: sp.Expr) -> sp.Expr:
-    difference = delta.args[0] - delta.args[1]
-    return (
-        -difference if difference.as_ordered_terms()[0].could_extract_minus_sign() else difference
-    )
-
-
-def _digits(number: int) -> str:
-    """FLINT writes what Python refuses to, beyond 4,300 digits."""
-    return str(fmpz(number))
-
-
-class _TextPrinter(StrPrinter):  # type: ignore[misc]
-    def _print_Rational(self, number: sp.Rational) -> str:
-        return _digits(number.p) + ("" if number.q == 1 else f"/{_digits(number.q)}")
-
-    _print_Integer = _print_Rational
-
-    def _print_KroneckerDelta(self, delta: sp.Expr) -> str:
-        if (found := _fock_projector(delta)) is not None:
-            return f"|{found[0]}⟩⟨{found[0]}|_{found[1].name}"
-        return f"δ({self._print(_argument(delta))})"
-
-
-class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
-    def _print_Rational(self, number: sp.Rational) -> str:
-        if number.q == 1:
-            return _digits(number.p)
-        sign = "- " if number.p < 0 else ""
-        return rf"{sign}\frac{{{_digits(abs(number.p))}}}{{{_digits(number.q)}}}"
-
-    def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
-        name = re.sub(r"(?<!\\)[#%&]", r"\\\g<0>", with_plain_scripts(string))
-        return str(super()._deal_with_super_sub(name, style))
-
-    def _print_KroneckerDelta(self, delta: sp.Expr, exp: str | None = None) -> str:  # noqa: ARG002
-        if (found := _fock_projector(delta)) is not None:
-            label = self._print(found[0])
-            return rf"|{label}\rangle\langle {label}|_{{{LATEX.name(found[1].name)}}}"
-        return rf"\delta\left({self._print(_argument(delta))}\right)"
-
-    def _print_DiagonalSymbol(self, symbol: DiagonalSymbol) -> str:
-        variable = symbol.variable
-        name = (
-            f"{{{self._print(sp.Symbol(variable.name))}}}"
-            if "_" in variable.name
-            else LATEX.name(variable.name)
-        )
-        return name if variable.owner is None else f"{name}_{{{LATEX.name(variable.owner.name)}}}"
-
-    def _print_pinv(self, inverse: sp.Expr, exp: str | None = None) -> str:
-        text = rf"\left({self._print(inverse.args[0])}\right)^{{+}}"
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
-
-    def _print_Pole(self, _pole: sp.Expr, exp: str | None = None) -> str:  # noqa: ARG002
-        return r"\infty"
 
 
 class Notation:
     """Plain text. A generator's own template is used if it has one."""
 
     printer = dispatch.text
-    space, arrow = " ", "→"
-    _template = "{name}{indices}_{mode}"
+    space, arrow, conjugate = " ", "→", "h.c."
 
     def scalar(self, expr: sp.Expr) -> str:
         """A commuting expression."""
-        return str(_TextPrinter().doprint(expr))
+        return str(TextPrinter().doprint(expr))
 
     def name(self, name: str) -> str:
         """A name of a mode, a level or a generator."""
@@ -129,7 +50,7 @@ class Notation:
 
     def template(self, generator: Generator) -> str:
         """How a generator is written."""
-        return generator.text or self._template
+        return generator.text or "{name}{indices}_{mode}"
 
     def generator(self, generator: Generator, indices: Sequence[str]) -> str:
         """A generator. Within a rule file it has its own name, and no mode."""
@@ -137,8 +58,13 @@ class Notation:
         if generator.mode is None:
             return name + (self.group(", ".join(indices), "[]") if indices else "")
         joined = ("" if all(len(index) == 1 for index in indices) else ",").join(indices)
-        fields = {"name": name, "indices": joined, "mode": self.name(generator.mode.name)}
-        return re.sub(r"\{(name|indices|mode)\}", lambda m: fields[m[1]], self.template(generator))
+        fields = {"name": name, "indices": joined}
+        template = self.on_mode(self.template(generator), generator.mode.name)
+        return re.sub(r"\{(name|indices)\}", lambda m: fields[m[1]], template)
+
+    def on_mode(self, template: str, mode: str) -> str:
+        """A template with the name of a mode put in."""
+        return template.replace("{mode}", mode)
 
     def lines(self, rows: Sequence[tuple[str, str]]) -> str:
         """Rows of a formula and a remark, aligned."""
@@ -148,37 +74,43 @@ class Notation:
 
 class _Latex(Notation):
     printer = dispatch.latex
-    space, arrow = r"\, ", r"\to"
-    _template = "{name}_{{indices}}^{({mode})}"
+    space, arrow, conjugate = r"\, ", r"\to", r"\mathrm{h.c.}"
 
     def scalar(self, expr: sp.Expr) -> str:
-        return in_ascii(_LatexPrinter().doprint(expr))
+        return in_ascii(PaperPrinter().doprint(expr))
 
     def name(self, name: str) -> str:
-        if name in greek_letters_set:
-            return str(translate(name))
-        if len(name) == 1 and name.isascii() and name.isalnum():
-            return name
-        return in_ascii(name) if len(name) == 1 and not name.isascii() else self.words(name)
+        return plain_name(name)
+
+    def on_mode(self, template: str, mode: str) -> str:
+        return on_mode(template, mode)
 
     def words(self, text: str) -> str:
-        return in_ascii(rf"\mathrm{{{''.join(_ESCAPES.get(c, c) for c in text)}}}")
+        return upright(text)
 
     def group(self, inner: str, brackets: str = "()") -> str:
         left, right = (f"\\{c}" if c in "{}" else c for c in brackets)
         return rf"\left{left}{inner}\right{right}"
 
     def power(self, base: str, exponent: str) -> str:
-        return f"{{{base}}}^{{{exponent}}}"
+        outside = base
+        while (shorter := re.sub(r"\\left\(.*\\right\)|\\.|\{[^{}\\]*\}", "", outside)) != outside:
+            outside = shorter
+        if base.endswith(r"^{\dagger}") and exponent.isdecimal():
+            return f"{base[:-1]} {exponent}}}"
+        return f"{self.group(base) if '^' in outside else base}^{{{exponent}}}"
 
     def adjoint(self, base: str) -> str:
         return self.power(base, r"\dagger")
 
     def template(self, generator: Generator) -> str:
-        return generator.latex or self._template
+        below = "_{{indices}}" if generator.indices else ""
+        return generator.latex or f"{{name}}{below}^{{({{mode}})}}"
 
     def lines(self, rows: Sequence[tuple[str, str]]) -> str:
-        body = r" \\ ".join(f"& {formula} && {self.words(remark)}" for formula, remark in rows)
+        body = r" \\ ".join(
+            f"& {x}" + f" && {self.words(remark)}" * bool(remark) for x, remark in rows
+        )
         return rf"\begin{{aligned}} {body} \end{{aligned}}"
 
 

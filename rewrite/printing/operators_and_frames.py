@@ -7,13 +7,14 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite.coefficients.scalar_to_sympy import to_sympy
-from rewrite.engine.term_trees import UNIT
-from rewrite.errors import RewriteError
+from rewrite.engine.term_trees import UNIT, Term
 from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import expand, require_basis, shortest
 from rewrite.perturbation.frames.frame import Frame
+from rewrite.printing.adjoint_pairs import adjoint_pairs
+from rewrite.printing.coefficient_forms import Style
+from rewrite.printing.latex_names import among
 from rewrite.printing.notations import Notation, prints
 from rewrite.printing.tree_nodes import joined, scaled
 
@@ -34,6 +35,7 @@ def _operator(
     basis: str | None = None,
     names: Mapping[sp.Symbol, Any] | None = None,
     summarize: bool = False,
+    **options: Any,
 ) -> str:
     if summarize and _size(operator) > _LARGEST_SHOWN:
         fractions = sum(map(len, operator._terms.values()))
@@ -44,43 +46,26 @@ def _operator(
             f"on {where or 'no mode'}; print() shows all)"
         )
     require_basis(operator, basis)
-    warn_of_twins((names or {}).values(), operator)
-    summands = []
-    for word, entry in (expand(operator._terms, basis) if basis else shortest(operator)).items():
-        factor = _with_names(to_sympy(*entry), names or {})
-        summands.append(
-            notation.scalar(factor)
-            if word == UNIT
-            else scaled(notation, factor, notation.printer(word))
-        )
-    return joined(summands)
+    style = Style({} if names is None else names, **options)
+    warn_of_twins(style.names.values(), operator)
+    terms = expand(operator._terms, basis) if basis else shortest(operator)
 
+    def summand(word: Term) -> str:
+        factor = style.coefficient(*terms[word])
+        if word == UNIT:
+            return notation.scalar(factor)
+        return scaled(notation, factor, notation.printer(word))
 
-def _with_names(expr: sp.Expr, names: Mapping[sp.Symbol, Any]) -> sp.Expr:
-    """Put each name in wherever a multiple of its definition stands within a sum."""
-    for name, value in names.items():
-        if not isinstance(name, sp.Symbol) or not isinstance(value, sp.Expr):
-            raise RewriteError(
-                f"names= takes symbols to SymPy expressions, not {name!r} to {value!r}."
-            )
-        definition = sp.expand(value)
-        if definition.is_Add:
-            expr = expr.replace(
-                lambda x: x.is_Add, lambda x, n=name, d=definition: _within_sum(x, n, d)
-            )
-        else:
-            expr = expr.subs(definition, name)
-    return expr
-
-
-def _within_sum(total: sp.Expr, name: sp.Symbol, definition: sp.Expr) -> sp.Expr:
-    first = definition.as_ordered_terms()[0]
-    for summand in total.as_ordered_terms():
-        multiple = summand / first
-        parts = {sp.expand_mul(multiple * x) for x in definition.args}
-        if parts <= set(sp.Add.make_args(total)):
-            total += multiple * name - sp.Add(*parts)
-    return total
+    groups = adjoint_pairs(terms) if style.hc else {0: list(terms)}
+    with among(operator._modes.values()):
+        summands = list(map(summand, groups.pop(0)))
+        pairs = [
+            f"{joined(map(summand, words))} {'+' if sign == 1 else '-'} {notation.conjugate}"
+            for sign, words in groups.items()
+            if words
+        ]
+    # "h.c." is of all that stands before it within its brackets.
+    return joined(summands + (list(map(notation.group, pairs)) if summands or pairs[1:] else pairs))
 
 
 @prints(Frame)

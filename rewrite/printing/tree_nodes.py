@@ -7,7 +7,6 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.engine.axes import Axis
 from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import Call, Wild
@@ -25,6 +24,7 @@ from rewrite.engine.term_trees import (
 )
 from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.perturbation.frequencies.time import Time
+from rewrite.printing.coefficient_forms import Style
 from rewrite.printing.notations import Notation, prints
 
 
@@ -51,7 +51,8 @@ def scaled(notation: Notation, factor: sp.Expr, word: str) -> str:
 def _factor(notation: Notation, factor: Term) -> str:
     text: str = notation.printer(factor)
     loose = isinstance(factor, Sum) or (
-        isinstance(factor, Scalar) and (to_sympy(factor.value).is_Add or text.startswith("-"))
+        isinstance(factor, Scalar)
+        and (Style().coefficient(factor.value).is_Add or text.startswith("-"))
     )
     return notation.group(text) if loose else text
 
@@ -74,7 +75,7 @@ def _node(notation: Notation, node: Term, **_: Any) -> str:
 
 @prints(Scalar)
 def _scalar(notation: Notation, node: Scalar, **_: Any) -> str:
-    return notation.scalar(to_sympy(node.value))
+    return notation.scalar(Style().coefficient(node.value))
 
 
 @prints(Wild)
@@ -101,9 +102,8 @@ def _sum(notation: Notation, node: Sum, **_: Any) -> str:
 def _product(notation: Notation, node: Product, **_: Any) -> str:
     scalar, _rest = split(node)
     others = node.args[1:] if node.args[0] is scalar else node.args
-    return scaled(
-        notation, to_sympy(scalar.value), notation.space.join(_factor(notation, x) for x in others)
-    )
+    word = notation.space.join(_factor(notation, x) for x in others)
+    return scaled(notation, Style().coefficient(scalar.value), word)
 
 
 @prints(Power)

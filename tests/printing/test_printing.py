@@ -57,9 +57,37 @@ def test_a_huge_result_is_summarised_in_a_notebook_and_printed_in_full():
     assert len(repr(term)) < 100 < len(str(term)) // 100
 
 
-def test_a_mode_name_stays_text():
-    assert boson("a_1").latex() == r"\mathrm{a\_1}"
-    assert boson("50%").dag().latex() == r"{\mathrm{50\%}}^{\dagger}"
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [
+        (boson("a_r").dag() ** 2, r"a_{r}^{\dagger 2}"),
+        (boson("a_r").dag() * boson("a_r"), "N_{a_{r}}"),
+        (projector(boson("b1"), 0), r"|0\rangle\langle 0|_{b_{1}}"),
+        (boson("a[i+1]"), "a_{i+1}"),
+        (boson("a_r[-q]"), "a_{r,-q}"),
+        (boson("b[k1+q, mu]"), r"b_{k_{1}+q,\mu}"),
+        (fermion("c[k,up]").dag(), r"c_{k,\uparrow}^{\dagger}"),
+        (fermion("c_0_down") * fermion("d↑"), r"c_{0,\downarrow}\, d_{\uparrow}"),
+        (pauli("q[3]")[2], r"\sigma^z_{3}"),
+        (pauli("q[i+1]")[0] * boson("a[i]"), r"a_{i}\, \sigma^x_{i+1}"),
+        (pauli("p[i]")[0] * pauli("q[i]")[0], r"\sigma^x_{p,i}\, \sigma^x_{q,i}"),
+        (transitions("s[j]", 3)[0, 2], r"\sigma^{02}_{j}"),
+        (spin("s[i]", 1)[2] ** 2, r"\left(S^z_{i}\right)^{2}"),
+        (shift("f")[0] ** 2, r"\left(T^{(f)}\right)^{2}"),
+        (boson("cavity"), r"\mathrm{cavity}"),
+        (boson("50%").dag(), r"\mathrm{50\%}^{\dagger}"),
+    ],
+)
+def test_a_mode_has_its_subscripts_in_latex(value, expected):
+    assert value.latex() == expected
+
+
+def test_the_printers_of_sympy_take_operators(capsys):
+    assert sp.latex(SHIFT) == SHIFT.latex()
+    assert r"g\, a^{\dagger}" in sp.latex([g * a.dag(), w])
+    assert sp.latex(effective(RABI, COUPLING, 1)).startswith(r"\begin{aligned} & H_{0} = ")
+    sp.pprint(N * a)
+    assert capsys.readouterr().out == "N_a a\n"
 
 
 def test_the_latex_compiles(tmp_path):
@@ -67,6 +95,7 @@ def test_the_latex_compiles(tmp_path):
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("This needs pdflatex. Debian has it in texlive-latex-base.")
     names = ["a_1", "50%", "x^2 #{", "c↑", "β", "a\\b", "é~&$", "ħ", "ω₁", "ϕ", "模"]
+    names += ["q[i+1]", "c[k,up]", "a_r[2*mu*k]", "x[%^_#]", "a[b[1]]", "b_", "é_é", "q[ ]"]
     values = [
         SHIFT,
         effective(N * (N + 1), X, 4),
@@ -89,7 +118,9 @@ def test_the_latex_compiles(tmp_path):
         ]
     values += [sp.Symbol(x) ** 2 * a for x in ("ħ", "ω₁", "ϕ", "ω̃_r", "χ⁽³⁾", "g′", "ℰ", "Ж", "p%")]
     values.append(effective(KERR_RABI, COUPLING, 8).term(8))
+    values += [boson(x).dag() ** 2 * shift(f"{x}[1]")[0] ** 2 for x in names]
     body = "\n\n".join(value._repr_latex_() for value in values)
+    body += f"${(SHIFT * X / 10**9).latex(digits=2, hc=True, factor=True)}$"
     (tmp_path / "all.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}",
         encoding="utf-8",

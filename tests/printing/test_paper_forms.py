@@ -1,0 +1,220 @@
+"""The options of printing. What is printed, read back, is the same operator."""
+
+import re
+
+import pytest
+import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rewrite import Operator, RewriteError, effective, fermion, projector, spin, testing
+from rewrite.coefficients.polynomials.atoms import pinv
+from tests.models import (
+    COUPLING,
+    KERR_RABI,
+    N,
+    Nb,
+    X,
+    a,
+    alpha,
+    b,
+    c,
+    d,
+    g,
+    hc,
+    phi,
+    s,
+    sx,
+    sy,
+    sz,
+    t,
+    w,
+    z,
+)
+
+theta, lam = sp.Symbol("theta", real=True), sp.Symbol("lam")
+Sx, Sy, Sz = spin("s", 1)
+LETTERS = {"a": a, "b": b, "c": c, "d": d, "σx_q": sx, "σy_q": sy, "σz_q": sz}
+LETTERS |= {f"σ{i}{j}_q": s[i, j] for i in range(2) for j in range(2)}
+LETTERS |= {"S+_s": Sx + sp.I * Sy, "S-_s": Sx - sp.I * Sy}
+VARIABLES = {"N_a": N, "N_b": Nb, "n_c": c.dag() * c, "n_d": d.dag() * d, "Sz_s": Sz}
+NAMES = {x.name: x for x in (w, z, g, alpha, t, phi, theta, lam)} | {"pinv": pinv}
+NAMES |= {k: x.to_sympy(commuting=True) for k, x in VARIABLES.items()}
+NAMES["δ"] = lambda x: sp.KroneckerDelta(x, 0)
+RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+
+
+def pieces(text):
+    """Split at the spaces outside brackets."""
+    found, depth = [""], 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        found += [""] if character == " " and not depth else [found.pop() + character]
+    return found
+
+
+def read_piece(piece):
+    if piece.startswith("-") and not re.match(r"-\d", piece):
+        return -read_piece(piece[1:])
+    if "h.c." in piece:
+        return read(piece[1:-1])
+    name, dagger, power = re.fullmatch(r"(.*?)(†?)([⁰¹²³⁴-⁹]*)", piece).groups()
+    if name in LETTERS:
+        return (LETTERS[name].dag() if dagger else LETTERS[name]) ** int(
+            power.translate(RAISED) or 1
+        )
+    piece = re.sub(
+        r"\|([-\d]+)⟩⟨\1\|_(\w)",
+        lambda m: f"δ({'Sz' if m[2] == 's' else 'N'}_{m[2]} - {m[1]})",
+        piece,
+    )
+    return Operator(sp.sympify(piece, NAMES, rational=True))
+
+
+def read(text):
+    total, term = Operator(0), Operator(1)
+    for piece in pieces(text):
+        if piece in {"+", "-"}:
+            total, term = total + term, Operator(int(piece + "1"))
+        else:
+            term *= total.dag() if piece == "h.c." else read_piece(piece)
+    return total + term
+
+
+WAVES = [
+    sp.sin(theta),
+    sp.cos(phi),
+    sp.cos(theta / 2),
+    sp.sin(w * t + phi),
+    sp.cosh(g),
+    sp.exp(sp.I * phi),
+]
+SCALES = [
+    1,
+    lam,
+    w - z,
+    1 / (N - 1) + 1 / (N + w),
+    1 / (2 * alpha * N - alpha - w - z),
+    1 / (g * (N - Nb)),
+]
+
+
+@settings(max_examples=60)
+@given(
+    st.sampled_from([(a, sx), (a, b), (c, d, a), (Sx, sx)]).flatmap(
+        lambda modes: testing.operators(*modes)
+    ),
+    st.sampled_from(SCALES),
+    st.lists(st.sampled_from(WAVES), max_size=2),
+    st.sampled_from([0, 1, -1]),
+    st.sampled_from([None, "pauli", "transitions"]),
+    st.fixed_dictionaries({"hc": st.booleans(), "factor": st.booleans()}),
+)
+def test_what_is_printed_is_the_operator(A, scale, waves, sign, basis, options):
+    A = scale * sp.Mul(*waves) * A
+    A += sign * A.dag() + g * sz
+    assert read(A.text(basis, **options)) == A
+
+
+@settings(max_examples=30)
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from([1, g, sp.I, w - z]), st.lists(st.sampled_from(WAVES), max_size=3)
+        ),
+        max_size=2,
+    )
+)
+def test_a_product_of_waves_is_the_sum_of_its_harmonics(terms):
+    A = sum(scale * sp.Mul(*waves) for scale, waves in terms) * a
+    assert read(str(A)) == A
+
+
+@pytest.mark.parametrize("options", [{}, {"factor": True}, {"hc": True}])
+def test_a_frame_reads_back(options):
+    frame = effective(KERR_RABI, COUPLING, 2)
+    for A in (frame.term(2), frame.generator()):
+        assert read(A.text(**options)) == A
+
+
+def test_the_normal_order_reads_back():
+    A = hc(lam * N**2 * a * b.dag() + c.dag() * d * N) + N**2
+    assert read(A.text("normal", hc=True, factor=True)) == A
+
+
+@pytest.mark.parametrize(
+    ("value", "options", "expected"),
+    [
+        (g / (2 * alpha * N - alpha + w + z), {}, "g/(omega + z + alpha*(2*N_a - 1))"),
+        (g / (2 * alpha * N - alpha - w - z), {}, "-g/(omega + z - alpha*(2*N_a - 1))"),
+        (sp.sin(theta) * sp.cos(phi) ** 2 * a, {}, "sin(theta)*cos(phi)**2 a"),
+        (g * sp.sin(theta) ** 2 + z * sp.cos(phi) ** 2, {}, "g*sin(theta)**2 + z*cos(phi)**2"),
+        (1 + sp.cos(theta), {}, "cos(theta) + 1"),
+        (g * X * sx, {"hc": True}, "g a† σx_q + h.c."),
+        (w * N + hc(lam * a.dag() * b), {"hc": True}, "N_a*omega + (lam a† b + h.c.)"),
+        (a.dag() * s[1, 0] - a * s[0, 1], {"hc": True}, "a† σ10_q - h.c."),
+        (hc(c.dag() * d), {"hc": True}, "c† d + h.c."),
+        (lam * X + sx, {"hc": True}, "lam a† + lam a + σx_q"),
+        ((1 / (w - z) - 1 / (w + z)) * a, {"factor": True}, "(2*z/((omega - z)*(omega + z))) a"),
+        ((g * w + g * z) * sp.cos(phi), {"factor": True}, "g*(omega + z)*cos(phi)"),
+        (1 / N + 1 / (N + 1), {"factor": True}, "pinv(N_a) + 1/(N_a + 1)"),
+        (0.123456 / (N + 2.3712) * a, {"digits": 3}, "(0.123/(N_a + 2.37)) a"),
+        (g / (w + 1.2345 * z), {"digits": 3}, "g/(omega + 1.23*z)"),
+        ((2 * N + 1) * a * sp.sqrt(2), {"digits": 3}, "1.41*(2*N_a + 1) a"),
+        ((sp.sqrt(2) - 1.414213) * a, {"digits": 2}, "5.6e-7 a"),
+        (123456 * projector(a, 123), {"digits": 2}, "1.2e5*|123⟩⟨123|_a"),
+        (0.99999 * a - 0.99999 * b, {"digits": 2}, "a - b"),
+        ((1 + 2j) / 3 * a, {"digits": 2}, "(0.33 + 0.67*I) a"),
+        (sp.cos(1.23456 * t) * sp.sqrt(g) / 3, {"digits": 2}, "0.33*sqrt(g)*cos(1.2*t)"),
+    ],
+)
+def test_text(value, options, expected):
+    assert Operator(value).text(**options) == expected
+
+
+@pytest.mark.parametrize(
+    ("value", "options", "expected"),
+    [
+        (
+            g**2 * N / (2 * alpha * N - alpha + z - w),
+            {},
+            r"\frac{g^{2} N_{a}}{z - \omega + \alpha \left(2 N_{a} - 1\right)}",
+        ),
+        (X / 3e7, {"digits": 2, "hc": True}, r"3.3 \times 10^{-8}\, a^{\dagger} + \mathrm{h.c.}"),
+        (
+            -2 * 3**g * sp.sqrt(z) / sp.sqrt(w),
+            {},
+            r"- \frac{2 \cdot 3^{g} \sqrt{z}}{\sqrt{\omega}}",
+        ),
+    ],
+)
+def test_latex(value, options, expected):
+    assert Operator(value).latex(**options) == expected
+
+
+@pytest.mark.parametrize("factor", [False, True])
+@pytest.mark.parametrize("digits", [6, 20])
+def test_a_rounded_result_is_close(digits, factor):
+    values = {w: 1.0123, z: 1.4567, alpha: 0.03217, g: 0.0456}
+    S = effective(KERR_RABI, COUPLING, 1).generator().subs(values) * sp.sqrt(3)
+    A = hc(S * a.dag() * sx) + 1 / (N - 20) / 7
+    error = read(A.text(digits=digits, factor=factor, hc=True)) - A
+    for n, m in [(0, 0), (3, 3), (3, 1), (20, 20)]:
+        states = {"a": n, "q": 0}, {"a": m, "q": 0}
+        assert 0 < abs(sp.N(error.element(*states) / A.element(*states), 50)) < 10 ** (2 - digits)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"digits": x} for x in (0, -1, 2.0, "3", True, 10**6)]
+    + [{"hc": "no"}, {"factor": 1}, {"names": [g]}],
+)
+def test_a_bad_option_is_refused(options):
+    for write in (a.text, Operator(0).latex):
+        with pytest.raises(RewriteError, match=f"{next(iter(options))}= takes"):
+            write(**options)
+
+
+def test_the_options_have_no_position():
+    with pytest.raises(TypeError):
+        fermion("c").text(None, None, 3)
