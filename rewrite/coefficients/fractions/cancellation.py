@@ -24,8 +24,6 @@ _READABLE_SIZE = 100
 _LARGE_SIZE = 500
 """Joining fractions in several unknowns is costly, and pays only in a larger sum."""
 _SCATTERED = 5
-"""A common denominator with so many times the factors of most fractions, as with many harmonics,
-would give each monomial of the numerators all of its terms, with long numbers."""
 
 
 def is_zero(rational: Rational) -> bool:
@@ -83,12 +81,22 @@ def _simplified_regular(rational: Rational) -> Rational:
     return _simplified_regular(Rational.collect(cancelled))
 
 
+def is_scattered(rational: Rational) -> bool:
+    """Whether most fractions have only a small share of all factors, as with many harmonics.
+
+    Little cancels in such a sum. A common denominator would give each monomial of the numerators
+    all of its terms, with long numbers.
+    """
+    count = len(rational.factors)
+    return count > _SCATTERED and count > _SCATTERED * median(map(len, rational.fractions))
+
+
 def is_cheaper_together(rational: Rational) -> bool:
     """Compare the size of the sum with the number of monomials in its common denominator."""
+    if is_scattered(rational):
+        return False
     size = sum(map(len, rational.fractions.values())) + _FRACTION_COST * len(rational)
     if size < _READABLE_SIZE:
-        return False
-    if len(rational.factors) > _SCATTERED * median(map(len, rational.fractions)):
         return False
     atoms = frozenset().union(*(factor.polynomial.atoms for factor in rational.factors))
     dimension = len(atoms) - all(factor.is_homogeneous for factor in rational.factors)

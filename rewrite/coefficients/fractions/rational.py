@@ -117,10 +117,13 @@ class Rational:
     @lazy
     def variables(self) -> frozenset[Variable]:
         """The diagonal variables that occur."""
-        found = frozenset().union(*map(_variables, self.factors))
+        found: set[Variable] = set().union(*map(_variables, self.factors))
         # Most numerators have a ring with no other variable, and need not be looked into.
         blocks = [block for above in self.fractions.values() for block in above.blocks()]
-        return found.union(*[x.variables for x in blocks if not x.ring.variables <= found])
+        for block in blocks:
+            if not block.ring.variables <= found:
+                found |= block.variables
+        return frozenset(found)
 
     @lazy
     def undecided(self) -> frozenset[Factor]:

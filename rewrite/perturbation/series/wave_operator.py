@@ -17,7 +17,7 @@ from typing import NamedTuple
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC
-from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS
+from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS, is_scattered
 from rewrite.coefficients.loci.label_index import LabelIndex
 from rewrite.coefficients.reduction import reduced
 from rewrite.operators.operator import Operator
@@ -26,7 +26,7 @@ from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
 from rewrite.runtime.caching import Memo
 
-_FEW_MODES = 3
+_FEW_MODES, _FEW_RESONANT_MODES = 3, 4
 
 
 class _Step(NamedTuple):
@@ -71,9 +71,15 @@ class WaveSeries:
             return self.problem.solver.is_shipped and not (statement.slow or statement.adiabatic)
         return (
             self.applies(n - 1)
-            and (not self._V(n) or is_compact([self.problem.H(j) for j in range(1, n + 1)]))
+            and (not self._V(n) or self._is_shorter(n))
             and all(map(self._serves, self.reached(n)))
         )
+
+    def _is_shorter(self, n: int) -> bool:
+        """A small lattice counts if V has resonances, as the Lie series projects at every step."""
+        loci = (locus for x, _ in self._V(n) for locus in x.resonance.pieces)
+        most = _FEW_MODES if all(locus.is_point for locus in loci) else _FEW_RESONANT_MODES
+        return is_compact([self.problem.H(j) for j in range(1, n + 1)], most)
 
     def _is_resonant(self, transition: Transition) -> bool:
         return not transition.is_diagonal and bool(transition.resonance)
@@ -149,15 +155,17 @@ class WaveSeries:
         if not (kernel := self._kernels[transition]):
             return ZERO
         amplitude = kernel * (self._source(n, transition) - self._feedback(n, transition))
+        if any(map(is_scattered, amplitude.pieces.values())):
+            return amplitude
         is_long = len(amplitude) > FEW_FRACTIONS
         return reduced(amplitude, transition.word.box) if is_long else amplitude
 
 
-def is_compact(perturbations: list[Operator]) -> bool:
+def is_compact(perturbations: list[Operator], most_modes: int = _FEW_MODES) -> bool:
     """Whether V is no lattice, on which this route makes disconnected terms that then cancel."""
     supports = {part.touched for V in perturbations for part in V._parts.parts if part.touched}
     modes = frozenset().union(*supports)
-    if len(modes) > _FEW_MODES:
+    if len(modes) > most_modes:
         return bool(modes.intersection(*supports))
     linked = {frozenset(pair) for support in supports for pair in combinations(support, 2)}
     return len(linked) >= len(modes) - 1
