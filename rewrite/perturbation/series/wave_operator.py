@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
+from rewrite.algebra.products import check_pairs
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC
@@ -46,12 +47,12 @@ class WaveSeries:
         self.problem = problem
         self._origin = problem.spectrum.transitions[IDENTITY, STATIC]
         self._V = remembered(lambda j: list(problem.spectrum.split(problem.H(j))))
+        self.reached = remembered(self._reach)
         self._V_by_bra = remembered(lambda j: LabelIndex(self._V(j), lambda x: x[0].word.bra))
         self._reached_by_bra = remembered(
             lambda n: LabelIndex(self.reached(n), lambda x: x.word.bra)
         )
         self._steps = remembered(lambda start, j: list(self._steps_from(start, j)))
-        self.reached = remembered(self._reach)
         self.resonant = remembered(lambda n: [x for x in self.reached(n) if self._is_resonant(x)])
         self.applies = remembered(self._applies)
         self._factorings = remembered(self._factor_out)
@@ -100,6 +101,8 @@ class WaveSeries:
         """The transitions of order n, each with the steps that lead to it."""
         arrivals: dict[Transition, list[_Step]] = {} if n else {self._origin: []}
         for j in range(1, n + 1):
+            if index := self._V_by_bra(j):
+                check_pairs(len(index.places(x.word.ket)) for x in self.reached(n - j))
             for start in self.reached(n - j) if self._V(j) else ():
                 for step in self._steps(start, j):
                     arrivals.setdefault(step.end, []).append(step)
