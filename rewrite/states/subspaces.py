@@ -36,7 +36,7 @@ class Subspace:
     """The span of some basis states of some modes. All other modes are free."""
 
     def __init__(self, labels: dict[Mode, list[Label]]) -> None:
-        self.modes = sorted(labels, key=lambda mode: mode.name)
+        self.modes = list(labels)
         self.labels = {mode.name: tuple(labels[mode]) for mode in self.modes}
         self.size = 0
         self._tree: _Tree = {}
@@ -44,12 +44,12 @@ class Subspace:
     @classmethod
     def of(cls, projector: Terms) -> Subspace | None:
         """The range of a sum, if that is a projector on few enough basis states."""
-        modes = {plain_mode(mode) for mode in modes_of(projector)}
+        modes = sorted(map(plain_mode, modes_of(projector)), key=lambda mode: mode.name)
         labels = {mode: few_labels(mode) or _pinned(mode, projector) for mode in modes}
         syllables = {x for word in projector for x in word.syllables}
         if not all(labels.values()) or not all(is_twin(x.mode) for x in syllables):
             return None
-        space = cls(labels)
+        space = cls({mode: labels[mode] for mode in _partners_together(modes, projector)})
         if any(b != k for x in syllables for b, k, _ in _matrix(x, space.labels[x.name])):
             return None
         for state, _, rest in space._walk(space._split(projector), None):
@@ -70,16 +70,16 @@ class Subspace:
 
     def named(self, state: State) -> dict[str, Any]:
         """A state as a user writes it."""
-        return {name: x[k][0] for (name, x), k in zip(self.labels.items(), state, strict=True)}
+        positions = sorted(zip(self.labels, state, strict=True))
+        return {name: self.labels[name][k][0] for name, k in positions}
 
     def _split(self, words: Terms) -> _Sum:
-        return {
-            (
-                tuple(x for x in word.syllables if x.name in self.labels),
-                Word(tuple(x for x in word.syllables if x.name not in self.labels)),
-            ): value
-            for word, value in words.items()
-        }
+        terms = {}
+        for word, value in words.items():
+            rest = {x.name: x for x in word.syllables}
+            own = tuple(rest.pop(name) for name in self.labels if name in rest)
+            terms[own, Word(tuple(rest.values()))] = value
+        return terms
 
     def _walk(self, terms: _Sum, tree: _Tree | None) -> Iterator[tuple[State, State, _Sum]]:
         """The blocks that are not zero. None stands for the tree of all states."""
@@ -112,6 +112,26 @@ class Subspace:
             pair: {k: c for k, x in parts.items() if (c := reduced(Coefficient.sum(x), k[1].box))}
             for pair, parts in alike.items()
         }
+
+
+def _partners_together(modes: list[Mode], projector: Terms) -> list[Mode]:
+    """Each next mode is the one that joins the most terms, so excluded states drop out early."""
+    bits = {mode.name: 1 << k for k, mode in enumerate(modes)}
+    supports = {
+        sum({bits[x.name] for x in (*word.syllables, *(v.owner for v in variables))})
+        for word, value in projector.items()
+        for locus, rational in value.pieces.items()
+        for above in rational.fractions.values()
+        for monomial in above.monomials()
+        for variables in [locus.variables.union(*(atom.variables for atom, _ in monomial))]
+    }
+    waiting, order = list(modes), []
+    while waiting:
+        options = ((mode, {x & ~bits[mode.name] for x in supports}) for mode in waiting)
+        mode, supports = min(options, key=lambda option: len(option[1]))
+        order.append(mode)
+        waiting.remove(mode)
+    return order
 
 
 def _pinned(mode: Mode, projector: Terms) -> list[Label]:

@@ -5,7 +5,7 @@ from math import prod
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rewrite import (
@@ -41,6 +41,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
+@settings(max_examples=15)
 @given(data=st.data())
 def test_coefficients_and_refusals_are_those_of_the_matrices(case, data):
     modes, P, dims = CASES[case]

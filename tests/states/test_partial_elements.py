@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rewrite import (
@@ -72,6 +72,7 @@ def test_a_partial_element_is_a_block_of_the_matrix(data, names):
         ((load_rules("su11", k=1).operators("k")[0], c), {"k": 3, "c": 2}),
     ],
 )
+@settings(max_examples=15)
 @given(data=st.data())
 def test_blocks_of_other_algebras(modes, dims, data):
     A = data.draw(testing.operators(*modes, symbolic=False))

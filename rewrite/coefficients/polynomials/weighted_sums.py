@@ -50,6 +50,9 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
         """The sum of the evaluated terms."""
         return self.func(self.function.doit(**hints), *self.limits)
 
+    def _eval_conjugate(self) -> sp.Expr:
+        return self.func(self.function.conjugate(), *self.limits)
+
     def _eval_simplify(self, **_options: Any) -> sp.Expr:
         return self
 
@@ -88,16 +91,25 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
     def _added(self, digits: int) -> tuple[sp.Expr | None, sp.Expr]:
         """The sum, and that of the moduli. It ends when a fifth of the terms has added nothing."""
         (k,) = self.variables
-        term = sp.Mul(
-            *(
-                x.base.evalf(digits + _GUARD_DIGITS) ** k if x.is_Pow and x.exp == k else x
-                for x in sp.Mul.make_args(self.function)
-            )
-        )
+        factors = sp.Mul.make_args(self.function)
+        powers = [x for x in factors if x.as_base_exp()[1].diff(k).is_number and x.has(k)]
+        powers = [x for x in powers if not x.as_base_exp()[0].has(k)]
+        rest = sp.Mul(*(x for x in factors if x not in powers))
+        first, second = (sp.Mul(*powers).subs(k, n) for n in (0, 1))
+        if rest.is_rational_function(k) and (abs(second / first) - 1).is_nonnegative:
+            raise RewriteError(f"The terms of {self} do not converge. Take a smaller occupation.")
+        weight, ratio = (x.evalf(digits + _GUARD_DIGITS) for x in (first, second / first))
+        is_poisson = 1 / sp.factorial(k) in factors
+        rest *= sp.factorial(k) if is_poisson else 1
         total = size = sp.S.Zero
         start, end = 0, _FEWEST_TERMS
         while start < _MOST_TERMS:
-            block = [term.xreplace({k: sp.Integer(n)}).evalf(digits) for n in range(start, end)]
+            block = []
+            for n in range(start, end):
+                block.append((weight * rest.xreplace({k: sp.Integer(n)})).evalf(digits))
+                weight = (weight * ratio / (n + 1 if is_poisson else 1)).evalf(
+                    digits + _GUARD_DIGITS
+                )
             if any(x.has(*_NOT_FINITE) for x in block):
                 raise ResonanceError(f"A term of {self} is at a pole. Choose other values.")
             if not all(part.is_Number for x in block for part in x.as_real_imag()):
