@@ -27,12 +27,10 @@ response = xi * (3 * sp.exp(-2 * sp.I * w * t) - sp.exp(2 * sp.I * w * t)) / 2
 H = rotating_frame(displace(H, a, response, time=t), w * N, time=t)
 frame = effective(H, order=4, time=t, small={g3: 1, xi: 1, g4: 2, delta: 2})
 
-H2 = frame.term(2) - frame.term(2).element({"a": 0}, {"a": 0})
-Delta = sp.expand(H2.element({"a": 1}, {"a": 1}))
-K, eps = -H2.coefficient(N**2), H2.coefficient(a**2)
-assert Delta * N - K * a.dag() ** 2 * a**2 + eps * (a.dag() ** 2 + a**2) == H2
+words = [1, N, -(a.dag() ** 2) * a**2, a.dag() ** 2 + a**2]
+_, Delta, K, eps = map(sp.expand, frame.term(2).decompose(words))
 assert (K, eps) == (10 * g3**2 / (3 * w) - 3 * g4 / 2, g3 * xi)
-print(f"Δ = {Delta}\nK = {sp.expand(K.factor())}\nε = {eps}\n")
+print(f"Δ = {Delta}\nK = {K}\nε = {eps}\n")
 
 
 def levels(scale, size=30):
@@ -57,7 +55,7 @@ def levels(scale, size=30):
         for k in (-1, -2):  # With K > 0, the cats are at the top of the spectrum.
             phase = phases[abs(states[0, :, k].conj() @ modes[parity::2]).argmax()]
             rows.append([*energies[:, k], -np.angle((-1) ** parity * phase) / np.pi])
-    return (rows[0] - np.array(rows)[[2, 1, 3]]) / float(K.factor().subs(values))
+    return (rows[0] - np.array(rows)[[2, 1, 3]]) / float(K.subs(values))
 
 
 strong, weak = levels(0.01), levels(0.005)

@@ -12,7 +12,7 @@ from functools import reduce
 import numpy as np
 import sympy as sp
 
-from rewrite import Operator, boson, effective
+from rewrite import boson, effective
 
 sys.stdout.reconfigure(errors="backslashreplace")  # Not every console has Greek letters.
 
@@ -25,8 +25,7 @@ SIGNS = {(1, 1): 1, (1, 0): -1, (0, 1): -1, (0, 0): 1}
 
 def zz(half_of_V):
     H4 = effective(H0, half_of_V + half_of_V.dag(), order=4).term(4)
-    states = [({"a": m, "b": n, "c": 0}, sign) for (m, n), sign in SIGNS.items()]
-    return sum(sign * H4.element(state, state) for state, sign in states)
+    return sum(sign * H4.expect({a: m, b: n, c: 0}) for (m, n), sign in SIGNS.items())
 
 
 rwa, full = zz((ga * a + gb * b) * c.dag()), zz((ga * a + gb * b) * (c + c.dag()))
@@ -39,8 +38,8 @@ paths = (
     + (1 / Da + 1 / Db) ** 2 / (Da + Db - alpha[2])
 )
 closed_form = 2 * ga**2 * gb**2 * paths
-assert Operator(rwa) == closed_form.subs({Da: w[0] - w[2], Db: w[1] - w[2]})
-assert Operator(full).subs(dict.fromkeys(alpha, 0)) == 0  # Harmonic modes have no ZZ.
+assert rwa == closed_form.subs({Da: w[0] - w[2], Db: w[1] - w[2]})
+assert full.subs(dict.fromkeys(alpha, 0)) == 0  # Harmonic modes have no ZZ.
 print(f"With rotating terms only, and Delta_i = omega_i − omega_c:\nζ = {closed_form}\n")
 
 FREQUENCIES, ANHARMONICITIES = (5.0, 5.4, 6.5), (-0.25, -0.22, -0.1)  # GHz

@@ -19,7 +19,7 @@ from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.loci.locus import EVERYWHERE, Locus
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
-from rewrite.coefficients.polynomials.weighted_sums import WeightedSum
+from rewrite.coefficients.polynomials.weighted_sums import WeightedSum, is_exponential
 from rewrite.coefficients.scalar_from_sympy import exact, from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import relabelling
@@ -77,16 +77,15 @@ class Distribution(ABC):
         """That of N^power f(N). In falling powers, no zero of N can cancel a pole of f."""
         f = to_sympy(Coefficient({locus: rational}))
         k = sp.Dummy(f"k_{N.owner.name}", dummy_index=0, integer=True, nonnegative=True)
-        powers = [x.as_base_exp() for x in sp.Mul.make_args(f)]
-        is_exponential = all(not x.has(N.expr) and _is_linear(y, N.expr) for x, y in powers)
-        ratio = sp.powsimp(f.subs(N.expr, 1) / f.subs(N.expr, 0)) if is_exponential else None
+        is_power = all(is_exponential(x, N.expr) for x in sp.Mul.make_args(f))
+        ratio = sp.powsimp(f.subs(N.expr, 1) / f.subs(N.expr, 0)) if is_power else None
         terms = []
         for j in range(min(power, 1), power + 1):
             if ratio is not None and (moment := self._moment(j, ratio)) is not None:
                 term = moment * f.subs(N.expr, j)
             else:
                 constant, weight = self._weight(j, k)
-                summand = weight * f.xreplace({N.expr: k + j})
+                summand = weight * f.xreplace({N.expr: k + j}).replace(_is_sum, sp.expand_mul)
                 term = constant * WeightedSum(summand, (k, 0, sp.oo))
             terms.append(from_sympy(stirling(power, j) * term))
         return Coefficient.sum(terms)
@@ -168,8 +167,8 @@ class Thermal(Distribution):
         return None
 
 
-def _is_linear(expr: sp.Expr, x: sp.Symbol) -> bool:
-    return bool(expr.is_polynomial(x)) and not expr.diff(x).has(x)
+def _is_sum(expr: sp.Basic) -> bool:
+    return bool(expr.is_Add)
 
 
 def _scalar(value: Any, subject: str) -> tuple[sp.Expr, bool]:

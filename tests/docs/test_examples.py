@@ -1,4 +1,4 @@
-"""Every example runs in a fresh process. Each asserts its own agreement with numerics."""
+"""Every example runs in a fresh process. Each asserts agreement with numerics or a paper."""
 
 import re
 
@@ -7,7 +7,8 @@ import pytest
 from tests.models import ROOT, python
 
 EXAMPLES = ROOT / "docs" / "examples"
-SCRIPTS = sorted(path.name for path in EXAMPLES.glob("*.py"))
+SCRIPTS = sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("*.py"))
+PUBLISHED = [script for script in SCRIPTS if script.startswith("published/")]
 MAIN_JOB, FIGURES = "dispersive_shift.py", "paper_figures.py"
 
 
@@ -32,6 +33,13 @@ def test_an_example_runs_on_a_console_that_has_only_ascii(script, tmp_path):
         assert_figures_in(tmp_path)
     else:
         assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("script", PUBLISHED)
+def test_a_published_result_takes_25_lines_and_is_asserted(script):
+    source = (EXAMPLES / script).read_text(encoding="utf-8")
+    assert len(source.splitlines()) <= 25
+    assert re.search(r"^ *assert ", source, re.MULTILINE)
 
 
 def test_the_main_job_prints_the_generator_the_shifts_and_the_levels(tmp_path):

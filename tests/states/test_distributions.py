@@ -15,6 +15,7 @@ from rewrite import (
     boson,
     coherent,
     dumps,
+    effective,
     fermion,
     loads,
     pauli,
@@ -103,7 +104,18 @@ def test_the_limits_of_a_sum():
     assert AVERAGE.subs(nbar, 0) == 0
     assert (1 / (N + w)).expect({a: coherent(x)}).subs(x, 0) == 1 / w
     assert float(AVERAGE.subs({w: 0, nbar: 1})) == pytest.approx(1 / 2)  # The vacuum gives 0.
+    slow = (1 / (x * N + w)).expect({a: thermal(nbar)})
+    assert slow.series(x, 1) == 1 / w - x * nbar / w**2
+    assert slow.subs(x, 0) == 1 / w
+    f = sp.Function("f")
+    assert N.apply(f).expect({a: coherent(x)}).subs({f: sp.Lambda(w, w**2)}) == x**4 + x**2
     assert AVERAGE.series(nbar, 1) == nbar / (1 + w)
+
+
+def test_a_sum_can_be_a_frequency():
+    splitting = (1 / (N + 1)).expect({a: thermal(1)})  # It is log 2.
+    H2 = effective((splitting + 1) * M, b + b.dag(), 2).term(2)
+    assert float(H2) == pytest.approx(-1 / (np.log(2) + 1))
 
 
 def test_a_sum_over_two_modes():

@@ -85,7 +85,7 @@ def test_blocks_of_other_algebras(modes, dims, data):
     np.testing.assert_allclose(block, whole[i, :, j, :], atol=1e-12)
 
 
-@given(recipes("aq"), st.integers(0, 2), st.integers(0, 3))
+@given(recipes("aq") | recipes("ab"), st.integers(0, 2), st.integers(0, 3))
 def test_a_symbolic_label_holds_for_each_of_its_values(recipe, step, value):
     A = operator(recipe)
     block = A.partial_element({a: n + step}, {a: n})

@@ -25,7 +25,7 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
     __slots__ = ()
 
     def __new__(cls, term: sp.Expr, limits: Any, **_options: Any) -> sp.Expr:  # type: ignore[misc]
-        """The sum, or its value if at most one term is not zero."""
+        """The sum, or its value if that is elementary."""
         k, low, high = limits
         if term == 0 or (term.has(*_NOT_FINITE) and not term.has(WeightedSum)):
             return term
@@ -36,7 +36,10 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
                 roots = _whole_roots(factor.args[0] - factor.args[1], k)
                 if roots is not None:
                     return sp.Add(*(term.subs(k, n) for n in roots))
-        return sp.Expr.__new__(cls, term, sp.Tuple(k, low, high))
+        constant, term = term.as_independent(k, as_Add=False)
+        if (closed := _closed_form(term, k)) is not None:
+            return constant * closed
+        return constant * sp.Expr.__new__(cls, term, sp.Tuple(k, low, high))
 
     @property
     def is_commutative(self) -> bool:
@@ -49,6 +52,18 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
     def doit(self, **hints: Any) -> sp.Expr:
         """The sum of the evaluated terms."""
         return self.func(self.function.doit(**hints), *self.limits)
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
+        is_bound = old == self.variables[0]
+        return self if is_bound else self.func(self.function._subs(old, new), *self.limits)
+
+    def _xreplace(self, rule: Any) -> tuple[sp.Expr, bool]:
+        if self in rule:
+            return rule[self], True
+        term, changed = self.function._xreplace(
+            {old: new for old, new in rule.items() if old != self.variables[0]}
+        )
+        return self.func(term, *self.limits) if changed else self, changed
 
     def _eval_conjugate(self) -> sp.Expr:
         return self.func(self.function.conjugate(), *self.limits)
@@ -91,16 +106,10 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
     def _added(self, digits: int) -> tuple[sp.Expr | None, sp.Expr]:
         """The sum, and that of the moduli. It ends when a fifth of the terms has added nothing."""
         (k,) = self.variables
-        factors = sp.Mul.make_args(self.function)
-        powers = [x for x in factors if x.as_base_exp()[1].diff(k).is_number and x.has(k)]
-        powers = [x for x in powers if not x.as_base_exp()[0].has(k)]
-        rest = sp.Mul(*(x for x in factors if x not in powers))
-        first, second = (sp.Mul(*powers).subs(k, n) for n in (0, 1))
-        if rest.is_rational_function(k) and (abs(second / first) - 1).is_nonnegative:
+        ratio, is_poisson, rest = _shape(self.function, k)
+        if not is_poisson and rest.is_rational_function(k) and (abs(ratio) - 1).is_nonnegative:
             raise RewriteError(f"The terms of {self} do not converge. Take a smaller occupation.")
-        weight, ratio = (x.evalf(digits + _GUARD_DIGITS) for x in (first, second / first))
-        is_poisson = 1 / sp.factorial(k) in factors
-        rest *= sp.factorial(k) if is_poisson else 1
+        weight, ratio = sp.S.One, ratio.evalf(digits + _GUARD_DIGITS)
         total = size = sp.S.Zero
         start, end = 0, _FEWEST_TERMS
         while start < _MOST_TERMS:
@@ -122,6 +131,39 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
         raise RewriteError(
             f"{self} has not converged after {_MOST_TERMS:,} terms. Take a smaller occupation."
         )
+
+
+def is_exponential(factor: sp.Expr, k: sp.Symbol) -> bool:
+    """Whether a factor is c rᵏ."""
+    base, exponent = factor.as_base_exp()
+    return bool(not base.has(k) and exponent.is_polynomial(k) and not exponent.diff(k).has(k))
+
+
+def _shape(term: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, bool, sp.Expr]:
+    """A term as rᵏ f(k), or as rᵏ f(k)/k!: the ratio r, whether it is the latter, and f."""
+    ratio, is_poisson, rest = sp.S.One, False, sp.S.One
+    for factor in sp.Mul.make_args(term):
+        if factor == 1 / sp.factorial(k):
+            is_poisson = True
+        elif is_exponential(factor, k):
+            ratio *= factor.subs(k, 1) / factor.subs(k, 0)
+            rest *= factor.subs(k, 0)
+        else:
+            rest *= factor
+    return ratio, is_poisson, rest
+
+
+def _closed_form(term: sp.Expr, k: sp.Symbol) -> sp.Expr | None:
+    """The sum for a polynomial f, from Newton's series, if it is known to converge."""
+    r, is_poisson, f = _shape(term, k)
+    if not f.is_polynomial(k) or not (is_poisson or sp.factor(1 - abs(r)).is_positive):
+        return None
+    total, j = sp.S.Zero, 0
+    while f := sp.expand(f):
+        weight = sp.exp(r) / sp.factorial(j) if is_poisson else sp.factor(1 - r) ** -(j + 1)
+        total += f.subs(k, 0) * r**j * weight
+        f, j = f.subs(k, k + 1) - f, j + 1
+    return total
 
 
 def _whole_roots(expr: sp.Expr, k: sp.Symbol) -> list[sp.Integer] | None:

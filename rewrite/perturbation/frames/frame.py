@@ -118,13 +118,16 @@ class Frame(Printable):
         """One order of U = e^(−S), or the sum of all."""
         return self._one_or_all(self._U, order)
 
-    def transform(self, operator: Any) -> Operator:
-        """e^(−S) O e^S through the order of the frame, with O of order 0."""
-        return conjugated(Operator(operator), self._S, self._order, 1)
+    def _through(self, order: int | None) -> int:
+        return self._order if order is None else self._within(order)
 
-    def inverse_transform(self, operator: Any) -> Operator:
-        """e^S O e^(−S) through the order of the frame, with O of order 0."""
-        return conjugated(Operator(operator), self._S, self._order, -1)
+    def transform(self, operator: Any, order: int | None = None) -> Operator:
+        """e^(−S) O e^S through an order, by default the frame's, with O of order 0."""
+        return conjugated(Operator(operator), self._S, self._through(order), 1)
+
+    def inverse_transform(self, operator: Any, order: int | None = None) -> Operator:
+        """e^S O e^(−S) through an order, by default the frame's, with O of order 0."""
+        return conjugated(Operator(operator), self._S, self._through(order), -1)
 
     @lazy
     def conditions(self) -> tuple[sp.Expr, ...]:
@@ -169,7 +172,7 @@ class Frame(Printable):
         `occupations` gives the kets to try, as in {"a": range(5)}. A finite mode may be left out.
         The expansion fails where a ratio is not small, and a resonance gives `inf`.
         """
-        orders = range(1, (self._order if order is None else self._within(order)) + 1)
+        orders = range(1, self._through(order) + 1)
         found: dict[object, Ratio] = {}
         for x in (x for n in orders for x in ratios(self._S(n), n, values, occupations or {})):
             pair = (x.order, frozenset([tuple(x.bra.items()), tuple(x.ket.items())]))

@@ -141,6 +141,15 @@ def test_transform_and_its_inverse():
     assert frame.transform(a) == (frame.unitary() * a * frame.unitary().dag()).series(g, 3)
 
 
+def test_transform_through_a_lower_order():
+    frame = effective(KERR_RABI, COUPLING, 3)
+    for transform in (frame.transform, frame.inverse_transform):
+        whole = transform(a)
+        assert [transform(a, order=n) for n in range(4)] == [whole.series(g, n) for n in range(4)]
+        with pytest.raises(RewriteError, match=r"frame.extend\(4\)"):
+            transform(a, order=4)
+
+
 def test_frames_compose_to_recursive_schrieffer_wolff():
     first = effective(RABI, COUPLING, 4, eliminate=channels.like(a * s[1, 0]))
     second = effective(first.term(0), first.terms[1:], 4)
