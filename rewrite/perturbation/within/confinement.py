@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.twins.derivation import Local, Twin, plain_mode
-from rewrite.algebra.twins.spelling import twins_in
-from rewrite.algebra.words import IDENTITY, Syllable
+from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.loci.locus import labels_on, point_of
@@ -95,26 +95,29 @@ def by_labels(P: Operator) -> Coefficient | None:
                 f"The projector of within= must be diagonal, but has the term {word}. "
                 "Use only number operators and level projectors in it."
             )
-    twins = sorted(twins_in(P._terms), key=lambda mode: mode.name)
     found: list[Coefficient] = []
-    waiting: list[tuple[Point, dict[tuple[Syllable, ...], Coefficient]]]
-    waiting = [({}, {word.syllables: value for word, value in P._terms.items()})]
+    waiting: list[tuple[Point, Terms]] = [({}, P._terms)]
     while waiting and len(found) <= _MOST_STATES:
         point, terms = waiting.pop()
-        if len(point) == len(twins):
-            found.append(projector_on(point) * terms[()])
+        if terms.keys() == {IDENTITY}:
+            found.append(projector_on(point) * terms[IDENTITY])
             continue
-        twin = twins[len(point)]
+        # The shortest string is the first to become a number, and so to rule levels out.
+        twin = min(filter(None, (word.syllables for word in terms)), key=len)[0].mode
         (variable,) = plain_mode(twin).variables.values()
         for level in variable.labels or ():
-            there: dict[tuple[Syllable, ...], Coefficient] = {}
-            for letters, value in terms.items():
-                is_on = bool(letters) and letters[0].mode is twin
-                factor = _eigenvalues(letters[0]).get(int(level.p), ZERO) if is_on else ONE
-                there[letters[is_on:]] = there.get(letters[is_on:], ZERO) + factor * value
-            if there := {letters: value for letters, value in there.items() if value}:
+            if there := _on_level(terms, twin, int(level.p)):
                 waiting.append((point | {variable: level}, there))
     return None if waiting else Coefficient.sum(found)
+
+
+def _on_level(terms: Terms, twin: Mode, level: int) -> Terms:
+    total = Accumulator()
+    for word, value in terms.items():
+        factors = (_eigenvalues(x).get(level, ZERO) for x in word.syllables if x.mode is twin)
+        rest = Word(tuple(x for x in word.syllables if x.mode is not twin))
+        total.add(rest, reduce(mul, factors, value))
+    return total.result()
 
 
 def _eigenvalues(syllable: Syllable) -> Local:

@@ -15,23 +15,24 @@ Only these powers, and W where it leaves the row's state, need other rows, and a
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeAlias
 
 from flint import fmpq
 
-from rewrite.coefficients import Coefficient
-from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS
+from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
 from rewrite.coefficients.reduction import reduced
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.frequencies.generator_equation import require_detuned
 from rewrite.perturbation.series.power_series import remembered
-from rewrite.perturbation.series.problem import REMEDY
+from rewrite.perturbation.series.problem import REMEDY, Statement
 from rewrite.perturbation.within.element_shares import ElementShares
 from rewrite.perturbation.within.state_graph import NoShortcutError, Row, StateGraph
 
 _Sums: TypeAlias = dict[int, list[Coefficient]]
 """The summands of each column of a row."""
+_MINUS_ONE = -ONE
 
 
 class GaugeMattersError(Exception):
@@ -46,7 +47,8 @@ class RowSeries:
 
     def __init__(self, graph: StateGraph, shares: ElementShares, alone: bool) -> None:
         self._graph, self._shares, self._alone = graph, shares, alone
-        self._statement = graph.problem.statement
+        self._statement, self._times = graph.problem.statement, graph.values.times
+        self._is_constant = remembered(self._is_constant_within)
         self.W = remembered(self._hamiltonian)
         self._U = remembered(self._unitary)
         self._R = remembered(self._right_side)
@@ -57,7 +59,7 @@ class RowSeries:
         self, sums: _Sums, left: Row, right: Callable[[int, int], Row], j: int, room: int
     ) -> None:
         """Add a row times order j of a matrix."""
-        graph, mask = self._graph, self._graph.mask
+        graph, mask, times = self._graph, self._graph.mask, self._times
         for distance, middle, c in left:
             if distance > room + j:
                 break
@@ -65,7 +67,7 @@ class RowSeries:
                 if d > room:
                     break
                 if middle <= mask:
-                    sums.setdefault(column, []).append(c * value)
+                    sums.setdefault(column, []).append(times(c, value))
                     continue
                 free = graph.free(middle)
                 for table, end in free.times(graph.free(column)):
@@ -77,9 +79,7 @@ class RowSeries:
         """The totals. With `alone` a zero stays, as each state that a path reaches must be seen."""
         graph, row = self._graph, []
         for column, summands in sums.items():
-            total = Coefficient.sum(summands)
-            if is_final or len(total) > FEW_FRACTIONS:
-                total = reduced(total, graph.free(column).word.box)
+            total = graph.values.total(summands, graph.free(column).word.box, is_final)
             if total or self._alone:
                 row.append((graph.way_back[column & graph.mask], column, total))
         return sorted(row, key=lambda element: element[0])
@@ -90,7 +90,9 @@ class RowSeries:
         for j in range(1, n):
             if graph.problem.H(j):
                 self._add_product(sums, self._U(x, n - j), graph.V, j, room)
-            minus_W = [(d, column, -value) for d, column, value in self.W(x, j)]
+            minus_W = [
+                (d, column, self._times(_MINUS_ONE, value)) for d, column, value in self.W(x, j)
+            ]
             self._add_product(sums, minus_W, self._U, n - j, room)
         if n > 1 and (time := graph.problem.spectrum.time):
             factor = Coefficient.of(IMAGINARY_UNIT) * time.hbar
@@ -115,7 +117,7 @@ class RowSeries:
 
     def _unitary(self, x: int, n: int) -> Row:
         sums: _Sums = {
-            column: [kernel * value]
+            column: [self._times(kernel, value)]
             for _, column, value in self._R(x, n)
             if (kernel := self._shares(x, column).kernel)
         }
@@ -127,7 +129,7 @@ class RowSeries:
         if n == 0:
             return self._row(_sums(self._graph.V(x, 0)), is_final=True)
         sums: _Sums = {
-            column: [kept * value]
+            column: [self._times(kept, value)]
             for _, column, value in self._R(x, n)
             if (kept := self._shares(x, column).kept)
         }
@@ -147,18 +149,48 @@ class RowSeries:
             )
         return self._row(sums)
 
+    def _has_gauge(self, x: int, n: int) -> bool:
+        """Whether the kept part G of U_n can change the result.
+
+        If only resonances are kept, G adds Σ [G, W_j] to W, and a constant W_j commutes with it.
+        W_j itself does not depend on G for j ≤ n.
+        """
+        if self._alone:
+            return False
+        graph, statement = self._graph, self._statement
+        is_resonant = statement.eliminate is nonresonant and not is_slow(statement)
+        if not (is_resonant and graph.is_hermitian and x in graph.subspace):
+            return True
+        rest = graph.order - n
+        return rest > n or not all(map(self._is_constant, range(1, rest + 1)))
+
+    def _is_constant_within(self, n: int) -> bool:
+        """Whether the rows of W_n in the subspace are those of a number."""
+        rows = {x: self.W(x, n) for x in self._graph.subspace}
+        if any(column != x or c.variables for x, row in rows.items() for _, column, c in row):
+            return False
+        first, *others = (row[0][2] if row else ZERO for row in rows.values())
+        return all(value == first for value in others)
+
     def _kept_unitary(self, x: int, n: int) -> Row:
         """The elements of U_n that no division gives. S has no refused ones, in either gauge."""
         sums: _Sums = {}
-        for k in () if self._alone else range(2, n + 1):
-            of_log = fmpq((-1) ** k, k)
-            weight = fmpq((-1) ** k, 2) if self._statement.gauge == "least_action" else of_log
+        for k in range(2, n + 1) if self._has_gauge(x, n) else ():
+            of_log = ((-1) ** k, k)
+            weight = ((-1) ** k, 2) if self._statement.gauge == "least_action" else of_log
             for _, column, value in self._power(k, x, n):
                 share = self._shares(x, column)
                 for projector, factor in ((share.kept, weight), (share.refused, of_log)):
                     if projector:
-                        sums.setdefault(column, []).append((projector * value).scaled(factor))
+                        sums.setdefault(column, []).append(
+                            self._times(self._times(projector, value), _number(*factor))
+                        )
         return self._row(sums)
+
+
+def is_slow(statement: Statement) -> bool:
+    """Whether a derivative counts as an order. Then even the phase of a state shifts its energy."""
+    return bool(statement.slow or statement.adiabatic)
 
 
 def _sums(row: Row) -> _Sums:
@@ -166,3 +198,8 @@ def _sums(row: Row) -> _Sums:
     for _, column, value in row:
         sums.setdefault(column, []).append(value)
     return sums
+
+
+@lru_cache(maxsize=256)
+def _number(numerator: int, denominator: int) -> Coefficient:
+    return Coefficient.of(fmpq(numerator, denominator))

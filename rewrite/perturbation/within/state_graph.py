@@ -26,6 +26,7 @@ from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
 from rewrite.perturbation.within.confinement import Point, projector_on, states_of
 from rewrite.perturbation.within.ladder import WIDTH, Ladder
+from rewrite.perturbation.within.shared_values import SharedValues
 
 Row: TypeAlias = list[tuple[int, int, Coefficient]]
 """(distance, column, amplitude) for the elements on one bra, those nearest the subspace first."""
@@ -53,7 +54,7 @@ class StateGraph:
     """The states on the paths of at most an order from a subspace back to it."""
 
     def __init__(self, problem: Problem, P: Coefficient, modes: Sequence[Mode], order: int) -> None:
-        self.problem, self.order = problem, order
+        self.problem, self.order, self.values = problem, order, SharedValues()
         V = [problem.H(j) for j in range(1, order + 1)]
         syllables = dict.fromkeys(s for x in V for word in x._words for s in word.syllables)
         self._ladders = {x: Ladder(x, [s for s in syllables if s.mode is x]) for x in modes}
@@ -69,7 +70,8 @@ class StateGraph:
         self._projector = remembered(lambda x: projector_on(self.point(x)))
         self.subspace = self._enter(P)
         """The states within P, each with the projector that is left on the free modes."""
-        self._is_symmetric = all(map(_is_hermitian, V))
+        self.is_hermitian = all(map(_is_hermitian, [problem.H(0), *V]))
+        self._is_symmetric = self.is_hermitian or all(map(_is_hermitian, V))
         self.distance = self._explore()
         """The lowest order at which each state is reached."""
         self.way_back = self.distance
@@ -141,9 +143,13 @@ class StateGraph:
             if found is None:
                 there = at(self.point(x, mask))
                 every = (self._move(x, word, there(value)) for word, value in terms)
-                found = table[x & mask] = [move for move in every if move]
+                found = table[x & mask] = [self._shared(move) for move in every if move]
             moves += found
         return moves
+
+    def _shared(self, move: _Move) -> _Move:
+        even, odd = map(self.values.of, move.amplitudes)
+        return move._replace(amplitudes=(even, odd))
 
     def _move(self, x: int, transition: Transition, amplitude: Coefficient) -> _Move | None:
         """The free syllables stand first, so they pass every confined mode."""

@@ -13,7 +13,7 @@ from rewrite.perturbation.series.wave_operator import is_compact
 from rewrite.perturbation.within.confinement import by_labels, confined
 from rewrite.perturbation.within.element_shares import ElementShares
 from rewrite.perturbation.within.ladder import NoLadderError
-from rewrite.perturbation.within.row_series import GaugeMattersError, RowSeries
+from rewrite.perturbation.within.row_series import GaugeMattersError, RowSeries, is_slow
 from rewrite.perturbation.within.state_graph import NoShortcutError, Row, StateGraph
 
 _FEW_FREE_MODES = 6
@@ -69,19 +69,15 @@ class WithinSeries:
         return len(free) <= _FEW_FREE_MODES or is_compact(V)
 
     def _from_rows(self, graph: StateGraph) -> Derived:
-        shares, statement = ElementShares(graph), self._problem.statement
-        alone, gauged = (RowSeries(graph, shares, alone) for alone in (True, False))
-        orders = range(graph.order + 1)
+        shares, orders = ElementShares(graph), range(graph.order + 1)
 
-        def rows(x: int) -> list[Row]:
-            # A slow change of a state's phase shifts its energy, so then the gauge always matters.
-            if not (statement.slow or statement.adiabatic):
-                try:
-                    return [alone.W(x, n) for n in orders]
-                except GaugeMattersError:
-                    pass
-            return [gauged.W(x, n) for n in orders]
+        def rows(alone: bool) -> dict[int, list[Row]]:
+            series = RowSeries(graph, shares, alone)
+            return {x: [series.W(x, n) for n in orders] for x in graph.subspace}
 
-        W = {x: rows(x) for x in graph.subspace}
+        try:
+            W = rows(alone=not is_slow(self._problem.statement))
+        except GaugeMattersError:
+            W = rows(alone=False)
         terms = [graph.operator((x, W[x][n]) for x in W) for n in orders]
         return Derived(terms, shares.conditions())
