@@ -119,7 +119,8 @@ class Coefficient:
         """The product of three, with the longer sums of fractions last."""
         p, q, r = first.polynomial, second.polynomial, third.polynomial
         if p is None or q is None or r is None:
-            return first * third * second if q is None else first * second * third
+            is_longer = q is None and len(second.pieces) >= len(third.pieces)
+            return first * third * second if is_longer else first * second * third
         return Coefficient.of(q * r if first is ONE else p * q * r)
 
     def __add__(self, other: Coefficient) -> Coefficient:

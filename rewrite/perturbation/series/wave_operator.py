@@ -27,6 +27,7 @@ from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
 from rewrite.runtime.caching import Memo
 
+_MANY_STEPS = 32
 _FEW_MODES, _FEW_RESONANT_MODES = 3, 4
 
 
@@ -127,10 +128,10 @@ class WaveSeries:
             self._factors[id(step)] = pin(step.table) * pin(step.start.word.shift(step.amplitude))
         return self._factors[id(step)]
 
-    def _source(self, n: int, end: Transition, bras: Coefficient = ONE) -> Coefficient:
-        """The amplitude of a transition in Σ_j Ω_(n−j) V_j, under a projector."""
+    def _source(self, n: int, end: Transition, weight: Coefficient = ONE) -> Coefficient:
+        """The amplitude of a transition in Σ_j Ω_(n−j) V_j, times a short coefficient."""
         return Coefficient.sum(
-            bras * end.word.pin(before) * self._factor(step)
+            end.word.pin(before) * (weight * self._factor(step))
             for step in self.reached(n).get(end, ())
             if (before := self._omega(n - step.order, step.start))
         )
@@ -157,7 +158,12 @@ class WaveSeries:
             return ZERO if n else ONE
         if not (kernel := self._kernels[transition]):
             return ZERO
-        amplitude = kernel * (self._source(n, transition) - self._feedback(n, transition))
+        feedback = self._feedback(n, transition)
+        if n > 2 and len(self.reached(n).get(transition, ())) > _MANY_STEPS:
+            # The sum is then too long to be gone through once more.
+            amplitude = self._source(n, transition, kernel) - kernel * feedback
+        else:
+            amplitude = kernel * (self._source(n, transition) - feedback)
         if any(map(is_scattered, amplitude.pieces.values())):
             return amplitude
         is_long = len(amplitude) > FEW_FRACTIONS
