@@ -63,7 +63,7 @@ def steps_of(syllable: Syllable, ladder: Ladder) -> tuple[int, int]:
 
 def letters_of(powers: Powers) -> Term:
     """a† b† a b, or c† d† d c: the annihilators of fermions mirror their creators."""
-    ups, bosons, fermions = [], [], []
+    ups, bosons, fermions = (list[Term]() for _ in range(3))
     for mode, p, q in powers:
         ladder = ladder_of(mode)
         assert ladder is not None
@@ -88,7 +88,7 @@ def in_normal_order(words: Terms) -> dict[Powers, Terms]:
                 powers = tuple(x for x, _ in choice if x[1] or x[2])
                 weight = sign * _sign_of_pairs(powers) * prod(c for _, c in choice)
                 totals.setdefault(powers, Accumulator()).add(rest, part.scaled(weight))
-    return {powers: rest for powers, total in totals.items() if (rest := total.result())}
+    return {powers: x for powers, total in totals.items() if (x := total.result())}
 
 
 def factor_of(words: Terms, powers: Powers) -> Terms:

@@ -127,8 +127,8 @@ class Thermal(Distribution):
 
     def require_fit(self, mode: Mode) -> None:
         """Raise unless the labels count quanta, and can have this mean."""
-        N, *others = list(mode.variables.values()) or [None]
-        labels = N.labels if N and not (others or N.is_level or N.ends) else None
+        ranges = [None if N.is_level or N.ends else N.labels for N in mode.variables.values()]
+        labels = ranges[0] if len(ranges) == 1 else None
         if not labels or labels.low != 0 or labels.step != 1 or labels.size not in {None, 2}:
             raise RewriteError(
                 f"{self!r} needs a mode that counts quanta, as a boson or a fermion does, and "

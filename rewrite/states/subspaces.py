@@ -91,8 +91,7 @@ class Subspace:
                 continue
             for (b, k), rest in self._step(self.modes[len(bra)], terms, bras, kets).items():
                 if rest:
-                    trees = (None, None) if bras is None or kets is None else (bras[b], kets[k])
-                    waiting.append((rest, (*bra, b), (*ket, k), *trees))
+                    waiting.append((rest, (*bra, b), (*ket, k), bras and bras[b], kets and kets[k]))
 
     def _step(
         self, mode: Mode, terms: _Sum, bras: _Tree | None, kets: _Tree | None

@@ -63,7 +63,7 @@ def test_one_coefficient_of_a_series_that_does_not_end():
 def test_printing():
     assert (N**2 * b + a * M).text("normal") == "a† a b + b† a b + a†² a² b"
     assert (c.dag() * c * d.dag() * d).text("normal") == "c† d† d c"
-    assert (N * sz).latex("normal") == r"{a}^{\dagger}\, a\, \sigma_z^{(q)}"
+    assert (N * sz).latex("normal") == r"a^{\dagger}\, a\, \sigma_z^{(q)}"
 
 
 def test_other_algebras_keep_their_own_form():

@@ -24,7 +24,7 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
 
     __slots__ = ()
 
-    def __new__(cls, term: sp.Expr, limits: Any, **_options: Any) -> sp.Expr:  # type: ignore[misc]
+    def __new__(cls, term: sp.Expr, limits: Any, **_options: Any) -> sp.Expr:
         """The sum, or its value if that is elementary."""
         k, low, high = limits
         if term == 0 or (term.has(*_NOT_FINITE) and not term.has(WeightedSum)):
