@@ -29,6 +29,7 @@ from rewrite.perturbation.driven.high_frequency import high_frequency
 from rewrite.perturbation.driven.sambe import from_sambe, to_sambe
 from rewrite.perturbation.effective import effective
 from rewrite.perturbation.elimination import channels
+from rewrite.perturbation.exact.conjugation import transform
 from rewrite.perturbation.exact.displacement import displace
 from rewrite.perturbation.exact.rotating_frame import rotating_frame
 from rewrite.perturbation.frames.frame import Frame
@@ -91,6 +92,7 @@ __all__ = [
     "terms",
     "thermal",
     "to_sambe",
+    "transform",
     "transition_frequency",
     "transitions",
     "wild",

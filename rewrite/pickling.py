@@ -26,6 +26,7 @@ _PLACES = {
     "Variable pinv",
     "coefficients.polynomials.labels": "Labels",
     "coefficients.polynomials.polynomial": "Polynomial",
+    "coefficients.polynomials.numbered_roots": "root_of",
     "coefficients.polynomials.weighted_sums": "WeightedSum",
     "conversions.qutip": "_Function _at",
     "conversions.sympy_nodes": "Embedded delta",

@@ -17,6 +17,7 @@ from rewrite.engine.term_trees import (
     split,
     summands,
 )
+from rewrite.perturbation.frequencies.closure_solver import closure
 from rewrite.perturbation.frequencies.time import Time
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "Term",
     "Time",
     "add",
+    "closure",
     "factors",
     "mode_of",
     "multiply",

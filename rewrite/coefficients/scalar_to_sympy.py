@@ -86,6 +86,14 @@ def polynomial_to_sympy(polynomial: Polynomial) -> sp.Expr:
         return polynomial.expr
     split = polynomial.split(lambda atom: isinstance(atom, Exponential) and atom.base is sp.E)
     waves: dict[_Wave, Polynomial] = {frozenset(monomial): part for monomial, part in split.items()}
+    shared = frozenset.intersection(*waves)
+    rest = {wave - shared: part for wave, part in waves.items()}
+    if shared and any(rest) and all(_mirror(wave) in rest for wave in rest):
+        return sp.exp(_exponent(shared)) * _waves(rest)
+    return _waves(waves)
+
+
+def _waves(waves: dict[_Wave, Polynomial]) -> sp.Expr:
     terms = []
     for wave in sorted(waves, key=lambda w: sorted((atom.key, k) for atom, k in w)):
         if wave in waves:
@@ -96,8 +104,7 @@ def polynomial_to_sympy(polynomial: Polynomial) -> sp.Expr:
 def _wave(wave: _Wave, waves: dict[_Wave, Polynomial]) -> sp.Expr:
     """c e^x + d e^(−x), which are taken out of `waves`."""
     c = waves.pop(wave)
-    x = sp.Add(*(atom.expr.as_base_exp()[1] * k for atom, k in wave))
-    mirror = frozenset((atom.inverse, k) for atom, k in wave)
+    x, mirror = _exponent(wave), _mirror(wave)
     if mirror not in waves:
         return _plain(c) * sp.exp(x)
     d = waves.pop(mirror)
@@ -110,6 +117,14 @@ def _wave(wave: _Wave, waves: dict[_Wave, Polynomial]) -> sp.Expr:
             odd * Polynomial.atom(IMAGINARY_UNIT)
         ) * sp.sin(angle)
     return _plain(even) * sp.cosh(x) + _plain(odd) * sp.sinh(x)
+
+
+def _exponent(wave: _Wave) -> sp.Expr:
+    return sp.Add(*(atom.expr.as_base_exp()[1] * k for atom, k in wave))
+
+
+def _mirror(wave: _Wave) -> _Wave:
+    return frozenset((atom.inverse, k) for atom, k in wave)
 
 
 def _plain(polynomial: Polynomial) -> sp.Expr:

@@ -15,6 +15,7 @@ from rewrite.coefficients.scalar_to_sympy import one_fraction
 from rewrite.engine.rule_sets import as_rule_set
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Term
+from rewrite.operators.closure.operator_functions import applied
 from rewrite.operators.decomposition import decompose
 from rewrite.operators.normal_form import NormalForm, relabelled
 from rewrite.operators.parameters import require_symbol, substitute, taylor, weights_of
@@ -138,6 +139,19 @@ class Operator(NormalForm):
         """The operator after rewriting its tree until no rule applies. N = a†a follows a."""
         result = Operator(rewritten(self.tree(), as_rule_set(rules)))._marked(self._from_floats)
         return relabelled(result, self)
+
+    def apply(
+        self, function: Callable[[sp.Expr], sp.Expr], *, small: Any = (), order: int | None = None
+    ) -> Operator:
+        """A SymPy function of the operator, or with `small` and `order` its Taylor series.
+
+        It is exact if the operator is diagonal or has a finite minimal polynomial.
+
+        >>> from rewrite import pauli
+        >>> (sp.I * sp.Symbol("t", real=True) * pauli("q")[0]).apply(sp.exp)
+        cos(t) + I*sin(t) σx_q
+        """
+        return applied(self, function, small, order)
 
     def factor(self) -> sp.Expr:
         """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""

@@ -27,6 +27,8 @@ class Limits(NamedTuple):
     """The levels of one finite mode."""
     order: int = 200
     """The order of a perturbation series."""
+    span: int = 200
+    """The dimension of the span of an operator's powers, or of its repeated commutators."""
     nesting: int = 100
     """The depth of a term tree, a SymPy expression or stored data."""
     stored_size: int = 200_000_000

@@ -20,6 +20,7 @@ from rewrite.coefficients.polynomials.atoms import (
     pinv,
 )
 from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.coefficients.polynomials.numbered_roots import root_of
 from rewrite.coefficients.polynomials.parameter_symbols import is_hbar
 from rewrite.coefficients.polynomials.weighted_sums import WeightedSum
 from rewrite.errors import RewriteError
@@ -33,11 +34,11 @@ _RELATIONS = (sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, Pole, pinv)
 _STRUCTURE = (sp.Tuple, sp.Derivative, sp.Subs, sp.And, sp.Or, sp.Not, sp.Mod)
 _INDEXING = (sp.Indexed, sp.IndexedBase, sp.Idx)
-"""Format version 2 has these nodes, ħ, floats and sums."""
+"""Format version 2 has these nodes, ħ, floats, sums and `root_of`."""
 _FUNCTIONS = (getattr(sp.functions, name) for name in sp.functions.__all__)
 _NODES: dict[str, Any] = {
     x.__name__: x
-    for x in (*_RELATIONS, *_ARITHMETIC, *_STRUCTURE, *_INDEXING, *_FUNCTIONS)
+    for x in (*_RELATIONS, *_ARITHMETIC, *_STRUCTURE, *_INDEXING, *_FUNCTIONS, root_of)
     if isinstance(x, type)
 }
 _ELEMENTARY = (sp.log, sp.exp, sp.cos, sp.sin, sp.atan, sp.Abs, sp.KroneckerDelta)
@@ -91,7 +92,7 @@ class ExpressionWriter:
             return {"symbol": self._symbols.setdefault(expr, len(self._symbols))}
         if not expr.args and _CONSTANTS.get(str(expr)) is expr:
             return {"constant": str(expr)}
-        if is_hbar(expr) or isinstance(expr, (sp.Float, *_INDEXING)):
+        if is_hbar(expr) or isinstance(expr, (sp.Float, root_of, *_INDEXING)):
             self.version = 2
         if is_hbar(expr):
             return {"constant": "hbar"}

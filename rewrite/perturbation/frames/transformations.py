@@ -14,6 +14,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.commutators import sum_of_products
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
+from rewrite.perturbation.series.closure_series import ClosureSeries
 from rewrite.perturbation.series.flipped_series import FlippedSeries
 from rewrite.perturbation.series.gauge_change import GaugedSeries
 from rewrite.perturbation.series.lie_series import LieSeries
@@ -57,8 +58,9 @@ class Solution:
         self.lie, self.wave = LieSeries(self.problem), WaveSeries(self.problem)
         self.gauged = GaugedSeries(self.wave, self.lie)
         self._off_resonance = OffResonanceSeries(self.problem)
+        self._closure = ClosureSeries.of(self.problem)
         P = statement.within
-        self._within = None if P is None else WithinSeries(self.problem, P)
+        self._within = None if P is None or self._closure else WithinSeries(self.problem, P)
         self._terms = dict(enumerate(known, start=lag))
 
     def check(self, order: int) -> None:
@@ -73,7 +75,7 @@ class Solution:
 
     @lazy
     def _matrices(self) -> MatrixSeries | None:
-        return MatrixSeries.of(self.problem)
+        return None if self._closure else MatrixSeries.of(self.problem)
 
     @lazy
     def _flipped(self) -> FlippedSeries | None:
@@ -92,6 +94,8 @@ class Solution:
         return self._terms[n]
 
     def _derived(self, n: int, last: bool) -> Operator:
+        if self._closure:
+            return self._closure.term(n)
         if n == 0:
             return self.problem.spectrum.H0
         if matrices := self._in_matrices(n):
@@ -116,11 +120,13 @@ class Solution:
         """Order n ≥ 1 of S."""
         if matrices := self._in_matrices(n):
             return matrices.S(n)
-        return [(self._flipped or self.lie).S(j) for j in range(1, n + 1)][-1]
+        return [(self._closure or self._flipped or self.lie).S(j) for j in range(1, n + 1)][-1]
 
     def conditions(self, order: int) -> set[Factor]:
         """The factors of the frequency of each transition that was eliminated."""
-        if self._within and (derived := self._within.through(order)):
+        if self._closure:
+            factors = self._closure.factors(order)
+        elif self._within and (derived := self._within.through(order)):
             factors = derived.factors
         else:
             transitions = {x for n in range(1, order + self.lag + 1) for x in self._divided(n)}

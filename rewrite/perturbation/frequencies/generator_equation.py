@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -19,6 +20,7 @@ from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.frequencies.closure_solver import ClosureSolver, Solved, is_diagonal
 from rewrite.perturbation.frequencies.compiled_rules import Kernel, compiled
 from rewrite.perturbation.frequencies.roundoff import (
     RoundoffWatch,
@@ -41,9 +43,7 @@ class Solver:
     """
 
     def __init__(self, spectrum: Spectrum, rules: RuleSet | None) -> None:
-        if rules is not None and not isinstance(rules, RuleSet):
-            raise RewriteError(f"rules={rules!r} must be a RuleSet. Get one from load_rules.")
-        time = spectrum.time
+        rules, time = _checked(rules), spectrum.time
         name = "generator" if time is None else "adiabatic" if time.clock.adiabatic else "periodic"
         self.spectrum = spectrum
         self.rules: RuleSet = load_rules(name) if rules is None else rules
@@ -87,6 +87,12 @@ class Solver:
         return like._with(total.result())
 
 
+def _checked(rules: RuleSet | None) -> RuleSet | None:
+    if rules is not None and not isinstance(rules, RuleSet):
+        raise RewriteError(f"rules={rules!r} must be a RuleSet. Get one from load_rules.")
+    return rules
+
+
 def _solved(rules: RuleSet, spectrum: Spectrum, P: Term) -> Operator:
     time = () if spectrum.time is None else (spectrum.time,)
     result = rules.normalize(Solve(spectrum, P, *time))
@@ -100,6 +106,15 @@ def _solved(rules: RuleSet, spectrum: Spectrum, P: Term) -> Operator:
 def _shipped(name: str) -> Kernel | None:
     time = None if name == "generator" else Time(sp.Dummy("t"), adiabatic=name == "adiabatic")
     return compiled(load_rules(name), Solve, time)
+
+
+def by_closure(
+    spectrum: Spectrum, rules: RuleSet | None, like: Operator
+) -> Callable[[Operator], Solved]:
+    """The solver for an H0 that is not diagonal. Only the shipped rules are known to be linear."""
+    chosen = load_rules("closure") if rules is None else rules
+    solver = ClosureSolver(spectrum, lambda P: like + _solved(chosen, spectrum, P.tree()), like)
+    return solver if rules is None else solver.at_once
 
 
 def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str) -> Operator:
@@ -136,7 +151,8 @@ def solve_generator(
     """The S with [H0, S] = P, or with [H0, S] = P + iħ ∂S/∂t if `time` is given.
 
     Each term p(N) exp(iνt) w of P gives −p(N) exp(iνt) w / ħ(ω − ν). What is declared `slow`, or
-    everything if `adiabatic`, is held fixed.
+    everything if `adiabatic`, is held fixed. H0 need not be diagonal, if the commutators of P with
+    it close on a finite span.
 
     >>> from rewrite import boson
     >>> a = boson("a")
@@ -149,10 +165,15 @@ def solve_generator(
     like = H0._with({}, P)
     spectrum = Spectrum(H0, clock(time, slow, adiabatic, hbar))
     spectrum.require_harmonic(P)
+    remedy = "Leave it out of P, or use effective(), which keeps it."
+    if not is_diagonal(H0, [P]):
+        S, kept = by_closure(spectrum, _checked(rules), like._with({}))(P)
+        if kept and rules is None:
+            raise ResonanceError(f"The part {kept!r} of P has zero transition frequency. {remedy}")
+        return S
     amplitudes = list(spectrum.split(P))
     watch = RoundoffWatch(spectrum, [P], has_float_frequencies(H0, [P], time, hbar))
     for transition, _ in amplitudes:
         watch.check(transition)
-    remedy = "Leave it out of P, or use effective(), which keeps it."
     poles = [require_detuned(x, amplitude, remedy) for x, amplitude in amplitudes if x.resonance]
     return Operator.sum([Solver(spectrum, rules).solve(amplitudes, like), *poles])

@@ -26,8 +26,8 @@ from rewrite.runtime.caching import Memo, lazy
 class Spectrum(Term):
     """H0 as the first argument of `Solve`. It remembers the frequency of each word.
 
-    H0 is a function of the diagonal variables. On modes that have none it may hold generators, if
-    every word that is met is an eigenoperator of them.
+    For that, H0 must be a function of the diagonal variables. On modes that have none it may hold
+    generators, if every word that is met is an eigenoperator of them.
     """
 
     H0: Operator
@@ -39,11 +39,6 @@ class Spectrum(Term):
 
     def __init__(self, H0: Operator, time: Time | None = None) -> None:
         for word, value in H0._words.items():
-            if any(mode.variables for mode in word.modes):
-                raise RewriteError(
-                    f"H0 is not diagonal: it has the term {H0._with({word: value})!r}. "
-                    "Move that term into V, or change to the basis in which H0 is diagonal."
-                )
             if time is not None and any(time.clock.time in atom.symbols for atom in value.atoms):
                 moving = Coefficient.sum(
                     x
@@ -81,6 +76,12 @@ class Spectrum(Term):
     def _generators(self) -> Operator:
         return self.H0._with({w: c for w, c in self.H0._words.items() if w is not IDENTITY})
 
+    @lazy
+    def off_diagonal(self) -> Operator:
+        """The terms that have letters on a mode with a variable."""
+        words = self.H0._words.items()
+        return self.H0._with({w: c for w, c in words if any(mode.variables for mode in w.modes)})
+
     def energy_near(self, word: Word) -> Coefficient:
         """The terms of H0 that depend on the modes of a word."""
         return self._near[tuple([syllable.mode for syllable in word.syllables])]
@@ -102,6 +103,11 @@ class Spectrum(Term):
         """ω = f(ket) − f(bra), so that [H0, w] = −ω w."""
         omega = self._gaps[word]
         if self._generators:
+            if self.off_diagonal:
+                raise RewriteError(
+                    f"H0 is not diagonal: it has {self.off_diagonal!r}, so {word} has no frequency "
+                    "of its own. Move that into V, or change to the basis in which H0 is diagonal."
+                )
             bracket = commutator(self._generators, self.H0._with({word: ONE}))._words
             if bracket.keys() - {word}:
                 raise RewriteError(

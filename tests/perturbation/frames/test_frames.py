@@ -343,9 +343,9 @@ def test_a_long_run_shows_a_bar_only_in_a_terminal(monkeypatch, is_terminal):
     ("call", "error", "message"),
     [
         (
-            lambda: effective(RABI + X, sx, 2),
+            lambda: effective(RABI + X * sx, X, 2),
             RewriteError,
-            "H0 is not diagonal: it has the term a.*into V",
+            "H0 is not diagonal, and its commutators.*do not close.*into V",
         ),
         (lambda: solve_generator(RABI, N + X), ResonanceError, "N_a is diagonal.*Leave it out"),
         (

@@ -1,0 +1,130 @@
+"""The minimal polynomial of a linear map on the span that it generates from one operator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import Generic, NamedTuple
+
+from rewrite.algebra.products import Accumulator, Terms
+from rewrite.algebra.twins.arithmetic import size
+from rewrite.algebra.twins.spelling import spelled
+from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.substitution import relabelling
+from rewrite.errors import LimitError
+from rewrite.operators.closure.linear_span import LinearSpan
+from rewrite.operators.closure.lowest_terms import lowest_terms
+from rewrite.operators.normal_form import NormalForm, T
+from rewrite.runtime.bounds import current_limits
+
+_TERMS_FOR_EACH_DIMENSION = 20
+"""A span that is still growing may hold this many terms for each dimension that is allowed."""
+
+
+class OpenSpanError(LimitError):
+    """The powers of a map go on growing. The caller names the map, and the way out."""
+
+    def about(self, cause: str, remedy: str) -> OpenSpanError:
+        """The error as a user is to read it."""
+        return OpenSpanError(
+            f"{cause}: {self.args[0]}. {remedy} If the span is finite but larger, raise the limit: "
+            "`with rewrite.limits(span=...):`."
+        )
+
+
+class Closure(NamedTuple, Generic[T]):
+    """Σ polynomial[k] powers[k] = 0, where powers[k] is L^k X and the last coefficient is 1."""
+
+    powers: list[T]
+    polynomial: list[Coefficient]
+
+
+def moved_by(operator: NormalForm) -> frozenset[str]:
+    """The modes that it has letters on. It commutes with the variables of all others."""
+    return frozenset(x.name for word in operator._terms for x in word.syllables)
+
+
+def closure(linear_map: Callable[[T], T], start: T, source: NormalForm) -> Closure[T]:
+    """The first linear relation among X, L X, L² X, …, for an L that multiplies by `source`.
+
+    Its coefficients are scalars, or functions of the unbounded variables that commute with it.
+    """
+    if not start:
+        return Closure([start], [ONE])
+    powers = [start, linear_map(start)]
+    is_spelled = any(x._is_spelled for x in powers)
+    conserved = _conserved(source, start)
+    stand_ins = {v: Variable(f"any {v}", None, None) for v in conserved}
+    there = relabelling({v: Coefficient.of(x) for v, x in stand_ins.items()})
+    span, sums, seen = LinearSpan(joined=True), list[Terms](), set[Hashable]()
+    limit = current_limits().span
+    while True:
+        power = powers[len(sums)]
+        sums.append(spelled(power._terms) if is_spelled else power._words)
+        # A power that has something new is independent, so a span that never closes costs little.
+        new = set(_features(sums[-1], conserved)) - seen
+        seen |= new
+        for terms in () if new else sums[len(span) :]:
+            vector = {(word,): there(x) if conserved else x for word, x in terms.items()}
+            if (weights := span.add(vector)) is not None:
+                return _relation(powers, weights, stand_ins)
+        allowed = limit * (_TERMS_FOR_EACH_DIMENSION + sum(map(size, sums[:2])))
+        if len(sums) > limit or (new and sum(map(size, sums)) > allowed):
+            raise OpenSpanError(
+                f"after {len(sums) - 1} of them the span still grows, "
+                f"and the last has {size(sums[-1]):,} terms"
+            )
+        if len(powers) == len(sums):
+            powers.append(linear_map(power))
+
+
+def _conserved(source: NormalForm, start: NormalForm) -> set[Variable]:
+    """The variables that can stand in the polynomial. One under a projector is not generic."""
+    moved, values = moved_by(source), [*source._terms.values(), *start._terms.values()]
+    pinned = {v for value in values for locus in value.pieces for v in locus.variables}
+    variables = {v for value in values for v in value.variables} - pinned
+    return {v for v in variables if v.owner.name not in moved and not v.is_finite}
+
+
+def _features(terms: Terms, conserved: set[Variable]) -> Iterator[Hashable]:
+    """What a combination can have only if one of its summands has it."""
+    for word, value in terms.items():
+        yield word
+        if value.variables <= conserved:
+            continue
+        for locus, rational in value.pieces.items():
+            yield from ((word, x) for x in rational.factors if x.variables - conserved)
+            for above in rational.fractions.values():
+                for monomial in above.monomials():
+                    yield word, locus, frozenset(x for x in monomial if x[0].variables - conserved)
+
+
+def _relation(
+    powers: list[T], weights: list[Coefficient], stand_ins: dict[Variable, Variable]
+) -> Closure[T]:
+    polynomial, powers = [*(-x for x in weights), ONE], powers[: len(weights) + 1]
+    if stand_ins:
+        back = relabelling({x: Coefficient.of(v) for v, x in stand_ins.items()})
+        polynomial = [reduced(back(x)) for x in polynomial]
+        if combination(polynomial, powers):
+            raise OpenSpanError("their relation fails at some occupations")
+    return Closure(powers, polynomial)
+
+
+def combination(weights: Iterable[Coefficient], operators: Sequence[T]) -> T:
+    """Σ weight · operator, for as many operators as there are weights."""
+    pairs = list(zip(weights, operators, strict=False))
+    if any(x._is_spelled for x in operators):
+        return operators[0].sum(x._with({IDENTITY: c} if c else {}) * x for c, x in pairs)
+    total = Accumulator()
+    for weight, operator in pairs:
+        for word, value in operator._words.items() if weight else ():
+            total.add(word, word.pin(weight) * value)
+    return operators[0].sum(x._with({}) for x in operators)._with(total.result())
+
+
+def joined(operator: T) -> T:
+    """The operator with each coefficient in lowest terms."""
+    return operator._map_linear(lambda _, value: lowest_terms(value))
