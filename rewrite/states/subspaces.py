@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
@@ -16,8 +16,9 @@ from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
 from rewrite.algebra.twins.derivation import is_twin, plain_mode
 from rewrite.algebra.words import Syllable, Word
-from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.loci.locus import Locus
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.reduction import reduced
 from rewrite.states.basis_states import Label, modes_of
@@ -26,8 +27,18 @@ from rewrite.states.partial_elements import few_labels, local_element
 State: TypeAlias = tuple[int, ...]
 """For each mode, the position of its label among the candidates."""
 _Tree: TypeAlias = dict[int, Any]
-_Sum: TypeAlias = dict[tuple[tuple[Syllable, ...], Word], Coefficient]
-"""Terms by their syllables on the listed modes that are still to come, and on all others."""
+
+
+class _Local(NamedTuple):
+    """What a term does on one mode: a syllable, the projector on the bra's label, or both."""
+
+    name: str
+    syllable: Syllable | None
+    bra: int | None
+
+
+_Sum: TypeAlias = dict[tuple[tuple[_Local, ...], Word], Coefficient]
+"""Terms by what they do on the listed modes still to come, and their word on all others."""
 
 _MOST_STATES = 1 << 14
 
@@ -50,7 +61,7 @@ class Subspace:
         if not all(labels.values()) or not all(is_twin(x.mode) for x in syllables):
             return None
         space = cls({mode: labels[mode] for mode in _partners_together(modes, projector)})
-        if any(b != k for x in syllables for b, k, _ in _matrix(x, space.labels[x.name])):
+        if any(b != k for x in syllables for b, k, _ in _matrix(x, None, space.labels[x.name])):
             return None
         for state, _, rest in space._walk(space._split(projector), None):
             if list(rest.values()) != [ONE] or space.size == _MOST_STATES:
@@ -74,11 +85,24 @@ class Subspace:
         return {name: self.labels[name][k][0] for name, k in positions}
 
     def _split(self, words: Terms) -> _Sum:
-        terms = {}
+        """Each piece of a coefficient is a term of its own, so no step has to search them."""
+        places = {
+            (name, x.p, x.q): k for name, xs in self.labels.items() for k, (x,) in enumerate(xs)
+        }
+        terms: _Sum = {}
         for word, value in words.items():
-            rest = {x.name: x for x in word.syllables}
-            own = tuple(rest.pop(name) for name in self.labels if name in rest)
-            terms[own, Word(tuple(rest.values()))] = value
+            syllables = {x.name: x for x in word.syllables}
+            others = Word(tuple(x for x in word.syllables if x.name not in self.labels))
+            for locus, rational in value.pieces.items():
+                fixed = {v: x for v, x in locus.points.items() if v.owner.name in self.labels}
+                bra = {
+                    v.owner.name: places.get((v.owner.name, int(x.p), int(x.q)), -1)
+                    for v, x in fixed.items()
+                }
+                names = (name for name in self.labels if name in syllables or name in bra)
+                key = tuple(_Local(x, syllables.get(x), bra.get(x)) for x in names), others
+                rest = Locus({v: form for v, form in locus.solved.items() if v not in fixed})
+                terms[key] = terms.get(key, ZERO) + Coefficient({rest: rational})
         return terms
 
     def _walk(self, terms: _Sum, tree: _Tree | None) -> Iterator[tuple[State, State, _Sum]]:
@@ -97,11 +121,12 @@ class Subspace:
         self, mode: Mode, terms: _Sum, bras: _Tree | None, kets: _Tree | None
     ) -> dict[tuple[int, int], _Sum]:
         labels, (variable,) = self.labels[mode.name], mode.variables.values()
+        identity = _matrix(None, None, labels)
         alike: dict[tuple[int, int], dict[Any, list[Coefficient]]] = {}
-        for (syllables, word), value in terms.items():
-            own = syllables[0] if syllables and syllables[0].name == mode.name else None
-            key = (syllables[1:] if own else syllables, word)
-            for b, k, factor in _matrix(own, labels):
+        for (steps, word), value in terms.items():
+            own = steps[0] if steps and steps[0].name == mode.name else None
+            key = (steps[1:] if own else steps, word)
+            for b, k, factor in _matrix(own.syllable, own.bra, labels) if own else identity:
                 if bras is None or kets is None or (b in bras and k in kets):
                     part, (x,) = value, labels[b]
                     if variable in value.variables:
@@ -144,16 +169,16 @@ def _pinned(mode: Mode, projector: Terms) -> list[Label]:
 
 @lru_cache(maxsize=1 << 12)
 def _matrix(
-    syllable: Syllable | None, labels: Sequence[Label]
+    syllable: Syllable | None, only: int | None, labels: Sequence[Label]
 ) -> list[tuple[int, int, Coefficient]]:
-    """The elements of a syllable, or of 1, that are not zero."""
+    """The elements of a syllable, or of 1, that are not zero, perhaps only on one bra."""
     if syllable is None:
-        return [(k, k, ONE) for k in range(len(labels))]
-    pinned = [sympy_number(x) for x in syllable.pinned.values()]
+        return [(k, k, ONE) for k in range(len(labels)) if only in {None, k}]
+    pinned = tuple(map(sympy_number, syllable.pinned.values())) or None
     return [
         (b, k, ONE if x.as_number() == 1 else x)
         for b, bra in enumerate(labels)
-        if not pinned or list(bra) == pinned
+        if only in {None, b} and pinned in {None, bra}
         for k, ket in enumerate(labels)
         if (x := local_element(syllable, bra, ket))
     ]

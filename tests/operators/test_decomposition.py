@@ -20,6 +20,7 @@ from rewrite import (
     q_boson,
     spin,
     testing,
+    transitions,
 )
 
 a, b, c, d = boson("a"), boson("b"), fermion("c"), fermion("d")
@@ -83,6 +84,15 @@ def test_pauli_strings_within_the_512_states_of_nine_dimers():
     assert A.decompose([1, flips, prod(z[9:])], within=P) == [3 + t, J, U]
     with pytest.raises(RewriteError, match=r"remainder, whose element between .* is -?J"):
         A.decompose([1, prod(z[9:])], within=P)
+
+
+def test_an_operator_that_is_given_state_by_state():
+    s = [transitions(f"t{i}", 3) for i in range(5)]
+    P = prod(x[0, 0] + x[2, 2] for x in s)
+    flip = s[0][0, 2] + s[0][2, 0]
+    A = prod(x[0, 0] + x[1, 1] + x[2, 2] * J for x in s[1:3]) * P * flip
+    Bs = [flip, flip * (s[1][2, 2] + s[2][2, 2]), flip * s[1][2, 2] * s[2][2, 2]]
+    assert A.decompose(Bs, within=P) == [1, J - 1, (J - 1) ** 2]
 
 
 def test_functions_of_the_occupations_and_remote_states():
