@@ -99,7 +99,7 @@ class Solution:
         if n == 0:
             return self.problem.spectrum.H0
         if matrices := self._in_matrices(n):
-            return matrices.W(n)
+            return matrices.W(n, last)
         if self._flipped:
             return self._flipped.term(n, last)
         postponed = self._off_resonance.postponed(n, lambda: self._whole(n, last)._words)
