@@ -36,7 +36,7 @@ class Substitution:
     """The ring homomorphism that gives each atom an image. None leaves an atom as it is."""
 
     def __init__(self, image: Callable[[Atom], Coefficient | None]) -> None:
-        self.images = Memo(
+        self.images: Memo[Atom, Coefficient | None] = Memo(
             lambda atom: self._mark(atom) if isinstance(atom, Indicator) else image(atom)
         )
         self._composers = Memo(self._composer)

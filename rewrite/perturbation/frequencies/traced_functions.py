@@ -102,7 +102,7 @@ class Traced(Placeholder):
         return self + -self._of(other)
 
     def __rsub__(self, other: Any) -> Traced:
-        return -self + other
+        return -self + self._of(other)
 
     def __truediv__(self, other: Any) -> Traced:
         return self * self._of(other) ** -1
