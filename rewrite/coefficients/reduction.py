@@ -170,11 +170,7 @@ def _may_hide_a_zero(value: Coefficient | Rational, box: Box) -> bool:
 
 def _with_levels_completed(value: Coefficient) -> Coefficient | None:
     """Join the projectors on all levels of a mode where they have the same factor."""
-    siblings: dict[tuple[Variable, Locus], list[Locus]] = {}
-    for locus in value.pieces:
-        for variable in locus.points:
-            if variable.is_level:
-                siblings.setdefault((variable, locus.without(variable)), []).append(locus)
+    siblings = _siblings(value.pieces)
     pieces, joined = dict(value.pieces), []
     for (variable, parent), loci in siblings.items():
         if variable.labels and len(loci) == variable.labels.size and all(x in pieces for x in loci):
@@ -184,3 +180,23 @@ def _with_levels_completed(value: Coefficient) -> Coefficient | None:
                 for locus in loci:
                     del pieces[locus]
     return Coefficient.collect([*pieces.items(), *joined]) if joined else None
+
+
+def _siblings(loci: Iterable[Locus]) -> dict[tuple[Variable, Locus], list[Locus]]:
+    """The loci that differ only in the level of a variable, by that and by what they share.
+
+    A locus is costly to build, so a sum of hashes first rules out those with too few siblings.
+    """
+    alike: dict[tuple[Variable, int], list[Locus]] = {}
+    for locus in loci:
+        # The hash of a tuple is nearly linear in its last entry, so plain sums would collide.
+        hashes = {v: hash((v, int(x))) ** 2 for v, x in locus.points.items() if v.is_level}
+        total = sum(hashes.values())
+        for variable, own in hashes.items():
+            alike.setdefault((variable, total - own), []).append(locus)
+    siblings: dict[tuple[Variable, Locus], list[Locus]] = {}
+    for (variable, _), group in alike.items():
+        if variable.labels and len(group) >= len(variable.labels.levels):
+            for locus in group:
+                siblings.setdefault((variable, locus.without(variable)), []).append(locus)
+    return siblings
