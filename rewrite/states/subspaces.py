@@ -130,12 +130,17 @@ class Subspace:
                 if bras is None or kets is None or (b in bras and k in kets):
                     part, (x,) = value, labels[b]
                     if variable in value.variables:
-                        part = at({variable: fmpq(x.p, x.q)})(value)
+                        part = reduced(at({variable: fmpq(x.p, x.q)})(value), word.box)
                     alike.setdefault((b, k), {}).setdefault(key, []).append(factor * part)
         return {
-            pair: {k: c for k, x in parts.items() if (c := reduced(Coefficient.sum(x), k[1].box))}
+            pair: {k: c for k, x in parts.items() if (c := _total(x, k[1]))}
             for pair, parts in alike.items()
         }
+
+
+def _total(summands: list[Coefficient], word: Word) -> Coefficient:
+    """A lone summand is reduced already."""
+    return summands[0] if len(summands) == 1 else reduced(Coefficient.sum(summands), word.box)
 
 
 def _partners_together(modes: list[Mode], projector: Terms) -> list[Mode]:
