@@ -14,6 +14,7 @@ from rewrite.algebra.modes import merge
 from rewrite.algebra.twins.arithmetic import aligned
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
 from rewrite.operators.closure.linear_span import LinearSpan
@@ -36,16 +37,18 @@ def decompose(operator: NormalForm, given: Any, within: Any) -> list[sp.Expr]:
     P = _projector(within, together)
     merge(together._modes, P._modes)  # One name must not stand for two modes.
     space = Subspace.of(P._terms) if P and P.modes else None
+    found: list[dict[Any, Coefficient]]
     if space:
         rows = operator._on_bras(space.labels)
-        target, *vectors = (space.blocks(x._terms) for x in (rows, *Bs))
+        found = [space.blocks(x._terms) for x in (rows, *Bs)]
     else:
         if not P or P.dag() != P or P * P != P:
             raise RewriteError(
                 f"within={P!r} is not a projector on some states. It must have P² = P = P† ≠ 0."
             )
         sums = aligned([(x if within is None else P * x * P)._terms for x in (operator, *Bs)])
-        target, *vectors = ({(word,): value for word, value in x.items()} for x in sums)
+        found = [{(word,): value for word, value in x.items()} for x in sums]
+    target, *vectors = found
     span = LinearSpan()
     for k, vector in enumerate(vectors):
         if (dependence := span.add(vector)) is not None:
@@ -63,7 +66,7 @@ def _projector(within: Any, operator: NormalForm) -> NormalForm:
     if not isinstance(within, Mapping):
         return NormalForm(1 if within is None else within)
     state = PartialElement(operator._modes, within, within)
-    labels = {}
+    labels: dict[Variable, fmpq] = {}
     for name, label in state.bra.items():
         variables = state.known[name].variables.values()
         if not variables or not all(x.is_Rational for x in label):
