@@ -59,6 +59,18 @@ class Style:
         return rounded(_with_frequencies(rescaled(expr)), int(self.digits))
 
 
+def is_negative(term: sp.Expr) -> bool:
+    """Whether a product is printed with a minus sign in front."""
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def negated(term: sp.Expr) -> sp.Expr:
+    """A product with the other sign, and otherwise as it is written."""
+    number, rest = term.as_coeff_Mul()
+    factors = (x for x in (-number, *sp.Mul.make_args(rest)) if x is not sp.S.One)
+    return sp.Mul(*factors, evaluate=False)
+
+
 def _with_names(expr: sp.Expr, names: Mapping[sp.Symbol, Any]) -> sp.Expr:
     """Put each name in wherever a multiple of its definition stands within a sum."""
     for name, value in names.items():

@@ -9,7 +9,7 @@ from functools import partial
 import sympy as sp
 
 from rewrite import dispatch
-from rewrite.engine.generators import Generator
+from rewrite.engine.generators import Generator, generator_of
 from rewrite.printing.latex_characters import in_ascii
 from rewrite.printing.latex_names import on_mode, plain_name, upright
 from rewrite.printing.scalar_printers import PaperPrinter, TextPrinter
@@ -105,7 +105,10 @@ class _Latex(Notation):
 
     def template(self, generator: Generator) -> str:
         below = "_{{indices}}" if generator.indices else ""
-        return generator.latex or f"{{name}}{below}^{{({{mode}})}}"
+        # A mode that is named after one of its letters, as x is, needs no label: x p.
+        letters = (generator_of(x) for x in generator.mode.algebra.generators)
+        is_named = any(x and x.name == generator.mode.name for x in letters)
+        return generator.latex or "{name}" + below + ("" if is_named else "^{({mode})}")
 
     def lines(self, rows: Sequence[tuple[str, str]]) -> str:
         body = r" \\ ".join(

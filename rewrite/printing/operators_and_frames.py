@@ -13,7 +13,7 @@ from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import expand, require_basis, shortest
 from rewrite.perturbation.frames.frame import Frame
 from rewrite.printing.adjoint_pairs import adjoint_pairs
-from rewrite.printing.coefficient_forms import Style
+from rewrite.printing.coefficient_forms import Style, is_negative, negated
 from rewrite.printing.latex_names import among
 from rewrite.printing.notations import Notation, prints
 from rewrite.printing.tree_nodes import joined, scaled
@@ -50,22 +50,27 @@ def _operator(
     warn_of_twins(style.names.values(), operator)
     terms = expand(operator._terms, basis) if basis else shortest(operator)
 
-    def summand(word: Term) -> str:
-        factor = style.coefficient(*terms[word])
-        if word == UNIT:
-            return notation.scalar(factor)
-        return scaled(notation, factor, notation.printer(word))
-
+    factors = {word: style.coefficient(*entry) for word, entry in terms.items()}
     groups = adjoint_pairs(terms) if style.hc else {0: list(terms)}
     with among(operator._modes.values()):
-        summands = list(map(summand, groups.pop(0)))
-        pairs = [
-            f"{joined(map(summand, words))} {'+' if sign == 1 else '-'} {notation.conjugate}"
-            for sign, words in groups.items()
-            if words
-        ]
-    # "h.c." is of all that stands before it within its brackets.
-    return joined(summands + (list(map(notation.group, pairs)) if summands or pairs[1:] else pairs))
+        summands = [_summand(notation, factors[word], word) for word in groups.pop(0)]
+        pairs = {sign: words for sign, words in groups.items() if words}
+        # "h.c." is of all that stands before it within its brackets.
+        has_brackets = bool(summands) or len(pairs) > 1
+        for sign, words in pairs.items():
+            minus = has_brackets and all(is_negative(factors[x]) for x in words)
+            halves = (
+                _summand(notation, negated(factors[x]) if minus else factors[x], x) for x in words
+            )
+            pair = joined([*halves, "-" * (sign < 0) + notation.conjugate])
+            summands.append("-" * minus + notation.group(pair) if has_brackets else pair)
+    return joined(summands)
+
+
+def _summand(notation: Notation, factor: sp.Expr, word: Term) -> str:
+    if word == UNIT:
+        return notation.scalar(factor)
+    return scaled(notation, factor, notation.printer(word))
 
 
 @prints(Frame)

@@ -42,7 +42,7 @@ def _shortest(total: sp.Expr) -> sp.Expr:
             by_factor[factor][x] += number
         exponents[x] = c
     apart = sp.Add(*(factor * _product(part) for factor, part in by_factor.items()))
-    return min(total, _product(exponents), apart, key=sp.count_ops)
+    return min(total, _product(exponents), apart, key=lambda x: (x.count_ops(), x.is_Add))
 
 
 def _expanded(c: sp.Expr) -> sp.Expr:

@@ -11,7 +11,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from rewrite.coefficients.polynomials.atoms import DiagonalSymbol
-from rewrite.printing.coefficient_forms import is_frequency
+from rewrite.printing.coefficient_forms import is_frequency, is_negative
 from rewrite.printing.latex_characters import with_plain_scripts
 from rewrite.printing.latex_names import mode_name, on_mode, plain_name
 from rewrite.printing.rounding import mantissa_and_power
@@ -38,13 +38,9 @@ def _digits(number: int) -> str:
     return str(fmpz(number))
 
 
-def _is_negative(term: sp.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_negative)
-
-
 def _positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
     """z − ω for −ω + z."""
-    first = next((k for k, x in enumerate(terms) if not _is_negative(x)), 0)
+    first = next((k for k, x in enumerate(terms) if not is_negative(x)), 0)
     return [terms[first], *terms[:first], *terms[first + 1 :]]
 
 

@@ -24,8 +24,8 @@ from rewrite.engine.term_trees import (
 )
 from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.perturbation.frequencies.time import Time
-from rewrite.printing.coefficient_forms import Style
-from rewrite.printing.notations import Notation, prints
+from rewrite.printing.coefficient_forms import Style, is_negative, negated
+from rewrite.printing.notations import LATEX, Notation, prints
 
 
 def joined(summands: Iterable[str]) -> str:
@@ -40,6 +40,8 @@ def scaled(notation: Notation, factor: sp.Expr, word: str) -> str:
     """A scalar in front of a word."""
     if factor in {1, -1}:
         return word if factor == 1 else f"-{word}"
+    if notation is LATEX and factor.is_Add and all(map(is_negative, factor.args)):
+        return "-" + scaled(notation, sp.Add(*map(negated, factor.args), evaluate=False), word)
     text = notation.scalar(factor)
     if factor.is_Add:
         text = notation.group(text)

@@ -153,6 +153,9 @@ def test_the_normal_order_reads_back():
         (g * X * sx, {"hc": True}, "g a† σx_q + h.c."),
         (w * N + hc(lam * a.dag() * b), {"hc": True}, "N_a*omega + (lam a† b + h.c.)"),
         (a.dag() * s[1, 0] - a * s[0, 1], {"hc": True}, "a† σ10_q - h.c."),
+        (N - g * X, {"hc": True}, "N_a - (g a† + h.c.)"),
+        (g * sp.cos(phi) ** 2 / (w - z), {"factor": True}, "g*cos(phi)**2/(omega - z)"),
+        ((g + z) * N * (N + 1) + w, {"factor": True}, "omega + N_a*(N_a + 1)*(g + z)"),
         (hc(c.dag() * d), {"hc": True}, "c† d + h.c."),
         (lam * X + sx, {"hc": True}, "lam a† + lam a + σx_q"),
         ((1 / (w - z) - 1 / (w + z)) * a, {"factor": True}, "(2*z/((omega - z)*(omega + z))) a"),
@@ -180,6 +183,7 @@ def test_text(value, options, expected):
             {},
             r"\frac{g^{2} N_{a}}{z - \omega + \alpha \left(2 N_{a} - 1\right)}",
         ),
+        (N - (g + z) * a, {}, r"N_{a} - \left(g + z\right)\, a"),
         (X / 3e7, {"digits": 2, "hc": True}, r"3.3 \times 10^{-8}\, a^{\dagger} + \mathrm{h.c.}"),
         (
             -2 * 3**g * sp.sqrt(z) / sp.sqrt(w),

@@ -74,6 +74,7 @@ def test_a_huge_result_is_summarised_in_a_notebook_and_printed_in_full():
         (transitions("s[j]", 3)[0, 2], r"\sigma^{02}_{j}"),
         (spin("s[i]", 1)[2] ** 2, r"\left(S^z_{i}\right)^{2}"),
         (shift("f")[0] ** 2, r"\left(T^{(f)}\right)^{2}"),
+        (shift("T")[0] ** 2, "T^{2}"),
         (boson("cavity"), r"\mathrm{cavity}"),
         (boson("50%").dag(), r"\mathrm{50\%}^{\dagger}"),
     ],
