@@ -25,15 +25,15 @@ class RoundoffWatch:
         self._tones = (
             list(map(time.energy, time.clock.harmonics(values))) if time and from_floats else []
         )
-        self._is_open = from_floats and bool(Terms([*spectrum.H0._words.values(), *self._tones]))
+        self.is_open = from_floats and bool(Terms([*spectrum.H0._words.values(), *self._tones]))
         self._has_warned = False
         self._terms: dict[frozenset[Mode], Terms] = {}
-        if time and self._is_open:
+        if time and self.is_open:
             self._report(missed_tone(values, time.clock), "A frequency of the drive")
 
     def check(self, transition: Transition) -> None:
         """Warn if the detuning is a near miss on some state."""
-        if self._has_warned or not self._is_open:
+        if self._has_warned or not self.is_open:
             return
         word, terms = transition.word, self._terms_near(transition)
         for _, part in by_levels(transition.detuning, word.box) if terms else ():

@@ -1,0 +1,99 @@
+"""Bloch's series where nothing is resonant, as a sum over the closed walks on a lattice of labels.
+
+The recurrence is that of `wave_operator.py` with a diagonal B, taken for one level of the bra at a
+time. It needs no word, no table of powers and no frequency for a site that cannot return.
+"""
+
+from __future__ import annotations
+
+from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS
+from rewrite.coefficients.fractions.rational import reciprocal
+from rewrite.coefficients.reduction import reduced
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.elimination.channels import nonresonant
+from rewrite.perturbation.series.label_lattice import LabelLattice, Move, OffLatticeError, Site
+from rewrite.perturbation.series.power_series import remembered
+from rewrite.perturbation.series.problem import Problem
+from rewrite.perturbation.series.wave_operator import is_compact
+from rewrite.runtime.caching import lazy
+
+
+class WalkSeries:
+    """W, order by order, for as long as V stays on the lattice and reaches no resonance."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.applies = remembered(self._applies)
+        self._moves = remembered(lambda j: self._lattice.moves(problem.H(j)))
+        self._reached = remembered(self._reach)
+        self._kernels = remembered(self._kernel)
+        self._omega = remembered(self._wave)
+        self._B = remembered(self._bloch)
+        self._energies = remembered(lambda origin, n: self._lattice.on_level(self._B(n), origin[0]))
+
+    @lazy
+    def _lattice(self) -> LabelLattice:
+        return LabelLattice(self._problem.spectrum, self._problem.zero._modes.values())
+
+    def W(self, n: int) -> Operator:
+        """Order n ≥ 1 of the effective Hamiltonian."""
+        return self._problem.zero._with({IDENTITY: b} if (b := self._B(n)) else {})
+
+    def _applies(self, n: int) -> bool:
+        problem, statement = self._problem, self._problem.statement
+        if n == 0:
+            return (
+                statement.eliminate is nonresonant
+                and problem.solver.is_shipped
+                and not (statement.slow or statement.adiabatic or problem.watch.is_open)
+            )
+        if not self.applies(n - 1):
+            return False
+        try:
+            origins = self._lattice.origins
+            if problem.H(n) and not is_compact([problem.H(j) for j in range(1, n + 1)]):
+                return False
+            return all(self._lattice.are_detuned(x, self._reached(x, n)) for x in origins)
+        except OffLatticeError:
+            return False
+
+    def _reach(self, origin: Site, n: int) -> dict[Site, list[tuple[int, Site, Move]]]:
+        """The sites of order n, each with the order, start and move of the steps to it."""
+        arrivals: dict[Site, list[tuple[int, Site, Move]]] = {} if n else {origin: []}
+        for j in range(1, n + 1):
+            moves = self._moves(j)
+            for start in self._reached(origin, n - j) if any(moves) else ():
+                for move in moves[start[0]]:
+                    arrivals.setdefault(move.after(start), []).append((j, start, move))
+        return arrivals
+
+    def _kernel(self, origin: Site, site: Site) -> Coefficient:
+        return Coefficient.of(reciprocal(-self._lattice.detuning(origin, site)))
+
+    def _sources(self, origin: Site, n: int, end: Site) -> list[Coefficient]:
+        """The summands of a site's amplitude in Σ_j Ω_(n−j) V_j."""
+        return [
+            before * Coefficient.of(self._lattice.factor(start, move))
+            for j, start, move in self._reached(origin, n).get(end, ())
+            if (before := self._omega(origin, n - j, start))
+        ]
+
+    def _bloch(self, n: int) -> Coefficient:
+        lattice = self._lattice
+        levels = ((x[0], Coefficient.sum(self._sources(x, n, x))) for x in lattice.origins)
+        return reduced(Coefficient.sum([lattice.under_level(b, k) for k, b in levels if b]))
+
+    def _wave(self, origin: Site, n: int, site: Site) -> Coefficient:
+        """The amplitude of a site in Ω_n."""
+        if site == origin:
+            return ZERO if n else ONE
+        feedback = [
+            -b * self._omega(origin, n - j, site)
+            for j in range(1, n)
+            if site in self._reached(origin, n - j) and (b := self._energies(origin, j))
+        ]
+        total = Coefficient.sum(self._sources(origin, n, site) + feedback)
+        amplitude = self._kernels(origin, site) * total
+        return reduced(amplitude) if len(amplitude) > FEW_FRACTIONS else amplitude
