@@ -33,7 +33,7 @@ class Ladder(NamedTuple):
 
 @lru_cache(maxsize=256)
 def ladder_of(tables: Tables) -> Ladder | None:
-    """The ladder that the tables show an algebra to be. One with a last rung at each end is none."""
+    """The ladder that the tables show an algebra to be. A finite one is none."""
     algebra = tables.algebra
     if algebra.is_graded or len(algebra.variables) != 1 or len(algebra.generators) != 2:
         return None

@@ -14,6 +14,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.commutators import sum_of_products
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
+from rewrite.perturbation.series.closed_walks import WalkSeries
 from rewrite.perturbation.series.closure_series import ClosureSeries
 from rewrite.perturbation.series.flipped_series import FlippedSeries
 from rewrite.perturbation.series.gauge_change import GaugedSeries
@@ -57,6 +58,7 @@ class Solution:
         self.problem, self.lag = Problem(statement), lag
         self.lie, self.wave = LieSeries(self.problem), WaveSeries(self.problem)
         self.gauged = GaugedSeries(self.wave, self.lie)
+        self.walks = WalkSeries(self.problem)
         self._off_resonance = OffResonanceSeries(self.problem)
         self._closure = ClosureSeries.of(self.problem)
         P = statement.within
@@ -106,6 +108,8 @@ class Solution:
         return self.problem.zero._later(postponed) if postponed else self._whole(n, last)
 
     def _whole(self, n: int, last: bool) -> Operator:
+        if self.walks.applies(n):
+            return self.walks.W(n)
         route = self.gauged.W if self.wave.applies(n) else self.lie.last if last else self.lie.W
         return route(n)
 
