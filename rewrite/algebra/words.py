@@ -156,7 +156,7 @@ class Word:
 
     def pin(self, value: Coefficient) -> Coefficient:
         """A coefficient of this word, with the labels put in that the word leaves no choice of."""
-        if value is ONE or not self._pinning or not (variables := value.variables):
+        if value is ONE or not (variables := value.variables):
             return value
         if variables.isdisjoint(self._pinning):
             return value

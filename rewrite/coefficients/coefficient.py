@@ -194,6 +194,8 @@ class Coefficient:
     @lazy
     def atoms(self) -> frozenset[Atom]:
         """The atoms of the fractions."""
+        if self.polynomial is not None:
+            return self.polynomial.atoms
         return frozenset().union(*(rational.atoms for rational in self.pieces.values()))
 
     @lazy

@@ -88,6 +88,8 @@ class Substitution:
     def polynomial(self, polynomial: Polynomial) -> Coefficient:
         """The image of a polynomial."""
         of = Coefficient.of
+        if (atom := polynomial.as_atom()) is not None:
+            return of(polynomial) if (own := self.images[atom]) is None else own
         image = self._polynomial(polynomial)
         if image is not None:
             return of(image)

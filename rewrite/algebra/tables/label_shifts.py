@@ -42,6 +42,12 @@ class Motion:
         images = {v: self.shift(image) for v, image in right.images.items()}
         return Motion(images, {v: self._preimage(v, x) for v, x in right.reached.items()})
 
+    def within_labels(self) -> Motion:
+        """The motion on the bras whose images are labels."""
+        return Motion(
+            self.images, {v: self._preimage(v, v.labels) for v in self.reached if v.labels}
+        )
+
     def _preimage(self, variable: Variable, target: Labels) -> Labels:
         """The reached labels whose image is in the target, as far as the image is linear."""
         labels = self.reached[variable]

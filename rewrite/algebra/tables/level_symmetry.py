@@ -57,10 +57,11 @@ class LevelSymmetry:
         """The symmetry, if the form of the rules shows it."""
         if len(algebra.variables) != 1 or not (labels := algebra.variables[0].labels):
             return None
-        size, level = len(labels.levels), Scalar(Coefficient.of(algebra.variables[0]))
+        if (size := len(labels.levels)) < _FEWEST_LEVELS:
+            return None
+        level = Scalar(Coefficient.of(algebra.variables[0]))
         is_symmetric = (
-            size >= _FEWEST_LEVELS
-            and all(_runs_over(x, size) and not x.indices for x in algebra.generators)  # type: ignore[attr-defined]
+            all(_runs_over(x, size) and not x.indices for x in algebra.generators)  # type: ignore[attr-defined]
             and all(_treats_levels_alike(rule, level, size) for rule in algebra)
         )
         return LevelSymmetry(algebra) if is_symmetric else None

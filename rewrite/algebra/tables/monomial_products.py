@@ -195,10 +195,7 @@ class Tables:
             if (labels := variable.labels) is not None:
                 label = self._factor_of(letter, x * letter).as_number()
                 reached[variable] = labels if label is None else labels.between(label, label)
-        still = Motion(
-            {v: x.value for v, x in bare.items()}, {v: v.labels for v in bare if v.labels}
-        )
-        return Motion(images, reached).then(still)
+        return Motion(images, reached).within_labels()
 
     def _factor_of(self, letter: Term, value: Term) -> Coefficient:
         """The c in the normal form c · letter of a product of the letter and a variable."""

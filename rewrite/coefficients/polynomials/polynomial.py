@@ -21,6 +21,8 @@ from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
 
+_SHORT = 12
+
 
 class Polynomial:
     """A FLINT polynomial and the ring that names its variables. Operands may differ in ring."""
@@ -209,9 +211,10 @@ class Polynomial:
         """The diagonal variables that occur, also inside other atoms."""
         if self._variables is None:
             ring, found = self.ring, self.ring.variables
-            if found:
-                degrees = self.raw.degrees() if self else ()
-                found = frozenset().union(*compress(ring.variables_of_atoms, degrees))
+            if found and ring.has_bare_variables:
+                found &= self.atoms
+            elif found:
+                found = frozenset().union(*[atom.variables for atom in self.atoms])
             self._variables = found
         return self._variables
 
@@ -229,6 +232,12 @@ class Polynomial:
     def as_number(self) -> fmpq | None:
         """The value of a constant."""
         return self.raw.leading_coefficient() if self.raw.is_constant() else None
+
+    def as_atom(self) -> Atom | None:
+        """The atom, if this is just the one atom of its ring."""
+        if len(self) != 1 or len(self.ring.atoms) != 1:
+            return None
+        return self.ring.atoms[0] if self.raw == self.ring.context.gen(0) else None
 
     def split(self, chosen: Callable[[Atom], object]) -> dict[Monomial, Polynomial]:
         """The coefficient of each monomial in the chosen atoms."""
@@ -275,6 +284,10 @@ class Polynomial:
     def factors(self) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
         """A number and irreducible factors, each primitive with a positive leading coefficient."""
         ring, raw = self.ring, self.raw
+        if _is_plainly_irreducible(raw) and not ring.is_lacunary(raw):
+            content = reduce(fmpq.gcd, raw.coeffs(), fmpq(0))
+            content = content if raw.leading_coefficient() > 0 else -content
+            return content, [(Polynomial(ring, raw / content), 1)]
         number, factors = (
             high_degrees.factors(raw, ring.exponentials) if ring.is_lacunary(raw) else raw.factor()
         )
@@ -341,6 +354,14 @@ class WidePolynomial(Polynomial):
 
     def as_number(self) -> None:
         """A polynomial in many atoms is not a constant."""
+
+
+def _is_plainly_irreducible(raw: fmpq_mpoly) -> bool:
+    """Whether a polynomial is short, and a multiple of one variable plus terms without it."""
+    if raw.total_degree() == 1:
+        return True
+    slopes = map(raw.derivative, range(raw.context().nvars() if len(raw) <= _SHORT else 0))
+    return any(slope.total_degree() == 0 for slope in slopes)
 
 
 def _scatter(summands: Iterable[Polynomial]) -> Polynomial:

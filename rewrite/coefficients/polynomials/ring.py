@@ -35,7 +35,8 @@ class Ring:
     """Sorted atoms, closed under their relations, with the finest root of each family."""
 
     def __init__(self, atoms: frozenset[Atom]) -> None:
-        self.atoms = tuple(sorted(_finest(closure(atoms)), key=atom_key))
+        are_plain = all(atom.family is atom and not atom.relation for atom in atoms)
+        self.atoms = tuple(sorted(atoms if are_plain else _finest(closure(atoms)), key=atom_key))
         self.atom_set = frozenset(self.atoms)
         self._positions = {atom.family: k for k, atom in enumerate(self.atoms)}
         # FLINT keeps every context for good, so wide rings share them, with variables to spare.
@@ -46,8 +47,10 @@ class Ring:
         numbers = [atom for atom in self.atoms if atom.is_algebraic] if self.related else []
         self.is_entangled = bool(numbers) and not _are_independent(numbers)
         """Whether its algebraic numbers may have relations beyond that of each."""
-        self.variables_of_atoms = [atom.variables for atom in self.atoms]
-        self.variables: frozenset[Variable] = frozenset().union(*self.variables_of_atoms)
+        labelled = [atom for atom in self.atoms if atom.variables]
+        self.variables: frozenset[Variable] = frozenset().union(*[x.variables for x in labelled])
+        self.has_bare_variables = self.variables == frozenset(labelled)
+        """Whether no variable is inside another atom."""
 
     def place(self, atom: Atom) -> tuple[int, int]:
         """(k, n) such that the atom is variable k to the power n."""

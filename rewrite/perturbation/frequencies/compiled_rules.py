@@ -38,6 +38,9 @@ from rewrite.perturbation.frequencies.traced_functions import (
 _OMEGA, _NU = (Coefficient.of(Parameter(sp.Dummy(name))) for name in ("omega", "nu"))
 _TERM, _TIME = wild.term("x"), wild.term("t", Time)
 _COEFFICIENT, _WORD = wild.coefficient("p"), wild.word("w")
+_MINUS = ("constant", sp.S.NegativeOne)
+_QUOTIENTS = [("*", _MINUS, ("1/", x)) for x in (("ω",), ("+", ("ω",), ("*", ("ν", 0), _MINUS)))]
+"""−1/ω and −1/(ω − ν) as they are usually written, which need no proof."""
 
 
 class Kernel(NamedTuple):
@@ -52,8 +55,13 @@ class Kernel(NamedTuple):
         return _value(self.formula, omega, nu, _checked_inverse)
 
 
-def compiled(rules: RuleSet, node: type[Term], time: Time | None) -> Kernel | None:
-    """What rules make of every `node(H0, P)` or `node(H0, P, time)`. None if that is not proved."""
+def compiled(
+    rules: RuleSet, node: type[Term], time: Time | None, *, is_pure: bool = False
+) -> Kernel | None:
+    """What rules make of every `node(H0, P)` or `node(H0, P, time)`. None if that is not proved.
+
+    `is_pure` says that their function is known only to calculate, so its code need not be read.
+    """
     kinds: dict[tuple[str | None, bool], Rule] = {}
     for rule in rules:
         kind = _kind(rule, node)
@@ -66,12 +74,13 @@ def compiled(rules: RuleSet, node: type[Term], time: Time | None) -> Kernel | No
         is_timed = False
     if ("linearity", is_timed) not in kinds or ("term", is_timed) not in kinds:
         return None
-    if (formula := _traced(kinds["term", is_timed])) is None:
+    if (formula := _traced(kinds["term", is_timed], is_pure)) is None:
         return None
     constants = (x[1] for x in parts_of(formula) if x[0] == "constant")
     if time is not None and any(x.has(time.clock.time) for x in constants):
         return None
-    return Kernel(formula, _is_exact(formula, time is not None and not time.clock.adiabatic))
+    is_driven = time is not None and not time.clock.adiabatic
+    return Kernel(formula, formula == _QUOTIENTS[is_driven] or _is_exact(formula, is_driven))
 
 
 def _is_like(pattern: Term, *models: Wild) -> bool:
@@ -101,7 +110,7 @@ def _kind(rule: Rule, node: type[Term]) -> str | None:
     return "term" if is_term else None
 
 
-def _traced(rule: Rule) -> Formula | None:
+def _traced(rule: Rule, is_pure: bool) -> Formula | None:
     names = [x.name for x in rule.lhs.walk() if isinstance(x, Wild)]
 
     def call(time: AnyTime) -> object:
@@ -109,7 +118,7 @@ def _traced(rule: Rule) -> Formula | None:
         return rule._replacement(dict(zip(names, placeholders, strict=False)))
 
     try:
-        if is_arithmetic(rule.rhs, transition_frequency):
+        if is_pure or is_arithmetic(rule.rhs, transition_frequency):
             return factor_of(call)
     except Exception:  # A fault of its own shows again when the rule is run.
         return None

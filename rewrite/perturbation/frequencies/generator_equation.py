@@ -105,7 +105,7 @@ def _solved(rules: RuleSet, spectrum: Spectrum, P: Term) -> Operator:
 @lru_cache(maxsize=8)
 def _shipped(name: str) -> Kernel | None:
     time = None if name == "generator" else Time(sp.Dummy("t"), adiabatic=name == "adiabatic")
-    return compiled(load_rules(name), Solve, time)
+    return compiled(load_rules(name), Solve, time, is_pure=True)
 
 
 def by_closure(

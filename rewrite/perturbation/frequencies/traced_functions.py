@@ -50,6 +50,8 @@ class Traced(Placeholder):
     def _of(value: Any) -> Traced:
         if isinstance(value, Traced):
             return value
+        if type(value) is int:
+            return Traced({None: UNIT if value == 1 else ("constant", sp.Integer(value))})
         return Traced({None: ("constant", Operator(value)._scalar("A constant"))})
 
     @property
@@ -82,7 +84,7 @@ class Traced(Placeholder):
         if not isinstance(exponent, int) or not 0 < abs(exponent) <= _HIGHEST_POWER:
             self._refuse()
         base = self._factor
-        if exponent < 0:
+        if exponent < 0 and base is not UNIT:
             is_constant = base[0] == "constant" and not base[1].is_zero
             base = ("constant", 1 / base[1]) if is_constant else ("1/", base)
         power = base
