@@ -92,10 +92,10 @@ def finite_models(draw, kind):
 @pytest.mark.filterwarnings("ignore::rewrite.RewriteWarning")
 @pytest.mark.parametrize("kind", FINITE)
 @settings(max_examples=max(12, settings().max_examples // 8))
-@given(data=st.data(), gauge=GAUGES)
-def test_degenerate_blocks_are_those_of_the_full_series_through_order_6(kind, data, gauge):
+@given(data=st.data(), gauge=GAUGES, order=st.sampled_from([6, 5, 4]))
+def test_degenerate_blocks_are_those_of_the_full_series(kind, data, gauge, order):
     H0, V, P = data.draw(finite_models(kind))
-    assert_projected(H0, V, 6, P, gauge=gauge)
+    assert_projected(H0, V, order, P, gauge=gauge)
 
 
 SCHEMES = [
@@ -166,6 +166,27 @@ def test_labels_that_are_too_far_apart_to_share_a_ladder_are_still_exact():
 def test_a_projector_that_confines_nothing_is_applied_to_the_full_term():
     assert_projected(w * N + z * sz, g * X * sx, 2, 1 - projector(a, 0), by_rows=False)
     assert_projected(w * N, g * X, 2, {}, by_rows=False)
+
+
+def test_so_is_one_under_an_h0_that_is_not_diagonal():
+    H0, V, P = w * N + z * sx, g * X * sz, projector(a, 0)
+    assert effective(H0, V, within=P).term(2) == P * effective(H0, V).term(2) * P
+
+
+def test_and_one_with_too_many_states_near_it(monkeypatch):
+    monkeypatch.setattr("rewrite.perturbation.within.state_graph.MOST_STATES", 2)
+    assert_projected(w * N + z * sz, g * X * sx, 4, {"a": 1}, by_rows=False)
+
+
+@pytest.mark.parametrize("order", [4, 5, 6])
+@pytest.mark.parametrize("gauge", ["eliminated", "least_action"])
+@pytest.mark.parametrize("first", [0, e[0, 0], hc(e[0, 1])], ids=str)
+def test_the_gauge_of_a_degenerate_pair_is_left_out_only_where_it_cannot_matter(
+    first, gauge, order
+):
+    V = first + hc(e[0, 2] + 2 * e[1, 2] + sp.I * e[0, 3] + 3 * e[1, 3] + e[2, 3])
+    for P in {"e": 0}, e[0, 0] + e[1, 1]:
+        assert_projected(e[2, 2] + 3 * e[3, 3], V, order, P, gauge=gauge)
 
 
 def test_a_total_number_confines_its_modes():
