@@ -56,7 +56,9 @@ class StateGraph:
     def __init__(self, problem: Problem, P: Coefficient, modes: Sequence[Mode], order: int) -> None:
         self.problem, self.order, self.values = problem, order, SharedValues()
         V = [problem.H(j) for j in range(1, order + 1)]
-        syllables = dict.fromkeys(s for x in V for word in x._words for s in word.syllables)
+        adjoints = list(map(_adjoint, V))
+        words = (word for x in (*V, *filter(None, adjoints)) for word in x._words)
+        syllables = dict.fromkeys(s for word in words for s in word.syllables)
         self._ladders = {x: Ladder(x, [s for s in syllables if s.mode is x]) for x in modes}
         self._places = {mode: WIDTH * k for k, mode in enumerate(modes)}
         self._bits = WIDTH * len(modes)
@@ -70,8 +72,8 @@ class StateGraph:
         self._projector = remembered(lambda x: projector_on(self.point(x)))
         self.subspace = self._enter(P)
         """The states within P, each with the projector that is left on the free modes."""
-        self.is_hermitian = all(map(_is_hermitian, [problem.H(0), *V]))
-        self._is_symmetric = self.is_hermitian or all(map(_is_hermitian, V))
+        self._is_symmetric = adjoints == V
+        self.is_hermitian = self._is_symmetric and _adjoint(problem.H(0)) == problem.H(0)
         self.distance = self._explore()
         """The lowest order at which each state is reached."""
         self.way_back = self.distance
@@ -83,8 +85,9 @@ class StateGraph:
         found = states_of(P, list(self._ladders))
         if found is None:
             raise NoShortcutError
+        reach = 2 * self.order + 2  # The paths from two labels that are further apart never meet.
         fields = (
-            [rung << self._places[mode] for rung in ladder.enter((x for x, _ in found), self.order)]
+            [rung << self._places[mode] for rung in ladder.enter((x for x, _ in found), reach)]
             for mode, ladder in self._ladders.items()
         )
         return {sum(rungs): rest for (_, rest), *rungs in zip(found, *fields, strict=True)}
@@ -230,8 +233,8 @@ class _Support(NamedTuple):
     table: dict[int, list[_Move]]
 
 
-def _is_hermitian(V: Operator) -> bool:
+def _adjoint(operator: Operator) -> Operator | None:
     try:
-        return V.dag() == V
+        return operator.dag()
     except RewriteError:
-        return False
+        return None

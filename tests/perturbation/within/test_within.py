@@ -161,6 +161,14 @@ def test_labels_that_are_too_far_apart_to_share_a_ladder_are_still_exact():
     P = projector(a, 0) + projector(a, 3)
     assert_projected(N**2 + sz / 3, X * sx, 2, P * s[0, 0])
     assert_projected(N**2 + sz / 3, hc(a**2) * sx, 4, P)
+    assert_projected(N**2, X, 2, projector(a, 0) + projector(a, 4) + projector(a, 11))
+
+
+def test_rules_that_do_not_divide_by_the_frequency_are_run_on_the_whole_space():
+    H0, P, Solve = (wild.term("H0"), wild.term("P"), rewrite.Solve)
+    rules = rewrite.RuleSet([Rule("no generator", Solve(H0, P), 0)])
+    frame = assert_projected(w * N, X + N, 2, {"a": 1}, by_rows=False, rules=rules)
+    assert frame.terms[1:] == [projector(a, 1), 0]
 
 
 def test_a_projector_that_confines_nothing_is_applied_to_the_full_term():
