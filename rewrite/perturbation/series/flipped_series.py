@@ -49,7 +49,7 @@ class FlippedSeries:
             return None
         if statement.eliminate is not nonresonant or statement.rules is not None:
             return None
-        if problem.watch._is_open:
+        if problem.watch.is_open:
             return None  # Floats with round-off are watched transition by transition.
         if not any(x._is_spelled for x in given) and wave.applies(1):
             return None

@@ -6,7 +6,8 @@ The bra of a label is ⟨b| w, for a first label b and the normal word w that le
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from math import inf
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
@@ -57,13 +58,18 @@ class Ladder:
     def enter(self, points: Iterable[Point], reach: int) -> list[int]:
         """The rungs of labels. Those within `reach` steps of each other get the same first one."""
         labels = [tuple(point[v] for v in self._variables) for point in points]
-        wanted = set(labels)
-        for label in sorted(wanted):
-            front = {self._rungs[label] if label in self._rungs else self._rung(label, IDENTITY)}
-            for _ in range(reach):
-                if not wanted <= self._rungs.keys():
-                    steps = (self.steps[k, s] for k in sorted(front) for s in self._syllables)
-                    front = {step[1] for step in steps if step}
+        left = set(labels)
+        while left:
+            left.remove(first := min(left))
+            waiting = [self._rung(first, IDENTITY)]
+            while waiting and left:
+                rung = waiting.pop()
+                for end, word in self._spread(self._bras[rung], self._labels[rung], reach):
+                    if end in left:
+                        left.remove(end)
+                        waiting.append(self._rung(first, word))
+                    if not left:
+                        break
         return [self._rungs[label] for label in labels]
 
     def _rung(self, first: Label, word: Word) -> int:
@@ -104,15 +110,18 @@ class Ladder:
         product = self._times(bra, self._labels[rung], syllable)
         return product and (product[0], self._rung(bra.first, product[1]))
 
+    def _spread(self, bra: _Bra, start: Label, reach: float) -> Iterator[tuple[Label, Word]]:
+        """The labels within some steps of a bra's, nearest first, each with its word."""
+        seen, waiting = {start}, [(start, bra.word, 0)]
+        for label, word, steps in waiting:
+            for syllable in self._syllables if steps < reach else ():
+                product = self._times(_Bra(bra.first, word), label, syllable)
+                if product and (end := self._end(bra.first, product[1])) not in seen:
+                    seen.add(end)
+                    waiting.append((end, product[1], steps + 1))
+                    yield end, product[1]
+
     def _link(self, key: tuple[int, int]) -> Word:
         first, last = (self._labels[rung] for rung in key)
-        words, waiting = {first: IDENTITY}, [first]
-        for label in waiting:
-            if last in words:
-                break
-            for syllable in self._syllables:
-                product = self._times(_Bra(first, words[label]), label, syllable)
-                if product and (end := self._end(first, product[1])) not in words:
-                    words[end] = product[1]
-                    waiting.append(end)
-        return words[last]
+        words = self._spread(_Bra(first, IDENTITY), first, inf)
+        return next(word for end, word in words if end == last)
