@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import multipledispatch
+from sympy.printing.pretty.stringpict import prettyForm
 
 from rewrite.runtime.caching import Memo
 from rewrite.runtime.console import printable
@@ -68,3 +69,8 @@ class Printable:
     def _latex(self, _printer: Any) -> str:
         """For `sympy.latex`."""
         return str(latex(self))
+
+    def _pretty(self, printer: Any) -> Any:
+        """For `sympy.pprint`, which would centre lines of different lengths."""
+        lines = printable(text(self), None if printer._use_unicode else "ascii").splitlines()
+        return prettyForm("\n".join(line.ljust(max(map(len, lines))) for line in lines))

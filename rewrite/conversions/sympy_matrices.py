@@ -8,8 +8,8 @@ from typing import Any
 
 from rewrite.algebra.matrix_units import matrix_units
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.products import Terms
-from rewrite.algebra.words import Syllable
+from rewrite.algebra.words import Syllable, Word
+from rewrite.coefficients import Coefficient
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.states.actions import act
@@ -25,7 +25,7 @@ def entries_of(operator: Operator, key: Any) -> tuple[int, dict[tuple[int, int],
         raise RewriteError(f"matrix= needs a mode with few states, which {mode} is not.")
     if mode.algebra.states is not None:
         states = [label(mode.name, mode, x) for x in mode.algebra.states(len(states))]
-    parts: dict[Syllable | None, Terms] = defaultdict(dict)
+    parts: dict[Syllable | None, dict[Word, Coefficient]] = defaultdict(dict)
     for word, value in operator._words.items():
         if mode.algebra.is_graded and sum(x.is_odd for x in word.syllables if x.mode != mode) % 2:
             raise RewriteError(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
@@ -118,6 +119,7 @@ def _parts(term: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return sp.Mul(*mine), sp.Mul(*(x for x in factors if x not in mine))
 
 
+@lru_cache(maxsize=1 << 12)
 def is_frequency(expr: sp.Expr) -> bool:
     """Whether it is a sum in which a parameter multiplies an occupation."""
     return bool(expr.is_Add) and any(
@@ -125,6 +127,7 @@ def is_frequency(expr: sp.Expr) -> bool:
     )
 
 
+@lru_cache(maxsize=1 << 12)
 def _collected(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """A sign, and the sum that is left, of which a bare frequency is positive."""
     groups: dict[sp.Expr, sp.Expr] = defaultdict(int)

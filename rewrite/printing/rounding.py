@@ -9,6 +9,8 @@ import sympy as sp
 
 from rewrite.coefficients.polynomials.atoms import DiagonalSymbol, pinv
 
+_STEPS = (sp.KroneckerDelta, pinv, sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.sign, sp.Heaviside)
+"""Rounding the argument of one of these would move its jump past a label."""
 _GUARD_DIGITS = 20
 _LARGEST_COUNT = 12
 """The 2 of 2N + 1 is a count. A factor with larger integers stems from decimals."""
@@ -21,11 +23,8 @@ def rescaled(expr: sp.Expr) -> sp.Expr:
     factors = []
     for factor in sp.Mul.make_args(expr):
         base, power = factor.as_base_exp()
-        inner = base.args[0] if isinstance(base, pinv) else base
-        if inner.is_Add and power.is_Integer and (scale := _scale(inner)) != 1:
-            unit = sp.Add(*(x / scale for x in inner.args))
-            scale, unit = (scale, unit) if inner is base else (1 / scale, pinv(unit))
-            factors += [scale**power, unit**power]
+        if base.is_Add and power.is_Integer and (scale := _scale(base)) != 1:
+            factors += [scale**power, sp.Add(*(x / scale for x in base.args)) ** power]
         else:
             factors.append(factor)
     return sp.Mul(*factors)
@@ -67,7 +66,7 @@ def _within(factor: sp.Expr, digits: int) -> sp.Expr:
         base, power = factor.args
         power = power if power.is_Rational else rounded(power, digits)
         return sp.Pow(rounded(base, digits), power, evaluate=False)
-    if isinstance(factor, sp.Function) and not isinstance(factor, sp.KroneckerDelta):
+    if isinstance(factor, sp.Function) and not isinstance(factor, _STEPS):
         # A rounded exp(iπN/3) would lose its period.
         periodic = factor.has(sp.pi) and factor.has(DiagonalSymbol)
         if all(isinstance(x, sp.Expr) for x in factor.args) and not periodic:
@@ -82,6 +81,8 @@ def _number(value: sp.Expr, digits: int) -> sp.Expr:
     precision = digits + _GUARD_DIGITS
     parts = value.evalf(precision, maxn=50 * precision).as_real_imag()
     real, imaginary = (_real(x, digits) for x in parts)
+    if digits > 1 and not imaginary and abs(real) == 1:
+        return sp.Float(real)  # A factor that is only near 1 must not vanish.
     return real + sp.I * imaginary
 
 
@@ -100,4 +101,5 @@ def mantissa_and_power(number: sp.Float) -> tuple[str, int]:
     while len(digits) > 1 and digits[-1] == 0:
         digits = digits[:-1]
     shown = 0 if -4 <= power < len(digits) else power
-    return f"{Decimal((sign, digits, power - shown - len(digits) + 1)):f}", shown
+    mantissa = f"{Decimal((sign, digits, power - shown - len(digits) + 1)):f}"
+    return mantissa + ".0" * (not shown and "." not in mantissa), shown

@@ -25,9 +25,9 @@ _SIGNS = dict(zip("⟨⟩−–·×′", "<>--**'", strict=True)) | {
 }
 
 
-def printable(text: str) -> str:
-    """The text, with ASCII for just those characters that standard output cannot encode."""
-    encoding = getattr(sys.stdout, "encoding", None)
+def printable(text: str, encoding: str | None = None) -> str:
+    """The text, with ASCII for the characters that an encoding, or standard output, lacks."""
+    encoding = encoding or getattr(sys.stdout, "encoding", None)
     if not isinstance(encoding, str) or _fits(text, encoding):
         return text
     return _PIECES.sub(lambda m: m[0] if _fits(m[0], encoding) else spelled(m[0]), text)

@@ -89,6 +89,8 @@ def test_the_printers_of_sympy_take_operators(capsys):
     assert sp.latex(effective(RABI, COUPLING, 1)).startswith(r"\begin{aligned} & H_{0} = ")
     sp.pprint(N * a)
     assert capsys.readouterr().out == "N_a a\n"
+    assert sp.pretty(a.dag() ** 12, use_unicode=False) == "a^dag^12"
+    assert sp.pretty(effective(RABI, COUPLING, 1)).splitlines()[1].startswith("H1 = 0")
 
 
 def test_the_latex_compiles(tmp_path):
