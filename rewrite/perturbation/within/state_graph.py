@@ -25,7 +25,7 @@ from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
 from rewrite.perturbation.within.confinement import Point, projector_on, states_of
-from rewrite.perturbation.within.ladder import WIDTH, Ladder
+from rewrite.perturbation.within.rungs import WIDTH, Ladder
 from rewrite.perturbation.within.shared_values import SharedValues
 
 Row: TypeAlias = list[tuple[int, int, Coefficient]]

@@ -12,8 +12,8 @@ from rewrite.perturbation.series.problem import Problem
 from rewrite.perturbation.series.wave_operator import is_compact
 from rewrite.perturbation.within.confinement import by_labels, confined
 from rewrite.perturbation.within.element_shares import ElementShares
-from rewrite.perturbation.within.ladder import NoLadderError
 from rewrite.perturbation.within.row_series import GaugeMattersError, RowSeries, is_slow
+from rewrite.perturbation.within.rungs import NoLadderError
 from rewrite.perturbation.within.state_graph import NoShortcutError, Row, StateGraph
 
 _FEW_FREE_MODES = 6
