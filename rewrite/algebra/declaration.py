@@ -19,6 +19,7 @@ from rewrite.algebra.declared_letters import (
     multiplied_out,
     require_unbound,
 )
+from rewrite.algebra.invertible_letters import with_letters_on_the_left
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
@@ -138,6 +139,9 @@ class Algebra(RuleSet):
     bases       other ways to write the letters and projectors, by name, for printing
     """
 
+    conditions: tuple[sp.Expr, ...] = ()
+    """The expressions in the parameters that `complete` took to be non-zero."""
+
     def __init__(
         self,
         name: str,
@@ -156,7 +160,7 @@ class Algebra(RuleSet):
             raise RewriteError(
                 "An algebra starts with its name, as in Algebra('name', rules, ...)."
             )
-        super().__init__(rules)
+        super().__init__(with_letters_on_the_left(RuleSet(rules)))
         self.name = name
         generators, variables = listed("generators", generators), listed("variables", variables)
         odd = listed("odd", odd)
@@ -285,22 +289,37 @@ class Algebra(RuleSet):
             known = ", ".join(self._declarations)
             raise RewriteError(f"An algebra has no declaration {unknown[0]!r}. Use {known}.")
         merged = super().extend(*rules, without=without)
-        return Algebra(name or self.name, merged, **self._declarations | declarations)
+        extended = Algebra(name or self.name, merged, **self._declarations | declarations)
+        extended.conditions = self.conditions
+        return extended
 
     @lazy
     def letters(self) -> tuple[Term, ...]:
         """The declared letters in order, with each family written out."""
+        return self._letters(Generator.members)
+
+    @lazy
+    def sampled_letters(self) -> tuple[Term, ...]:
+        """The same, with only a few members of an infinite family."""
+        return self._letters(Generator.samples)
+
+    def _letters(self, members: Callable[[Generator], Iterable[Generator]]) -> tuple[Term, ...]:
         return tuple(
             member.dag() if isinstance(declared, Adjoint) else member
             for declared in self.generators
-            for member in generator_in("generators", declared).members()
+            for member in members(generator_in("generators", declared))
         )
 
-    def normal_words(self, length: int) -> list[Term]:
-        """The words of at most this many letters to which no rule applies, 1 among them."""
+    def normal_words(self, length: int, *, indices: Iterable[int] | None = None) -> list[Term]:
+        """The words of at most this many letters to which no rule applies, 1 among them.
+
+        An index that has infinitely many values takes only the given `indices`.
+        """
+        among = None if indices is None else tuple(indices)
+        letters = self._letters(lambda family: family.members(among))
         words = longest = [term(1)]
         for _ in range(length):
-            candidates = (word * letter for word in longest for letter in self.letters)
+            candidates = (word * letter for word in longest for letter in letters)
             longest = [word for word in candidates if self.normalize(word) == word]
             words = words + longest
         return words

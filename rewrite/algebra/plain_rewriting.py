@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
+from rewrite.algebra.invertible_letters import inverse_rule
 from rewrite.algebra.modes import Mode, include
 from rewrite.algebra.rule_files import load_rules
 from rewrite.engine.generators import Generator
@@ -28,7 +29,7 @@ def _rules_of(modes: tuple[Mode, ...]) -> RuleSet:
         for mode in modes
         for rule in mode.algebra
     )
-    return RuleSet([*bound, *laws()])
+    return RuleSet([*bound, *laws(), inverse_rule()])
 
 
 def _rules_for(value: Term, rules: RuleSet | None) -> RuleSet:

@@ -6,7 +6,7 @@ with them. A list of names has the labels 0, 1, …. Only listing an axis needs 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from numbers import Integral
@@ -74,15 +74,29 @@ class Axis:
             if self.names:
                 return self.names.index(index) if index in self.names else None
             index = int(index) if index.removeprefix("-").isdecimal() else None
-        return int(index) if isinstance(index, Integral) and int(index) in self.labels else None
+        if not isinstance(index, Integral):
+            return None
+        return int(index) if self.labels is sp.S.Integers or int(index) in self.labels else None
 
-    def listed(self, family: str) -> Sequence[int]:
-        """All labels, rising."""
+    @property
+    def is_finite(self) -> bool:
+        """Whether the labels can be listed."""
+        return not isinstance(self.labels, sp.Set)
+
+    def nearest(self, count: int) -> list[int]:
+        """The first labels of an infinite axis, rising. The integers are counted from 0."""
+        return sorted(map(int, islice(self.labels, count)))
+
+    def listed(self, family: str, among: Collection[int] | None = None) -> Sequence[int]:
+        """All labels, rising. Of an infinite axis, those that are among the given ones."""
         if isinstance(self.labels, sp.Set):
-            raise RewriteError(
-                f"The family {family} runs over {self.labels}, so its members cannot be listed, "
-                "checked or completed. For that, give it a finite range, such as range(-3, 4)."
-            )
+            if among is None:
+                raise RewriteError(
+                    f"The family {family} runs over {self.labels}, so its members cannot be "
+                    "listed. Choose a finite range of them, as in "
+                    "normal_words(length, indices=range(-3, 4))."
+                )
+            return sorted({label for x in among if (label := self.label(x)) is not None})
         count = len(self.labels[: current_limits().levels + 1])
         check_limit("levels", count, f"The number of values of an index of {family}")
         return sorted(self.labels)

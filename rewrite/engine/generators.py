@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
 from rewrite.engine.axes import Axis, Extent, extent
 from rewrite.engine.term_trees import Adjoint, Bindings, Scalar, Term, as_integer, run_of
 from rewrite.errors import RewriteError
+
+_SAMPLES, _SAMPLES_OF_SEVERAL = 7, 3
+
+
+class OutOfFamilyError(RewriteError):
+    """An index is not among the values that its family has."""
 
 
 class Generator(Term):
@@ -88,14 +94,26 @@ class Generator(Term):
         if label is None:
             where = self.name if self.mode is None else f"mode {self.mode.name!r}"
             kind = "level" if axis.names else "index"
-            raise RewriteError(f"The {kind} {index!r} is out of range for {where}. Use {axis}.")
+            raise OutOfFamilyError(f"The {kind} {index!r} is out of range for {where}. Use {axis}.")
         return label
 
-    def members(self) -> Iterator[Generator]:
-        """The generators of a finite family, or this one alone."""
+    def members(self, among: Collection[int] | None = None) -> Iterator[Generator]:
+        """The generators of a family, or this one alone. Infinite axes need labels to be among."""
         if not self.is_family:
             return iter([self])
-        return (self[indices] for indices in product(*(x.listed(self.name) for x in self.axes)))
+        return (self[x] for x in product(*(axis.listed(self.name, among) for axis in self.axes)))
+
+    def samples(self) -> Iterator[Generator]:
+        """The members, with an infinite axis cut down to its labels nearest to 0."""
+        if not self.is_family:
+            return iter([self])
+        return (self[indices] for indices in product(*self.sampled_labels))
+
+    @property
+    def sampled_labels(self) -> list[Sequence[int]]:
+        """For each index, all its labels, or a few of infinitely many."""
+        count = _SAMPLES if len(self.shape) == 1 else _SAMPLES_OF_SEVERAL
+        return [x.listed(self.name) if x.is_finite else x.nearest(count) for x in self.axes]
 
     @property
     def key(self) -> Hashable:

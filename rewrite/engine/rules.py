@@ -10,10 +10,11 @@ from typing import Any
 
 from rewrite.coefficients import Coefficient
 from rewrite.dispatch import Printable
-from rewrite.engine.generators import Generator
+from rewrite.engine.generators import Generator, OutOfFamilyError
 from rewrite.engine.patterns import BoundFunction, variable_of, wildcards
 from rewrite.engine.searching import Context, Searcher, outline
 from rewrite.engine.step_counting import record
+from rewrite.engine.sympy_manners import as_sympy, sympy_parameters
 from rewrite.engine.term_trees import Bindings, Computed, Power, Product, Scalar, Sum, Term, term
 from rewrite.errors import RewriteError
 from rewrite.runtime.caching import lazy
@@ -27,8 +28,8 @@ class Rule(Printable):
     """lhs → rhs, wherever the guard `when` holds.
 
     The right side is a term, or a function that returns one (or None, to decline). Functions and
-    guards receive the wildcards that they name. A `whole` rule matches only an entire summand of
-    the term being rewritten, and not a part of one.
+    guards receive the wildcards that they name, as SymPy expressions where a parameter is annotated
+    `sympy.Expr`. A `whole` rule matches only an entire summand of the term being rewritten.
 
     >>> from rewrite import Generator, Rule, wild
     >>> x, n = Generator("x"), wild.integer("n")
@@ -97,7 +98,13 @@ class Rule(Printable):
 
     def replacement(self, bindings: Bindings) -> Term | None:
         """The right side for values of the wildcards, or None if the rule declines them."""
-        result = self._replacement(bindings) if self._guard(bindings) else None
+        try:
+            result = self._replacement(bindings) if self._guard(bindings) else None
+        except OutOfFamilyError as error:
+            raise OutOfFamilyError(
+                f"The rule {self.name!r} takes {self.lhs.fill(bindings)} out of its family. "
+                f"{error} Give the rule a guard, or the family more members."
+            ) from None
         return None if result is None else term(result)
 
     def __call__(self, value: Term) -> Term | None:
@@ -124,6 +131,13 @@ class Rule(Printable):
         rule.__dict__["name"] = name
         return rule
 
+    def with_lhs(self, lhs: Term) -> Rule:
+        """The same rule for another way to write its left side."""
+        rule = copy(self)
+        rule.__dict__.pop("searcher", None)
+        rule.__dict__["lhs"] = lhs
+        return rule
+
     def translated(
         self, name: str, there: Callable[[Term], Term], back: Callable[[Term], Term]
     ) -> Rule:
@@ -136,9 +150,7 @@ class Rule(Printable):
             result = self._replacement(restored(bindings))
             return None if result is None else term(result).map_leaves(there)
 
-        rule = self.renamed(name)
-        rule.__dict__.pop("searcher", None)
-        rule.__dict__.update(lhs=self.lhs.map_leaves(there))
+        rule = self.with_lhs(self.lhs.map_leaves(there)).renamed(name)
         if isinstance(self.rhs, Term):
             rhs = self.rhs.map_leaves(there)
             rule.__dict__.update(rhs=rhs, _replacement=rhs.fill)
@@ -180,6 +192,10 @@ def _named(function: Callable[..., Any] | None) -> tuple[str, ...] | None:
 
 def _on_bindings(function: Callable[..., Any]) -> Callable[[Bindings], Any]:
     names = _named(function)
+    if wanted := sympy_parameters(function):
+        return lambda bindings: function(
+            **{k: as_sympy(bindings[k]) if k in wanted else bindings[k] for k in names or bindings}
+        )
     return lambda bindings: function(
         **(bindings if names is None else {k: bindings[k] for k in names})
     )

@@ -25,6 +25,7 @@ from rewrite.coefficients.scalar_from_sympy import from_number, from_sympy, inte
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import relabelling
 from rewrite.dispatch import Printable, as_term
+from rewrite.engine.sympy_manners import LikeSympy
 from rewrite.errors import RewriteError
 from rewrite.pickling import PickledByAttributes
 from rewrite.runtime.bounds import check_limit
@@ -95,7 +96,9 @@ class Term(Printable, PickledByAttributes):
     def __eq__(self, other: object) -> bool:
         if type(other) is type(self):
             return self is other or self.key == other.key
-        return False if isinstance(other, Term) else NotImplemented
+        if isinstance(other, Term):
+            return False
+        return (isinstance(self, LikeSympy) and self._equals_number(other)) or NotImplemented
 
     def rebuild(self, args: list[Term]) -> Term:
         """The same node over other children."""
@@ -142,7 +145,7 @@ class Term(Printable, PickledByAttributes):
         return multiply(MINUS_ONE, self)
 
 
-class Scalar(Term):
+class Scalar(Term, LikeSympy):
     """A coefficient: a function of parameters and diagonal variables."""
 
     value: Coefficient
@@ -213,6 +216,15 @@ class Product(Term):
     def rebuild(self, args: list[Term]) -> Term:
         """The product of other factors."""
         return multiply(*args)
+
+    def fill(self, bindings: Bindings) -> Term:
+        """What follows a zero is not filled, so n x[n − 1] needs no x[−1]."""
+        filled = []
+        for factor in self.args:
+            filled.append(value := factor.fill(bindings))
+            if type(value) is Scalar and not value.value:
+                return NOTHING
+        return multiply(*filled)
 
 
 class Power(Term):

@@ -7,6 +7,7 @@ from typing import Any, NoReturn, Self, TypeVar
 
 import sympy as sp
 
+from rewrite.algebra.invertible_letters import inverted
 from rewrite.algebra.modes import Mode, ModeTable, include, labels_of, merge
 from rewrite.algebra.powers import check_power
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
@@ -279,12 +280,21 @@ class NormalForm(Printable):
         if len(self._words) == 1:
             ((word, value),) = self._words.items()
             bare = self._with({word: ONE})
-            if word is IDENTITY or not (bare * bare.dag() - 1 or bare.dag() * bare - 1):
+            if word is not IDENTITY and (letters := inverted(word.tree)) is not None:
+                return NormalForm(letters) * self._with({IDENTITY: inverse(value)})  # type: ignore[return-value]
+            if word is IDENTITY or bare._is_unitary():
                 return bare.dag() * self._with({IDENTITY: inverse(value)})
         raise RewriteError(
             f"Cannot divide by {self!r}, which is not diagonal. Divide only by functions of number "
-            "operators and level projectors, or expand the inverse as a series."
+            "operators and level projectors, and by letters that the rules give an inverse, as in "
+            "K*Kinv → 1 and Kinv*K → 1. Or expand the inverse as a series."
         )
+
+    def _is_unitary(self) -> bool:
+        try:
+            return not (self * self.dag() - 1 or self.dag() * self - 1)
+        except RewriteError:  # It has no adjoint.
+            return False
 
     __add__ = _coercing(_add)
     __radd__ = _coercing(lambda x, y: y._add(x))

@@ -38,14 +38,14 @@ def _replaces_a_letter(rule: Rule, mode: Mode) -> bool:
     is_wild = isinstance(lhs, Wild) and lhs.span is Span.ONE
     if rule.whole or not (is_wild or ((g := generator_of(lhs)) and g.mode is mode)):
         return False
-    letters = [x.map_leaves(mode.bind) for x in mode.algebra.letters]
+    letters = [x.map_leaves(mode.bind) for x in mode.algebra.sampled_letters]
     return any(rule(x) is not None for x in letters)
 
 
 def _in_letters(tree: Term, variable: Variable, rule: Rule) -> Term:
     """The tree with each polynomial in a variable N = a†a written in a† and a."""
     mode, bare = variable.owner, Scalar(Coefficient.of(variable))
-    letters = (x.map_leaves(mode.bind) for x in mode.algebra.letters)
+    letters = (x.map_leaves(mode.bind) for x in mode.algebra.sampled_letters)
     pairs = ((x.dag(), x) for x in letters if generator_of(x.dag()))
     number = next((x * y for x, y in pairs if _is_word_for(x * y, bare, mode)), None)
 

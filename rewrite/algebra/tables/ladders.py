@@ -38,11 +38,11 @@ def ladder_of(tables: Tables) -> Ladder | None:
     if algebra.is_graded or len(algebra.variables) != 1 or len(algebra.generators) != 2:
         return None
     (N,) = algebra.variables
-    if not N.labels or N.is_finite or N.ends or len(algebra.letters) != 2:
+    if not N.labels or N.is_finite or N.ends or len(algebra.sampled_letters) != 2:
         return None
-    x, y = ((letter,) for letter in algebra.letters)
+    x, y = ((letter,) for letter in algebra.sampled_letters)
     try:
-        if any(tables.letters[letter].keys() != {(letter,)} for letter in algebra.letters):
+        if any(tables.letters[letter].keys() != {(letter,)} for letter in algebra.sampled_letters):
             return None
         stride, back = (_stride(tables.motions[letter].images[N], N) for letter in (x, y))
         products = tables.products[x, y], tables.products[y, x]

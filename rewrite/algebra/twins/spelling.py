@@ -53,7 +53,7 @@ def respelled(unit: Unit) -> list[tuple[Coefficient, Units]]:
         local = twin.from_plain[unit.level if isinstance(unit, Level) else unit.letters[0]]
     return [
         (c, frozenset([Level(mode, x) if isinstance(x, int) else Syllable(mode, (x,))]))
-        if x != UNIT
+        if isinstance(x, int) or x != UNIT
         else (c, _NO_UNIT)
         for x, c in local.items()
     ]
