@@ -18,8 +18,9 @@ from rewrite.engine.term_trees import Term
 from rewrite.operators.closure.operator_functions import applied
 from rewrite.operators.decomposition import decompose
 from rewrite.operators.normal_form import NormalForm, relabelled
-from rewrite.operators.parameters import require_symbol, substitute, taylor, weights_of
+from rewrite.operators.parameters import require_symbol, taylor, weights_of
 from rewrite.operators.replaced_letters import rewritten
+from rewrite.operators.replacement.replaced_generators import substituted
 from rewrite.operators.term_table import TermTable, coefficient, term_table
 from rewrite.operators.written_out import tree
 from rewrite.runtime.caching import lazy
@@ -41,11 +42,18 @@ class Operator(NormalForm):
     """
 
     def subs(self, mapping: Any, value: Any = None, /) -> Operator:
-        """Put values in for parameters, all at once: `H.subs({g: 0.1})` or `H.subs(g, 0.1)`.
+        """Replace parameters and generators, all at once: `H.subs({g: 0.1})` or `H.subs(g, 0.1)`.
 
         A state on which a denominator then vanishes raises `ResonanceError` in `element`.
+        A key may be any operator on one mode. Adjoints and products follow, and the images must
+        keep the rules of the algebra.
+
+        >>> from rewrite import boson
+        >>> a = boson("a")
+        >>> (a.dag() * a).subs({a: a + 2})
+        N_a + 4 + 2 a† + 2 a
         """
-        return substitute(self, mapping if value is None else {mapping: value})
+        return substituted(self, mapping if value is None else {mapping: value})
 
     def element(
         self,

@@ -9,6 +9,7 @@ from typing import Any
 from rewrite.algebra.allowed_rules import foreign_letter, sides, variables_of, wrong_shape
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.rule_files import examples, load_rules
+from rewrite.algebra.rule_instances import Presentation
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import atom_key
 from rewrite.engine.generators import generator_of
@@ -23,7 +24,6 @@ from rewrite.verification.checks.operator_tables import check_tables
 from rewrite.verification.checks.sampled_rules import check_by_sampling
 from rewrite.verification.checks.termination import check_termination
 from rewrite.verification.reports import Finding, Report
-from rewrite.verification.rule_instances import Presentation
 
 _CHECKS = (
     check_termination,

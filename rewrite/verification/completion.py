@@ -9,6 +9,7 @@ from typing import Any
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.plain_rewriting import laws
+from rewrite.algebra.rule_instances import Instance, letters_of, spelled
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule
@@ -16,7 +17,6 @@ from rewrite.engine.term_trees import NOTHING, Term, add, split, summands, term
 from rewrite.errors import LimitError, RewriteError
 from rewrite.verification.checks.termination import WordOrder, word_order
 from rewrite.verification.critical_pairs import overlaps
-from rewrite.verification.rule_instances import Instance, letters_of, spelled
 
 
 def complete(

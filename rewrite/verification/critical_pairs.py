@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from rewrite.algebra.rule_instances import Instance, Spelling
 from rewrite.engine.rule_sets import Step
 from rewrite.engine.term_trees import Term
-from rewrite.verification.rule_instances import Instance, Spelling
 
 
 class CriticalPair(NamedTuple):

@@ -8,6 +8,7 @@ from itertools import islice, product
 import sympy as sp
 
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.rule_instances import Presentation, Spelling, letters_of, spelled
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.scalar_from_sympy import from_sympy
@@ -18,7 +19,6 @@ from rewrite.states.actions import UnknownActionError, act
 from rewrite.states.basis_states import Label, label, value_at
 from rewrite.verification.checks.adjoint_and_grading import unknown_letters
 from rewrite.verification.reports import Finding, holds
-from rewrite.verification.rule_instances import Presentation, Spelling, letters_of, spelled
 
 _STATES_TRIED = 6
 _SIZES = (sp.Rational(97, 2), sp.Rational(1, 97))

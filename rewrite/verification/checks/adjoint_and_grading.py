@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from rewrite.algebra.plain_rewriting import laws
+from rewrite.algebra.rule_instances import Presentation, letters_of, spelled
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import Derivation, Step
 from rewrite.engine.term_trees import Adjoint, Term, multiply, summands
 from rewrite.verification.reports import Finding, holds
-from rewrite.verification.rule_instances import Presentation, letters_of, spelled
 
 
 def _flipped(factor: Term) -> Term:

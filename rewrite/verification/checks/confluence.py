@@ -10,12 +10,12 @@ from itertools import takewhile
 
 from flint import fmpq
 
+from rewrite.algebra.rule_instances import Presentation, letters_of, spelled
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.engine.term_trees import Scalar, multiply, split, summands
 from rewrite.verification.critical_pairs import overlaps
 from rewrite.verification.reports import Finding, holds
-from rewrite.verification.rule_instances import Presentation, letters_of, spelled
 
 _MOST_PAIRS = 20_000
 

@@ -8,13 +8,13 @@ from itertools import count, islice, product
 from typing import NamedTuple
 
 from rewrite.algebra.plain_rewriting import laws
+from rewrite.algebra.rule_instances import Instance, Spelling, spelled
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import Derivation, RuleSet, Step
 from rewrite.engine.term_trees import UNIT, Term, add, multiply, split, summands
 from rewrite.errors import LimitError
 from rewrite.runtime.bounds import limits
 from rewrite.verification.reports import Finding
-from rewrite.verification.rule_instances import Instance, Spelling, spelled
 
 _STEPS_TRIED, _STEPS_SHOWN = 5000, 6
 _MOST_STARTS, _MOST_DESCENDANTS, _LONGEST = 3000, 60, 10

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.rule_instances import Presentation
 from rewrite.engine.term_trees import multiply
 from rewrite.errors import RewriteError
 from rewrite.operators.from_terms import on_mode
 from rewrite.verification.reports import Finding, holds
-from rewrite.verification.rule_instances import Presentation
 
 
 def check_tables(presentation: Presentation) -> Finding:

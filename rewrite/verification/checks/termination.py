@@ -7,11 +7,11 @@ from itertools import chain, islice, permutations, product
 from typing import NamedTuple
 
 from rewrite.algebra.plain_rewriting import laws
+from rewrite.algebra.rule_instances import Presentation, Spelling, letters_of, spelled
 from rewrite.engine.term_trees import Scalar, Term, multiply, summands
 from rewrite.verification.checks.loops import find_loop, find_returning_word, short_words
 from rewrite.verification.critical_pairs import overlaps
 from rewrite.verification.reports import Finding, holds
-from rewrite.verification.rule_instances import Presentation, Spelling, letters_of, spelled
 
 _MOST_ORDERS_TRIED = 2000
 _MOST_SHORT_WORDS, _LONGEST_RUN = 400, 4

@@ -1,0 +1,1 @@
+"""Replacing the generators of modes by operators that obey the same rules."""

@@ -1,0 +1,113 @@
+"""Carrying an operator over, once the letters and variables of some modes have images."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from itertools import groupby
+from operator import mul
+
+from flint import fmpq
+
+from rewrite.algebra.twins.derivation import is_twin, plain_mode
+from rewrite.algebra.words import IDENTITY, Syllable, Word
+from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.inverses import denominators
+from rewrite.coefficients.polynomials.atoms import Variable, atom_key
+from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.coefficients.substitution import relabelling
+from rewrite.engine.term_trees import Scalar, run_of
+from rewrite.errors import RewriteError
+from rewrite.operators.normal_form import NormalForm
+from rewrite.operators.replacement.mode_images import ModeImages, diagonal_terms
+from rewrite.runtime.caching import Memo
+
+
+def word_operator(syllables: Iterable[Syllable]) -> NormalForm:
+    """A bare word, which may be spelled on twins."""
+    word = Word(tuple(syllables))
+    return NormalForm(0)._holding({word: ONE}, {x.name: plain_mode(x) for x in word.modes})
+
+
+def product_of_images(factors: Iterable[NormalForm]) -> NormalForm:
+    """The product in order."""
+    factors = list(factors)
+    return reduce(mul, factors) if factors else NormalForm(1)
+
+
+class Homomorphism:
+    """Σ c(N) w → Σ c(image of N) · image of w. A Pauli string goes letter by letter."""
+
+    def __init__(self, modes: Iterable[ModeImages]) -> None:
+        self.modes = {x.mode: x for x in modes}
+        self._syllables: Memo[Syllable, NormalForm] = Memo(self._syllable)
+        self._images = {
+            own: [images.images[x] for x in diagonal_terms(variable)]
+            for mode, images in self.modes.items()
+            for variable, own in mode.variables.items()
+        }
+        self._diagonal = {
+            v: image._terms.get(IDENTITY, ZERO)
+            for v, (image, *_) in self._images.items()
+            if not v.is_level and image._terms.keys() <= {IDENTITY}
+        }
+
+    def __call__(self, operator: NormalForm) -> NormalForm:
+        """The image of an operator."""
+        return operator.sum(
+            product_of_images([self._coefficient(value), *self._factors(word)])
+            for word, value in operator._terms.items()
+        )
+
+    def _factors(self, word: Word) -> Iterator[NormalForm]:
+        for moves, run in groupby(word.syllables, lambda x: plain_mode(x.mode) in self.modes):
+            syllables = list(run)
+            yield from (
+                (self._syllables[x] for x in syllables) if moves else [word_operator(syllables)]
+            )
+
+    def _syllable(self, syllable: Syllable) -> NormalForm:
+        if is_twin(syllable.mode):
+            spelled = word_operator([syllable])
+            return self(spelled._with(spelled._words))
+        images = self.modes[syllable.mode].images
+        return product_of_images(images[x] ** n for x, n in map(run_of, syllable.letters))
+
+    def _coefficient(self, value: Coefficient) -> NormalForm:
+        moved = sorted((v for v in value.variables if v in self._images), key=atom_key)
+        if len(moved) > 1 and len(parts := value.local_parts()) > 1:
+            return NormalForm(0).sum(map(self._coefficient, parts.values()))
+        is_plain = {v: v in self._diagonal and not (v.is_binary and len(moved) > 1) for v in moved}
+        variable = next((v for v in moved if not is_plain[v]), None)
+        if variable is None:
+            return NormalForm(Scalar(relabelling({v: self._diagonal[v] for v in moved})(value)))
+        if len(value.pieces) > 1:
+            pieces = (Coefficient({locus: x}) for locus, x in value.pieces.items())
+            return NormalForm(0).sum(map(self._coefficient, pieces))
+        parts_of = self._resolved(value, variable)
+        return NormalForm(0).sum(self._coefficient(rest) * image for image, rest in parts_of)
+
+    def _resolved(self, value: Coefficient, v: Variable) -> list[tuple[NormalForm, Coefficient]]:
+        """A piece as Σ f(v) · (a rest without v), with the image of each f."""
+        (locus,) = value.pieces
+        inside = (x for x in (locus, *denominators(value), *value.atoms) if x is not v)
+        if not v.is_level and not any(v in x.variables for x in inside):
+            parts = value.split(lambda atom: atom is v).items()
+            return [(self._images[v][0] ** sum(n for _, n in m), rest) for m, rest in parts]
+        if not (v.is_finite and v.labels):
+            raise RewriteError(
+                f"{NormalForm(Scalar(value))!r} is no polynomial in {v}, whose image "
+                f"{self._images[v][0]!r} is not diagonal. Expand it with .series(), or "
+                "substitute before taking the function."
+            )
+        labels = [locus.points[v]] if v in locus.points else v.labels
+        return [(self._projector(v, x), rest) for x in labels if (rest := at({v: x})(value))]
+
+    def _projector(self, variable: Variable, label: fmpq) -> NormalForm:
+        if variable.is_level:
+            return self._images[variable][int(label.p)]
+        (image,), others = self._images[variable], (x for x in variable.labels or () if x != label)
+        return product_of_images(
+            (image - sympy_number(x)) / sympy_number(label - x) for x in others
+        )

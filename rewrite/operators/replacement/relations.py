@@ -1,0 +1,155 @@
+"""The relations that the images of generators must keep, each with what they leave of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import combinations, product
+from math import prod
+from typing import NamedTuple
+
+from flint import fmpq
+
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.rule_instances import Presentation
+from rewrite.algebra.twins.derivation import plain_mode
+from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.engine.term_trees import Scalar, Term, add
+from rewrite.errors import RewriteError
+from rewrite.operators.normal_form import NormalForm
+from rewrite.operators.replacement.homomorphism import (
+    Homomorphism,
+    product_of_images,
+    word_operator,
+)
+from rewrite.operators.replacement.mode_images import ModeImages, Pair, diagonal_terms
+from rewrite.runtime.caching import Memo
+
+_ROUNDOFF = fmpq(1, 10**13)
+
+
+class Breach(NamedTuple):
+    """A relation that fails, and its left side minus its right side in the images."""
+
+    relation: str
+    defect: NormalForm
+
+
+def _largest(operator: NormalForm) -> fmpq:
+    fractions = (
+        x for c in operator._terms.values() for r in c.pieces.values() for x in r.fractions.values()
+    )
+    return max((abs(c) for x in fractions for c in x.monomials().values()), default=fmpq(0))
+
+
+def _differ(left: NormalForm, right: NormalForm, *factors: NormalForm) -> bool:
+    """Whether two sides differ by more than floats can leave in a product of the factors."""
+    if left == right:
+        return False
+    defect = left - right
+    is_rounded = defect._from_floats and all(x.polynomial for x in defect._terms.values())
+    return not is_rounded or _largest(defect) > _ROUNDOFF * prod(map(_largest, factors))
+
+
+@lru_cache(maxsize=64)
+def _left_sides(algebra: Algebra) -> list[tuple[str, tuple[Term, ...]]]:
+    """The factors on the left of each rule. What holds for N holds for any f(N)."""
+    diagonals = [x for v in algebra.variables for x in diagonal_terms(v)]
+    return [
+        (f"the rule {instance.rule.name!r}", factors)
+        for instance in Presentation(algebra).instances
+        for factors in product(*(diagonals if isinstance(x, Scalar) else [x] for x in instance.lhs))
+    ]
+
+
+def breaches_within(images: ModeImages, carried: Homomorphism) -> Iterator[Breach]:
+    """The relations of one mode that its images break."""
+    mode = images.mode
+
+    def paired(value: Term) -> Pair:
+        return Pair(source := images.operator(value), carried(source))
+
+    def breach(name: str, *factors: Pair) -> Iterator[Breach]:
+        whole = product_of_images(x.source for x in factors)
+        left, right = product_of_images(x.image for x in factors), carried(whole)
+        if _differ(left, right, *(x.image for x in factors)):
+            yield Breach(
+                f"{name} of {mode}, {' · '.join(map(_bracketed, factors))} = {whole!r}",
+                left - right,
+            )
+
+    for source, image in images.given:
+        if _differ(image, derived := carried(source), image):
+            text = f"the image {derived!r} of {source!r}, which follows from the others"
+            yield Breach(text, image - derived)
+    pairs = Memo(paired)
+    for term in images.sources:
+        source, image = pairs[term]
+        if _differ(image.dag(), right := carried(source.dag()), image):
+            text = f"the adjoint in {mode}, ({source!r})† = {source.dag()!r}"
+            yield Breach(text, image.dag() - right)
+    for name, factors in _left_sides(mode.algebra):
+        if len(factors) > 1:
+            yield from breach(name, *map(pairs.__getitem__, factors))
+    # Of a rule with very many instances only some were tried, and no rule says what a label is.
+    for seed, term in product(images.seeds, images.sources):
+        yield from breach("a product", seed, pairs[term])
+    for x, y in product(images.diagonals, repeat=2):
+        yield from breach("a product", pairs[x], pairs[y])
+    for variable in mode.algebra.variables:
+        if variable.is_finite and not variable.is_level:
+            (source, image), labels = pairs[diagonal_terms(variable)[0]], variable.labels or ()
+            shifted = [Pair(source - k, image - k) for k in map(sympy_number, labels)]
+            yield from breach("the range", *shifted)
+
+
+def _bracketed(pair: Pair) -> str:
+    text = repr(pair.source)
+    return f"({text})" if " " in text else text
+
+
+def _parities(operator: NormalForm) -> set[bool]:
+    return {word.is_odd for word in operator._terms}
+
+
+def _staying(operator: NormalForm, carried: Homomorphism) -> Iterator[tuple[Mode, Pair]]:
+    """What an operator holds of the modes that are not replaced."""
+    for x in dict.fromkeys(x for word in operator._terms for x in word.syllables):
+        if (mode := plain_mode(x.mode)) not in carried.modes:
+            yield mode, Pair(letters := word_operator([x]), letters)
+    variables = {v for value in operator._terms.values() for v in value.variables}
+    for v in sorted((v for v in variables if v.owner not in carried.modes), key=str):
+        label = NormalForm(add(*(x * (k + 1) for k, x in enumerate(diagonal_terms(v)))))
+        yield v.owner, Pair(label, label)
+
+
+def breaches_between(operator: NormalForm, carried: Homomorphism) -> Iterator[Breach]:
+    """The pairs of modes whose images no longer commute, or anticommute if both are odd."""
+    entries = [(mode, x) for mode, images in carried.modes.items() for x in images.seeds]
+    replaced = len(entries)
+    entries += _staying(operator, carried)
+    for _, (source, _) in entries:
+        if len(_parities(source)) > 1:
+            raise RewriteError(
+                f"Cannot substitute for {source!r}, which is neither even nor odd. "
+                "Give the image of its odd part."
+            )
+    # Images on different modes can only fail by their parity.
+    on: dict[str, list[int]] = {}
+    for k, (_, pair) in enumerate(entries):
+        for name in pair.image.modes:
+            on.setdefault(name, []).append(k)
+    doubtful = {x for sharing in on.values() for x in combinations(sharing, 2)}
+    odd = [k for k, (_, x) in enumerate(entries) if any(_parities(x.source) | _parities(x.image))]
+    changed = [k for k in odd if _parities(entries[k][1].source) != _parities(entries[k][1].image)]
+    doubtful.update((min(x), max(x)) for x in product(changed, odd))
+    for j, k in sorted(doubtful):
+        (mode, x), (other, y) = entries[j], entries[k]
+        if j < replaced and mode is not other:
+            are_odd = any(_parities(x.source)) and any(_parities(y.source))
+            left, right = x.image * y.image, y.image * x.image
+            if _differ(left, right := -right if are_odd else right, x.image, y.image):
+                bracket = ("{{{!r}, {!r}}}" if are_odd else "[{!r}, {!r}]").format(x[0], y[0])
+                stays = f", in which {other.name!r} stays as it is" * (k >= replaced)
+                yield Breach(f"the relation {bracket} = 0{stays}", left - right)

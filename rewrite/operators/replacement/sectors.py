@@ -1,0 +1,75 @@
+"""Images that keep the relations of a finite mode on some states only, as Schwinger bosons do.
+
+The length of a spin is one of its relations, and a†b has it only where N_a + N_b = 2j. The images
+never lead out of such a sector, so on it the result of a substitution is exact.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.analysis.parameter_values import Assignment
+from rewrite.coefficients.inverses import zero_indicator
+from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.engine.term_trees import Scalar
+from rewrite.operators.normal_form import NormalForm, T
+from rewrite.operators.replacement.mode_images import ModeImages, diagonal_terms
+from rewrite.states.basis_states import modes_of
+
+
+def with_diagonal_values(operator: T, values: Mapping[sp.Symbol, sp.Expr]) -> T:
+    """The operator with functions of labels in place of parameters."""
+    assignment = Assignment(values)
+    return operator._map(lambda word, value: assignment(value, word.box)) if values else operator
+
+
+def conserves(images: ModeImages, quantity: NormalForm) -> bool:
+    """Whether the images of a mode commute with an operator."""
+    return all(x * quantity == quantity * x for x in images.images.values())
+
+
+def _diagonal(operator: NormalForm) -> Coefficient | None:
+    return operator._terms[IDENTITY] if operator._terms.keys() == {IDENTITY} else None
+
+
+def sector(images: ModeImages, defects: list[NormalForm]) -> str | None:
+    """The states on which all defects vanish, in words, if the images keep to them."""
+    variables = images.mode.algebra.variables
+    if not variables or not all(v.is_finite or v.ends for v in variables):
+        return None
+    moved = {m for x in images.images.values() for word in x._terms for m in word.modes}
+
+    def is_sector(quantity: NormalForm) -> bool:
+        modes = modes_of(quantity._terms)
+        return bool(modes) and modes <= moved and conserves(images, quantity)
+
+    diagonals = [x for x in map(_diagonal, defects) if x is not None]
+    for symbol in sorted(images.mode.symbols, key=str) if diagonals else ():
+        equation = to_sympy(diagonals[0])
+        for value in sp.solve(equation, symbol) if equation.is_polynomial(symbol) else ():
+            mended = (with_diagonal_values(x, {symbol: value}) for x in defects)
+            if is_sector(NormalForm(value)) and not any(mended):
+                return f"{symbol} = {value}"
+    inside = _in_range(images)
+    for value in diagonals:
+        if rest := reduced(value * inside):
+            inside = reduced(inside * zero_indicator(rest))
+    P = NormalForm(Scalar(inside))
+    return f"{P!r} = 1" if is_sector(P) and not any(x * P for x in defects) else None
+
+
+def _in_range(images: ModeImages) -> Coefficient:
+    """The projector on the states where each diagonal image is a label of its variable."""
+    inside = ONE
+    for v in images.mode.algebra.variables:
+        image = images.images[diagonal_terms(v)[0]]
+        if v.is_finite and not v.is_level and _diagonal(image) is not None:
+            gaps = ((image - sympy_number(x))._diagonal("A label") for x in v.labels or ())
+            inside = reduced(inside * Coefficient.sum(map(zero_indicator, gaps)))
+    return inside
