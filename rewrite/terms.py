@@ -17,7 +17,7 @@ from rewrite.engine.term_trees import (
     split,
     summands,
 )
-from rewrite.perturbation.frequencies.closure_solver import closure
+from rewrite.perturbation.frequencies.commutator_relations import closure
 from rewrite.perturbation.frequencies.time import Time
 
 __all__ = [

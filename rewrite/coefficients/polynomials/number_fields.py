@@ -83,7 +83,9 @@ def _vanishing_factor(polynomial: fmpq_poly, root: sp.Expr) -> fmpq_poly:
     # The other factors are not small there, as their resultants with this one are integers.
     bits = polynomial.numer().height_bits() + polynomial.degree()
     mp.prec = 200 + 2 * bits * polynomial.degree()
-    x = mp.mpc(*(mp.mpf(str(part)) for part in root.evalf(mp.dps).as_real_imag()))
+    x = mp.mpc(
+        *(mp.make_mpf(sp.Float(part, mp.dps)._mpf_) for part in root.evalf(mp.dps).as_real_imag())
+    )
 
     def residual(factor: fmpq_poly) -> object:
         coefficients = [int(c) for c in reversed(factor.numer().coeffs())]

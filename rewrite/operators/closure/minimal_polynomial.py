@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple
 
+from flint import fmpq, fmpq_mat
+
 from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.twins.arithmetic import size
 from rewrite.algebra.twins.spelling import spelled
@@ -46,10 +48,13 @@ def moved_by(operator: NormalForm) -> frozenset[str]:
     return frozenset(x.name for word in operator._terms for x in word.syllables)
 
 
-def closure(linear_map: Callable[[T], T], start: T, source: NormalForm) -> Closure[T]:
+def closure(
+    linear_map: Callable[[T], T], start: T, source: NormalForm, rational: bool = False
+) -> Closure[T]:
     """The first linear relation among X, L X, L² X, …, for an L that multiplies by `source`.
 
     Its coefficients are scalars, or functions of the unbounded variables that commute with it.
+    If L has only numbers, a `rational` relation is found far sooner. It need not be the shortest.
     """
     if not start:
         return Closure([start], [ONE])
@@ -59,14 +64,18 @@ def closure(linear_map: Callable[[T], T], start: T, source: NormalForm) -> Closu
     stand_ins = {v: Variable(f"any {v}", None, None) for v in conserved}
     there = relabelling({v: Coefficient.of(x) for v, x in stand_ins.items()})
     span, sums, seen = LinearSpan(joined=True), list[Terms](), set[Hashable]()
-    limit = current_limits().span
+    limit, due = current_limits().span, 0
     while True:
         power = powers[len(sums)]
         sums.append(spelled(power._terms) if is_spelled else power._words)
         # A power that has something new is independent, so a span that never closes costs little.
         new = set(_features(sums[-1], conserved)) - seen
         seen |= new
-        for terms in () if new else sums[len(span) :]:
+        if rational and not new and len(sums) > min(due, limit):
+            due = len(sums) * 9 // 8
+            if (weights := _rational_weights(sums)) is not None:
+                return _relation(powers, weights, {})
+        for terms in () if new or rational else sums[len(span) :]:
             vector = {(word,): there(x) if conserved else x for word, x in terms.items()}
             if (weights := span.add(vector)) is not None:
                 return _relation(powers, weights, stand_ins)
@@ -78,6 +87,30 @@ def closure(linear_map: Callable[[T], T], start: T, source: NormalForm) -> Closu
             )
         if len(powers) == len(sums):
             powers.append(linear_map(power))
+
+
+def has_only_numbers(source: NormalForm) -> bool:
+    """Whether a product with it has matrix elements that are algebraic numbers."""
+    atoms = (atom for value in source._terms.values() for atom in value.atoms)
+    is_plain = all(atom.is_algebraic or isinstance(atom, Variable) for atom in atoms)
+    return is_plain and not _conserved(source, source)
+
+
+def _rational_weights(sums: list[Terms]) -> list[Coefficient] | None:
+    """The first of some sums that the earlier ones give with rational weights, by its monomials."""
+    rows: dict[Hashable, list[fmpq | int]] = {}
+    for k, terms in enumerate(sums):
+        for word, value in terms.items():
+            for locus, rational in value.pieces.items():
+                for below, above in rational.fractions.items():
+                    for monomial, number in above.monomials().items():
+                        key = (word, locus, below, frozenset(monomial))
+                        (rows.get(key) or rows.setdefault(key, [0] * len(sums)))[k] = number
+    echelon, rank = fmpq_mat(list(rows.values())).rref()
+    degree = next((k for k in range(rank) if not echelon[k, k]), rank)
+    if degree == len(sums):
+        return None
+    return [Coefficient.of(echelon[k, degree]) for k in range(degree)]
 
 
 def _conserved(source: NormalForm, start: NormalForm) -> set[Variable]:

@@ -56,8 +56,17 @@ def roots(m: list[Coefficient]) -> list[Coefficient]:
             if 1 < len(common := _gcd(m, factor)) < len(m):
                 return roots(common) + roots(_divided(m, common)[0])
     centre = m[-2].scaled(fmpq(-1, degree))
-    centred = _monic(_numerator(_value(m, _X + centre)))
-    return [_tidy(centre + x) for x in _roots_around_zero(centred)]
+    return [_tidy(centre + x) for x in _roots_around_zero(shifted(m, centre))]
+
+
+def factors_of(m: list[Coefficient]) -> list[list[Coefficient]]:
+    """The factors that need no new root, each as often as it is one."""
+    return _factors(_numerator(_value(m, _X)))
+
+
+def shifted(m: list[Coefficient], shift: Coefficient) -> list[Coefficient]:
+    """m(x + shift)."""
+    return _monic(_numerator(_value(m, _X + shift)))
 
 
 def _roots_around_zero(m: list[Coefficient]) -> list[Coefficient]:

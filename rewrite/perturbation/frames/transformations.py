@@ -60,7 +60,7 @@ class Solution:
         self.gauged = GaugedSeries(self.wave, self.lie)
         self.walks = WalkSeries(self.problem)
         self._off_resonance = OffResonanceSeries(self.problem)
-        self._closure = ClosureSeries.of(self.problem)
+        self._closure = ClosureSeries.of(self.problem, Solution)
         P = statement.within
         self._within = None if P is None or self._closure else WithinSeries(self.problem, P)
         self._terms = dict(enumerate(known, start=lag))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Protocol
 
 from flint import fmpq
 
@@ -15,8 +16,19 @@ from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.frequencies.closure_solver import Solved, is_diagonal
 from rewrite.perturbation.frequencies.generator_equation import by_closure
 from rewrite.perturbation.series.lie_series import LieSeries
+from rewrite.perturbation.series.oscillators import Oscillators
 from rewrite.perturbation.series.power_series import remembered
-from rewrite.perturbation.series.problem import Problem
+from rewrite.perturbation.series.problem import Problem, Statement
+
+
+class Orders(Protocol):
+    """A solved statement."""
+
+    def term(self, n: int) -> Operator:
+        """Order n of the Hamiltonian."""
+
+    def generator(self, n: int) -> Operator:
+        """Order n of S."""
 
 
 class ClosureSeries(LieSeries):
@@ -44,14 +56,20 @@ class ClosureSeries(LieSeries):
                 )
 
     @staticmethod
-    def of(problem: Problem) -> ClosureSeries | None:
-        """The series, if H0 needs it."""
+    def of(problem: Problem, solve: Callable[[Statement], Orders]) -> ClosureSeries | None:
+        """The series, if H0 needs it. `solve` gives that of any other statement."""
         H0, statement = problem.spectrum.H0, problem.statement
         if is_diagonal(H0, statement.parts[0 if statement.small else 1 :]):
             return None
         if statement.eliminate is not nonresonant and not problem.spectrum.off_diagonal:
             return None  # Whole words may be eigenoperators, and the scheme needs that.
-        return ClosureSeries(problem)
+        series = ClosureSeries(problem)
+        is_default = statement.eliminate is nonresonant and statement.rules is None
+        if is_default and (ladders := Oscillators.of(problem)):
+            inner = solve(ladders.statement)
+            series.W = remembered(lambda n: ladders.back(inner.term(n)))
+            series.S = remembered(lambda n: ladders.back(inner.generator(n)))
+        return series
 
     def term(self, n: int) -> Operator:
         """Order n of the result, within the states that the statement asks for."""

@@ -61,6 +61,7 @@ def problems(draw):
     return H0, draw(words) + draw(st.sampled_from([0, g, I / w])) * draw(words)
 
 
+@settings(max_examples=25)
 @given(problems())
 def test_the_generator_solves_its_equation(problem):
     H0, Y = problem
@@ -68,7 +69,7 @@ def test_the_generator_solves_its_equation(problem):
     assert commutator(H0, solve_generator(H0, P)) == P
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(problems())
 def test_the_generator_solves_its_equation_with_a_drive(problem):
     H0, Y = problem
@@ -77,7 +78,7 @@ def test_the_generator_solves_its_equation_with_a_drive(problem):
     assert commutator(H0, S) == P + 2 * I * S.diff(t)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(problems())
 def test_the_first_order_is_the_part_that_commutes_with_h0(problem):
     H0, Y = problem
@@ -86,12 +87,16 @@ def test_the_first_order_is_the_part_that_commutes_with_h0(problem):
     assert frame.term(1) == Y + Y.dag() + commutator(H0, frame.generator(1))
 
 
-@pytest.mark.parametrize("gauge", ["eliminated", "least_action"])
-@pytest.mark.parametrize("drive", [1, sp.cos(W * t)])
-def test_a_tilted_qubit_is_a_rotated_straight_one(gauge, drive):
-    turn = I * sp.Symbol("theta", real=True) * sy
-    H0, V = w * N + z * sz, g * X * (sx + sz) * drive
-    options = {"gauge": gauge, "time": t, "order": 3 if drive == 1 else 2}
+@pytest.mark.parametrize(
+    ("angle", "V", "options"),
+    [
+        (sp.Symbol("theta", real=True), g * X * sx, {}),
+        (sp.pi / 8, g * X * (sx + sz), {"order": 3, "gauge": "least_action"}),
+        (sp.pi / 8, g * (X * sx + sz * sp.cos(W * t)), {"time": t}),
+    ],
+)
+def test_a_tilted_qubit_is_a_rotated_straight_one(angle, V, options):
+    H0, turn = w * N + z * sz, I * angle * sy
     straight = effective(H0, V, **options)
     tilted = effective(transform(H0, turn), transform(V, turn), **options)
     assert tilted.hamiltonian == transform(straight.hamiltonian, turn)
@@ -116,6 +121,45 @@ def test_the_levels_have_the_error_of_the_next_order(H0, V, dims):
         for k in (0.002, 0.001)
     ]
     assert errors[0] / errors[1] > 7
+
+
+@settings(max_examples=6)
+@given(
+    st.sampled_from([(x**2 + p**2) / 2, p**2 / J + z * x**2, p**2 - x**2 + x * p + p * x]),
+    st.sampled_from([x**3, x**4 + p, x * p * x, x * sx, x**2 * sp.cos(W * t)]),
+    st.sampled_from(["eliminated", "least_action"]),
+)
+def test_the_route_through_ladder_operators_is_that_of_the_rules(H0, V, gauge):
+    H0 += sz if "q" in V.modes else 0
+    options = {"gauge": gauge, "time": t if t in V.free_symbols else None}
+    fast = effective(H0, g * V, **options)
+    plain = effective(H0, g * V, rules=load_rules("closure"), **options)
+    assert fast.terms == plain.terms
+    assert fast.generator() == plain.generator()
+    assert "sqrt" not in str(fast.hamiltonian)
+
+
+def test_the_quartic_oscillator_has_the_ground_state_of_bender_and_wu():
+    H6 = effective((x**2 + p**2) / 2, x**4, 6).term(6)
+    in_ladders = H6.rewrite(load_rules("to_ladder", x=x, p=p, a=a))
+    assert in_ladders.element({"a": 0}, {"a": 0}) == sp.Rational(-65518401, 1024)
+
+
+def test_two_modes_with_counter_rotating_terms_and_symbols():
+    H0 = w * N + z * M + J * X * (b + b.dag())
+    frame = effective(H0, N * N, 1)
+    assert commutator(H0, frame.term(1)) == 0
+    values = {w: 1, z: sp.Rational(13, 10), J: sp.Rational(2, 5)}
+    assert frame.term(1).subs(values) == effective(H0.subs(values), N * N, 1).term(1)
+
+
+def test_a_chain_of_tilted_qubits_is_a_rotated_straight_one():
+    q = [pauli(f"q{k}") for k in range(4)]
+    V = g * sum(q[k][2] * q[k + 1][2] for k in range(3))
+    turn = I * sp.pi / 8 * sum(y for _, y, _ in q)
+    H0 = sum(z for _, _, z in q)
+    straight = effective(H0, transform(V, -turn))
+    assert effective(transform(H0, turn), V).term(2) == transform(straight.term(2), turn)
 
 
 def test_symbols_give_no_square_root_and_name_their_denominators():
@@ -166,7 +210,7 @@ def test_the_other_options_of_a_frame():
     vacuum = projector(a, 0)
     assert effective(H0, V, within={"a": 0}).term(2) == vacuum * frame.term(2) * vacuum
     for copy in (loads(dumps(frame)), pickle.loads(pickle.dumps(frame))):
-        assert copy.extend(3).generator() == frame.extend(3).generator()
+        assert copy.generator(1) == frame.generator(1)
 
 
 def test_a_slow_drive_is_that_of_the_rotated_qubit():

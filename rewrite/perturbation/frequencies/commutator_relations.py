@@ -1,0 +1,115 @@
+"""The linear relation among the repeated commutators of an operator with H0."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.analysis.near_misses import TINY
+from rewrite.coefficients.inverses import denominators
+from rewrite.errors import warn
+from rewrite.operators.closure import minimal_polynomial
+from rewrite.operators.closure.minimal_polynomial import (
+    Closure,
+    OpenSpanError,
+    has_only_numbers,
+    moved_by,
+)
+from rewrite.operators.closure.polynomial_roots import NoClosedFormError, shifted
+from rewrite.operators.closure.shapes import is_one_factor, shapes_of
+from rewrite.operators.closure.sums_of_roots import Factored, factored, on_product, on_sum
+from rewrite.operators.commutators import commutator
+from rewrite.operators.operator import Operator
+from rewrite.runtime.bounds import current_limits, limits
+
+FEW_SHAPES, _SHORT = 4, 6
+"""Up to so many shapes and this degree, elimination with symbols is cheap."""
+
+
+def closure(H0: Any, P: Any, shift: Any = 0) -> tuple[list[Operator], list[Operator]]:
+    """The powers L^k P of L X = [H0, X] + shift · X, and the m with Σ m[k] L^k P = 0.
+
+    m is the minimal polynomial or a multiple. Its last coefficient is 1, and the others
+    are scalars, or functions of numbers that H0 conserves.
+
+    >>> from rewrite import pauli
+    >>> x, y, z = pauli("q")
+    >>> closure(x, z)[1]
+    [-4, 0, 1]
+    """
+    H0, P, shift = Operator(H0), Operator(P), Operator(shift)
+    shift._scalar("The shift of a commutator")
+    try:
+        powers, m = _relation(H0, P)
+    except OpenSpanError as error:
+        raise error.about(
+            f"H0 is not diagonal, and its commutators with {P!r} do not close",
+            "Move the terms of H0 that are not quadratic, or those that are not diagonal, into V.",
+        ) from None
+    if shift:
+        powers, m = [P], shifted(m, -shift._words[IDENTITY])
+    while len(powers) < len(m):
+        powers.append(commutator(H0, powers[-1]) + shift * powers[-1])
+    like = H0._with({}, P)
+    if like._from_floats:
+        _warn_of_roundoff(m, P)
+    return powers, [like._with({IDENTITY: c} if c else {}) for c in m]
+
+
+def _relation(H0: Operator, P: Operator) -> Closure[Operator]:
+    """The relation, by the cheapest route. The later powers may be missing."""
+    moved = moved_by(H0)
+    if is_one_factor(P, moved) or _is_numeric(_near(H0, P), P):
+        return _by_elimination(H0, P)
+    if len(shapes := shapes_of(P, moved)) <= FEW_SHAPES:
+        with suppress(OpenSpanError), limits(span=min(_SHORT, current_limits().span)):
+            return _by_elimination(H0, P)
+    with suppress(OpenSpanError, NoClosedFormError):
+        factors = (
+            [x.operator(P) for x, k in shape.factors() for _ in range(k)] for shape in shapes
+        )
+        return Closure([P], on_sum(on_product(_on_factor(H0, x) for x in xs) for xs in factors))
+    return _by_elimination(H0, P)
+
+
+def _by_elimination(H0: Operator, P: Operator) -> Closure[Operator]:
+    H0 = _near(H0, P)
+    return minimal_polynomial.closure(lambda X: commutator(H0, X), P, H0, _is_numeric(H0, P))
+
+
+def _is_numeric(H0: Operator, P: Operator) -> bool:
+    return has_only_numbers(H0) and not any(map(denominators, P._terms.values()))
+
+
+def _near(H0: Operator, P: Operator) -> Operator:
+    """The terms of H0 that a chain of terms links to P."""
+    if H0._is_spelled or P._is_spelled:
+        return H0
+    reached = frozenset().union(*(part.touched for part in P._parts.parts))
+    while True:
+        parts = [part for part in H0._parts.parts if part.touched & reached]
+        if all(part.touched <= reached for part in parts):
+            return Operator.sum([H0._with({}), *(H0._with({x.word: x.value}) for x in parts)])
+        reached = reached.union(*(part.touched for part in parts))
+
+
+@lru_cache(maxsize=256)
+def _on_factor(H0: Operator, factor: Operator) -> Factored:
+    return factored(_by_elimination(H0, factor).polynomial)
+
+
+def _warn_of_roundoff(m: list[Coefficient], P: Operator) -> None:
+    """Warn if the smallest frequency, estimated from the coefficients, is tiny beside others."""
+    numbers = [c.as_number() for c in m]
+    sizes = [(k, abs(c)) for k, c in enumerate(numbers) if c]
+    if None in numbers or len(sizes) < 3:
+        return
+    (j, a), (k, b), *_, (n, _) = sizes
+    if any((a / b) ** (n - i) < (TINY ** (n - i) * c) ** (k - j) for i, c in sizes[:-1]):
+        warn(
+            f"A frequency of {P!r} comes within 1e-12 of zero, probably because floats were "
+            'rounded. If it is meant to be resonant, use exact numbers, such as sp.Rational("0.1").'
+        )

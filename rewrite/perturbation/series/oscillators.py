@@ -1,0 +1,91 @@
+"""A problem in x and p, taken to the ladder operators of H0, where the series is far shorter.
+
+A mode qualifies if the rules show that two of its letters have a scalar commutator, and that H0
+turns them into each other at a scalar frequency. Two combinations of them then obey the rules of a
+boson. They need not be adjoints of each other, as no series asks for that. The frequency may be a
+square root only if it is the problem's only one, for then the root cancels term by term.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from rewrite.algebra.words import Word
+from rewrite.coefficients import ONE, ZERO
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
+from rewrite.constructors import boson
+from rewrite.operators.closure.minimal_polynomial import combination
+from rewrite.operators.closure.polynomial_roots import roots
+from rewrite.operators.closure.shapes import Shape, letters_of, mapped, shapes_of
+from rewrite.operators.commutators import commutator
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.series.problem import Problem, Statement
+
+_Images = dict[Shape, Operator]
+
+
+class Oscillators(NamedTuple):
+    """The statement with bosons for some modes, and the way back."""
+
+    statement: Statement
+    images: _Images
+    zero: Operator
+
+    @staticmethod
+    def of(problem: Problem) -> Oscillators | None:
+        """The oscillators of a problem, if it has any."""
+        statement, there, back = problem.statement, _Images(), _Images()
+        letters = letters_of(statement.parts)
+        for name, mode in problem.zero._modes.items():
+            own = sorted((x for x in letters if mode in x.modes), key=str)
+            if len(own) == 2 and not mode.variables and f"{name}_" not in problem.zero._modes:
+                for shape, image, is_back in _ladder(problem, own, letters):
+                    (back if is_back else there)[shape] = image
+        if not there:
+            return None
+        parts = tuple(_replaced(x, there) for x in statement.parts)
+        return Oscillators(replace(statement, parts=parts, within=None), back, problem.zero)
+
+    def back(self, operator: Operator) -> Operator:
+        """An operator of the bosons, in the user's own letters."""
+        return self.zero._with(_replaced(operator, self.images)._words)
+
+
+def _replaced(operator: Operator, images: _Images) -> Operator:
+    moved = frozenset(mode.name for shape in images for mode in shape.word.modes)
+    return mapped(operator, moved, lambda x: images[x] if x in images else x.operator(operator))
+
+
+def _ladder(
+    problem: Problem, own: list[Word], letters: set[Word]
+) -> Iterator[tuple[Shape, Operator, bool]]:
+    """The images of two letters, and those of a, a† and N, if they are an oscillator."""
+    H0 = problem.spectrum.H0
+    u, v, *others = (H0._with({x: ONE}) for x in (*own, *letters.difference(own)))
+    bracket, turned = commutator(u, v), commutator(H0, u)
+    if bracket.modes or not bracket or turned._words.keys() - set(own) or turned.modes != u.modes:
+        return
+    if own[1] not in turned._words or any(commutator(x, y) for x in (u, v) for y in others):
+        return
+    twice = commutator(H0, turned)
+    if twice._words.keys() != {own[0]}:
+        return
+    square = twice._words[own[0]]
+    omega, _ = roots([-square, ZERO, ONE])
+    is_alone = len(problem.zero._modes) == 1 and problem.statement.time is None
+    if omega.variables or (omega.atoms - square.atoms - {IMAGINARY_UNIT} and not is_alone):
+        return
+    lower, upper = (turned + combination([x], [u]) for x in (-omega, omega))
+    upper /= commutator(lower, upper)
+    a = boson(f"{u.modes[0]}_")
+    for word, letter in zip(own, (u, v), strict=True):
+        yield (
+            Shape(word),
+            commutator(letter, upper) * a + commutator(lower, letter) * a.dag(),
+            False,
+        )
+    for x, image in ((a, lower), (a.dag(), upper), (a.dag() * a, upper * lower)):
+        (shape,) = shapes_of(x, frozenset(a.modes))
+        yield shape, image, True
