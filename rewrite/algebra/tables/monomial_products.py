@@ -199,7 +199,14 @@ class Tables:
 
     def _factor_of(self, letter: Term, value: Term) -> Coefficient:
         """The c in the normal form c · letter of a product of the letter and a variable."""
-        normal, parts = self.algebra.normalize(value), []
+        normal, parts = self.algebra(value) or value, []
+        scalar, rest = split(normal)
+        # One step at most is the usual case, and then nothing inside needs a visit.
+        if rest == letter and (
+            normal is value or scalar.number is not None or self.algebra(normal) is None
+        ):
+            return scalar.value
+        normal = self.algebra.normalize(normal)
         for summand in summands(normal):
             scalar, rest = split(summand)
             parts.append(scalar.value)

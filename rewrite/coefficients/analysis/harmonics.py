@@ -122,7 +122,8 @@ class Clock:
                     f"harmonics exp(iΩ{self.time}). "
                     "Declare it with slow=[...], or use adiabatic=True."
                 )
-            if not self._has_warned and self.is_carrier(atom) and atom.expr.has(sp.conjugate):
+            is_complex = isinstance(atom, Exponential) and atom.exponent.has(sp.conjugate)
+            if is_complex and not self._has_warned and self.is_carrier(atom):
                 self._has_warned = True
                 warn(
                     f"The term {word} oscillates as {atom}, whose frequency is taken to be "

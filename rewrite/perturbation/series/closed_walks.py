@@ -31,7 +31,7 @@ class WalkSeries:
         self._kernels = remembered(self._kernel)
         self._omega = remembered(self._wave)
         self._B = remembered(self._bloch)
-        self._energies = remembered(lambda origin, n: self._lattice.on_level(self._B(n), origin[0]))
+        self._minus_B = remembered(lambda origin, n: -self._lattice.on_level(self._B(n), origin[0]))
 
     @lazy
     def _lattice(self) -> LabelLattice:
@@ -90,9 +90,9 @@ class WalkSeries:
         if site == origin:
             return ZERO if n else ONE
         feedback = [
-            -b * self._omega(origin, n - j, site)
+            b * self._omega(origin, n - j, site)
             for j in range(1, n)
-            if site in self._reached(origin, n - j) and (b := self._energies(origin, j))
+            if site in self._reached(origin, n - j) and (b := self._minus_B(origin, j))
         ]
         total = Coefficient.sum(self._sources(origin, n, site) + feedback)
         amplitude = self._kernels(origin, site) * total
