@@ -25,7 +25,7 @@ from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
 
 Fraction = tuple[Denominator, Polynomial]
-_MANY = 1000
+_FEW, _MANY = 4, 1000
 _variables = attrgetter("variables")
 _ZERO, _ONE = Polynomial.number(0), Polynomial.number(1)
 
@@ -74,6 +74,18 @@ class Rational:
             fractions.update(Rational.collect([*alike, *short.items()]).fractions)
             return Rational(fractions)
         return Rational.collect([x for summand in summands for x in summand.fractions.items()])
+
+    @staticmethod
+    def sum_of_products(pairs: list[tuple[Rational, Rational]]) -> Rational:
+        """Σ x y, without a sum of fractions for each product."""
+        work = sum([len(x.fractions) * len(y.fractions) for x, y in pairs])
+        check_limit("work", work, "The number of fractions to multiply")
+        return Rational.collect(
+            (tuple(sorted(d + e, key=id)) if e else d, p * q)
+            for x, y in pairs
+            for e, q in y.fractions.items()
+            for d, p in x.fractions.items()
+        )
 
     def __mul__(self, other: Rational) -> Rational:
         many, few = (self, other) if len(self.fractions) >= len(other.fractions) else (other, self)
@@ -156,7 +168,7 @@ def _times(
     fractions: dict[Denominator, Polynomial], q: Polynomial
 ) -> dict[Denominator, Polynomial]:
     """Each numerator times q. A monomial without relations needs no check, and gives no zero."""
-    if len(fractions) == 1 or len(q) > 1 or q.ring.related:
+    if len(fractions) <= _FEW or len(q) > 1 or q.ring.related:
         return {d: r for d, p in fractions.items() if (r := p * q)}
     lifted = {p.ring: None for p in fractions.values() if type(p) is Polynomial}
     raws = {

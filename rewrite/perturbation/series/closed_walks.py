@@ -7,9 +7,10 @@ time. It needs no word, no table of powers and no frequency for a site that cann
 from __future__ import annotations
 
 from rewrite.algebra.words import IDENTITY
-from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS
-from rewrite.coefficients.fractions.rational import reciprocal
+from rewrite.coefficients.fractions.rational import Rational, reciprocal
+from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
@@ -18,6 +19,8 @@ from rewrite.perturbation.series.power_series import remembered
 from rewrite.perturbation.series.problem import Problem
 from rewrite.perturbation.series.wave_operator import is_compact
 from rewrite.runtime.caching import lazy
+
+_ZERO, _ONE = (Rational.of(Polynomial.number(k)) for k in (0, 1))
 
 
 class WalkSeries:
@@ -31,7 +34,8 @@ class WalkSeries:
         self._kernels = remembered(self._kernel)
         self._omega = remembered(self._wave)
         self._B = remembered(self._bloch)
-        self._minus_B = remembered(lambda origin, n: -self._lattice.on_level(self._B(n), origin[0]))
+        self._minus_B = remembered(lambda x, n: _whole(-self._lattice.on_level(self._B(n), x[0])))
+        self._factors = remembered(lambda start, move: self._lattice.factor(start[1], move))
 
     @lazy
     def _lattice(self) -> LabelLattice:
@@ -69,31 +73,41 @@ class WalkSeries:
                     arrivals.setdefault(move.after(start), []).append((j, start, move))
         return arrivals
 
-    def _kernel(self, origin: Site, site: Site) -> Coefficient:
-        return Coefficient.of(reciprocal(-self._lattice.detuning(origin, site)))
+    def _kernel(self, origin: Site, site: Site) -> Rational:
+        return reciprocal(-self._lattice.detuning(origin, site))
 
-    def _sources(self, origin: Site, n: int, end: Site) -> list[Coefficient]:
-        """The summands of a site's amplitude in Σ_j Ω_(n−j) V_j."""
+    def _sources(self, origin: Site, n: int, end: Site) -> list[tuple[Rational, Rational]]:
+        """The pairs whose products are a site's amplitude in Σ_j Ω_(n−j) V_j."""
         return [
-            before * Coefficient.of(self._lattice.factor(start, move))
+            (before, self._factors(start, move))
             for j, start, move in self._reached(origin, n).get(end, ())
-            if (before := self._omega(origin, n - j, start))
+            if (before := self._omega(origin, n - j, start)).fractions
         ]
 
     def _bloch(self, n: int) -> Coefficient:
         lattice = self._lattice
-        levels = ((x[0], Coefficient.sum(self._sources(x, n, x))) for x in lattice.origins)
-        return reduced(Coefficient.sum([lattice.under_level(b, k) for k, b in levels if b]))
+        levels = ((x[0], Rational.sum_of_products(self._sources(x, n, x))) for x in lattice.origins)
+        parts = [lattice.under_level(Coefficient.of(b), k) for k, b in levels if b.fractions]
+        return reduced(Coefficient.sum(parts))
 
-    def _wave(self, origin: Site, n: int, site: Site) -> Coefficient:
+    def _wave(self, origin: Site, n: int, site: Site) -> Rational:
         """The amplitude of a site in Ω_n."""
         if site == origin:
-            return ZERO if n else ONE
+            return _ZERO if n else _ONE
         feedback = [
-            b * self._omega(origin, n - j, site)
+            (self._omega(origin, n - j, site), b)
             for j in range(1, n)
-            if site in self._reached(origin, n - j) and (b := self._minus_B(origin, j))
+            if site in self._reached(origin, n - j) and (b := self._minus_B(origin, j)).fractions
         ]
-        total = Coefficient.sum(self._sources(origin, n, site) + feedback)
-        amplitude = self._kernels(origin, site) * total
-        return reduced(amplitude) if len(amplitude) > FEW_FRACTIONS else amplitude
+        total = Rational.sum_of_products(self._sources(origin, n, site) + feedback)
+        if not total.fractions:
+            return total
+        amplitude = total * self._kernels(origin, site)
+        is_long = len(amplitude) > FEW_FRACTIONS
+        return _whole(reduced(Coefficient.of(amplitude))) if is_long else amplitude
+
+
+def _whole(value: Coefficient) -> Rational:
+    """A coefficient of one level. No denominator vanishes, so it has no projector."""
+    assert value.rational is not None
+    return value.rational

@@ -114,7 +114,7 @@ class LabelLattice:
 
     def _undo(self, u: Word, v: Word, level: int) -> bool:
         product = [(self.on_level(c, level).as_number(), w) for c, w in word_product(u, v)]
-        return product == [(1, IDENTITY)]
+        return product == [(fmpq(1), IDENTITY)]
 
     def moves(self, V: Operator) -> list[list[Move]]:
         """The terms of a perturbation, by the level of their bra."""
@@ -160,9 +160,8 @@ class LabelLattice:
         loops = (self._shifted(loop, (*still[:axis], x, *still[axis + 1 :])) for x in outer)
         return reduce(mul, loops)
 
-    def factor(self, site: Site, move: Move) -> Rational:
+    def factor(self, rungs: Rungs, move: Move) -> Rational:
         """The c in (word of a site) · (term of V) = c · (word of the next site)."""
-        rungs = site[1]
         pairs = enumerate(zip(rungs, move.rungs, strict=True))
         tables = [self._tables[axis, k, by] for axis, (k, by) in pairs if k * by < 0]
         fractions = move.amplitude.fractions.items()
@@ -184,7 +183,8 @@ class LabelLattice:
     @lazy
     def _tuners(self) -> dict[Atom, int]:
         """Each symbol that H0 has only as a multiple of one ladder's label, with that ladder."""
-        ring, tuners = self._energies[0].ring, {}
+        ring = self._energies[0].ring
+        tuners: dict[Atom, int] = {}
         axes = {N: axis for axis, N in enumerate(self._variables)}
         for k, atom in enumerate(ring.atoms):
             if isinstance(atom, Parameter):
@@ -192,7 +192,7 @@ class LabelLattice:
                 if slope.total_degree() == 1 and all(x == slope for x in others):
                     label, *more = Polynomial(ring, slope).atoms
                     if not more and label in axes:
-                        tuners[atom] = axes[label]  # type: ignore[index]
+                        tuners[atom] = axes[label]
         return tuners
 
     def are_detuned(self, origin: Site, sites: Iterable[Site]) -> bool:
