@@ -1,9 +1,10 @@
-"""Letters of different modes commute, unless both are odd. Modes are sorted by name.
+"""x y = q^(g g′) y x for letters of grades g and g′, if the mode of x has the earlier name.
 
+Odd letters have q = −1. Letters commute if their algebras do not have the same exchange factor q.
 A generator of no mode, such as a density matrix, may act on all. It commutes only with constants.
 """
 
-from rewrite import Rule, terms, wild
+from rewrite import Operator, Rule, terms, wild
 
 x, y = wild.letter("x y")
 m, n = wild.integer("m n")
@@ -20,8 +21,10 @@ def out_of_order(x, y):
 
 
 def exchange(x, m, y, n):
-    both_odd = all(terms.mode_of(letter).algebra.is_odd(letter) for letter in (x, y))
-    return (-1 if both_odd and m * n % 2 else 1) * y**n * x**m
+    later, earlier = terms.mode_of(x).algebra, terms.mode_of(y).algebra
+    q, grades = later.exchange, m * later.grade(x) * n * earlier.grade(y)
+    is_shared = grades and not Operator(q - earlier.exchange)
+    return (q**-grades if is_shared else 1) * y**n * x**m
 
 
 def move_left(x, m, c):

@@ -21,6 +21,7 @@ from rewrite.engine.term_trees import (
     Sum,
     Term,
     factors,
+    summands,
 )
 
 
@@ -84,12 +85,25 @@ def wrong_shape(rule: Rule) -> str | None:
         )
     if not isinstance(rule.rhs, Term):
         return None
-    function, *rest = factors(rule.rhs)
-    if isinstance(function, Call) and rest == runs:
+    parts_after = [factors(x) for x in summands(rule.rhs)]
+    moved = [x for x in parts_after if isinstance(x[0], Call) and list(x[1:]) == runs]
+    if moved and (len(parts_after) == 1 or _is_derivation(parts, rule.rhs)):
         return None
     return (
         f"takes {rule.lhs} to {rule.rhs}, but may only change the arguments of the function, "
-        "as in a*f(N) → f(N + 1)*a. For any other relation, make the variable a generator."
+        "as in a*f(N) → f(N + 1)*a. With step=None it may add terms in f, as in "
+        "p*f(x) → f(x)*p - I*f(x).diff(x). For any other relation, make the variable a generator."
+    )
+
+
+def _is_derivation(lhs: tuple[Term, ...], rhs: Term) -> bool:
+    """Whether one letter passes a function of a variable without labels, and each term holds it."""
+    letter, function = lhs
+    return (
+        isinstance(function, Call)
+        and not isinstance(letter, Power)
+        and any(variable.labels is None for variable in function.variables)
+        and all(any(isinstance(x, Call) for x in part.walk()) for part in summands(rhs))
     )
 
 

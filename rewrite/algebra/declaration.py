@@ -20,6 +20,7 @@ from rewrite.algebra.declared_letters import (
     require_unbound,
 )
 from rewrite.algebra.invertible_letters import with_letters_on_the_left
+from rewrite.algebra.tables.exchange_factors import COMMUTING, Grade, Grading
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
@@ -132,6 +133,8 @@ class Algebra(RuleSet):
     generators  the letters of normal words, in the order in which words are sorted
     variables   the diagonal variables, whose labels name the states
     odd         the generators, or members, that anticommute with the odd ones of other modes
+    grades      {letter: g}, for x y = q^(g g′) y x where x is on the mode with the earlier name
+    exchange    that q. `odd` is the case q = −1
     operators   what `operators()` gives a user, by name; by default the generators and variables
     action      each generator's action on a state; by default the rules give it, with positive sign
     states      the labels of a matrix of a given size, in order; by default from the lowest up
@@ -150,6 +153,8 @@ class Algebra(RuleSet):
         generators: Sequence[Term],
         variables: Sequence[Term] = (),
         odd: Sequence[Term] = (),
+        grades: Mapping[Term, Grade] | None = None,
+        exchange: Any = None,
         operators: Mapping[str, Any] | None = None,
         action: Mapping[Term, Action] | None = None,
         states: Callable[[int], Sequence[Any]] | None = None,
@@ -164,7 +169,8 @@ class Algebra(RuleSet):
         self.name = name
         generators, variables = listed("generators", generators), listed("variables", variables)
         odd = listed("odd", odd)
-        for key, value in {"operators": operators, "action": action, "bases": bases}.items():
+        mappings = {"operators": operators, "action": action, "bases": bases, "grades": grades}
+        for key, value in mappings.items():
             if not isinstance(value or {}, Mapping):
                 raise RewriteError(f"{key}= must be a dictionary, not {value!r}.")
         functions = [("states", states), ("projector", projector)]
@@ -174,6 +180,7 @@ class Algebra(RuleSet):
         self._declarations: dict[str, Any] = {
             "generators": generators, "variables": variables, "odd": odd, "operators": operators,
             "action": action, "states": states, "projector": projector, "bases": bases,
+            "grades": grades, "exchange": exchange,
         }  # fmt: skip
         self.generators = tuple(generators)
         self.variables = tuple(map(variable_of, variables))
@@ -182,28 +189,33 @@ class Algebra(RuleSet):
         for rule in self:
             require_shape(rule, self.variables)
         self.origin: Origin | None = None
-        self._read_letters(odd, action or {})
+        self._read_letters(odd, grades or {}, action or {})
+        self.grading = Grading(odd, grades or {}, exchange)
+        written = [*generators, *(side for rule in self for side in sides(rule))]
+        adjoints = (x for value in written for x in value.walk() if isinstance(x, Adjoint))
+        self.grading.require_fit(filter(generator_of, adjoints))
         self.states, self.projector = states, projector and self._checked_projector(projector)
         self.exports = self._exports(operators or self._own_operators(variables))
         self.bases = {key: self._basis(key, basis) for key, basis in (bases or {}).items()}
 
-    def _read_letters(self, odd: Sequence[Term], action: Mapping[Term, Action]) -> None:
+    def _read_letters(
+        self, odd: Sequence[Term], grades: Iterable[Term], action: Mapping[Term, Action]
+    ) -> None:
         for letter in self.generators:
             generator_in("generators", letter)
         in_rules = (side for rule in self for side in sides(rule))
         known = families([*self.generators, *in_rules])
-        for declaration, letters in {"odd": odd, "action": action}.items():
+        for declaration, letters in {"odd": odd, "grades": grades, "action": action}.items():
             for letter in letters:
                 if generator_in(declaration, letter).name not in known:
                     raise RewriteError(
                         f"{letter} in {declaration}= is not a letter of {self.name!r}. "
                         "List it among the generators, or leave it out."
                     )
-        families([*known.values(), *odd, *action])
+        families([*known.values(), *odd, *grades, *action])
         self.labelled = {k: x for k, x in known.items() if not all(a.names for a in x.axes)}
         """The families with an index whose labels are not 0, 1, …."""
         self._declared = set(map(key_of, self.generators))
-        self._odd = {key_of(letter)[1:] for letter in odd}
         self.action = {key_of(letter): function for letter, function in action.items()}
 
     def _own_operators(self, variables: Sequence[Term]) -> dict[str, Term]:
@@ -337,9 +349,17 @@ class Algebra(RuleSet):
         return leaf.within(self.labelled.get(leaf.name)) if isinstance(leaf, Generator) else leaf
 
     def is_odd(self, letter: Term) -> bool:
-        """Whether a letter anticommutes with the odd letters of other modes."""
-        _, name, indices = key_of(letter)
-        return (name, ()) in self._odd or (name, indices) in self._odd
+        """Whether a letter has a grade. With `odd=`, it anticommutes with those of other modes."""
+        return bool(self.grading.grade(letter))
+
+    def grade(self, letter: Term) -> int:
+        """The grade of a letter, modulo n if the exchange factor is an n-th root of 1."""
+        return self.grading.grade(letter)
+
+    @property
+    def exchange(self) -> sp.Expr:
+        """The q in x y = q^(g g′) y x. It is −1 for fermions, and 1 if no letter has a grade."""
+        return self.grading.factor if self.is_graded else sp.S.One
 
     def action_of(self, letter: Term) -> Action | None:
         """The declared action of a letter, or else of its family, on the labels of a state."""
@@ -351,8 +371,8 @@ class Algebra(RuleSet):
 
     @property
     def is_graded(self) -> bool:
-        """Whether some letter is odd."""
-        return bool(self._odd)
+        """Whether some letter has a grade."""
+        return self.grading.exchange is not COMMUTING
 
     def operators(self, name: str) -> Any:
         """The operators of the mode with this name. Unpack them, or take each as an attribute."""

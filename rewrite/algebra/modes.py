@@ -77,6 +77,11 @@ class Mode:
         """Takes a coefficient of the rule file to this mode."""
         return _owning(self)
 
+    @property
+    def disown(self) -> Relabelling:
+        """Takes this mode's variables to those of the rule file."""
+        return _disowning(self)
+
     def bind(self, leaf: Term) -> Term:
         """A leaf of the rule file as it is on this mode."""
         if isinstance(leaf, Generator) and leaf.mode is None:
@@ -87,7 +92,7 @@ class Mode:
         """A leaf of this mode as it is in the rule file."""
         if isinstance(leaf, Generator) and leaf.mode is self:
             return leaf.replace(mode=None)
-        return Scalar(_disowning(self)(leaf.value)) if isinstance(leaf, Scalar) else leaf
+        return Scalar(self.disown(leaf.value)) if isinstance(leaf, Scalar) else leaf
 
 
 class ModeTable(dict[str, Mode]):

@@ -15,6 +15,7 @@ from flint import fmpq
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Terms
+from rewrite.algebra.tables.exchange_factors import COMMUTING, SIGN
 from rewrite.algebra.words import IDENTITY, Syllable, Word, word_adjoint, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.poles import without_removable_poles
@@ -40,6 +41,8 @@ def ladder_of(mode: Mode) -> Ladder | None:
     """The ladder of a mode, if its rules give a†a = N and a a† = 1 ± N."""
     letters, variables = mode.algebra.generators, list(mode.variables.values())
     if len(letters) != 2 or len(variables) != 1 or not all(map(mode.algebra.declares, letters)):
+        return None
+    if mode.algebra.grading.exchange not in (COMMUTING, SIGN):
         return None
     (number,), N = variables, Coefficient.of(variables[0])
     if not (labels := number.labels) or labels.low != 0 or labels.step != 1:
@@ -161,6 +164,6 @@ def _taken_apart(word: Word) -> tuple[dict[Mode, tuple[int, int]], Word, int]:
         else:
             others.append(syllable)
             place = (2, k)
-        places += [place] * syllable.is_odd
+        places += [place] * syllable.is_fermionic
     swaps = sum(x > y for x, y in combinations(places, 2))
     return steps, Word(tuple(others)), -1 if swaps % 2 else 1

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 from rewrite.algebra.matrix_units import dense_product
-from rewrite.algebra.words import Word, word_adjoint, word_product
+from rewrite.algebra.words import IDENTITY, Word, exchange_factor, word_adjoint, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.loci.label_index import FEW, LabelIndex
@@ -40,6 +40,10 @@ class Accumulator:
 
     def add_product(self, u: Word, c: Coefficient, v: Word, d: Coefficient) -> None:
         """Add (c u)(d v) = c · u.shift(d) · (u v)."""
+        if u.derived and not u.derived.isdisjoint(d.variables):
+            for e, lower in u.passed(d):
+                self.add_product(lower, c * e, v, ONE)
+            return
         shifted = None
         for t, word in word_product(u, v):
             projector = ONE if self._wanted is None else self._wanted(word)
@@ -77,6 +81,8 @@ class Accumulator:
                 continue
             partners = {k for mode in moved for k in right.touching.get(mode, ())}
             partners.update(k for mode in touched for k in right.moving.get(mode, ()))
+            if u.anyons:
+                partners = {k for k in partners if not _pass(u, moved, touched, right.parts[k])}
             minus_c = -c if partners else c
             for k in sorted(partners):
                 v, d, _, _ = right.parts[k]
@@ -137,6 +143,14 @@ class _Part(NamedTuple):
     """Those, and the modes that the coefficient depends on."""
 
 
+def _pass(u: Word, moved: _Modes, touched: _Modes, other: _Part) -> bool:
+    """Whether two terms are on different modes, and their exchange factors cancel."""
+    if not (moved & other.touched | touched & other.moved) <= {_ODD}:
+        return False
+    pairs = ((x, y) for x in u.syllables if x.is_odd for y in other.word.syllables if y.is_odd)
+    return exchange_factor(pairs).as_number() == 1
+
+
 class Parts:
     """A sum taken apart into local terms, with an index of them by mode."""
 
@@ -183,5 +197,8 @@ def adjoint(
     for word, value in terms.items():
         conjugated = conjugation(value)
         for t, image in word_adjoint(word):
-            total.add(image, t * image.shift(conjugated))
+            if image.derived:
+                total.add_product(image, t, IDENTITY, conjugated)
+            else:
+                total.add(image, t * image.shift(conjugated))
     return total.result()

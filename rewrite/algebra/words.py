@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import combinations
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.tables.exchange_factors import COMMUTING, SIGN, Exchange
 from rewrite.algebra.tables.level_symmetry import Combination
 from rewrite.algebra.tables.monomials import Letters
 from rewrite.coefficients import ONE, Coefficient
@@ -18,7 +21,8 @@ from rewrite.coefficients.loci.locus import Box
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.substitution import Relabelling, relabelling
-from rewrite.engine.term_trees import Term, multiply, run_of
+from rewrite.engine.term_trees import Scalar, Term, multiply
+from rewrite.errors import RewriteError
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import Interned, lazy
 
@@ -32,7 +36,12 @@ class Syllable:
     mode: Mode
     name: str
     letters: Letters
+    exchange: Exchange
+    grade: int
     is_odd: bool
+    """Whether it has a grade, and so may fail to commute with other modes."""
+    is_fermionic: bool
+    """Whether, besides, its exchange factor is −1."""
 
     def __new__(cls, mode: Mode, letters: Letters) -> Syllable:
         """The one syllable with these letters."""
@@ -42,8 +51,11 @@ class Syllable:
         def build() -> Syllable:
             syllable = object.__new__(cls)
             syllable.mode, syllable.name, syllable.letters = mode, mode.name, letters
-            runs = map(run_of, letters if mode.algebra.is_graded else ())
-            syllable.is_odd = sum(n * mode.algebra.is_odd(x) for x, n in runs) % 2 == 1
+            grading = mode.algebra.grading
+            syllable.exchange = exchange = grading.exchange
+            syllable.grade = 0 if exchange is COMMUTING else grading.total(letters)
+            syllable.is_odd = bool(syllable.grade)
+            syllable.is_fermionic = syllable.is_odd and exchange is SIGN
             return syllable
 
         return _SYLLABLES.get((mode, letters), build)
@@ -73,6 +85,13 @@ class Syllable:
             for v, x in mode.tables.motions[self.letters].images.items()
         }
         return {v: _pin(self)(x) if x.variables and self.pinned else x for v, x in images.items()}
+
+    @lazy
+    def derived(self) -> frozenset[Variable]:
+        """The variables whose functions it does not just pass, as p does not those of x."""
+        derivations = self.mode.tables.derivations
+        variables = derivations.variables(self.letters) if derivations else ()
+        return frozenset(self.mode.variables[v] for v in variables)
 
     @lazy
     def tree(self) -> Term:
@@ -112,8 +131,13 @@ class Word:
 
     @lazy
     def is_odd(self) -> bool:
-        """Whether the word anticommutes with an odd word on other modes."""
-        return bool(sum(syllable.is_odd for syllable in self.syllables) % 2)
+        """Whether the word may fail to commute with one on other modes."""
+        return bool(self.anyons or sum(map(_is_fermionic, self.syllables)) % 2)
+
+    @lazy
+    def anyons(self) -> tuple[Syllable, ...]:
+        """The syllables that exchange with a factor other than ±1."""
+        return tuple(x for x in self.syllables if x.is_odd and not x.is_fermionic)
 
     @lazy
     def modes(self) -> frozenset[Mode]:
@@ -147,6 +171,18 @@ class Word:
                 return _Unit(x.mode, bra, ket, Word(self.syllables[:k] + self.syllables[k + 1 :]))
         return None
 
+    @lazy
+    def derived(self) -> frozenset[Variable]:
+        """The variables whose functions have no `shift`, and need `passed`."""
+        return frozenset().union(*(x.derived for x in self.syllables))
+
+    def passed(self, value: Coefficient) -> Expansion:
+        """The normal form of w c."""
+        terms: _Syllables = [(value, ())]
+        for x in reversed(self.syllables):
+            terms = [(d, y + rest) for c, rest in terms for d, y in _passed(x, _Identical(c))]
+        return [(c, Word(syllables)) for c, syllables in terms]
+
     def shift(self, value: Coefficient) -> Coefficient:
         """The c′ in w c = c′ w."""
         if not self.syllables or not (variables := value.variables):
@@ -172,9 +208,41 @@ IDENTITY = Word(())
 
 
 @lru_cache(maxsize=1 << 12)
-def _shift(*syllables: Syllable) -> Relabelling:
+def _shift(*syllables: Syllable) -> Callable[[Coefficient], Coefficient]:
     """Shared among words, so that it remembers the images of factors."""
-    return relabelling({v: x for syllable in syllables for v, x in syllable.images.items()})
+    shift = relabelling({v: x for syllable in syllables for v, x in syllable.images.items()})
+
+    def checked(value: Coefficient) -> Coefficient:
+        for x in (x for x in syllables if x.derived & value.variables):
+            raise RewriteError(
+                f"{x.tree} takes the derivative of {Scalar(value)}, so it leads to no one state "
+                "and has no frequency, as this call needs. Keep that function out of H0 and of "
+                "projectors, or use effective() with channels.nonresonant or channels.between."
+            )
+        return shift(value)
+
+    return checked if any(x.derived for x in syllables) else shift
+
+
+class _Identical:
+    """A coefficient as a cache key. Equality would cost more than it saves."""
+
+    def __init__(self, value: Coefficient) -> None:
+        self.value = value
+
+    def __hash__(self) -> int:
+        return id(self.value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identical) and self.value is other.value
+
+
+@lru_cache(maxsize=1 << 12)
+def _passed(syllable: Syllable, key: _Identical) -> _Syllables:
+    mode, value = syllable.mode, key.value
+    if syllable.derived.isdisjoint(value.variables):
+        return [(Word((syllable,)).shift(value), (syllable,))]
+    return _on_mode(mode, mode.tables.passed(syllable.letters, mode.disown(value)))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -184,7 +252,7 @@ def _pin(*syllables: Syllable) -> Relabelling:
 
 Expansion: TypeAlias = list[tuple[Coefficient, Word]]
 _Syllables: TypeAlias = list[tuple[Coefficient, tuple[Syllable, ...]]]
-_name, _is_odd = attrgetter("name"), attrgetter("is_odd")
+_name, _is_fermionic = attrgetter("name"), attrgetter("is_fermionic")
 _MINUS_ONE = -ONE
 
 
@@ -199,7 +267,31 @@ def words_of(mode: Mode, combination: Combination) -> Expansion:
 
 @lru_cache(maxsize=1 << 15)
 def _syllable_product(left: Syllable, right: Syllable) -> _Syllables:
-    return _on_mode(left.mode, left.mode.tables.products[left.letters, right.letters])
+    terms = _on_mode(left.mode, left.mode.tables.products[left.letters, right.letters])
+    if left.exchange not in (COMMUTING, SIGN):
+        _require_grade(terms, left.grade + right.grade, left, f"{left.tree * right.tree}")
+    return terms
+
+
+def _require_grade(terms: _Syllables, grade: int, on: Syllable, subject: str) -> None:
+    if any(on.exchange.residue(grade - sum(x.grade for x in word)) for _, word in terms):
+        raise RewriteError(
+            f"The exchange factor {on.mode.algebra.exchange} does not fit {subject}, whose grade "
+            f"the rules of {on.mode} change. check_rules names the rule. Mend it, or grades=."
+        )
+
+
+def exchange_factor(pairs: Iterable[tuple[Syllable, Syllable]]) -> Coefficient:
+    """The factor that x y gains for each pair as it becomes y x, where the modes differ."""
+    powers: dict[Exchange, int] = {}
+    for x, y in pairs:
+        if x.exchange is y.exchange:
+            n = x.grade * y.grade
+            powers[x.exchange] = powers.get(x.exchange, 0) + (n if x.name < y.name else -n)
+    factor = ONE
+    for exchange, n in powers.items():
+        factor *= exchange.power(n)
+    return factor
 
 
 @lru_cache(maxsize=1 << 15)
@@ -216,13 +308,15 @@ def _unit_product(mode: Mode, bra: int, ket: int, left: Word, right: Word) -> Ex
 
 def _word_product(left: Word, right: Word) -> Expansion:
     """Move each right syllable to its mode, as `rules/modes.py` says, and look up each pair."""
-    mine, start, odd = left.syllables, 0, False
+    mine, start, odd, has_anyons = left.syllables, 0, False, False
     terms: _Syllables = [(ONE, ())]
     for syllable in right.syllables:
         end = bisect_left(mine, syllable.name, start, key=_name)
         shared = end < len(mine) and mine[end].mode is syllable.mode
-        if syllable.is_odd:
-            odd ^= bool(sum(map(_is_odd, mine[end + shared :])) % 2)
+        if syllable.is_fermionic:
+            odd ^= bool(sum(map(_is_fermionic, mine[end + shared :])) % 2)
+        elif syllable.is_odd:
+            has_anyons = True
         skipped = mine[start:end]
         if shared:
             choices = _syllable_product(mine[end], syllable)
@@ -230,6 +324,9 @@ def _word_product(left: Word, right: Word) -> Expansion:
         else:
             terms = [(c, (*x, *skipped, syllable)) for c, x in terms]
         start = end + shared
+    if has_anyons:
+        q = exchange_factor((x, y) for x in left.anyons for y in right.anyons if x.name > y.name)
+        terms = [(q * c, x) for c, x in terms]
     return [(_MINUS_ONE * c if odd else c, Word(x + mine[start:])) for c, x in terms]
 
 
@@ -249,9 +346,14 @@ def word_product(left: Word, right: Word) -> Expansion:
 @lru_cache(maxsize=1 << 12)
 def word_adjoint(word: Word) -> Expansion:
     """The adjoint of a word in normal form."""
-    odd = sum(syllable.is_odd for syllable in word.syllables)
-    terms: _Syllables = [(_MINUS_ONE if odd * (odd - 1) // 2 % 2 else ONE, ())]
+    odd = sum(map(_is_fermionic, word.syllables))
+    sign = _MINUS_ONE if odd * (odd - 1) // 2 % 2 else ONE
+    terms: _Syllables = [(sign * exchange_factor(combinations(word.anyons[::-1], 2)), ())]
     for syllable in word.syllables:
         choices = _on_mode(syllable.mode, syllable.mode.tables.adjoints[syllable.letters])
+        if syllable.exchange not in (COMMUTING, SIGN):
+            _require_grade(choices, -syllable.grade, syllable, f"the adjoint of {syllable.tree}")
+            if syllable.is_odd and len(word.anyons) > 1 and not syllable.exchange.is_phase:
+                raise RewriteError(syllable.mode.algebra.grading.unfit(word.tree.dag()))
         terms = [(c * d, x + y) for c, x in terms for d, y in choices]
     return [(c, Word(syllables)) for c, syllables in terms]

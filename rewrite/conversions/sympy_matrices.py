@@ -27,7 +27,10 @@ def entries_of(operator: Operator, key: Any) -> tuple[int, dict[tuple[int, int],
         states = [label(mode.name, mode, x) for x in mode.algebra.states(len(states))]
     parts: dict[Syllable | None, dict[Word, Coefficient]] = defaultdict(dict)
     for word, value in operator._words.items():
-        if mode.algebra.is_graded and sum(x.is_odd for x in word.syllables if x.mode != mode) % 2:
+        if (
+            mode.algebra.is_graded
+            and Word(tuple(x for x in word.syllables if x.mode != mode)).is_odd
+        ):
             raise RewriteError(
                 f"A matrix over {mode} cannot hold the sign that the term {word} has from other "
                 "fermions. Take .partial_element() instead."

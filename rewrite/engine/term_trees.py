@@ -16,7 +16,7 @@ import sympy as sp
 from flint import fmpq
 
 from rewrite.coefficients import ONE, ZERO, Coefficient
-from rewrite.coefficients.analysis.calculus import conjugate
+from rewrite.coefficients.analysis.calculus import by_variable, conjugate
 from rewrite.coefficients.analysis.functions import apply
 from rewrite.coefficients.inverses import zero_indicator
 from rewrite.coefficients.polynomials.atoms import atom_key
@@ -127,6 +127,10 @@ class Term(Printable, PickledByAttributes):
     def apply(self, function: Callable[[sp.Expr], sp.Expr]) -> Term:
         """A SymPy function of a term that is a scalar once its wildcards are filled."""
         return Computed.of(getattr(function, "__name__", "f"), lambda x: apply(function, x), self)
+
+    def diff(self, variable: Any) -> Term:
+        """The derivative of a scalar, such as the f(x) of a rule, by a variable without labels."""
+        return Computed.of("∂", by_variable, self, term(variable))
 
     # ruff: disable[PLW0108] (the functions are defined below)
     __add__ = _coercing(lambda x, y: add(x, y))

@@ -10,8 +10,10 @@ from operator import length_hint
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.tables.exchange_factors import SIGN, Exchange
 from rewrite.algebra.words import Syllable, Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import sympy_number
@@ -111,14 +113,26 @@ class Basis:
 
     def _signs(self, order: FermionOrder, word: Word, columns: Array) -> Array:
         """The sign that a word gains on each of some kets."""
-        swaps, passed = order.passed(word)
-        signs, stride = (-1) ** swaps, self.size
-        for name, states in self.labels.items():
-            stride //= len(states)
-            if name in passed:
-                own = np.array([-1 if order.filling(name, x) % 2 else 1 for x in states])
-                signs = signs * own[columns // stride % len(states)]
+        signs = np.ones((), dtype=int)
+        for exchange, swaps, weights in order.passed(word):
+            powers, stride = np.array(swaps), self.size
+            for name, states in self.labels.items():
+                stride //= len(states)
+                if name in weights:
+                    own = np.array([int(order.filling(name, x, exchange)) for x in states])
+                    powers = powers + weights[name] * own[columns // stride % len(states)]
+            signs = signs * _powers(exchange, powers)
         return signs
+
+
+def _powers(exchange: Exchange, exponents: Array) -> Array:
+    """Each power of an exchange factor, rounded once."""
+    if exchange is SIGN:
+        return 1 - 2 * (exponents % 2)
+    distinct, places = np.unique(exponents, return_inverse=True)
+    values = [exchange.sympy_power(sp.Integer(n)) for n in distinct]
+    require_values({symbol for x in values for symbol in x.free_symbols}, _REMEDY)
+    return np.array([as_complex(x) for x in values])[places]
 
 
 def _labels(name: str, mode: Mode | None, given: Any) -> list[Label]:

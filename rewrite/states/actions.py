@@ -60,7 +60,7 @@ def _derived_action(mode: Mode, run: Term, ket: Label) -> dict[Label, sp.Expr]:
     except RewriteError as error:
         raise UnknownActionError(f"No action of {word} is declared, or follows. {error}") from error
     variables = list(mode.variables.values())
-    if variables and len(adjoint) == 1:
+    if variables and len(adjoint) == 1 and not (word.derived or adjoint[0][1].derived):
         ((factor, back),) = adjoint
         norm = word_product(back, word)
         images = [back.shift(Coefficient.of(variable)) for variable in variables]

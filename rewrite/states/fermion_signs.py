@@ -1,8 +1,9 @@
 """The order in which the fermions of a state are created, and the signs that follow from it.
 
 The sign of c₁† c₃ depends on the filling of a fermion c₂ between them, and a state may give only
-the name "c2". So the names that were given to modes are remembered, with whether they are graded.
-A name that has had no grading, or both, is refused wherever a sign rests on it.
+the name "c2". So the names that were given to modes are remembered, with their algebras if graded.
+A name that has had no mode, or several that disagree, is refused wherever a sign rests on it.
+Anyons count as fermions here, and the sign is then a power of their exchange factor.
 """
 
 from __future__ import annotations
@@ -10,27 +11,37 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Mapping, Set
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
+from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.words import Word
-from rewrite.coefficients.polynomials.labels import sympy_number
+from rewrite.algebra.tables.exchange_factors import SIGN, Exchange
+from rewrite.algebra.words import Syllable, Word
 from rewrite.errors import RewriteError, warn
-from rewrite.states.basis_states import Label, mode_name
+from rewrite.states.basis_states import Label, label, mode_name
+from rewrite.states.state_grades import grades_of
 
-_GRADINGS: dict[str, set[bool]] = {}
+_GRADINGS: dict[str, set[Algebra | None]] = {}
 
 
 def declare(mode: Mode) -> None:
     """Remember the grading of a mode's name."""
-    _GRADINGS.setdefault(mode.name, set()).add(mode.algebra.is_graded)
+    _GRADINGS.setdefault(mode.name, set()).add(mode.algebra if mode.algebra.is_graded else None)
 
 
 def natural_key(name: str) -> list[Any]:
     """Sorts c2 before c10."""
     return [int(x) if k % 2 else x for k, x in enumerate(re.split(r"([0-9]+)", name))]
+
+
+class Passage(NamedTuple):
+    """A word gains q^(swaps + Σ weight · grade of the state of a mode), for one factor q."""
+
+    exchange: Exchange
+    swaps: int
+    weights: dict[str, int]
 
 
 class FermionOrder:
@@ -64,7 +75,7 @@ class FermionOrder:
             if name in known:
                 if known[name].algebra.is_graded and name not in listed:
                     raise RewriteError(f"fermion_order lacks the fermion {name!r}. Add it.")
-            elif _GRADINGS.get(name) == {name not in listed}:
+            elif _kinds(name) == {name not in listed}:
                 warn(
                     f"fermion_order makes {name!r} {'a' if name in listed else 'no'} fermion, "
                     "unlike the mode of that name. List all the fermions, and nothing else."
@@ -76,33 +87,53 @@ class FermionOrder:
         if self._is_stated:
             return None
         known, names = self._known, list(names)
-        fermions = [x for x in names if x in known or True in _GRADINGS.get(x, ())]
+        fermions = [x for x in names if x in known or True in _kinds(x)]
         other = FermionOrder(fermions, known, is_stated=True)
         unchanged = list(other._places) == [x for x in self._places if x in other._places]
         return None if unchanged else other
 
-    def passed(self, word: Word) -> tuple[int, list[str]]:
-        """The swaps that put the odd syllables in order, and the modes that an odd number pass."""
-        odd = [self._places[syllable.name] for syllable in word.syllables if syllable.is_odd]
-        places = self._places.items() if odd else ()
-        swaps = sum(x > y for x, y in combinations(odd, 2))
-        return swaps, [name for name, k in places if sum(k < other for other in odd) % 2]
+    def passed(self, word: Word) -> list[Passage]:
+        """What the graded syllables gain as they are put in order, and pass the earlier modes."""
+        passages, places = [], self._places
+        for exchange in dict.fromkeys(x.exchange for x in word.syllables if x.is_odd):
+            own = [x for x in word.syllables if x.is_odd and x.exchange is exchange]
+            swapped = ((x, y) for x, y in combinations(own, 2) if places[x.name] > places[y.name])
+            weights = {
+                name: exchange.residue(passing([x for x in own if k < places[x.name]], name))
+                for name, k in places.items()
+            }
+            swaps = exchange.residue(sum(x.grade * y.grade for x, y in swapped))
+            passages.append(Passage(exchange, swaps, {k: n for k, n in weights.items() if n}))
+        return passages
 
     def sign(self, word: Word, ket: Mapping[str, Label]) -> sp.Expr:
         """What a word gains as each of its syllables moves to its own mode."""
-        swaps, passed = self.passed(word)
-        return sp.S.NegativeOne ** sp.Add(swaps % 2, *(self.filling(x, ket[x]) for x in passed))
+        return sp.Mul(*(self.gain(passage, ket) for passage in self.passed(word)))
 
-    def filling(self, name: str, state: Label) -> sp.Expr:
-        """A number that is odd if an odd letter changes sign when it passes this state."""
-        value, mode = state[0], self._known.get(name)
-        if mode is None:
-            counts = not value.is_even and (self._is_stated or _is_graded(name))
-            return value if counts else sp.S.Zero
-        labels = next((variable.labels for variable in mode.variables), None)
-        if not labels:
-            return value
-        return (value - sympy_number(labels.origin)) / sympy_number(labels.step)
+    def gain(self, passage: Passage, ket: Mapping[str, Label]) -> sp.Expr:
+        """The factor of a passage on a state."""
+        exchange, swaps, weights = passage
+        grades = (n * self.filling(name, ket[name], exchange) for name, n in weights.items())
+        return exchange.sympy_power(sp.Add(swaps, *grades))
+
+    def filling(self, name: str, state: Label, exchange: Exchange = SIGN) -> sp.Expr:
+        """The grade of a state, as the letters with an exchange factor see it."""
+        if mode := self._known.get(name):
+            return _grade(mode.algebra, state, exchange)
+        algebras = _GRADINGS.get(name, set()) - ({None} if self._is_stated else set())
+        grades = {_spectator(name, algebra, state, exchange) for algebra in algebras} - {None}
+        if len(grades) == 1:
+            return grades.pop()
+        if not grades and exchange is SIGN and (self._is_stated or state[0].is_even):
+            return state[0]
+        if not grades and state[0] == 0:
+            return sp.S.Zero
+        given = "both to a fermion and to another mode" if grades else "to no mode in this process"
+        raise RewriteError(
+            f"The sign of this element depends on whether {name!r} is a fermion, and that name has "
+            f"been given {given}. List the fermions in fermion_order=, or use the mode's operator "
+            "as the key of the state, as in {c: 1}."
+        )
 
     def warn_of(self, rival: FermionOrder, whose: str) -> None:
         """Say that a sign would be the opposite in the other order."""
@@ -114,13 +145,31 @@ class FermionOrder:
         )
 
 
-def _is_graded(name: str) -> bool:
-    gradings = _GRADINGS.get(name, set())
-    if len(gradings) == 1:
-        return True in gradings
-    given = "both to a fermion and to another mode" if gradings else "to no mode in this process"
-    raise RewriteError(
-        f"The sign of this element depends on whether {name!r} is a fermion, and that name has "
-        f"been given {given}. List the fermions in fermion_order=, or use the mode's operator as "
-        "the key of the state, as in {c: 1}."
+def passing(syllables: Iterable[Syllable], name: str) -> int:
+    """The power of q that syllables gain as they move right past a letter of grade 1 on a mode."""
+    return sum(x.grade if x.name < name else -x.grade for x in syllables)
+
+
+def _kinds(name: str) -> set[bool]:
+    """Whether each mode that has had a name is graded."""
+    return {algebra is not None for algebra in _GRADINGS.get(name, ())}
+
+
+def _grade(algebra: Algebra, state: Label, exchange: Exchange) -> sp.Expr:
+    return grades_of(algebra)(state) if algebra.grading.exchange is exchange else sp.S.Zero
+
+
+def _spectator(name: str, algebra: Algebra | None, state: Label, exchange: Exchange) -> Any:
+    """The grade of a state of a mode that is known by name. None if it has no such state."""
+    if algebra is None:
+        return sp.S.Zero
+    levels = {sp.Symbol(x): x for v in algebra.variables if v.labels for x in v.labels.levels}
+    try:
+        state = label(name, Mode(name, algebra), tuple(levels.get(x, x) for x in state))
+    except RewriteError:
+        return None
+    grade = _grade(algebra, state, exchange)
+    is_whole = grade.is_Integer or (exchange is SIGN and grade.is_even)
+    return (
+        sp.Integer(exchange.residue(int(grade) if grade.is_Integer else 0)) if is_whole else grade
     )

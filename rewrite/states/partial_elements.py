@@ -11,7 +11,8 @@ from flint import fmpq
 
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.products import Accumulator, Terms
-from rewrite.algebra.words import Syllable, Word
+from rewrite.algebra.tables.exchange_factors import SIGN
+from rewrite.algebra.words import Syllable, Word, exchange_factor
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.loci.locus import Box
@@ -21,7 +22,7 @@ from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.errors import RewriteError
 from rewrite.states.basis_states import Label, by_name, label, value_at
 from rewrite.states.distributions import Distribution
-from rewrite.states.fermion_signs import FermionOrder, natural_key
+from rewrite.states.fermion_signs import FermionOrder, Passage, natural_key, passing
 from rewrite.states.matrix_elements import amplitude, overlap, require_defined
 
 _MOST_LISTED = 2000
@@ -113,20 +114,18 @@ class PartialElement:
         return total.result()
 
     def _sign(self, word: Word, order: FermionOrder) -> Coefficient:
-        named: list[Syllable] = []
-        swaps = others = 0
-        for syllable in (x for x in word.syllables if x.is_odd):
-            if syllable.name in self.bra:
-                named.append(syllable)
-                swaps += others
-            else:
-                others += 1
+        named = [x for x in word.syllables if x.is_odd and x.name in self.bra]
         if not named:
             return ONE
-        graded = [x for x in self.ket if self.known[x].algebra.is_graded]
-        passed = [order.filling(x, self.ket[x]) for x in graded if len(named) * others % 2]
+        others = [x for x in word.syllables if x.is_odd and x.name not in self.bra]
         sign = order.sign(Word(tuple(named)), self.ket)
-        return from_sympy(sign * sp.S.NegativeOne ** sp.Add(swaps, *passed))
+        for exchange in dict.fromkeys(x.exchange for x in named):
+            if exchange is not SIGN or sum(x.is_fermionic for x in named) % 2:
+                rest = [x for x in others if x.exchange is exchange]
+                weights = {k: n for k in self.ket if (n := exchange.residue(passing(rest, k)))}
+                sign *= order.gain(Passage(exchange, 0, weights), self.ket)
+        swapped = ((x, y) for x in others for y in named if x.name < y.name)
+        return from_sympy(sign) * exchange_factor(swapped)
 
 
 def require_known(name: str, known: Mapping[str, Mode]) -> None:

@@ -11,6 +11,7 @@ from functools import lru_cache, reduce
 from flint import fmpq
 
 from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.tables.derivation_rules import Derivations
 from rewrite.algebra.tables.label_shifts import Motion
 from rewrite.algebra.tables.level_symmetry import Combination, LevelSymmetry
 from rewrite.algebra.tables.monomials import Letters, first, halves, joined, last, length
@@ -49,6 +50,7 @@ class Tables:
         self.adjoints: Memo[Letters, Combination] = Memo(self._adjoint, _ENTRIES)
         self.motions: Memo[Letters, Motion] = Memo(self._motion, _ENTRIES)
         self.letters: Memo[Term, Combination] = Memo(self._letter, _ENTRIES)
+        self.derivations = Derivations.of(algebra)
         reaches = [rule.searcher.reach for rule in algebra]
         self._near = None if None in reaches else max([2, *filter(None, reaches)]) - 1
         """How many letters on one side of a junction a rule can see."""
@@ -116,7 +118,30 @@ class Tables:
             if (c := x[0] if len(x) == 1 else reduced(Coefficient.sum(x)))
         }
 
+    def passed(self, letters: Letters, value: Coefficient) -> Combination:
+        """The normal form of a monomial times a function. Derivations run their rule on it."""
+        if not (self.derivations and self.derivations.variables(letters) & value.variables):
+            return {letters: self._shifted(letters, value)}
+        if length(letters) == 1:
+            moved = self.algebra(multiply(*letters, Scalar(value)))
+            if moved is None:
+                raise RewriteError(f"No rule moves {Scalar(value)} past {letters[0]}. Add one.")
+            return self.evaluate(moved)
+        result: Combination = {(): value}
+        for letter, copies in map(run_of, reversed(letters)):
+            for _ in range(copies):
+                result = self._multiply({(letter,): ONE}, result)
+        return result
+
     def _multiply(self, left: Combination, right: Combination) -> Combination:
+        if self.derivations:
+            return self._collect(
+                (w, c * e * t)
+                for u, c in left.items()
+                for v, d in right.items()
+                for lower, e in self.passed(u, d).items()
+                for w, t in self.products[lower, v].items()
+            )
         terms = [
             (w, c * self._shifted(u, d) * t)
             for u, c in left.items()
@@ -191,7 +216,8 @@ class Tables:
         (letter,), images, reached = letters, {}, {}
         bare = {v: Scalar(Coefficient.of(v)) for v in self.algebra.variables}
         for variable, x in bare.items():
-            images[variable] = self._factor_of(letter, letter * x)
+            is_derived = self.derivations and variable in self.derivations.variables(letters)
+            images[variable] = x.value if is_derived else self._factor_of(letter, letter * x)
             if (labels := variable.labels) is not None:
                 label = self._factor_of(letter, x * letter).as_number()
                 reached[variable] = labels if label is None else labels.between(label, label)

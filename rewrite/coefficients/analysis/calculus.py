@@ -20,6 +20,7 @@ from rewrite.coefficients.polynomials.parameter_symbols import (
 )
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import Substitution
 from rewrite.errors import RewriteError
 
@@ -92,6 +93,17 @@ def derivative(
         * Coefficient.collect((k, _partial(x, atom)) for k, x in value.pieces.items())
         for atom in sorted(moving, key=lambda atom: (atom.key, atom.root))
     )
+
+
+def by_variable(value: Coefficient, variable: Coefficient) -> Coefficient:
+    """The derivative by a parameter, or by a diagonal variable that has no labels."""
+    atom = variable.polynomial.as_atom() if variable.polynomial else None
+    if atom is None or not atom.expr.is_Symbol or (isinstance(atom, Variable) and atom.labels):
+        raise RewriteError(
+            f"There is no derivative by {to_sympy(variable)}. It needs a symbol, or a variable "
+            "without labels, as diagonal('x', step=None) gives."
+        )
+    return derivative(value, atom.expr)
 
 
 @lru_cache(maxsize=1 << 10)

@@ -73,6 +73,7 @@ class WaveSeries:
             return self.problem.solver.is_shipped and not (statement.slow or statement.adiabatic)
         return (
             self.applies(n - 1)
+            and not any(x.word.derived for x, _ in self._V(n))
             and (not self._V(n) or self._is_shorter(n))
             and all(map(self._serves, self.reached(n)))
         )

@@ -65,6 +65,8 @@ class WithinSeries:
         if not modes or not self._problem.solver.is_shipped:
             return False
         V = [self._problem.H(j) for j in range(1, order + 1)]
+        if any(word.anyons or word.derived for x in V for word in x._words):
+            return False  # The rows know only signs, and words that shift functions.
         free = {name for x in V for name in x.modes} - {mode.name for mode in modes}
         return len(free) <= _FEW_FREE_MODES or is_compact(V)
 

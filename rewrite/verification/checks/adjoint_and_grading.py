@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rewrite.algebra.plain_rewriting import laws
 from rewrite.algebra.rule_instances import Presentation, letters_of, spelled
+from rewrite.algebra.tables.exchange_factors import SIGN
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import Derivation, Step
 from rewrite.engine.term_trees import Adjoint, Term, multiply, summands
@@ -28,6 +29,11 @@ def unknown_letters(presentation: Presentation, value: Term) -> list[Term]:
 def check_adjoint(presentation: Presentation) -> Finding:
     """Whether the adjoint of each rule follows from the rules."""
     bare = [x for x in presentation.algebra.letters if unknown_letters(presentation, _flipped(x))]
+    grading = presentation.algebra.grading
+    for letter in () if grading.exchange.is_phase else presentation.algebra.letters:
+        if grading.grade(letter) and letter not in bare:
+            adjoint = letter if isinstance(letter, Adjoint) else letter.dag()
+            return Finding("adjoint", "failed", grading.unfit(adjoint), adjoint)
     for instance in presentation.instances:
         word = multiply(*instance.lhs)
         if not set(bare).isdisjoint([*word.walk(), *instance.rhs.walk()]):
@@ -57,7 +63,7 @@ def check_adjoint(presentation: Presentation) -> Finding:
 
 
 def check_words(presentation: Presentation) -> Finding:
-    """Whether each right side has only declared letters, and the parity of its left side."""
+    """Whether each right side has only declared letters, and the grade of its left side."""
     algebra = presentation.algebra
     for instance in presentation.instances:
         word = multiply(*instance.lhs)
@@ -72,12 +78,13 @@ def check_words(presentation: Presentation) -> Finding:
             )
         if algebra.is_graded and all(generator_of(x) for x in letters_of(instance.lhs)):
             sides = (x for x in summands(derivation[0].result) if x != 0 * x)
-            parities = {
-                sum(map(algebra.is_odd, letters_of(spelled(x)))) % 2 for x in (word, *sides)
-            }
-            if len(parities) > 1:
-                detail = (
-                    f"The rule {instance.rule.name!r} mixes odd and even words. Mend it, or odd=."
+            grades = [algebra.grading.total(letters_of(spelled(x))) for x in (word, *sides)]
+            if other := set(grades) - {grades[0]}:
+                detail = f"The rule {instance.rule.name!r} " + (
+                    "mixes odd and even words. Mend it, or odd=."
+                    if algebra.grading.exchange is SIGN
+                    else f"takes {word} from the grade {grades[0]} to {min(other)}, which does not "
+                    f"fit the exchange factor {algebra.exchange}. Mend it, grades= or exchange=."
                 )
                 return Finding("letters", "failed", detail, word, derivation)
     detail = "Every rule keeps to the declared letters and their grading."

@@ -8,12 +8,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import takewhile
 
+import sympy as sp
 from flint import fmpq
 
 from rewrite.algebra.rule_instances import Presentation, letters_of, spelled
+from rewrite.algebra.tables.monomial_products import tables_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import Labels
-from rewrite.engine.term_trees import Scalar, multiply, split, summands
+from rewrite.engine.rule_sets import Step
+from rewrite.engine.term_trees import Scalar, Term, multiply, split, summands, term
 from rewrite.verification.critical_pairs import overlaps
 from rewrite.verification.reports import Finding, holds
 
@@ -34,7 +37,26 @@ def check_variables(presentation: Presentation) -> Finding:
                 return Finding(
                     "variables", "failed", detail, word, (presentation.rules.trace(word),)
                 )
+        if failure := _against_products(presentation, letter):
+            return failure
     return holds("variables", True, "Every function of the variables moves left of every letter.")
+
+
+def _against_products(presentation: Presentation, letter: Term) -> Finding | None:
+    """A derivation must pass a product of functions as it passes one and then the other."""
+    derivations, rules = tables_of(presentation.algebra).derivations, presentation.rules
+    if not (derivations and derivations.variables([letter])):
+        return None
+    f = presentation.generic
+    g = term(sp.Function("g")(*(variable.expr for variable in presentation.algebra.variables)))
+    word, steps = letter * f * g, rules.trace(letter * f)
+    if presentation.is_zero(word - steps.result * g):
+        return None
+    first = Step(next(iter(steps)).rule, word, steps.result * g)
+    detail = f"{word} has two normal forms, as the rule {first.rule.name!r} breaks Leibniz's."
+    return Finding(
+        "variables", "failed", detail, word, (rules.trace(word), presentation.derivation(first))
+    )
 
 
 def check_confluence(presentation: Presentation) -> Finding:
