@@ -8,20 +8,30 @@ from operator import mul
 from typing import Any
 
 import sympy as sp
-from sympy.physics.quantum import AntiCommutator, Commutator, pauli
+from sympy.physics import secondquant
+from sympy.physics.quantum import AntiCommutator, Commutator, TensorProduct, pauli
 from sympy.physics.quantum import Operator as QuantumOperator
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
 
-from rewrite.algebra.matrix_units import matrix_units
 from rewrite.algebra.rule_files import load_rules
-from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients.scalar_from_sympy import nesting
 from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.conversions.from_arrays import LEVELS, on_levels, require_square
 from rewrite.conversions.shipped_algebras import ladder, qubit
+from rewrite.conversions.sympy_algebras import (
+    FREE,
+    SPINS,
+    angular_momentum,
+    free_generator,
+    in_slot,
+    normal_ordered,
+    second_quantized,
+    summands_of,
+)
 from rewrite.conversions.sympy_labels import Names, name_of, names_in, with_label
 from rewrite.conversions.sympy_nodes import Embedded, delta
-from rewrite.dispatch import Dispatcher
+from rewrite.dispatch import Dispatcher, as_operator
 from rewrite.engine.term_trees import Term
 from rewrite.errors import RewriteError, warn
 from rewrite.operators.commutators import anticommutator, commutator
@@ -38,32 +48,19 @@ _PAULIS = {
 }
 
 
-def read(expr: Any, matrix_mode: str = "levels") -> Operator:
+def read(expr: Any, matrix_mode: Any = LEVELS) -> Operator:
     """An expression, or a square matrix of them."""
-    if not isinstance(expr, sp.MatrixBase):
-        if not isinstance(expr, sp.Expr):
-            if isinstance(expr, Term | str):
-                raise RewriteError(f"{expr!r} is not a SymPy expression.")
-            return Operator(expr)
+    if isinstance(expr, sp.MatrixBase):
+        size = require_square(expr.shape)
+        given = sorted((k, x) for k, x in expr.todok().items() if not x.is_Float or x)
+        names = _names(sp.Tuple(*(x for _, x in given if not x.is_commutative)))
+        return on_levels({k: _read(x, names) for k, x in given}, size, matrix_mode)
+    if isinstance(expr, sp.Expr):
         return _read(expr, _names(expr))
-    if not expr.is_square or not expr.rows:
-        raise RewriteError(f"A {expr.rows} × {expr.cols} matrix is no operator. Give a square one.")
-    if expr.rows == 1:
-        return read(expr[0])
-    s = load_rules("transitions", levels=expr.rows).operators(matrix_mode).s
-    given = sorted((k, x) for k, x in expr.todok().items() if not x.is_Float or x)
-    names = _names(sp.Tuple(*(x for _, x in given if not x.is_commutative)))
-    entries = {k: _read(x, names) for k, x in given}
-    if any(matrix_mode in entry.modes for entry in entries.values() if entry._modes):
-        raise RewriteError(
-            f"An entry of the matrix has a mode {matrix_mode!r}. Pass another matrix_mode."
-        )
-    units = matrix_units(s._mode)
-    if not units or any(entry._modes for entry in entries.values()):
-        return Operator.sum(entry * s[k] for k, entry in entries.items())
-    words = units.terms({k: entry._words[IDENTITY] for k, entry in entries.items() if entry})
-    from_floats = any(entry._from_floats for entry in entries.values())
-    return Operator._of(words, {matrix_mode: s._mode}, from_floats)
+    if isinstance(expr, Term | str):
+        raise RewriteError(f"{expr!r} is not a SymPy expression.")
+    matrix = as_operator.for_types[type(expr), object]
+    return matrix(expr, matrix_mode) if matrix else Operator(expr)
 
 
 def _names(expr: sp.Basic) -> Names:
@@ -83,15 +80,19 @@ def _read(expr: sp.Expr, names: Names) -> Operator:
 @node.register(sp.Basic, dict)
 def _unknown(expr: sp.Basic, _names: Names) -> Operator:
     raise RewriteError(
-        f"Cannot read {expr}, a {type(expr).__name__}. Use BosonOp, FermionOp or the Pauli "
-        "operators, or declare its algebra in a rule file."
+        f"Cannot read {expr}, a {type(expr).__name__}. Use BosonOp, FermionOp, the Pauli "
+        "operators or a plain Operator, or declare its algebra in a rule file."
     )
 
 
 @node.register(QuantumOperator, dict)
-def _of_pymablock(expr: Any, names: Names) -> Operator:
+def _by_name(expr: Any, names: Names) -> Operator:
     """Pymablock's classes are known by name, so that it need not be installed."""
+    if type(expr) in FREE:
+        return free_generator(expr)
     kind = type(expr).__name__
+    if kind == "IdentityOperator":
+        return Operator(1)
     if kind == "NumberOrderedForm":
         return _read(expr.as_expr(), names)
     if kind == "LadderOp":
@@ -145,14 +146,36 @@ def _pauli(expr: Any, names: Names) -> Operator:
     return with_label(qubit(name_of(expr, names), _PAULIS[type(expr)]), expr.name)
 
 
+@node.register(TensorProduct, dict)
+def _tensor_product(expr: sp.Expr, names: Names) -> Operator:
+    return reduce(mul, (in_slot(x, k) for k, x in enumerate(_arguments(expr, names))))
+
+
+@node.register(sp.Sum, dict)
+def _sum(expr: sp.Sum, _names: Names) -> Operator:
+    return Operator.sum(map(read, summands_of(expr)))
+
+
 def _ladder(kind: str, expr: Any, names: Names) -> Operator:
     return with_label(ladder(kind, name_of(expr, names), not expr.is_annihilation), expr.name)
 
 
 node.add((sp.Add, dict), lambda expr, names: Operator.sum(_arguments(expr, names)))
-node.add((sp.adjoint, dict), lambda expr, names: _read(expr.args[0], names).dag())
-node.add((Commutator, dict), lambda expr, names: commutator(*_arguments(expr, names)))
+node.add(
+    ((sp.adjoint, secondquant.Dagger), dict), lambda expr, names: _read(expr.args[0], names).dag()
+)
+node.add(
+    ((Commutator, secondquant.Commutator), dict),
+    lambda expr, names: commutator(*_arguments(expr, names)),
+)
 node.add((AntiCommutator, dict), lambda expr, names: anticommutator(*_arguments(expr, names)))
 node.add((Embedded, dict), lambda expr, _: expr.operator)
 node.add((BosonOp, dict), partial(_ladder, "boson"))
 node.add((FermionOp, dict), partial(_ladder, "fermion"))
+node.add((sp.Symbol, dict), lambda expr, _: free_generator(expr))
+node.add((tuple(SPINS), dict), lambda expr, _: angular_momentum(expr))
+node.add(
+    ((secondquant.BosonicOperator, secondquant.FermionicOperator), dict),
+    lambda expr, _: second_quantized(expr),
+)
+node.add((secondquant.NO, dict), lambda expr, names: _read(normal_ordered(expr), names))

@@ -1,5 +1,6 @@
 """Registers the conversions, each of which imports its library on first use."""
 
+from abc import ABCMeta
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from typing import Any
@@ -17,6 +18,28 @@ def _deferred(module: str, function: str) -> Callable[..., Any]:
     return call
 
 
+def _class(library: str, *names: str) -> type:
+    """A stand-in for classes of a library, which knows them by name and so need not import it."""
+
+    def is_one(_: type, kind: type) -> bool:
+        return any(
+            x.__name__ in names and x.__module__.partition(".")[0] == library for x in kind.__mro__
+        )
+
+    return ABCMeta(names[0], (), {"__subclasshook__": classmethod(is_one)})
+
+
+for _kind, _reader in {
+    _class("numpy", "ndarray"): "from_array",
+    _class("scipy", "spmatrix", "sparray"): "from_sparse",
+    _class("qutip", "Qobj"): "from_qutip",
+}.items():
+    dispatch.as_operator.add((_kind,), _deferred("conversions.from_arrays", _reader))
+    dispatch.as_operator.add((_kind, object), _deferred("conversions.from_arrays", _reader))
+dispatch.as_operator.add(
+    (_class("openfermion", "SymbolicOperator", "MajoranaOperator", "PolynomialTensor"),),
+    _deferred("conversions.openfermion", "from_openfermion"),
+)
 dispatch.as_operator.add(
     (sp.Expr, str), lambda expr, _: _deferred("conversions.from_sympy", "read")(expr)
 )
@@ -30,10 +53,11 @@ dispatch.to_qutip.add((Operator,), _deferred("conversions.qutip", "to_qutip"))
 dispatch.to_openfermion.add((Operator,), _deferred("conversions.openfermion", "to_openfermion"))
 
 
-def from_sympy(expr: Any, *, matrix_mode: str = "levels") -> Operator:
-    """SymPy's bosons, fermions and Pauli operators, and functions of their number operators.
+def from_sympy(expr: Any, *, matrix_mode: str | Sequence[str] = "levels") -> Operator:
+    """SymPy's bosons, fermions, spins and free operators, and functions of number operators.
 
-    A square matrix of them acts on one more mode, whose name is `matrix_mode`.
+    A square matrix acts on one more mode, whose name is `matrix_mode`. It may also be NumPy's,
+    SciPy's or QuTiP's, for whose tensor factors `matrix_mode` takes a list of names.
 
     >>> from sympy.physics.quantum import Dagger
     >>> from sympy.physics.quantum.boson import BosonOp

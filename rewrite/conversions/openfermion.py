@@ -9,6 +9,8 @@ from math import prod
 from numbers import Integral
 from typing import Any
 
+import sympy as sp
+
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.twins.derivation import plain_mode
 from rewrite.coefficients.scalar_to_sympy import to_sympy
@@ -29,27 +31,53 @@ def from_openfermion(
     operator: Any, modes: Sequence[str] | Mapping[Any, Any] | None = None
 ) -> Operator:
     """An OpenFermion operator. Index k is the mode `modes[k]`, by default "ck", "ak" or "qk"."""
-    openfermion = require("openfermion")
-    kind = next(
-        (k for k, name in _CLASSES.items() if isinstance(operator, getattr(openfermion, name))),
-        None,
-    )
-    if kind is None:
-        raise RewriteError(f"{operator!r} is none of OpenFermion's {', '.join(_CLASSES.values())}.")
+    kind, terms = _terms(operator)
     names = None if modes is None else {k: name for name, k in _stated(modes, {}).items()}
     letters = {}
-    for index, action in {letter for word in operator.terms for letter in word}:
+    for index, action in {letter for word in terms for letter in word}:
         try:
             name = f"{_PREFIXES[kind]}{index}" if names is None else names[index]
         except LookupError:
             raise RewriteError(f"modes has no name for the index {index}. Add one.") from None
-        letters[index, action] = (
-            qubit(name, action.lower()) if kind == "qubit" else ladder(kind, name, bool(action))
-        )
-    terms = operator.terms.items()
+        letters[index, action] = _letter(kind, name, action)
     return Operator.sum(
-        prod((letters[x] for x in word), start=Operator(value)) for word, value in terms
+        prod((letters[x] for x in word), start=Operator(value)) for word, value in terms.items()
     )
+
+
+def _terms(operator: Any) -> tuple[str, dict[tuple[tuple[int, Any], ...], Any]]:
+    """The kind of the modes, and the coefficient of each word of (index, action).
+
+    OpenFermion's own conversions would drop coefficients below 1e-8.
+    """
+    openfermion = require("openfermion")
+    for kind, name in [*_CLASSES.items(), ("boson", "QuadOperator")]:
+        if isinstance(operator, getattr(openfermion, name)):
+            return kind, operator.terms
+    if isinstance(operator, openfermion.MajoranaOperator):
+        words = operator.terms.items()
+        return "fermion", {tuple((k // 2, "qp"[k % 2]) for k in word): x for word, x in words}
+    if isinstance(operator, openfermion.PolynomialTensor):
+        np = require("numpy")
+        return "fermion", {
+            tuple(zip(place.tolist(), actions, strict=True)): np.asarray(tensor)[*place]
+            for actions, tensor in operator.n_body_tensors.items()
+            for place in np.argwhere(tensor)
+        }
+    raise RewriteError(
+        f"{operator!r} is none of OpenFermion's {', '.join(_CLASSES.values())}, QuadOperator, "
+        "MajoranaOperator and InteractionOperator."
+    )
+
+
+def _letter(kind: str, name: str, action: Any) -> Operator:
+    """The actions "q" and "p" are the quadratures of a boson, or the Majoranas of a fermion."""
+    if kind == "qubit":
+        return qubit(name, action.lower())
+    if action not in {"q", "p"}:
+        return ladder(kind, name, bool(action))
+    half = ladder(kind, name, raises=True) * (sp.I if action == "p" else 1)
+    return (half + half.dag()) / (sp.sqrt(2) if kind == "boson" else 1)
 
 
 def to_openfermion(operator: Operator, modes: Iterable[Any] | None) -> Any:

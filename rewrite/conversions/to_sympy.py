@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import sympy as sp
-from sympy.physics.quantum import pauli
+from sympy.physics.quantum import Dagger, pauli
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
 
@@ -14,6 +14,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import kind_of
+from rewrite.conversions.sympy_algebras import free_in_sympy
 from rewrite.conversions.sympy_matrices import entries_of
 from rewrite.conversions.sympy_nodes import Embedded, delta
 from rewrite.engine.generators import generator_of
@@ -94,6 +95,8 @@ def _letter(letter: Term, labels: SympyLabels) -> sp.Expr:
     assert generator is not None
     if (a := _annihilator(generator.mode, labels)) is not None:
         return _creator(a) if isinstance(letter, Adjoint) else a
+    if (free := free_in_sympy(generator)) is not None:
+        return Dagger(free) if isinstance(letter, Adjoint) else free
     if kind_of(generator.mode) != "qubit":
         return Embedded(Operator(letter))
     name = _label(generator.mode, labels)

@@ -113,3 +113,16 @@ class Axis:
         if isinstance(self.labels, range) and self.labels and self.labels.step == 1:
             return f"{self.labels[0]} to {self.labels[-1]}"
         return f"one of {self.labels}"
+
+
+def index_spelling(name: str) -> int:
+    """The index whose bytes are a name in UTF-8, so that one family has a member for every name."""
+    return int.from_bytes(name.encode())
+
+
+def spelling_of(index: object) -> str:
+    """The name that an index spells, for `{spelling}` in a template. Else the index as it is."""
+    if not isinstance(index, int) or index <= 0:
+        return str(index)
+    name = index.to_bytes((index.bit_length() + 7) // 8).decode(errors="replace")
+    return name if name.isprintable() and index_spelling(name) == index else str(index)

@@ -9,6 +9,7 @@ from functools import partial
 import sympy as sp
 
 from rewrite import dispatch
+from rewrite.engine.axes import spelling_of
 from rewrite.engine.generators import Generator, generator_of
 from rewrite.printing.latex_characters import in_ascii
 from rewrite.printing.latex_names import on_mode, plain_name, upright
@@ -60,6 +61,9 @@ class Notation:
         joined = ("" if all(len(index) == 1 for index in indices) else ",").join(indices)
         fields = {"name": name, "indices": joined}
         template = self.on_mode(self.template(generator), generator.mode.name)
+        if "{spelling}" in template and generator.indices:
+            spelled = self.on_mode("{mode}", spelling_of(generator.indices[0]))
+            template = template.replace("{spelling}", spelled)
         return re.sub(r"\{(name|indices)\}", lambda m: fields[m[1]], template)
 
     def on_mode(self, template: str, mode: str) -> str:

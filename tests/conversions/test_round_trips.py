@@ -9,7 +9,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 from sympy.physics.quantum import AntiCommutator, Commutator, Dagger
-from sympy.physics.quantum import Operator as Unknown
+from sympy.physics.quantum import Operator as QuantumOperator
 from sympy.physics.quantum import pauli as paulis
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
@@ -118,7 +118,7 @@ def test_a_matrix_of_operators_is_a_finite_mode():
 @pytest.mark.parametrize(
     ("expr", "message"),
     [
-        (Unknown("B"), "Cannot read B"),
+        (type("Own", (QuantumOperator,), {})("B"), "Cannot read B"),
         (sp.ones(2, 3), "square"),
         (sp.exp(A), "diagonal"),
         ("a", "not a SymPy"),
