@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from math import inf
 from typing import Generic, NamedTuple
 
 from flint import fmpq, fmpq_mat
 
 from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.twins.arithmetic import size
+from rewrite.algebra.twins.derivation import has_twin
 from rewrite.algebra.twins.spelling import spelled
-from rewrite.algebra.words import IDENTITY
+from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
-from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.loci.locus import labels_in
+from rewrite.coefficients.polynomials.atoms import Atom, Variable
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.substitution import relabelling
 from rewrite.errors import LimitError
@@ -21,6 +24,7 @@ from rewrite.operators.closure.lowest_terms import lowest_terms
 from rewrite.operators.normal_form import NormalForm, T
 from rewrite.runtime.bounds import current_limits
 
+_FEW_QUBITS = 3
 _TERMS_FOR_EACH_DIMENSION = 20
 """A span that is still growing may hold this many terms for each dimension that is allowed."""
 
@@ -89,6 +93,16 @@ def closure(
             powers.append(linear_map(power))
 
 
+def tilts_many_qubits(source: NormalForm) -> bool:
+    """Whether its products are to be held as Pauli strings, each of which is many plain words."""
+    return sum(has_twin(source._modes[name]) for name in moved_by(source)) > _FEW_QUBITS
+
+
+def in_strings(operator: T) -> T:
+    """The same operator, spelled on all its qubits."""
+    return operator._holding(spelled(operator._terms), operator._modes, operator._from_floats)
+
+
 def has_only_numbers(source: NormalForm) -> bool:
     """Whether a product with it has matrix elements that are algebraic numbers."""
     atoms = (atom for value in source._terms.values() for atom in value.atoms)
@@ -131,7 +145,15 @@ def _features(terms: Terms, conserved: set[Variable]) -> Iterator[Hashable]:
             yield from ((word, x) for x in rational.factors if x.variables - conserved)
             for above in rational.fractions.values():
                 for monomial in above.monomials():
-                    yield word, locus, frozenset(x for x in monomial if x[0].variables - conserved)
+                    own = [x for x in monomial if x[0].variables - conserved]
+                    if all(k < _count(atom, word) for atom, k in own):
+                        yield word, locus, frozenset(own)
+
+
+def _count(atom: Atom, word: Word) -> float:
+    """The number of values that an atom takes before a word. Higher powers are nothing new."""
+    labels = labels_in(word.box, atom) if isinstance(atom, Variable) else None
+    return (labels.size if labels else None) or inf
 
 
 def _relation(

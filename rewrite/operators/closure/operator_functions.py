@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import reduce
+from itertools import combinations
+from operator import mul
 from typing import Any
 
 import sympy as sp
@@ -19,9 +23,11 @@ from rewrite.operators.closure.minimal_polynomial import (
     OpenSpanError,
     closure,
     combination,
+    in_strings,
     joined,
+    tilts_many_qubits,
 )
-from rewrite.operators.closure.polynomial_roots import NoClosedFormError, roots
+from rewrite.operators.closure.polynomial_roots import NoClosedFormError, imaginary_roots, roots
 from rewrite.operators.normal_form import NormalForm, T
 from rewrite.operators.parameters import taylor, weights_of
 from rewrite.runtime.arguments import require_order
@@ -30,10 +36,13 @@ _X = sp.Dummy("x")
 _SERIES = "For a series, use .apply(f, small=, order=)."
 
 
-def function_of_map(function: Function, span: Closure[T]) -> T:
+def function_of_map(function: Function, span: Closure[T], source: NormalForm) -> T:
     """f(L) X, from the polynomial that equals f on the roots of the minimal one."""
-    table = DividedDifferences(function)
-    weights = map(lowest_terms, table.interpolation(roots(span.polynomial)))
+    table, find = (
+        DividedDifferences(function),
+        imaginary_roots if source.dag() == -source else roots,
+    )
+    weights = map(lowest_terms, table.interpolation(find(span.polynomial)))
     return joined(combination(weights, span.powers))._marked(table.from_floats)
 
 
@@ -68,11 +77,16 @@ def _polynomial(operator: T, formula: sp.Expr | None) -> T | None:
 def _exactly(operator: T, function: Function, remedy: str = _SERIES) -> T:
     if operator._terms.keys() <= {IDENTITY}:
         return NormalForm.apply(operator, function)
-    if (result := _polynomial(operator, _formula(function))) is not None:
+    if (result := _polynomial(operator, formula := _formula(function))) is not None:
         return result
+    operator = in_strings(operator) if tilts_many_qubits(operator) else operator
+    is_exponential = isinstance(formula, sp.exp) and not (formula.exp / _X).has(_X)
+    if is_exponential and len(parts := _commuting_parts(operator)) > 1:
+        with suppress(OpenSpanError):
+            return reduce(mul, (_exactly(part, function, remedy) for part in parts))
     try:
         span = closure(lambda X: operator * X, operator._with({IDENTITY: ONE}), operator)
-        return _defined(function_of_map(function, span), operator)
+        return _defined(function_of_map(function, span, operator), operator)
     except OpenSpanError as error:
         cause = (
             "The argument of a function must be diagonal, or have powers that close. "
@@ -84,6 +98,17 @@ def _exactly(operator: T, function: Function, remedy: str = _SERIES) -> T:
             f"The eigenvalues of {operator!r} are needed, but {error}. "
             f"Put numbers in first. {remedy}"
         ) from None
+
+
+def _commuting_parts(operator: T) -> list[T]:
+    """Summands that commute. Together they would have the product of their spans."""
+    parts: list[T] = []
+    for word, value in operator._terms.items():
+        term = operator._with_terms({word: value})
+        linked = [x for x in parts if x * term != term * x]
+        parts = [x for x in parts if all(x is not y for y in linked)]
+        parts.append(operator.sum([term, *linked]))
+    return parts if all(x * y == y * x for x, y in combinations(parts, 2)) else [operator]
 
 
 def _defined(result: T, argument: NormalForm) -> T:

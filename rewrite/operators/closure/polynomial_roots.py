@@ -44,10 +44,8 @@ def roots(m: list[Coefficient]) -> list[Coefficient]:
     if degree <= 1:
         return [-c for c in m[:-1]]
     whole = _numerator(_value(m, _X))
-    if IMAGINARY_UNIT in whole.atoms:
-        turned = [c * raised(_I, (k - degree) % 4) for k, c in enumerate(m)]
-        if not any(IMAGINARY_UNIT in c.atoms for c in turned):
-            return [_I * x for x in roots(turned)]
+    if IMAGINARY_UNIT in whole.atoms and not any(IMAGINARY_UNIT in c.atoms for c in _turned(m)):
+        return imaginary_roots(m)
     if len(factors := _factors(whole)) > 1:
         return [x for factor in factors for x in roots(factor)]
     for root in square_roots(whole) if degree > 2 else ():
@@ -57,6 +55,15 @@ def roots(m: list[Coefficient]) -> list[Coefficient]:
                 return roots(common) + roots(_divided(m, common)[0])
     centre = m[-2].scaled(fmpq(-1, degree))
     return [_tidy(centre + x) for x in _roots_around_zero(shifted(m, centre))]
+
+
+def imaginary_roots(m: list[Coefficient]) -> list[Coefficient]:
+    """The same roots, written as i times a real one where the sign under a root is unknown."""
+    return [_I * x for x in roots(_turned(m))]
+
+
+def _turned(m: list[Coefficient]) -> list[Coefficient]:
+    return [c * raised(_I, (k + 1 - len(m)) % 4) for k, c in enumerate(m)]
 
 
 def factors_of(m: list[Coefficient]) -> list[list[Coefficient]]:

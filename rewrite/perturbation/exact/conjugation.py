@@ -56,7 +56,7 @@ def _exactly(operator: Operator, S: Operator) -> Operator:
     """The image of a product is the product of the images, and a letter has the smallest span."""
 
     def whole(X: Operator) -> Operator:
-        return function_of_map(sp.exp, closure(lambda Y: commutator(Y, S), X, S)) if X else X
+        return function_of_map(sp.exp, closure(lambda Y: commutator(Y, S), X, S), S) if X else X
 
     if not commutator(operator, S):
         return operator

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple
 
-from rewrite.algebra.twins.derivation import has_twin
-from rewrite.algebra.twins.spelling import spelled
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC, Harmonic
 from rewrite.operators.closure.minimal_polynomial import (
     OpenSpanError,
     combination,
+    in_strings,
     joined,
     moved_by,
+    tilts_many_qubits,
 )
 from rewrite.operators.closure.shapes import Shape, letters_of, shapes_of
 from rewrite.operators.commutators import commutator
@@ -22,8 +22,6 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.commutator_relations import FEW_SHAPES
 from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.runtime.caching import Memo
-
-_FEW_QUBITS = 3
 
 
 def is_diagonal(H0: Operator, perturbations: Iterable[Operator]) -> bool:
@@ -60,8 +58,7 @@ class ClosureSolver:
         self, spectrum: Spectrum, solve: Callable[[Operator], Operator], zero: Operator
     ) -> None:
         self._H0, self._time, self._solve, self._zero = spectrum.H0, spectrum.time, solve, zero
-        qubits = (self._H0._modes[name] for name in moved_by(self._H0))
-        self._spells = sum(map(has_twin, qubits)) > _FEW_QUBITS
+        self._spells = tilts_many_qubits(self._H0)
         self._H0 = self._held(self._H0)
         self._moved = moved_by(self._H0)
         self._cluster = _clusters(self._H0)
@@ -82,8 +79,7 @@ class ClosureSolver:
         return Solved(S, kept)
 
     def _held(self, X: Operator) -> Operator:
-        """On many tilted qubits, a Pauli string is one shape and not exponentially many."""
-        return X._holding(spelled(X._terms), X._modes, X._from_floats) if self._spells else X
+        return in_strings(X) if self._spells else X
 
     def _left_side(self, S: Operator) -> Operator:
         bracket, time = commutator(self._H0, S), self._time

@@ -113,7 +113,7 @@ class Spectrum(Term):
                 raise RewriteError(
                     f"H0 is not diagonal: its part {self._generators!r} mixes {word} "
                     "with other words. "
-                    "Write H0 in ladder operators, or give the algebra a diagonal variable."
+                    "Write H0 in ladder operators, or in effective() leave out eliminate=."
                 )
             omega -= bracket.get(word, ZERO)
         return reduced(omega, word.box)

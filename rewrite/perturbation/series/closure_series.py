@@ -61,7 +61,9 @@ class ClosureSeries(LieSeries):
         H0, statement = problem.spectrum.H0, problem.statement
         if is_diagonal(H0, statement.parts[0 if statement.small else 1 :]):
             return None
-        if statement.eliminate is not nonresonant and not problem.spectrum.off_diagonal:
+        if statement.eliminate._kind not in {"nonresonant", "between"} and (
+            not problem.spectrum.off_diagonal
+        ):
             return None  # Whole words may be eigenoperators, and the scheme needs that.
         series = ClosureSeries(problem)
         is_default = statement.eliminate is nonresonant and statement.rules is None

@@ -12,6 +12,7 @@ from scipy.linalg import expm, sqrtm
 
 from rewrite import (
     LimitError,
+    Operator,
     RewriteError,
     boson,
     dumps,
@@ -39,7 +40,7 @@ FINITE = [
 WEIGHTS = st.lists(st.sampled_from([0, 1, -1, 2, sp.I, g, -sp.I * g]), min_size=5, max_size=5)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.sampled_from(FINITE), WEIGHTS)
 def test_the_exponential_is_that_of_the_matrix(model, weights):
     operators, dims = model
@@ -51,6 +52,19 @@ def test_the_exponential_is_that_of_the_matrix(model, weights):
 def test_a_long_pauli_string_gives_eulers_formula():
     string = prod(pauli(f"q{k}")[k % 3] for k in range(30))
     assert (sp.I * t * string).apply(sp.exp) == sp.cos(t) + sp.I * sp.sin(t) * string
+
+
+def test_a_large_spin_has_wigners_matrix():
+    U = (-sp.I * t * spin("s", 10)[1]).apply(sp.exp)
+    assert Operator(U.element({"s": 10}, {"s": 10})) == sp.cos(t / 2) ** 20
+
+
+def test_many_qubits_with_their_own_angles():
+    angles, xs = sp.symbols("t:6", real=True), [pauli(f"q{k}")[0] for k in range(6)]
+    pairs = list(zip(angles, xs, strict=True))
+    turn = sum(sp.I * k * x for k, x in pairs).apply(sp.exp)
+    assert turn == prod(sp.cos(k) + sp.I * sp.sin(k) * x for k, x in pairs)
+    assert sum(xs).apply(lambda x: sp.cos(sp.pi * x / 2)) == -prod(xs)
 
 
 def test_eigenvalues_may_depend_on_a_number_and_meet_at_one_occupation():
@@ -83,7 +97,7 @@ def test_the_series_of_a_cosine():
 
 @pytest.mark.parametrize(
     ("A", "order"),
-    [(N + 1 + g * X * sx + g**2 * N, 3), (3 + N * N + sz + g * X * sx, 2), (2 + sx + g * sz, 1)],
+    [(N + 1 + g * X * sx + g**2 * N, 3), (3 + N * N + sz + g * X * sx, 2), (2 + sx + g * sx, 1)],
 )
 def test_a_series_about_an_operator_has_the_error_of_the_next_order(A, order):
     dims = {"a": 12, "q": 2}

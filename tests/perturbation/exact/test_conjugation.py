@@ -99,6 +99,12 @@ def test_a_phase_is_printed_beside_the_hyperbolic_sine():
     assert str(transform(a, half - half.dag())) == "-exp(I*phi)*sinh(r) a† + cosh(r) a"
 
 
+def test_a_frequency_of_unknown_sign_is_written_as_an_oscillation():
+    text = str(transform(a, -I * r * (w * N + g * (a**2 + a.dag() ** 2))))
+    assert "cos(" in text
+    assert "cosh" not in text
+
+
 def test_an_order_is_a_number_of_commutators():
     S = I * X**4 + I * N
     once = commutator(a, S)

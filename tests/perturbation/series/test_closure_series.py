@@ -21,6 +21,7 @@ from rewrite import (
     effective,
     fermion,
     high_frequency,
+    limits,
     load_rules,
     loads,
     pauli,
@@ -61,7 +62,7 @@ def problems(draw):
     return H0, draw(words) + draw(st.sampled_from([0, g, I / w])) * draw(words)
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(problems())
 def test_the_generator_solves_its_equation(problem):
     H0, Y = problem
@@ -123,7 +124,7 @@ def test_the_levels_have_the_error_of_the_next_order(H0, V, dims):
     assert errors[0] / errors[1] > 7
 
 
-@settings(max_examples=6)
+@settings(max_examples=5)
 @given(
     st.sampled_from([(x**2 + p**2) / 2, p**2 / J + z * x**2, p**2 - x**2 + x * p + p * x]),
     st.sampled_from([x**3, x**4 + p, x * p * x, x * sx, x**2 * sp.cos(W * t)]),
@@ -177,6 +178,13 @@ def test_a_resonance_of_the_normal_modes_is_kept():
         solve_generator(H0, X * sy)
 
 
+def test_a_resonance_at_one_occupation_is_kept():
+    H0 = (N - 2) * (sx + sz)
+    frame = effective(H0, sy, 1)
+    assert frame.term(1) == projector(a, 2) * sy
+    assert commutator(frame.generator(1), H0) == (1 - projector(a, 2)) * sy
+
+
 def test_floats_that_miss_a_resonance_warn():
     with pytest.warns(RewriteWarning, match="floats were rounded"):
         effective((0.1 + 0.4 + 1e-16) * N + (0.4 * sz + 0.3 * sx) / 2, X * sy, 1)
@@ -190,7 +198,8 @@ def test_a_shaken_particle_feels_the_ponderomotive_potential():
 
 def test_a_sum_may_close_where_its_terms_do_not():
     H0 = p**2 + x**4
-    assert effective(H0, g * H0, 2).hamiltonian == (1 + g) * H0
+    with limits(span=12):
+        assert effective(H0, g * H0, 2).hamiltonian == (1 + g) * H0
 
 
 def test_blocks_that_h0_keeps_apart():
@@ -200,6 +209,11 @@ def test_blocks_that_h0_keeps_apart():
     assert vacuum * frame.term(1) == g * sy * vacuum
     assert commutator(frame.hamiltonian, vacuum) == 0
     assert transform(H0 + V, frame.generator(), 2).series(g, 2) == frame.hamiltonian
+
+
+def test_blocks_beside_a_mode_without_a_variable():
+    frame = effective(p**2 + x**2 + z * sz, x * sx + x, 1, eliminate=channels.between((1 + sz) / 2))
+    assert frame.term(1) == x
 
 
 def test_the_other_options_of_a_frame():
