@@ -25,6 +25,7 @@ from rewrite.errors import LimitError, ResonanceError, RewriteError, RewriteWarn
 from rewrite.numerics.plots import plot_error, plot_spectrum
 from rewrite.operators.commutators import anticommutator, commutator
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.diagonalization.diagonalize import diagonalize
 from rewrite.perturbation.driven.high_frequency import high_frequency
 from rewrite.perturbation.driven.sambe import from_sambe, to_sambe
 from rewrite.perturbation.effective import effective
@@ -64,6 +65,7 @@ __all__ = [
     "complete",
     "delta",
     "diagonal",
+    "diagonalize",
     "displace",
     "dump",
     "dumps",

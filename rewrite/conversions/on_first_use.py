@@ -9,6 +9,7 @@ import sympy as sp
 
 from rewrite import dispatch
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.diagonalization.eigenmodes import LinearMap, numerically
 
 
 def _deferred(module: str, function: str) -> Callable[..., Any]:
@@ -48,6 +49,7 @@ dispatch.as_operator.add(
 )
 dispatch.to_sympy.add((Operator,), _deferred("conversions.to_sympy", "write"))
 dispatch.to_matrix.add((Operator,), _deferred("numerics.matrices", "to_matrix"))
+numerically.add((LinearMap, int), _deferred("numerics.normal_modes", "eigenmodes"))
 dispatch.to_function.add((Operator,), _deferred("numerics.lambdify", "lambdify"))
 dispatch.to_qutip.add((Operator,), _deferred("conversions.qutip", "to_qutip"))
 dispatch.to_openfermion.add((Operator,), _deferred("conversions.openfermion", "to_openfermion"))

@@ -11,6 +11,7 @@ from rewrite.engine.term_trees import UNIT, Term
 from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import expand, require_basis, shortest
+from rewrite.perturbation.diagonalization.diagonalize import Diagonalization
 from rewrite.perturbation.frames.frame import Frame
 from rewrite.printing.adjoint_pairs import adjoint_pairs
 from rewrite.printing.coefficient_forms import Style, is_negative, negated
@@ -78,3 +79,10 @@ def _frame(notation: Notation, frame: Frame, *, summarize: bool = False) -> str:
     terms = (notation.printer(term, summarize=summarize) for term in frame.terms)
     rows = [(f"{notation.scalar(sp.Symbol(f'H{n}'))} = {x}", "") for n, x in enumerate(terms)]
     return notation.lines(rows)
+
+
+@prints(Diagonalization)
+def _diagonalization(notation: Notation, frame: Diagonalization, *, summarize: bool = False) -> str:
+    hamiltonian = notation.printer(frame.hamiltonian, summarize=summarize, digits=frame.digits)
+    remark = f"to {frame.digits} digits" if frame.digits else ""
+    return notation.lines([(f"H = {hamiltonian}", remark)])

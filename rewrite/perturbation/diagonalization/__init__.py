@@ -1,0 +1,1 @@
+"""`diagonalize`: exact changes of frame to normal modes and to eigenstates."""

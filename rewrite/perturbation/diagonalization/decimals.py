@@ -1,0 +1,115 @@
+"""Coefficients as complex decimals, and their rounding."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from math import floor, log10
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from rewrite.algebra.products import Accumulator
+from rewrite.algebra.words import Word
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.fractions.factors import Denominator
+from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.loci.locus import Locus
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.scalar_from_sympy import exact
+from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.operators.operator import Operator
+
+Number: TypeAlias = tuple[fmpq, fmpq]
+"""A real and an imaginary part."""
+
+GUARD = 4
+"""The further digits that a change of frame holds, so that its results can be rounded."""
+_I, _NOUGHT = Polynomial.atom(IMAGINARY_UNIT), fmpq(0)
+
+
+class Unit(NamedTuple):
+    """What a number multiplies in a coefficient."""
+
+    locus: Locus
+    below: Denominator
+    above: frozenset[tuple[Atom, int]]
+
+    def times(self, number: Number) -> Coefficient:
+        """The product with a number that is not zero."""
+        above = Polynomial.monomial(tuple(self.above)) * _polynomial(number)
+        return Coefficient({self.locus: Rational({self.below: above})})
+
+
+def _polynomial(number: Number) -> Polynomial:
+    real, imaginary = number
+    return Polynomial.number(real) + _I.scaled(imaginary) if imaginary else Polynomial.number(real)
+
+
+def as_coefficient(number: Number) -> Coefficient:
+    """A number as a coefficient."""
+    return Coefficient.of(_polynomial(number))
+
+
+def as_number(value: Coefficient, digits: int) -> Number:
+    """The value of a constant. One that is not rational is taken well beyond the digits."""
+    if value.polynomial is not None and value.atoms <= {IMAGINARY_UNIT}:
+        parts = {bool(monomial): x for monomial, x in value.polynomial.monomials().items()}
+        return parts.get(False, _NOUGHT), parts.get(True, _NOUGHT)
+    real, imaginary = map(exact, to_sympy(value).evalf(2 * digits + 20).as_real_imag())
+    return fmpq(real.p, real.q), fmpq(imaginary.p, imaginary.q)
+
+
+def numbers_in(value: Coefficient, digits: int) -> Iterator[tuple[Unit, Number]]:
+    """A coefficient as Σ unit · number."""
+    for locus, rational in value.pieces.items():
+        for below, above in rational.fractions.items():
+            for monomial, part in above.split(lambda atom: not atom.expr.is_number).items():
+                number = as_number(Coefficient.of(part), digits)
+                yield Unit(locus, below, frozenset(monomial)), number
+
+
+def last_place(numbers: Iterable[fmpq], digits: int) -> fmpq:
+    """The power of ten that is at most 10^−digits of the largest number."""
+    largest = max(map(abs, numbers), default=_NOUGHT) or fmpq(1)
+    return fmpq(10) ** (floor(log10(int(largest.p)) - log10(int(largest.q)) + 1e-9) - digits)
+
+
+def rounded(number: Number, place: fmpq) -> Number:
+    """The nearest multiples of a place."""
+    real, imaginary = number
+    return real and round(real / place) * place, imaginary and round(imaginary / place) * place
+
+
+def rounded_sum(
+    parts: list[Operator], digits: int, scale: Callable[[Word, Unit], Hashable]
+) -> Operator:
+    """A sum, with each number rounded beside the largest of its scale in the parts that hold it.
+
+    So what cancels is zero. Rounding N + 2 differs from rounding N, and the mean with the adjoint
+    keeps a Hermitian operator exactly so.
+    """
+    mirrored = _rounded_sum([x.dag() for x in parts], digits, scale).dag()
+    return (_rounded_sum(parts, digits, scale) + mirrored) / 2
+
+
+def _rounded_sum(
+    parts: list[Operator], digits: int, scale: Callable[[Word, Unit], Hashable]
+) -> Operator:
+    sums: dict[tuple[Word, Unit], tuple[fmpq, fmpq, fmpq]] = {}
+    for part in parts:
+        by_scale: dict[Hashable, dict[tuple[Word, Unit], Number]] = defaultdict(dict)
+        for word, value in part._words.items():
+            for unit, number in numbers_in(value, digits):
+                by_scale[scale(word, unit)][word, unit] = number
+        for numbers in by_scale.values():
+            place = last_place((x for number in numbers.values() for x in number), digits)
+            for key, (x, y) in numbers.items():
+                real, imaginary, coarsest = sums.get(key, (_NOUGHT, _NOUGHT, place))
+                sums[key] = real + x, imaginary + y, max(coarsest, place)
+    total = Accumulator()
+    for (word, unit), (real, imaginary, place) in sums.items():
+        if any(number := rounded((real, imaginary), place)):
+            total.add(word, unit.times(number))
+    return Operator.sum(x._with({}) for x in parts)._with(total.result())

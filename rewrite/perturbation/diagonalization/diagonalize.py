@@ -1,0 +1,174 @@
+"""`diagonalize`, which solves each group of coupled modes alone, and its result."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Accumulator
+from rewrite.coefficients import ONE, ZERO
+from rewrite.coefficients.analysis.near_misses import is_roundoff
+from rewrite.dispatch import Printable
+from rewrite.errors import RewriteError
+from rewrite.operators.closure.polynomial_roots import NoClosedFormError
+from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
+from rewrite.operators.normal_form import relabelled
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.diagonalization import closed_forms, finite_levels
+from rewrite.perturbation.diagonalization.eigenmodes import (
+    Eigenmode,
+    LinearMap,
+    UnstableError,
+    components,
+    numerically,
+)
+from rewrite.perturbation.diagonalization.finite_levels import Eigenstates
+from rewrite.perturbation.diagonalization.quadratic_forms import Bogoliubov, QuadraticForm
+from rewrite.pickling import pickled
+from rewrite.runtime.bounds import check_limit
+from rewrite.runtime.garbage_collection import collecting_seldom
+from rewrite.states.partial_elements import few_labels
+
+_DIGITS = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Diagonalization(Printable):
+    """The frame of a unitary U, in which `hamiltonian` = U† H0 U is diagonal."""
+
+    hamiltonian: Operator
+    _steps: tuple[Bogoliubov | Eigenstates, ...]
+
+    @property
+    def digits(self) -> int | None:
+        """None if the frame is exact. Else it holds to 10^−digits of the largest coefficient."""
+        return next((step.digits for step in self._steps if step.digits), None)
+
+    @collecting_seldom()
+    def transform(self, operator: Any) -> Operator:
+        """U† O U: an operator on the bare modes, written in the normal ones."""
+        result = given = Operator(operator)
+        warn_of_twins(given.free_symbols, self.hamiltonian)
+        for step in self._steps:
+            result = step.transform(result)
+        return relabelled(result, given)._marked(given._from_floats or self.digits is not None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Diagonalization", self.hamiltonian, self._steps)
+
+
+@collecting_seldom()
+def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
+    """The normal modes of quadratic bosons or fermions, and the eigenstates of finite levels.
+
+    Each keeps the name of the bare one that it continues. With symbols the result is exact, and so
+    it is with rational numbers that give a short closed form. Floats and other numbers give 12
+    `digits`. If those are stated, all numbers do.
+
+    >>> from rewrite import boson
+    >>> a = boson("a")
+    >>> modes = diagonalize(5 * a.dag() * a + 2 * (a**2 + a.dag() ** 2))
+    >>> modes.hamiltonian
+    3*N_a - 1
+    >>> modes.transform((a + a.dag()) ** 2) == (a + a.dag()) ** 2 / 3
+    True
+    """
+    if digits is not None:
+        if isinstance(digits, bool) or not isinstance(digits, Integral) or digits < 1:
+            raise RewriteError(f"digits must be an integer from 1 up, not {digits!r}.")
+        check_limit("digits", digits := int(digits), "The number of digits")
+    H0 = _hermitian(Operator(H0))
+    warn_of_twins_within(H0)
+    solve = partial(_solved, digits=digits, prefers_numbers=bool(digits) or H0._from_floats)
+    diagonal, groups = _coupled_groups(H0)
+    energies, steps = [], list[Bogoliubov | Eigenstates]()
+    for modes, H in groups:
+        try:
+            energy, step = _diagonalized(H, modes, solve)
+        except UnstableError as error:
+            raise RewriteError(
+                f"The quadratic form {H!r} is unstable, and has no normal modes: {error}. Weaken "
+                "the coupling or confine each mode. Or pass it to effective as it is."
+            ) from None
+        except NoClosedFormError as error:
+            raise RewriteError(
+                f"The frequencies of {H!r} have no closed form: {error}. Put numbers in with "
+                ".subs(), or move the couplings into the V of effective."
+            ) from None
+        energies.append(energy)
+        steps.append(step)
+    known = Operator.sum(energies)._modes
+    spectators = {name: mode for name, mode in H0._modes.items() if name not in known}
+    total = Operator.sum([Operator._of(diagonal._words, spectators), *energies])
+    is_rounded = H0._from_floats or any(step.digits for step in steps)
+    return Diagonalization(relabelled(total, H0)._marked(is_rounded), tuple(steps))
+
+
+def _hermitian(H0: Operator) -> Operator:
+    """H0, without the round-off by which floats may miss being Hermitian."""
+    if not (odd := H0 - H0.dag()):
+        return H0
+    if H0._from_floats and is_roundoff(odd._words.values(), H0._words.values()):
+        return H0 - odd / 2
+    complex_symbols = sorted(str(x) for x in odd.free_symbols if not x.is_real)
+    remedy = f"Declare {', '.join(complex_symbols)} real, or add" if complex_symbols else "Add"
+    raise RewriteError(f"H0 is not Hermitian: H0 − H0† is {odd!r}. {remedy} the missing adjoint.")
+
+
+def _coupled_groups(H0: Operator) -> tuple[Operator, list[tuple[list[Mode], Operator]]]:
+    """What is diagonal and apart from all else, and each group of modes with its terms."""
+    moved = {mode for word in H0._words for mode in word.modes}
+    terms = [
+        (moved & word.modes.union(v.owner for v in variables), word, part)
+        for word, value in H0._words.items()
+        for variables, part in (value.local_parts() if value.variables else {(): value}).items()
+    ]
+    # Odd terms on different modes do not commute, and so belong together.
+    odd = [mode for modes, word, _ in terms if word.is_odd for mode in modes]
+    groups = components([*(modes for modes, _, _ in terms), odd])
+    sums: dict[Mode | None, Accumulator] = defaultdict(Accumulator)
+    for modes, word, part in terms:
+        sums[groups[next(iter(modes))][0] if modes else None].add(word, part)
+    diagonal = H0._with(sums.pop(None, Accumulator()).result())
+    found = [
+        (sorted(groups[key], key=lambda mode: mode.name), H0._with(total.result()))
+        for key, total in sums.items()
+        if key
+    ]
+    return diagonal, sorted(found, key=lambda group: group[0][0].name)
+
+
+def _diagonalized(H: Operator, modes: list[Mode], solve: Any) -> tuple[Operator, Any]:
+    if form := QuadraticForm.of(H, modes):
+        return form.diagonalized(solve)
+    if endless := [mode for mode in modes if not few_labels(mode)]:
+        raise RewriteError(
+            f"{H!r} is not a quadratic form in bosons alone or in fermions alone, and "
+            f"{endless[0]} has no finite list of levels. Leave the nonlinear terms and the "
+            "couplings to other kinds of modes out of H0, and pass their .transform() as V."
+        )
+    finite = [mode for name in H.modes if few_labels(mode := H._modes[name])]
+    return finite_levels.diagonalized(H, finite, solve)
+
+
+def _solved(
+    maps: list[LinearMap], digits: int | None, prefers_numbers: bool
+) -> tuple[list[list[Eigenmode]], int | None]:
+    def each(solver: Any) -> list[list[Eigenmode]]:
+        return [
+            solver(x) if x.size > 1 else [Eigenmode(x.matrix.get((0, 0), ZERO), {0: ONE}, {0: ONE})]
+            for x in maps
+        ]
+
+    is_numeric = all(x.is_numeric for x in maps)
+    if not (is_numeric and prefers_numbers and any(x.size > 1 for x in maps)):
+        try:
+            return each(closed_forms.eigenmodes), None
+        except (NoClosedFormError, UnstableError):
+            if not is_numeric:
+                raise
+    return each(lambda x: numerically(x, digits or _DIGITS)), digits or _DIGITS

@@ -1,0 +1,237 @@
+"""The eigenstates of modes with finitely many levels, as a unitary matrix on their product."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, reduce
+from itertools import product
+from math import prod
+from operator import mul
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from rewrite.algebra.exact_matrices import Entry, Matrix
+from rewrite.algebra.matrix_units import matrix_units
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Accumulator
+from rewrite.algebra.words import IDENTITY, Syllable, Word
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.inverses import inverse
+from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.errors import RewriteError
+from rewrite.operators.closure.lowest_terms import lowest_terms
+from rewrite.operators.from_terms import on_mode, scalar
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.diagonalization.decimals import (
+    Unit,
+    as_number,
+    last_place,
+    numbers_in,
+    rounded,
+)
+from rewrite.perturbation.diagonalization.eigenmodes import (
+    Entries,
+    LinearMap,
+    components,
+    matrix_product,
+    totals,
+)
+from rewrite.perturbation.diagonalization.letter_polynomials import factored
+from rewrite.perturbation.diagonalization.quadratic_forms import Solve
+from rewrite.pickling import pickled
+from rewrite.runtime.bounds import check_limit
+from rewrite.states.actions import act
+from rewrite.states.fermion_signs import FermionOrder
+from rewrite.states.partial_elements import few_labels
+
+
+class Levels:
+    """The product states of some modes, and operators as matrices on them."""
+
+    def __init__(self, modes: Sequence[Mode]) -> None:
+        self.modes, self.known = tuple(modes), {mode.name: mode for mode in modes}
+        self.labels = list(map(few_labels, modes))
+        size = prod(map(len, self.labels))
+        check_limit("levels", size, f"The number of states of {', '.join(self.known)}")
+        self.states = list(product(*(range(len(x)) for x in self.labels)))
+        self.places = {state: k for k, state in enumerate(self.states)}
+        self.variables = [v for mode in modes for v in mode.variables.values()]
+        self.is_graded = any(mode.algebra.is_graded for mode in modes)
+        self._order = FermionOrder(sorted(self.known), self.known)
+
+    def matrices(self, operator: Operator) -> dict[Word, Entries]:
+        """The matrix that stands before each word on other modes."""
+        entries: dict[Word, list[tuple[tuple[int, int], Coefficient]]] = defaultdict(list)
+        still = [[(k, k, ONE) for k in range(len(x))] for x in self.labels]
+        for value, own, rest in factored(operator, self.modes):
+            moves = {x.mode: _moves(x) for x in own.syllables}
+            used = [(k, v) for k, v in enumerate(self.variables) if v in value.variables]
+            for choice in product(*map(moves.get, self.modes, still)):
+                bra, ket, amplitudes = zip(*choice, strict=True)
+                labels = {v: _fraction(self.labels[k][bra[k]][0]) for k, v in used}
+                entry = reduce(mul, amplitudes, at(labels)(value) if used else value)
+                place = self.places[bra], self.places[ket]
+                entries[rest].append((place, entry * self._sign(own, ket)))
+        return {rest: totals(x) for rest, x in entries.items()}
+
+    def operator(self, entries: Entries) -> Operator:
+        """The operator of a matrix."""
+        total = Accumulator()
+        for (i, j), value in entries.items():
+            bra, ket = self.states[i], self.states[j]
+            for word, c in _outer_product(self.modes, bra, ket)._words.items():
+                total.add(word, c * value * self._sign(word, ket))
+        others = {v.owner.name: v.owner for x in entries.values() for v in x.variables}
+        return Operator._of(total.result(), self.known | others)
+
+    def parity(self, k: int) -> int:
+        """The number of fermions in a state, modulo 2."""
+        graded = zip(self.modes, self.states[k], strict=True)
+        return sum(level for mode, level in graded if mode.algebra.is_graded) % 2
+
+    def _sign(self, word: Word, ket: tuple[int, ...]) -> Coefficient:
+        if not self.is_graded:
+            return ONE
+        state = {x: labels[k] for x, labels, k in zip(self.known, self.labels, ket, strict=True)}
+        return ONE if self._order.sign(word, state) == 1 else -ONE
+
+
+def _fraction(label: Any) -> fmpq:
+    return fmpq(label.p, label.q)
+
+
+@lru_cache(maxsize=1 << 12)
+def _moves(syllable: Syllable) -> list[tuple[int, int, Coefficient]]:
+    """The bra, the ket and the value of each element of a monomial."""
+    mode = syllable.mode
+    if matrix_units(mode):
+        return [(*syllable.letters[0].indices, ONE)]  # type: ignore[attr-defined]
+    labels = few_labels(mode)
+    return [
+        (labels.index(bra), k, from_sympy(x))
+        for k, ket in enumerate(labels)
+        for bra, x in act(mode, syllable.letters, ket).items()
+    ]
+
+
+@lru_cache(maxsize=1 << 12)
+def _outer_product(modes: tuple[Mode, ...], bra: tuple[int, ...], ket: tuple[int, ...]) -> Operator:
+    """|bra⟩⟨ket|, but for the sign of fermions."""
+    if len(modes) > 1:
+        last = _outer_product(modes[-1:], bra[-1:], ket[-1:])
+        return _outer_product(modes[:-1], bra[:-1], ket[:-1]) * last
+    (mode,), (i,), (j,) = modes, bra, ket
+    if units := matrix_units(mode):
+        return Operator._of(units.terms({(i, j): ONE}), {mode.name: mode})
+    if i not in (paths := _paths(mode, j)):
+        raise RewriteError(f"No letter of {mode} leads from its level {j} to {i}. Declare one.")
+    return paths[i]
+
+
+@lru_cache(maxsize=1 << 9)
+def _paths(mode: Mode, start: int) -> dict[int, Operator]:
+    """|k⟩⟨start| for each level k that the letters lead to."""
+    labels, (variable,) = few_labels(mode), mode.variables.values()
+
+    def projector(k: int) -> Operator:
+        return scalar(Coefficient.projector(variable, _fraction(labels[k][0])))
+
+    paths, reached = {start: projector(start)}, [start]
+    letters = (on_mode(mode, x)._words for x in mode.algebra.letters)
+    words = [word for terms in letters for word in terms if word.syllables]
+    for start_of_step, word in ((k, x) for k in reached for x in words):
+        for bra, ket, x in _moves(*word.syllables):
+            if ket == start_of_step and bra not in paths:
+                step = Operator._of({word: inverse(x)}, {mode.name: mode})
+                paths[bra] = projector(bra) * step * paths[ket]
+                reached.append(bra)
+    return paths
+
+
+class Eigenstates(NamedTuple):
+    """The columns of U are the eigenstates, each at the place of the bare state it continues."""
+
+    modes: tuple[Mode, ...]
+    U: Entries
+    U_dag: Entries
+    digits: int | None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Eigenstates", *self)
+
+    def transform(self, operator: Operator) -> Operator:
+        """U† O U."""
+        levels = Levels(self.modes)
+        result = [operator._with({}, levels.operator({}))]
+        controls = {v.owner for x in self.U.values() for v in x.variables}
+        for rest, matrix in levels.matrices(operator).items():
+            U = self._moved_past(rest, levels) if rest.is_odd or controls & rest.modes else self.U
+            is_scalar = len(matrix) == len(levels.states) and all(
+                i == j and x == matrix[0, 0] for (i, j), x in matrix.items()
+            )
+            if not (is_scalar and U == self.U):
+                matrix = self._conjugated(matrix, U, len(levels.states))  # noqa: PLW2901
+            result.append(levels.operator(matrix) * operator._with({rest: ONE}))
+        return Operator.sum(result)
+
+    def _moved_past(self, word: Word, levels: Levels) -> Entries:
+        """The U′ in word · U = U′ · word."""
+        return {
+            (i, j): word.shift(-x if word.is_odd and levels.parity(i) != levels.parity(j) else x)
+            for (i, j), x in self.U.items()
+        }
+
+    def _conjugated(self, matrix: Entries, U: Entries, size: int) -> Entries:
+        if self.digits is None:
+            exact = matrix_product(self.U_dag, matrix_product(matrix, U))
+            return {place: lowest_terms(x) for place, x in exact.items()}
+        return totals(self._in_decimals(matrix, U, size, self.digits))
+
+    def _in_decimals(
+        self, matrix: Entries, U: Entries, size: int, digits: int
+    ) -> Iterator[tuple[tuple[int, int], Coefficient]]:
+        left, right = (
+            Matrix.of(size, ((*place, *as_number(x, digits)) for place, x in entries.items()))
+            for entries in (self.U_dag, U)
+        )
+        by_unit: dict[Unit, list[Entry]] = defaultdict(list)
+        for (i, j), value in matrix.items():
+            for unit, number in numbers_in(value, digits):
+                by_unit[unit].append((i, j, *number))
+        for unit, numbers in by_unit.items():
+            entries = (left @ Matrix.of(size, numbers) @ right).entries
+            place = last_place((x for entry in entries for x in entry[2:]), digits)
+            for i, j, x, y in entries:
+                if any(number := rounded((x, y), place)):
+                    yield (i, j), unit.times(number)
+
+
+def diagonalized(H: Operator, modes: Sequence[Mode], solve: Solve) -> tuple[Operator, Eigenstates]:
+    """The energies, and the change to the eigenstates. Each block of the matrix is solved alone."""
+    levels = Levels(modes)
+    matrix = levels.matrices(H)[IDENTITY]
+    groups = components([*matrix, *([k] for k in levels.places.values())])
+    blocks = [sorted(x) for k, x in groups.items() if k == x[0]]
+    within = {k: (b, place) for b, block in enumerate(blocks) for place, k in enumerate(block)}
+    maps = [LinearMap.hermitian(len(block), {}) for block in blocks]
+    for (i, j), x in matrix.items():
+        maps[within[i][0]].matrix[within[i][1], within[j][1]] = x
+    solutions, digits = solve(maps)
+    energies, U, U_dag = {}, {}, {}
+    for block, states in zip(blocks, solutions, strict=True):
+        for k, state in zip(block, states, strict=True):
+            energies[k, k] = state.frequency
+            U |= {(block[i], k): x for i, x in state.column.items()}
+            U_dag |= {(k, block[i]): x for i, x in state.row.items()}
+    if controls := sorted({v.owner.name for x in matrix.values() for v in x.variables}):
+        one = {(k, k): ONE for k in levels.places.values()}
+        is_exact = matrix_product(matrix, U) == matrix_product(U, energies)
+        if not is_exact or matrix_product(U_dag, U) != one:
+            raise RewriteError(
+                f"The eigenstates of {H!r} have no one formula for all states of "
+                f"{', '.join(controls)}. Fix one with .expect(), or move the coupling into V."
+            )
+    return levels.operator(energies), Eigenstates(levels.modes, U, U_dag, digits)

@@ -1,0 +1,224 @@
+"""The normal modes of a quadratic form in bosons or in fermions, with its linear terms."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from rewrite.algebra.modes import Mode, merge
+from rewrite.algebra.words import IDENTITY, Word
+from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.analysis.calculus import conjugate
+from rewrite.coefficients.inverses import inverse
+from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.constructors import boson
+from rewrite.engine.term_trees import run_of
+from rewrite.errors import RewriteError
+from rewrite.operators.closure.linear_span import LinearSpan
+from rewrite.operators.from_terms import scalar
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.diagonalization.decimals import (
+    Unit,
+    rounded_sum,
+)
+from rewrite.perturbation.diagonalization.eigenmodes import (
+    Eigenmode,
+    Entries,
+    LinearMap,
+    UnstableError,
+    totals,
+)
+from rewrite.perturbation.diagonalization.letter_polynomials import (
+    Letters,
+    Pair,
+    evaluated,
+    pair_of,
+    polynomials,
+)
+from rewrite.pickling import pickled
+
+Solve: TypeAlias = Callable[[list[LinearMap]], tuple[list[list[Eigenmode]], int | None]]
+"""The modes of some maps, and their digits unless they are exact."""
+
+_HALF = fmpq(1, 2)
+_PUSHED = "a linear term pushes a mode whose frequency is zero"
+
+
+class Bogoliubov(NamedTuple):
+    """The letters of some modes, as linear functions of normal modes."""
+
+    modes: tuple[Mode, ...]
+    images: tuple[Operator, ...]
+    digits: int | None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Bogoliubov", *self)
+
+    def transform(self, operator: Operator) -> Operator:
+        """The operator in the normal modes."""
+        names = {mode.name: mode for mode in self.modes}
+        merge(operator._modes, names)  # One name must not stand for two modes.
+        if names.keys().isdisjoint(operator.modes):
+            others = {k: x for k, x in operator._modes.items() if k not in names}
+            return Operator._holding(operator._terms, others, operator._from_floats)
+        if (by_word := polynomials(operator, self.modes)) is None:
+            raise RewriteError(
+                f"{operator!r} is no polynomial in the letters of {', '.join(names)}, so it has no "
+                "finite form in their normal modes. Expand it with .apply(f, small=, order=)."
+            )
+        others = {k: x for k, x in operator._modes.items() if k not in names}
+        return Operator.sum(
+            self._image(x) * Operator._of({word: ONE}, others, operator._from_floats)
+            for word, x in by_word.items()
+        )
+
+    def _image(self, polynomial: Mapping[Letters, Coefficient]) -> Operator:
+        if self.digits is None or polynomial.keys() <= {()}:
+            return evaluated(polynomial, self.images)
+        by_degree: dict[int, dict[Letters, Coefficient]] = defaultdict(dict)
+        for letters, value in polynomial.items():
+            by_degree[len(letters)][letters] = value
+        parts = [evaluated(x, self.images) for x in by_degree.values()]
+        names = {mode.name for mode in self.modes}
+        return rounded_sum(parts, self.digits, lambda word, unit: _scale(word, unit, names))
+
+
+def _scale(word: Word, unit: Unit, names: set[str]) -> Hashable:
+    """Numbers are comparable if they have the same symbols, and the same degree in the letters."""
+    counted = {(x, k) for x, k in unit.above if isinstance(x, Variable) and x.owner.name in names}
+    degree = sum(run_of(letter)[1] for x in word.syllables for letter in x.letters)
+    return degree + 2 * sum(k for _, k in counted), unit._replace(above=unit.above - counted)
+
+
+class QuadraticForm:
+    """c + Σ h_i l_i + Σ h_ij l_i l_j, and what the brackets of its letters make of it."""
+
+    def __init__(
+        self, modes: Sequence[Mode], pairs: Sequence[Pair], h: Mapping[Letters, Coefficient]
+    ) -> None:
+        self.modes, self.pairs, self.h = tuple(modes), pairs, h
+        self.n = n = len(modes)
+        self.is_odd = pairs[0].is_odd
+        is_hermitian = [pair.is_quadrature for pair in pairs]
+        self.adjoints = [i if is_hermitian[i % n] else (i + n) % (2 * n) for i in range(2 * n)]
+        self.brackets: Entries = {
+            (k + n * i, k + n * j): value
+            for k, pair in enumerate(pairs)
+            for (i, A), (j, B) in product(enumerate(pair.operators), repeat=2)
+            if (value := pair.bracket(A, B)._diagonal("A bracket"))
+        }
+
+    @staticmethod
+    def of(H: Operator, modes: Sequence[Mode]) -> QuadraticForm | None:
+        """The form of a Hamiltonian, if commutators with it are linear in the letters."""
+        pairs = [pair for mode in modes if (pair := pair_of(mode))]
+        if len(pairs) < len(modes) or len({pair.is_odd for pair in pairs}) > 1:
+            return None
+        h = (polynomials(H, modes) or {}).get(IDENTITY)
+        degrees = {0, 2} if pairs[0].is_odd else {0, 1, 2}
+        if not h or any(len(letters) not in degrees or x.variables for letters, x in h.items()):
+            return None
+        return QuadraticForm(modes, pairs, h)
+
+    def _commutators(self) -> Iterator[tuple[tuple[int, Letters], Coefficient]]:
+        """The terms of [l_k, H], by Leibniz's rule."""
+        partners: dict[int, list[tuple[int, Coefficient]]] = defaultdict(list)
+        for (k, i), value in self.brackets.items():
+            partners[i].append((k, value))
+        for letters, h in self.h.items():
+            for place, i in enumerate(letters):
+                rest, signed = (
+                    letters[:place] + letters[place + 1 :],
+                    -h if place * self.is_odd else h,
+                )
+                yield from (((k, rest), value * signed) for k, value in partners[i])
+
+    def diagonalized(self, solve: Solve) -> tuple[Operator, Bogoliubov]:
+        """The Hamiltonian in its normal modes, and the change to them."""
+        n, terms = self.n, totals(self._commutators()).items()
+        matrix = {(k, rest[0]): x for (k, rest), x in terms if rest}
+        force = {k: x for (k, rest), x in terms if not rest}
+        gram = {(i, self.adjoints[j]): x for (i, j), x in self.brackets.items()}
+        linear_map = LinearMap(n, matrix, gram, self.adjoints, self.is_odd)
+        has_quadratures = any(map(linear_map.is_quadrature, range(n)))
+        if not has_quadratures and all((i < n) == (j < n) for i, j in matrix):
+            linear_map = LinearMap.hermitian(n, {k: x for k, x in matrix.items() if k[0] < n})
+        (normal,), digits = solve([linear_map])
+        shifts = (
+            self._shifts(matrix, force) if digits is None else self._drift(normal, force, digits)
+        )
+        ladders = [
+            boson(mode.name) if pair.is_quadrature else pair.operators[0]
+            for mode, pair in zip(self.modes, self.pairs, strict=True)
+        ]
+        sign = -1 if self.is_odd else 1
+        energies = [
+            scalar(mode.frequency) * (a.dag() * a + sign * a * a.dag()) / 2
+            for mode, a in zip(normal, ladders, strict=True)
+        ]
+        hamiltonian = Operator.sum([*energies, self._offset(shifts, digits)])
+        return hamiltonian, Bogoliubov(self.modes, self._images(normal, ladders, shifts), digits)
+
+    def _images(
+        self, normal: list[Eigenmode], ladders: list[Operator], shifts: Mapping[int, Coefficient]
+    ) -> tuple[Operator, ...]:
+        like = Operator.sum(a._with({}) for a in ladders)
+        images = [{IDENTITY: shifts[i]} if i in shifts else {} for i in range(2 * self.n)]
+        for mode, a in zip(normal, ladders, strict=True):
+            (lower,), (raised,) = a._words, a.dag()._words
+            for i, x in mode.column.items():
+                images[i][lower], images[self.adjoints[i]][raised] = x, mode.row[i]
+        return tuple(map(like._with, images))
+
+    def _shifts(self, matrix: Entries, force: Mapping[int, Coefficient]) -> dict[int, Coefficient]:
+        """The s with M s + f = 0, which has no square roots."""
+        span, independent = LinearSpan(joined=True), []
+        for k in range(2 * self.n) if force else ():
+            if span.add({(IDENTITY, i): x for (i, j), x in matrix.items() if j == k}) is None:
+                independent.append(k)
+        rest, weights = span.eliminated({(IDENTITY, i): -x for i, x in force.items()})
+        if rest:
+            raise UnstableError(_PUSHED)
+        found = totals(zip(independent, weights, strict=True))
+        # With a zero mode there are many solutions, and this mean of two is unitary.
+        adjoint = [(self.adjoints[i], conjugate(x)) for i, x in found.items()]
+        is_unique = len(independent) == 2 * self.n
+        return (
+            found
+            if is_unique
+            else totals((i, x.scaled(_HALF)) for i, x in [*found.items(), *adjoint])
+        )
+
+    def _drift(
+        self, normal: list[Eigenmode], force: Mapping[int, Coefficient], digits: int
+    ) -> dict[int, Coefficient]:
+        """The same in decimals. A mode is displaced by its linear term over its frequency."""
+        linear = {letters[0]: x for letters, x in self.h.items() if len(letters) == 1 and force}
+        terms = []
+        for mode in normal if linear else ():
+            parts = [scalar(x * linear[i]) for i, x in mode.column.items() if i in linear]
+            if not mode.frequency:
+                if rounded_sum(parts, digits, lambda _, unit: unit):
+                    raise UnstableError(_PUSHED)
+                continue
+            push = -Operator.sum(parts)._diagonal("A force") * inverse(mode.frequency)
+            terms += [(i, x * conjugate(push)) for i, x in mode.column.items()]
+            terms += [(self.adjoints[i], x * push) for i, x in mode.row.items()]
+        return totals(terms)
+
+    def _offset(self, shifts: Mapping[int, Coefficient], digits: int | None) -> Operator:
+        """H less its symmetrically ordered form about the minimum."""
+        parts = [self.h.get((), ZERO)]
+        for letters, h in self.h.items():
+            if letters in self.brackets:
+                parts.append((h * self.brackets[letters]).scaled(_HALF))  # type: ignore[index]
+        gain = Coefficient.sum(self.h.get((i,), ZERO) * x for i, x in shifts.items()).scaled(_HALF)
+        if digits is not None and gain:
+            return scalar(Coefficient.sum(parts)) + rounded_sum(
+                [scalar(gain)], digits, lambda _, x: x
+            )
+        return scalar(Coefficient.sum([*parts, gain]))
