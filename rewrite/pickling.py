@@ -22,6 +22,7 @@ _PLACES = {
     "coefficients.fractions.factors": "Factor Indicator",
     "coefficients.fractions.rational": "_rebuild",
     "coefficients.loci.locus": "Locus",
+    "coefficients.periodic.antiderivatives": "PhaseIntegral",
     "coefficients.polynomials.atoms": "DiagonalSymbol Exponential Parameter Pole Root Unity "
     "Variable pinv",
     "coefficients.polynomials.labels": "Labels",

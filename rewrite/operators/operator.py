@@ -11,6 +11,7 @@ from rewrite import dispatch
 from rewrite.coefficients.analysis.calculus import derivative
 from rewrite.coefficients.analysis.harmonics import Clock
 from rewrite.coefficients.analysis.near_misses import missed_tone
+from rewrite.coefficients.periodic.fourier_series import resonant_harmonics
 from rewrite.coefficients.scalar_to_sympy import one_fraction
 from rewrite.engine.rule_sets import as_rule_set
 from rewrite.engine.rules import Rule
@@ -175,13 +176,19 @@ class Operator(NormalForm):
         return self._map_linear(lambda _, value: derivative(value, parameter))
 
     def time_average(self, time: sp.Symbol) -> Operator:
-        """The average over long times of an operator that is a sum of harmonics."""
+        """The exact average over long times, of harmonics and of any periodic functions.
+
+        >>> A, t = sp.symbols("A t", real=True)
+        >>> Operator(sp.exp(sp.I * A * sp.sin(t))).time_average(t)
+        besselj(0, A)
+        """
         clock = Clock(require_symbol(time, "Time", self))
-        for word, value in self._terms.items():
+        waves = self._map_linear(lambda _, x: resonant_harmonics(x, clock, self._from_floats))
+        for word, value in waves._terms.items():
             clock.require_harmonic(value, word)
-        if self._from_floats and (miss := missed_tone(self._terms.values(), clock)):
+        if self._from_floats and (miss := missed_tone(waves._terms.values(), clock)):
             miss.warn("A frequency that is averaged out")
-        return self._map_linear(lambda _, value: clock.average(value))
+        return waves._map_linear(lambda _, value: clock.average(value))
 
     def to_sympy(self, *, commuting: bool = False, matrix: Any = None) -> sp.Expr:
         """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a.

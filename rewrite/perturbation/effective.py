@@ -13,6 +13,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import weights_of
+from rewrite.perturbation.driven.periodic_drives import in_harmonics
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
 from rewrite.perturbation.frames.transformations import Solution
@@ -32,6 +33,7 @@ def effective(
     time: sp.Symbol | None = None,
     slow: Iterable[sp.Expr] | sp.Expr = (),
     adiabatic: bool = False,
+    harmonics: int | None = None,
     hbar: Any = 1,
     rules: RuleSet | None = None,
 ) -> Frame:
@@ -44,6 +46,7 @@ def effective(
     gauge       "eliminated": S has only eliminated channels; "least_action": U is closest to 1
     time        the symbol of a drive, which is a sum of harmonics
     slow        functions of time whose derivatives count one order higher; `adiabatic`: all
+    harmonics   how many to keep in the Fourier series of any other periodic drive
     rules       another rule set for `Solve`
 
     >>> from rewrite import boson
@@ -77,6 +80,7 @@ def effective(
     envelopes = (slow,) if isinstance(slow, sp.Basic) else tuple(slow)
     warn_of_twins([*weights, time, *envelopes, hbar], *parts)
     warn_of_twins_within(*parts)
+    parts = in_harmonics(parts, harmonics, time, envelopes, adiabatic)
     P = None if within is None else projector_of(within, parts)
     statement = Statement(
         parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules, P

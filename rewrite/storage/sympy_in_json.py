@@ -11,6 +11,7 @@ import sympy as sp
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 
+from rewrite.coefficients.periodic.antiderivatives import PhaseIntegral
 from rewrite.coefficients.polynomials.atoms import (
     Atom,
     DiagonalSymbol,
@@ -34,11 +35,19 @@ _RELATIONS = (sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, Pole, pinv)
 _STRUCTURE = (sp.Tuple, sp.Derivative, sp.Subs, sp.And, sp.Or, sp.Not, sp.Mod)
 _INDEXING = (sp.Indexed, sp.IndexedBase, sp.Idx)
-"""Format version 2 has these nodes, ħ, floats, sums and `root_of`."""
+"""Format version 2 has these nodes, ħ, floats, sums, integrals and `root_of`."""
 _FUNCTIONS = (getattr(sp.functions, name) for name in sp.functions.__all__)
 _NODES: dict[str, Any] = {
     x.__name__: x
-    for x in (*_RELATIONS, *_ARITHMETIC, *_STRUCTURE, *_INDEXING, *_FUNCTIONS, root_of)
+    for x in (
+        *_RELATIONS,
+        *_ARITHMETIC,
+        *_STRUCTURE,
+        *_INDEXING,
+        *_FUNCTIONS,
+        PhaseIntegral,
+        root_of,
+    )
     if isinstance(x, type)
 }
 _ELEMENTARY = (sp.log, sp.exp, sp.cos, sp.sin, sp.atan, sp.Abs, sp.KroneckerDelta)
@@ -92,7 +101,7 @@ class ExpressionWriter:
             return {"symbol": self._symbols.setdefault(expr, len(self._symbols))}
         if not expr.args and _CONSTANTS.get(str(expr)) is expr:
             return {"constant": str(expr)}
-        if is_hbar(expr) or isinstance(expr, (sp.Float, root_of, *_INDEXING)):
+        if is_hbar(expr) or isinstance(expr, (sp.Float, root_of, PhaseIntegral, *_INDEXING)):
             self.version = 2
         if is_hbar(expr):
             return {"constant": "hbar"}

@@ -39,6 +39,9 @@ def _conjugate_atom(atom: Atom) -> Coefficient | None:
         return Coefficient.of(atom) * (ONE - imaginary.scaled(2))
     if atom.expr.is_real or _is_real_rate(atom.expr):
         return None
+    if isinstance(atom.expr, sp.besselj | sp.besseli) and atom.expr.order.is_integer:
+        # SymPy fears a branch cut, which a whole order does not have.
+        return from_sympy(atom.expr.func(atom.expr.order, sp.conjugate(atom.expr.argument)))
     rates = {x: sp.Dummy(real=True) for x in atom.expr.atoms(*_RATES) if _is_real_rate(x)}
     conjugated = sp.conjugate(atom.expr.xreplace(rates))
     return from_sympy(conjugated.xreplace({symbol: x for x, symbol in rates.items()}))

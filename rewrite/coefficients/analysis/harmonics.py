@@ -120,7 +120,8 @@ class Clock:
                 raise RewriteError(
                     f"The term {word} depends on time through {atom}{place}, which is not a sum of "
                     f"harmonics exp(iΩ{self.time}). "
-                    "Declare it with slow=[...], or use adiabatic=True."
+                    "Declare it with slow=[...], or use adiabatic=True. If it is periodic, say how "
+                    "many of its harmonics `effective` or `high_frequency` keeps, with harmonics=."
                 )
             is_complex = isinstance(atom, Exponential) and atom.exponent.has(sp.conjugate)
             if is_complex and not self._has_warned and self.is_carrier(atom):

@@ -9,21 +9,24 @@ import sympy as sp
 from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.driven.periodic_drives import in_harmonics
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
 from rewrite.perturbation.frames.transformations import Solution
 from rewrite.perturbation.series.problem import Statement
 
 
-def high_frequency(H: Any, order: int = 2, *, time: sp.Symbol, hbar: Any = 1) -> Frame:
+def high_frequency(
+    H: Any, order: int = 2, *, time: sp.Symbol, harmonics: int | None = None, hbar: Any = 1
+) -> Frame:
     """The van Vleck expansion of a periodic H(t), whose static part need not be diagonal.
 
     `term(j)` and `generator(j)` are of order 1/Ω^j. `term(0)` is the time average, and e^S is the
     micromotion. It is the series for H0 = 0 in which all of H is the perturbation.
+    A drive that is no finite sum of harmonics needs `harmonics`, the number of them to keep.
     """
-    statement = Statement(
-        (Operator(0), Operator(H)), channels.nonresonant, {}, time=time, hbar=hbar
-    )
+    parts = in_harmonics((Operator(0), Operator(H)), harmonics, time)
+    statement = Statement(parts, channels.nonresonant, {}, time=time, hbar=hbar)
     if time is None:
         raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
     warn_of_twins([time, hbar], *statement.parts)

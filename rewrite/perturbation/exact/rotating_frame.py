@@ -9,11 +9,11 @@ import sympy as sp
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.functions import apply
+from rewrite.coefficients.periodic.antiderivatives import integral_from_zero
 from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
-from rewrite.operators.parameters import require_symbol
 from rewrite.perturbation.frequencies.roundoff import (
     static_energy,
     warn_of_drive,
@@ -24,9 +24,10 @@ from rewrite.perturbation.frequencies.time import Time
 
 
 def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operator:
-    """U H U† + iħ (∂U/∂t) U† = U H U† − G, for U = exp(iGt/ħ).
+    """U H U† + iħ (∂U/∂t) U† = U H U† − G, for U = exp(i ∫₀ᵗ G/ħ).
 
-    G is static, diagonal and linear in the number operators, as Ω N is. Each word gets a phase.
+    G is diagonal and linear in the number operators, as Ω N and A cos(Ωt) N are. Each word gets
+    a phase.
 
     >>> from rewrite import boson
     >>> a, t = boson("a"), sp.Symbol("t", real=True)
@@ -34,14 +35,10 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     N_a + a
     """
     H, G = Operator(H), Operator(G)
-    energy = G._diagonal("The generator of a rotating frame")
+    G._diagonal("The generator of a rotating frame")
     warn_of_twins([time, hbar, *G.free_symbols], H, G)
-    if require_symbol(time, "Time") in G.free_symbols:
-        raise RewriteError(
-            f"The generator {G!r} depends on {time}. Give Ω N, without the factor {time}."
-        )
     H, clock = H._with(H._words, G)._marked(Operator(hbar)._from_floats), Time(time, hbar=hbar)
-    spectrum, scale = Spectrum(G, clock), Operator(hbar)._scalar("hbar")
+    spectrum, scale = Spectrum(G), Operator(hbar)._scalar("hbar")
 
     def rotated(word: Word, value: Coefficient) -> Coefficient:
         omega = spectrum.frequencies[word]
@@ -50,9 +47,11 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
                 f"The generator {G!r} is not linear in the number operators, so {word} would turn "
                 "at a rate that depends on them. Leave the non-linear terms out of it."
             )
-        return value * reduced(apply(lambda x: sp.exp(-sp.I * x * time / scale), omega))
+        return value * reduced(
+            apply(lambda x: sp.exp(-sp.I * integral_from_zero(x, time) / scale), omega)
+        )
 
     result: Operator = H._map(rotated)
-    if H._from_floats and not warn_of_drive(H, energy, clock):
+    if H._from_floats and not warn_of_drive(H, energy := static_energy(G, clock), clock):
         warn_of_remainder(static_energy(H, clock), energy)
     return result - spectrum.H0

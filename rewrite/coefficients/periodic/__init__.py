@@ -1,0 +1,1 @@
+"""Periodic functions of time that are no finite sums of harmonics."""

@@ -1,0 +1,34 @@
+"""The argument `harmonics=`, which takes any periodic drive as its Fourier series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+import sympy as sp
+
+from rewrite.coefficients.periodic.fourier_series import first_harmonics
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.frequencies.time import Time
+from rewrite.runtime.bounds import check_limit
+
+
+def in_harmonics(
+    parts: tuple[Operator, ...],
+    harmonics: Any,
+    time: sp.Symbol | None,
+    slow: Iterable[sp.Expr] = (),
+    adiabatic: bool = False,
+) -> tuple[Operator, ...]:
+    """The parts of a Hamiltonian, with each periodic function cut off after some harmonics."""
+    if harmonics is None:
+        return parts
+    if not isinstance(harmonics, Integral) or isinstance(harmonics, bool) or int(harmonics) < 0:
+        raise RewriteError(f"harmonics= is how many to keep, such as 5, and not {harmonics!r}.")
+    if time is None or adiabatic:
+        raise RewriteError("harmonics= needs time=t, and has no use beside adiabatic=True.")
+    check_limit("power", count := int(harmonics), "The number of harmonics")
+    clock = Time(time, slow).clock
+    return tuple(x._map_linear(lambda _, c: first_harmonics(c, clock, count)) for x in parts)
