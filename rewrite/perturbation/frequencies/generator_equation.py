@@ -48,7 +48,7 @@ class Solver:
         self.spectrum = spectrum
         self.rules: RuleSet = load_rules(name) if rules is None else rules
         self._compiled = _shipped(name) if rules is None else compiled(rules, Solve, time)
-        self.is_shipped = self._compiled is not None and self._compiled.is_exact
+        self.is_exact = self._compiled is not None and self._compiled.is_exact
         """Whether the rules divide by the detuning, as the shipped ones do."""
         self.residuals: Memo[Transition, Coefficient] = Memo(self._residual, 1 << 18)
         """The share of an amplitude that the compiled rules fail to eliminate."""
@@ -56,7 +56,7 @@ class Solver:
         """The solution for an amplitude of 1."""
 
     def _kernel(self, transition: Transition) -> Coefficient:
-        if self._compiled and not self.is_shipped:
+        if self._compiled and not self.is_exact:
             return self._compiled.at(self.spectrum.frequencies[transition.word], transition.drive)
         return self.kernel_of(transition.detuning)
 

@@ -50,7 +50,7 @@ class WalkSeries:
         if n == 0:
             return (
                 statement.eliminate is nonresonant
-                and problem.solver.is_shipped
+                and problem.solver.is_exact
                 and not (statement.slow or statement.adiabatic or problem.watch.is_open)
             )
         if not self.applies(n - 1):

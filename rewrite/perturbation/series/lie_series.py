@@ -102,7 +102,7 @@ class LieSeries:
         return commutator(self.problem.H(0), S) + self._rate(S, slow=False) if S else S
 
     def _hamiltonian(self, n: int) -> Operator:
-        if not self.problem.solver.is_shipped:
+        if not self.problem.solver.is_exact:
             return self._with_residuals(n)
         return self._kept(self._right_side(n), n)
 
@@ -123,7 +123,7 @@ class LieSeries:
 
     def last(self, n: int) -> Operator:
         """W_n when no higher order is wanted. Elements that are eliminated are never formed."""
-        if self.problem.wanted is None or not self.problem.solver.is_shipped:
+        if self.problem.wanted is None or not self.problem.solver.is_exact:
             return self.W(n)
         return self._kept(self._whole_right_side(n, self.problem.wanted), n)
 

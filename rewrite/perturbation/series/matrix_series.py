@@ -48,7 +48,7 @@ class MatrixSeries:
     def of(problem: Problem) -> MatrixSeries | None:
         """The series, if the problem is static, on one mode, dense, and has real energies."""
         modes, statement = problem.zero._modes, problem.statement
-        if len(modes) != 1 or statement.time is not None or not problem.solver.is_shipped:
+        if len(modes) != 1 or statement.time is not None or not problem.solver.is_exact:
             return None
         units = matrix_units(*modes.values())
         if not (units and _is_on(units, statement.eliminate)):

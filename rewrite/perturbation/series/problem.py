@@ -166,7 +166,7 @@ class Problem:
         amplitudes = []
         for transition, amplitude in self.spectrum.split(operator):
             share = self._shares[transition]
-            weight = share.divided if self.solver.is_shipped else ONE - share.kept
+            weight = share.divided if self.solver.is_exact else ONE - share.kept
             part = amplitude if weight is ONE else reduced(weight * amplitude, transition.word.box)
             if part:
                 amplitudes.append((transition, part))

@@ -70,7 +70,7 @@ class WaveSeries:
         """Whether only resonances are kept through order n, and this route is the shorter."""
         statement = self.problem.statement
         if n == 0:
-            return self.problem.solver.is_shipped and not (statement.slow or statement.adiabatic)
+            return self.problem.solver.is_exact and not (statement.slow or statement.adiabatic)
         return (
             self.applies(n - 1)
             and not any(x.word.derived for x, _ in self._V(n))

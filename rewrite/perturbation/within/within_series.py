@@ -62,7 +62,7 @@ class WithinSeries:
         return None
 
     def _is_shorter(self, modes: list[Mode], order: int) -> bool:
-        if not modes or not self._problem.solver.is_shipped:
+        if not modes or not self._problem.solver.is_exact:
             return False
         V = [self._problem.H(j) for j in range(1, order + 1)]
         if any(word.anyons or word.derived for x in V for word in x._words):
