@@ -134,7 +134,16 @@ def _read_factor(expr: sp.Expr) -> Coefficient:
         if canonical.func != expr.func:
             return _read(canonical)
         expr = canonical
-    return of(Parameter(expr))
+    return of(Parameter(_at_plain_point(expr) if isinstance(expr, sp.Subs) else expr))
+
+
+def _at_plain_point(rate: sp.Subs) -> sp.Expr:
+    """f′(x + g), with its argument expanded, and no diagonal variable as its bound one."""
+    bound = {x: sp.Dummy("xi") for x in rate.variables if isinstance(x, DiagonalSymbol)}
+    point = sp.Tuple(*map(sp.expand, rate.point))
+    if not bound and point == rate.point:
+        return rate
+    return sp.Subs(rate.expr.xreplace(bound), rate.variables.xreplace(bound), point)
 
 
 def integer_power(base: Coefficient, exponent: int) -> Coefficient:

@@ -131,7 +131,8 @@ def _powers(exchange: Exchange, exponents: Array) -> Array:
         return 1 - 2 * (exponents % 2)
     distinct, places = np.unique(exponents, return_inverse=True)
     values = [exchange.sympy_power(sp.Integer(n)) for n in distinct]
-    require_values({symbol for x in values for symbol in x.free_symbols}, _REMEDY)
+    remedy = f"{_REMEDY} That reaches an exchange factor that is a parameter of a rule file."
+    require_values({symbol for x in values for symbol in x.free_symbols}, remedy)
     return np.array([as_complex(x) for x in values])[places]
 
 

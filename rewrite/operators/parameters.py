@@ -102,6 +102,7 @@ def substitute(operator: T, mapping: Any) -> T:
     }
     if not modes:
         return _with_values(operator, values)
+    _require_same_exchanges({mode: modes.get(mode, mode) for mode in operator._modes.values()})
     variables = {
         old: Coefficient.of(new)
         for mode, other in modes.items()
@@ -125,6 +126,19 @@ def substitute(operator: T, mapping: Any) -> T:
                 NormalForm(Scalar(values(relabelling(variables)(value), box))) * letters
             )
     return relabelled(operator.sum(summands), operator)._marked(operator._from_floats)
+
+
+def _require_same_exchanges(modes: Mapping[Mode, Mode]) -> None:
+    """Modes with different exchange factors commute, so values must not make those equal."""
+    first: dict[object, Mode] = {}
+    for old, new in modes.items():
+        other = first.setdefault(new.algebra.grading.exchange, old)
+        is_merged = other.algebra.grading.exchange is not old.algebra.grading.exchange
+        if is_merged and new.algebra.is_graded:
+            raise RewriteError(
+                f"{other} and {old} were taken to commute, but these values give both the exchange "
+                f"factor {new.algebra.exchange}. Make the modes with the values, and derive again."
+            )
 
 
 def _with_values(operator: T, values: Assignment) -> T:

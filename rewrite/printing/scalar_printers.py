@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 from flint import fmpz
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -16,6 +17,8 @@ from rewrite.printing.latex_characters import with_plain_scripts
 from rewrite.printing.latex_names import mode_name, on_mode, plain_name
 from rewrite.printing.rounding import mantissa_and_power
 
+_MOST_PRIMES = 3
+
 
 def _fock_projector(delta: sp.Expr) -> tuple[sp.Expr, Any] | None:
     """The label and the mode of a δ(N − n)."""
@@ -24,6 +27,18 @@ def _fock_projector(delta: sp.Expr) -> tuple[sp.Expr, Any] | None:
             mode = variable.variable.owner
             return (label, mode) if mode is not None and len(mode.variables) == 1 else None
     return None
+
+
+def _primed(rate: sp.Expr) -> tuple[sp.Expr, int] | None:
+    """The f(u) and the n of the n-th derivative of a function of one operator u."""
+    inner = rate.expr if isinstance(rate, sp.Subs) else rate
+    if not (isinstance(inner, sp.Derivative) and isinstance(inner.expr, AppliedUndef)):
+        return None
+    (variable, n), *others = inner.variable_count
+    if others or inner.expr.args != (variable,) or not (n.is_Integer and rate.has(DiagonalSymbol)):
+        return None
+    call = inner.expr if rate is inner else inner.expr.subs(zip(*rate.args[1:], strict=True))
+    return call, int(n)
 
 
 def _argument(delta: sp.Expr) -> sp.Expr:
@@ -71,6 +86,15 @@ class TextPrinter(StrPrinter):  # type: ignore[misc]
         return _digits(number.p) + ("" if number.q == 1 else f"/{_digits(number.q)}")
 
     _print_Integer = _print_Rational
+
+    def _print_Derivative(self, rate: sp.Expr) -> str:
+        if (found := _primed(rate)) is None:
+            return str(getattr(super(), f"_print_{type(rate).__name__}")(rate))
+        call, n = found
+        primes = "'" * n if n <= _MOST_PRIMES else f"^({n})"
+        return f"{call.name}{primes}({self._print(call.args[0])})"
+
+    _print_Subs = _print_Derivative
 
     def _print_KroneckerDelta(self, delta: sp.Expr) -> str:
         if (found := _fock_projector(delta)) is not None:
@@ -145,6 +169,24 @@ class PaperPrinter(LatexPrinter):  # type: ignore[misc]
             else plain_name(variable.name)
         )
         return name if variable.owner is None else f"{name}_{{{mode_name(variable.owner.name)}}}"
+
+    def _print_Derivative(self, rate: sp.Expr) -> str:
+        if (found := _primed(rate)) is None:
+            text = str(getattr(super(), f"_print_{type(rate).__name__}")(rate))
+            is_open = isinstance(rate, sp.Derivative) and rate.has(DiagonalSymbol)
+            return rf"\left({text}\right)" if is_open else text  # It must not reach on to a p.
+        call, n = found
+        name, primes = self._print(sp.Symbol(call.name)), "'" * n
+        name = f"{{{name}}}" if "^" in name else name
+        primes = primes if n <= _MOST_PRIMES else f"^{{({n})}}"
+        return rf"{name}{primes}{{\left({self._print(call.args[0])} \right)}}"
+
+    _print_Subs = _print_Derivative
+
+    def _print_Pow(self, power: sp.Expr) -> str:
+        if power.exp.is_Integer and power.exp > 0 and _primed(power.base):
+            return f"{self._print(power.base)}^{{{power.exp}}}"
+        return str(super()._print_Pow(power))
 
     def _print_pinv(self, inverse: sp.Expr, exp: str | None = None) -> str:
         text = rf"\left({self._print(inverse.args[0])}\right)^{{+}}"

@@ -72,6 +72,8 @@ def _arguments(notation: Notation, node: Term) -> str:
 @prints(Term)
 def _node(notation: Notation, node: Term, **_: Any) -> str:
     name = node.name if isinstance(node, Call | Computed) else type(node).__name__
+    if name == "∂" and isinstance(call := node.args[0], Call) and call.args == node.args[1:]:
+        return f"{notation.name(call.name)}'{notation.group(_arguments(notation, call))}"
     return notation.name(name) + notation.group(_arguments(notation, node))
 
 

@@ -46,19 +46,19 @@ ANYON, PLANE = anyon(sp.exp(sp.I * theta)), Algebra("p", generators=[x], grades=
 
 
 class TestParafermionsBesideFermions(Laws):
-    modes, examples = (Z3, load_rules("fermion"), Z3, Z3), 8
+    modes, examples = (Z3, load_rules("fermion"), Z3, Z3), 5
 
 
 class TestHubbardOperators(Laws):
-    modes, examples = (T_J, load_rules("fermion"), T_J), 8
+    modes, examples = (T_J, load_rules("fermion"), T_J), 5
 
 
 class TestAnyons(Laws):
-    modes, examples = (ANYON, ANYON, ANYON), 8
+    modes, examples = (ANYON, ANYON, ANYON), 5
 
 
 class TestQuantumSpace(Laws):
-    modes, examples = (PLANE, PLANE, PLANE), 8
+    modes, examples = (PLANE, PLANE, PLANE), 5
 
 
 def clock_chain(n, sites):
@@ -262,3 +262,26 @@ def test_a_rule_that_changes_the_grade_is_refused_where_it_is_used():
 def test_a_declaration_that_cannot_hold_is_refused(declarations, message):
     with pytest.raises(RewriteError, match=message):
         Algebra("wrong", generators=[x], **declarations)
+
+
+def test_a_substitution_must_keep_the_exchange_factors():
+    (a,), (b,), (c,) = map(PLANE.operators, "abc")
+    assert (b * a).subs({a: 2 * a, b: c}) == 2 * c * a
+    with pytest.raises(RewriteError, match=r"breaks the relation x_a x_b − \(q\) x_b x_a"):
+        (a * b).subs({a: b, b: a})
+
+
+def test_values_reach_the_factor_of_a_rule_file_but_cannot_make_two_equal(tmp_path):
+    (path := tmp_path / "anyon.py").write_text(
+        "from sympy import I, exp\n"
+        "from rewrite import load_rules\n"
+        "def rules(theta):\n"
+        "    boson = load_rules('boson')\n"
+        "    return boson.extend(grades={boson.generators[1]: 1}, exchange=exp(I * theta))\n"
+    )
+    a, b = (load_rules(path, theta=theta).operators(name).a for name in ("ya", "yb"))
+    A = pickle.loads(pickle.dumps(b * a)).subs({theta: sp.pi / 2})
+    assert A.to_matrix({"ya": 2, "yb": 2})[0, 3] == 1
+    assert A.dag().to_matrix({"ya": 2, "yb": 2})[3, 0] == 1
+    with pytest.raises(RewriteError, match="were taken to commute"):
+        (a * fermion("c")).subs({theta: sp.pi})

@@ -12,8 +12,16 @@ import sympy as sp
 from rewrite.coefficients.coefficient import ONE, Coefficient, union
 from rewrite.coefficients.fractions.factors import denominator
 from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.loci.locus import linear_form, point
-from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Exponential, Root, Variable
+from rewrite.coefficients.polynomials.atoms import (
+    IMAGINARY_UNIT,
+    Atom,
+    DiagonalSymbol,
+    Exponential,
+    Root,
+    Variable,
+)
 from rewrite.coefficients.polynomials.parameter_symbols import (
     is_hbar,
     symbols_of,
@@ -42,6 +50,14 @@ def _conjugate_atom(atom: Atom) -> Coefficient | None:
     if isinstance(atom.expr, sp.besselj | sp.besseli) and atom.expr.order.is_integer:
         # SymPy fears a branch cut, which a whole order does not have.
         return from_sympy(atom.expr.func(atom.expr.order, sp.conjugate(atom.expr.argument)))
+    is_continuous = any(v.labels is None for v in atom.variables)
+    if (
+        is_continuous
+        and isinstance(atom, Root)
+        and (r := Polynomial.of(atom.radicand).expr).is_real
+    ):
+        # In terms of |r| the conjugates of the powers of a root keep their relations.
+        return from_sympy(abs(r) ** sp.Rational(2, atom.root)) * inverse(Coefficient.of(atom))
     rates = {x: sp.Dummy(real=True) for x in atom.expr.atoms(*_RATES) if _is_real_rate(x)}
     conjugated = sp.conjugate(atom.expr.xreplace(rates))
     return from_sympy(conjugated.xreplace({symbol: x for x, symbol in rates.items()}))
@@ -111,6 +127,10 @@ def by_variable(value: Coefficient, variable: Coefficient) -> Coefficient:
 
 @lru_cache(maxsize=1 << 10)
 def _rate(atom: Atom, symbol: sp.Symbol) -> Coefficient:
+    if isinstance(atom, Root) and isinstance(symbol, DiagonalSymbol):
+        # From its relation, as SymPy's sign(x) for the rate of |x| would have none.
+        r = Coefficient.of(Polynomial.of(atom.radicand))
+        return Coefficient.of(atom) * derivative(r, symbol) * inverse(r.scaled(atom.root))
     return from_sympy(sympy_derivative(atom.expr, symbol))
 
 

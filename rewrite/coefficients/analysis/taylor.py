@@ -177,7 +177,7 @@ class _Expansion:
         return ", ".join(map(str, self.weights))
 
     def by_sympy(self, expr: sp.Expr, order: int) -> Series:
-        """A conjugate goes in as a series, long enough for its remainder to drop out."""
+        """A conjugate or a derivative goes in as a series, so long that its rest drops out."""
         if hidden := stand_ins(expr):
             plain = _Expansion({hidden.get(s, s): k for s, k in self.weights.items()}, self.box)
             parts = plain.by_sympy(expr.xreplace(hidden), order).items()
@@ -187,7 +187,7 @@ class _Expansion:
         scaling = {s: s * scale**weight for s, weight in self.weights.items()}
         remainders = {
             x: sp.Dummy("remainder")
-            for x in expr.atoms(sp.conjugate)
+            for x in expr.atoms(sp.conjugate, sp.Derivative, sp.Subs)
             if x.has(*scaling) and not x.args[0].is_Symbol
         }
         problem = NoSeriesError(
@@ -196,7 +196,7 @@ class _Expansion:
         for last in (order + extra for extra in _EXTRA_ORDERS):
             truncated = {
                 x: remainder * scale ** (last + 1)
-                + sp.Add(*(to_sympy(conjugate(c)) * scale**n for n, c in self._inside(x, last)))
+                + sp.Add(*(c * scale**n for n, c in self._inside(x, scale, last)))
                 for x, remainder in remainders.items()
             }
             series = self._in_powers(expr.xreplace(scaling | truncated), scale, order, problem)
@@ -206,8 +206,15 @@ class _Expansion:
                 return series
         raise problem
 
-    def _inside(self, conjugated: sp.Expr, order: int) -> Iterable[tuple[int, Coefficient]]:
-        return self.coefficient(from_sympy(conjugated.args[0]), order).items()
+    def _inside(self, x: sp.Expr, scale: sp.Symbol, order: int) -> Iterable[tuple[int, sp.Expr]]:
+        """The series of a conjugate or a derivative. SymPy's own loses the point of f′(g x)."""
+        if isinstance(x, sp.conjugate):
+            parts = self.coefficient(from_sympy(x.args[0]), order).items()
+            return [(n, to_sympy(conjugate(c))) for n, c in parts]
+        rates = [x.subs({s: s * scale**k for s, k in self.weights.items()}, simultaneous=True)]
+        for n in range(1, order + 1):
+            rates.append(rates[-1].diff(scale) / n)
+        return enumerate(rate.subs(scale, 0).doit() for rate in rates)
 
     def _in_powers(self, expr: sp.Expr, scale: sp.Symbol, order: int, problem: Exception) -> Series:
         analytic, hidden = _analytic(expr, scale)

@@ -13,6 +13,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
 from rewrite.engine.term_trees import Scalar, Term, delta
+from rewrite.errors import RewriteError
 from rewrite.operators.closure.linear_span import LinearSpan, Vector
 from rewrite.operators.normal_form import NormalForm
 
@@ -23,9 +24,13 @@ class Pair(NamedTuple):
     source: NormalForm
     image: NormalForm
 
-    def dag(self) -> Pair:
-        """The pair of the adjoints."""
-        return Pair(self.source.dag(), self.image.dag())
+    def dag(self) -> Pair | None:
+        """The pair of the adjoints, unless the source has none, as in a quantum plane."""
+        try:
+            source = self.source.dag()
+        except RewriteError:
+            return None
+        return Pair(source, self.image.dag())
 
 
 class _Known(NamedTuple):
@@ -96,7 +101,7 @@ class ModeImages:
 
     def _derive(self, given: list[Pair]) -> None:
         self.given += given
-        for pair in (*given, *(x.dag() for x in given)):
+        for pair in (*given, *filter(None, (x.dag() for x in given))):
             known = _Known(pair.source, lambda image=pair.image: image)  # type: ignore[misc]
             if self._is_new(known):
                 self.seeds.append(pair)

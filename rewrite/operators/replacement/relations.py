@@ -14,6 +14,7 @@ from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.rule_instances import Presentation
 from rewrite.algebra.twins.derivation import plain_mode
+from rewrite.algebra.words import exchange_factor
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import RewriteError
@@ -86,9 +87,10 @@ def breaches_within(images: ModeImages, carried: Homomorphism) -> Iterator[Breac
     pairs = Memo(paired)
     for term in images.sources:
         source, image = pairs[term]
-        if _differ(image.dag(), right := carried(source.dag()), image):
-            text = f"the adjoint in {mode}, ({source!r})† = {source.dag()!r}"
-            yield Breach(text, image.dag() - right)
+        adjoint = pairs[term].dag()
+        if adjoint and _differ(adjoint.image, right := carried(adjoint.source), image):
+            text = f"the adjoint in {mode}, ({source!r})† = {adjoint.source!r}"
+            yield Breach(text, adjoint.image - right)
     for name, factors in _left_sides(mode.algebra):
         if len(factors) > 1:
             yield from breach(name, *map(pairs.__getitem__, factors))
@@ -113,6 +115,15 @@ def _parities(operator: NormalForm) -> set[bool]:
     return {word.is_odd for word in operator._terms}
 
 
+def _exchange(x: NormalForm, y: NormalForm) -> NormalForm:
+    """The q in x y = q y x, for operators on different modes."""
+    pairs = (product(u.syllables, v.syllables) for u in x._terms for v in y._terms)
+    q, *others = dict.fromkeys(map(exchange_factor, pairs))
+    if others:
+        raise RewriteError(f"Cannot substitute for {x!r} or {y!r}, whose terms differ in grade.")
+    return NormalForm(Scalar(q))
+
+
 def _staying(operator: NormalForm, carried: Homomorphism) -> Iterator[tuple[Mode, Pair]]:
     """What an operator holds of the modes that are not replaced."""
     for x in dict.fromkeys(x for word in operator._terms for x in word.syllables):
@@ -125,7 +136,7 @@ def _staying(operator: NormalForm, carried: Homomorphism) -> Iterator[tuple[Mode
 
 
 def breaches_between(operator: NormalForm, carried: Homomorphism) -> Iterator[Breach]:
-    """The pairs of modes whose images no longer commute, or anticommute if both are odd."""
+    """The pairs of modes whose images no longer commute, or exchange with their factor."""
     entries = [(mode, x) for mode, images in carried.modes.items() for x in images.seeds]
     replaced = len(entries)
     entries += _staying(operator, carried)
@@ -143,13 +154,16 @@ def breaches_between(operator: NormalForm, carried: Homomorphism) -> Iterator[Br
     doubtful = {x for sharing in on.values() for x in combinations(sharing, 2)}
     odd = [k for k, (_, x) in enumerate(entries) if any(_parities(x.source) | _parities(x.image))]
     changed = [k for k in odd if _parities(entries[k][1].source) != _parities(entries[k][1].image)]
+    changed += [k for k in odd if any(w.anyons for x in entries[k][1] for w in x._terms)]
     doubtful.update((min(x), max(x)) for x in product(changed, odd))
     for j, k in sorted(doubtful):
         (mode, x), (other, y) = entries[j], entries[k]
         if j < replaced and mode is not other:
-            are_odd = any(_parities(x.source)) and any(_parities(y.source))
-            left, right = x.image * y.image, y.image * x.image
-            if _differ(left, right := -right if are_odd else right, x.image, y.image):
-                bracket = ("{{{!r}, {!r}}}" if are_odd else "[{!r}, {!r}]").format(x[0], y[0])
+            q = _exchange(x.source, y.source)
+            left, right = x.image * y.image, q * y.image * x.image
+            if _differ(left, right, x.image, y.image):
+                brackets = {NormalForm(1): "[{!r}, {!r}]", NormalForm(-1): "{{{!r}, {!r}}}"}
+                form = brackets.get(q, "{0!r} {1!r} − ({2!r}) {1!r} {0!r}")
+                bracket = form.format(x.source, y.source, q)
                 stays = f", in which {other.name!r} stays as it is" * (k >= replaced)
                 yield Breach(f"the relation {bracket} = 0{stays}", left - right)

@@ -24,8 +24,16 @@ from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.runtime.caching import Memo
 
 
+def is_derived(H0: Operator, perturbations: Iterable[Operator]) -> bool:
+    """Whether H0 holds a function of which a letter takes the derivative, as p does of V(x)."""
+    generic = {v for value in H0._terms.values() for v in value.variables if v.labels is None}
+    return bool(generic) and any(generic & word.derived for V in perturbations for word in V._terms)
+
+
 def is_diagonal(H0: Operator, perturbations: Iterable[Operator]) -> bool:
     """Whether H0 is a function of the variables, or has each letter as an eigenoperator."""
+    if is_derived(H0, perturbations := list(perturbations)):
+        return False
     if H0._words.keys() <= {IDENTITY}:
         return True
     if any(mode.variables for word in H0._words for mode in word.modes):
