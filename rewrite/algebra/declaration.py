@@ -19,7 +19,7 @@ from rewrite.algebra.declared_letters import (
     multiplied_out,
     require_unbound,
 )
-from rewrite.algebra.invertible_letters import with_letters_on_the_left
+from rewrite.algebra.presentations.invertible_letters import with_letters_on_the_left
 from rewrite.algebra.tables.exchange_factors import COMMUTING, Grade, Grading
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable

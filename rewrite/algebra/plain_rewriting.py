@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-from rewrite.algebra.invertible_letters import inverse_rule
 from rewrite.algebra.modes import Mode, include
+from rewrite.algebra.presentations.invertible_letters import inverse_rule
 from rewrite.algebra.rule_files import load_rules
 from rewrite.engine.generators import Generator
 from rewrite.engine.rule_sets import Derivation, RuleSet, as_rule_set

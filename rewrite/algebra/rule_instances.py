@@ -1,12 +1,12 @@
 """Ground instances of an algebra's rules, and their normal forms under plain rewriting.
 
-An index runs over its whole range and f stands for an unspecified function, so such instances
-cover a rule completely. Exponents and other wildcards are only sampled.
+A finite index runs over its whole range and f stands for an unspecified function, so such instances
+cover a rule completely. Infinite families, exponents and other wildcards are only sampled.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, product
 from math import prod
 from typing import Any, NamedTuple
@@ -15,16 +15,19 @@ import sympy as sp
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.plain_rewriting import laws
+from rewrite.algebra.presentations.degree_bound import DegreeBound
+from rewrite.algebra.presentations.invertible_letters import in_inverse_letters, inverse_rule
 from rewrite.algebra.tables.monomial_products import tables_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.loci.locus import Box
-from rewrite.engine.generators import Generator
+from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import BoundFunction, Call, Span, Wild, variable_of
 from rewrite.engine.rule_sets import Derivation, RuleSet, Step
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import (
     UNIT,
+    Bindings,
     Scalar,
     Term,
     factors,
@@ -66,28 +69,73 @@ def letters_of(spelling: Spelling) -> Spelling:
     return tuple(factor for factor in spelling if not isinstance(factor, Scalar))
 
 
-def _filled(rule: Rule, choices: dict[str, Sequence[Any]]) -> Iterator[Instance]:
-    for values in islice(product(*choices.values()), _MOST_INSTANCES):
-        bindings = dict(zip(choices, values, strict=True))
-        lhs, rhs = rule.lhs.fill(bindings), rule.replacement(bindings)
-        if rhs is not None and rhs != lhs:
-            yield Instance(rule, spelled(lhs), rhs)
+def size_of(word: Spelling) -> tuple[int, int]:
+    """What makes a word small: its length, and then its indices."""
+    indices = (x for g in map(generator_of, word) if g for x in g.indices if isinstance(x, int))
+    return len(word), sum(map(abs, indices))
+
+
+def _index_choices(pattern: Term) -> tuple[dict[str, Sequence[Any]], bool]:
+    """The labels for each wildcard that is an index, and whether they are all that it can have."""
+    places: dict[str, list[tuple[Generator, int]]] = {}
+    for node in (x for x in pattern.walk() if isinstance(x, Generator)):
+        for k, index in enumerate(node.indices):
+            if isinstance(index, Wild):
+                places.setdefault(index.name, []).append((node, k))
+    choices: dict[str, Sequence[Any]] = {}
+    is_exhaustive = True
+    for name, found in places.items():
+        axes = [node.axes[k] for node, k in found]
+        family, k = max(found, key=lambda place: place[0].axes[place[1]].is_finite)
+        labels = [x for x in family.sampled_labels[k] if None not in (a.label(x) for a in axes)]
+        choices[name] = sorted(labels, key=abs)
+        is_exhaustive &= family.axes[k].is_finite
+    return choices, is_exhaustive
+
+
+def _bindings(choices: dict[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
+    return (dict(zip(choices, values, strict=True)) for values in product(*choices.values()))
+
+
+def index_values(pattern: Term) -> Iterator[dict[str, Any]]:
+    """The values of the indices of a pattern: all, or those near 0 of an infinite family."""
+    return _bindings(_index_choices(pattern)[0])
+
+
+def has_finite_indices(pattern: Term) -> bool:
+    """Whether `index_values` gives all values."""
+    return _index_choices(pattern)[1]
 
 
 class Presentation:
-    """An algebra together with the laws that hold in all of them."""
+    """An algebra together with the laws that hold in all of them.
 
-    def __init__(self, algebra: Algebra) -> None:
-        self.algebra = algebra
-        self.rules: RuleSet = algebra.before(laws())
+    Beside the usual samples, which are at `most` so many for a rule, the instances hold those
+    that apply within the given words.
+    """
+
+    def __init__(
+        self, algebra: Algebra, words: Sequence[Spelling] = (), most: int = _MOST_INSTANCES
+    ) -> None:
+        self.algebra, self.words, self._most = algebra, words, most
+        self.rules: RuleSet = algebra.before(laws() + RuleSet(inverse_rule(algebra)))
+        self.bound = next((x for x in algebra if isinstance(x, DegreeBound)), None)
+        self.letters = algebra.sampled_letters
         self.sampled: list[str] = []
         """The rules that the instances do not cover completely."""
-        self.instances = [instance for rule in algebra for instance in self._instances(rule)]
+        self._written = in_inverse_letters(algebra)
+        self.instances = [
+            x for rule in algebra if rule is not self.bound for x in self._instances(rule)
+        ]
+
+    def admits(self, word: Spelling) -> bool:
+        """Whether a word is within the degree of a bounded completion."""
+        return self.bound is None or self.bound.degree_of(word) <= self.bound.degree
 
     @lazy
     def normal_letters(self) -> frozenset[Term]:
         """The letters to which no rule applies."""
-        return frozenset(letter for letter in self.algebra.letters if self.algebra(letter) is None)
+        return frozenset(letter for letter in self.letters if self.algebra(letter) is None)
 
     @lazy
     def generic(self) -> Scalar:
@@ -99,29 +147,36 @@ class Presentation:
     def _instances(self, rule: Rule) -> list[Instance]:
         choices, is_exhaustive = self._choices(rule, _EXPONENTS)
         is_code = rule.when is not None or not isinstance(rule.rhs, Term)
-        if is_code or not is_exhaustive or prod(map(len, choices.values())) > _MOST_INSTANCES:
+        # Code is run on every value of an index, but it could look into the function f.
+        looks = is_code and any(isinstance(node, Call) for node in rule.lhs.walk())
+        if looks or not is_exhaustive or prod(map(len, choices.values())) > self._most:
             self.sampled.append(rule.name)
-        found = list(_filled(rule, choices))
-        # A guard such as n ≥ 7 accepts none of the first exponents.
-        return found or list(islice(_filled(rule, self._choices(rule, _MORE_EXPONENTS)[0]), 4))
+        found = list(self._filled(rule, _bindings(choices)))
+        if not (
+            found or is_exhaustive
+        ):  # A guard such as n ≥ 7 accepts none of the first exponents.
+            more = _bindings(self._choices(rule, _MORE_EXPONENTS)[0])
+            found = list(islice(self._filled(rule, more), 4))
+        parts = (x[j:k] for x in self.words for k in range(len(x) + 1) for j in range(k))
+        matched = (x for part in parts for x, _ in rule.searcher.whole(multiply(*part)))
+        return list(dict.fromkeys([*found, *self._filled(rule, matched)]))
+
+    def _filled(self, rule: Rule, values: Iterable[Bindings]) -> Iterator[Instance]:
+        for bindings in islice(values, self._most):
+            lhs, rhs = rule.lhs.fill(bindings), rule.replacement(bindings)
+            if rhs is not None and rhs != lhs and self.admits(spelled(lhs)):
+                yield Instance(rule, spelled(lhs), self._written(rhs))
 
     def _choices(self, rule: Rule, exponents: range) -> tuple[dict[str, Sequence[Any]], bool]:
         """The values of each wildcard, and whether they are all that it can have."""
-        choices: dict[str, Sequence[Any]] = {}
-        is_exhaustive, nodes = True, list(rule.lhs.walk())
-        for node in nodes:
-            if isinstance(node, Generator):
-                for index, axis in zip(node.indices, node.axes, strict=False):
-                    if isinstance(index, Wild):
-                        known = choices.get(index.name, axis.listed(node.name))
-                        choices[index.name] = [x for x in known if axis.label(x) is not None]
+        (choices, is_exhaustive), nodes = _index_choices(rule.lhs), list(rule.lhs.walk())
         for node in nodes:
             if isinstance(node, Call):
                 choices[node.name] = [
                     BoundFunction(self.generic.value, tuple(map(variable_of, node.args)))
                 ]
             elif isinstance(node, Wild) and node.name not in choices:
-                letters = self.algebra.letters
+                letters = self.letters
                 pool = [
                     self.generic,
                     UNIT,

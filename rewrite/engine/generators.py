@@ -16,6 +16,9 @@ _SAMPLES, _SAMPLES_OF_SEVERAL = 7, 3
 class OutOfFamilyError(RewriteError):
     """An index is not among the values that its family has."""
 
+    word: Term | None = None
+    """The left side of the rule that gave the index, if a rule did."""
+
 
 class Generator(Term):
     """A non-commuting symbol. With a `shape` it is a family, whose members are `s[mu, nu]`.

@@ -101,10 +101,13 @@ class Rule(Printable):
         try:
             result = self._replacement(bindings) if self._guard(bindings) else None
         except OutOfFamilyError as error:
-            raise OutOfFamilyError(
-                f"The rule {self.name!r} takes {self.lhs.fill(bindings)} out of its family. "
-                f"{error} Give the rule a guard, or the family more members."
-            ) from None
+            word = self.lhs.fill(bindings)
+            named = OutOfFamilyError(
+                f"The rule {self.name!r} takes {word} out of its family. {error} "
+                "Give the rule a guard, or the family more members."
+            )
+            named.word = word
+            raise named from None
         return None if result is None else term(result)
 
     def __call__(self, value: Term) -> Term | None:

@@ -7,9 +7,9 @@ from typing import Any, NoReturn, Self, TypeVar
 
 import sympy as sp
 
-from rewrite.algebra.invertible_letters import inverted
 from rewrite.algebra.modes import Mode, ModeTable, include, labels_of, merge
 from rewrite.algebra.powers import check_power
+from rewrite.algebra.presentations.invertible_letters import inverted
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.algebra.twins import arithmetic
 from rewrite.algebra.twins.derivation import has_twin, is_twin

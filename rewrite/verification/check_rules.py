@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from typing import Any
 
@@ -12,7 +12,7 @@ from rewrite.algebra.rule_files import examples, load_rules
 from rewrite.algebra.rule_instances import Presentation
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import atom_key
-from rewrite.engine.generators import generator_of
+from rewrite.engine.generators import OutOfFamilyError, generator_of
 from rewrite.engine.rule_sets import RuleSet, as_rule_set
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Scalar, factors, run_of
@@ -23,8 +23,11 @@ from rewrite.verification.checks.generator_rules import check_generator_equation
 from rewrite.verification.checks.operator_tables import check_tables
 from rewrite.verification.checks.sampled_rules import check_by_sampling
 from rewrite.verification.checks.termination import check_termination
+from rewrite.verification.indices.index_proofs import IndexProofs, Refuted
+from rewrite.verification.indices.linear_regions import Undecided
 from rewrite.verification.reports import Finding, Report
 
+_Check = Callable[[Presentation], Finding]
 _CHECKS = (
     check_termination,
     check_variables,
@@ -35,6 +38,14 @@ _CHECKS = (
     check_adjoint,
     check_action,
 )
+_FOR_ALL_INDICES: dict[_Check, tuple[str, Callable[[IndexProofs], str]]] = {
+    check_termination: ("termination", IndexProofs.termination),
+    check_confluence: ("confluence", IndexProofs.confluence),
+    check_words: ("letters", IndexProofs.letters),
+    check_tables: ("operators", IndexProofs.operators),
+    check_adjoint: ("adjoint", IndexProofs.adjoint),
+}
+_MANY_INSTANCES, _FEW_INSTANCES = 500, 100
 
 
 def check_rules(rules: Iterable[Rule] | str | PathLike[str], /, **parameters: Any) -> Report:
@@ -60,15 +71,60 @@ def _findings(rules: RuleSet) -> tuple[Finding, ...]:
     if algebra is None:
         found = check_by_sampling(rules)
         return (*found, *(() if found[0].status == "failed" else check_generator_equation(rules)))
-    presentation, findings = Presentation(algebra), list[Finding]()
-    for check in _CHECKS:
-        finding = check(presentation)
-        # Every later proof rests on termination.
-        unproved = findings and findings[0].status == "sampled" and finding.status == "proved"
-        findings.append(finding._replace(status="sampled") if unproved else finding)
-        if finding.status == "failed":
-            break
+    findings = list[Finding]()
+    try:
+        for finding in _checked(algebra):
+            # Every later proof rests on termination.
+            unproved = findings and findings[0].status == "sampled" and finding.status == "proved"
+            findings.append(finding._replace(status="sampled") if unproved else finding)
+            if finding.status == "failed":
+                break
+    except OutOfFamilyError as error:
+        findings.append(Finding("letters", "failed", str(error), error.word))
     return tuple(findings)
+
+
+def _checked(algebra: Algebra) -> Iterator[Finding]:
+    """The findings on instances. Where those are only samples, symbolic indices are tried too."""
+    presentation = Presentation(algebra)
+    proofs: IndexProofs | Undecided | None = None
+    has_families = any(g.shape for g in map(generator_of, algebra.generators) if g)
+    is_open = presentation.sampled or len(presentation.instances) > _MANY_INSTANCES
+    if has_families and is_open and not algebra.variables:
+        try:
+            proofs = IndexProofs(algebra)
+            presentation = Presentation(algebra, proofs.edge_words())
+        except Undecided as reason:
+            proofs = reason
+    for check in _CHECKS:
+        if proofs is None or check not in _FOR_ALL_INDICES:
+            yield check(presentation)
+        elif isinstance(proofs, Undecided):
+            finding = check(presentation)
+            yield _with_reason(finding, proofs) if check is check_termination else finding
+        else:
+            yield _for_all_indices(check, presentation, proofs)
+
+
+def _for_all_indices(check: _Check, presentation: Presentation, proofs: IndexProofs) -> Finding:
+    law, prove = _FOR_ALL_INDICES[check]
+    algebra, words = presentation.algebra, presentation.words
+    # The search for a loop is long, and a proof makes it needless.
+    if check is not check_termination:
+        finding = check(Presentation(algebra, words, _FEW_INSTANCES))
+        if finding.status != "sampled":
+            return finding
+    try:
+        return Finding(law, "proved", prove(proofs))
+    except Refuted as reason:
+        return _with_reason(check(Presentation(algebra, [*words, reason.word])), reason)
+    except Undecided as reason:
+        return _with_reason(check(presentation), reason)
+
+
+def _with_reason(finding: Finding, reason: Undecided) -> Finding:
+    detail = f"{finding.detail} There is no proof for all indices, as {reason}."
+    return finding._replace(detail=detail) if finding.status == "sampled" else finding
 
 
 def _as_algebra(rules: RuleSet) -> Algebra | None:

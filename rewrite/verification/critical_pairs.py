@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rewrite.algebra.rule_instances import Instance, Spelling
+from rewrite.algebra.rule_instances import Instance, Presentation, Spelling, size_of
 from rewrite.engine.rule_sets import Step
 from rewrite.engine.term_trees import Term
 
@@ -38,3 +38,9 @@ def overlaps(
                 shared = min(len(tail), len(second.lhs))
                 if tail[:shared] == second.lhs[:shared] and (offset or first is not second):
                     yield CriticalPair(first.lhs + second.lhs[shared:], first, second, offset)
+
+
+def critical_pairs(presentation: Presentation) -> list[CriticalPair]:
+    """The overlaps of an algebra's rules, the smallest word first."""
+    pairs = (x for x in overlaps(presentation.instances) if presentation.admits(x.word))
+    return sorted(pairs, key=lambda pair: size_of(pair.word))

@@ -48,7 +48,7 @@ def _variables(modes: list[Mode]) -> list[Term]:
 
 
 def _letters(modes: list[Mode]) -> Any:
-    by_mode = [[x.map_leaves(mode.bind) for x in mode.algebra.letters] for mode in modes]
+    by_mode = [[x.map_leaves(mode.bind) for x in mode.algebra.sampled_letters] for mode in modes]
     return st.one_of([st.sampled_from(letters) for letters in by_mode])
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 from rewrite.algebra.plain_rewriting import normalize
+from rewrite.algebra.presentations.degree_bound import DegreeError
 from rewrite.engine.term_trees import Term
 from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator
@@ -32,7 +33,11 @@ class Laws:
 
     def _holds(self, law: Callable[..., bool], *strategies: Any) -> None:
         def test(values: tuple[Any, ...]) -> None:
-            if not law(*values):
+            try:
+                is_obeyed = law(*values)
+            except DegreeError:  # A bounded completion claims nothing of longer words.
+                is_obeyed = hypothesis.reject()
+            if not is_obeyed:
                 raise AssertionError(f"The law fails for {', '.join(map(str, values))}.")
 
         settings = hypothesis.settings(

@@ -192,7 +192,7 @@ def test_rules_compute_with_labels(currents, top):
 def test_only_a_finite_family_is_listed(currents):
     assert check_rules(currents, top=2)
     with pytest.raises(RewriteError, match=r"J runs over Integers.*finite range"):
-        check_rules(currents)
+        load_rules(currents).normal_words(2)
     with pytest.raises(LimitError, match="index of J"):
         list(Generator("J", (range(1, 10**30),)))
 

@@ -60,7 +60,7 @@ def test_a_proof_is_reported_as_one(name):
     [
         BOSON.extend(Rule("lower", a * f(N), lambda f: f(N + 1) * a)),
         [Rule("period", x**n, x ** (n - 3), when=lambda n: n >= 3)],
-        [Rule("double", x * y, y**2 * x)],
+        [Rule("turn", x * x, x * y * x)],
         "truncate_order",
         "su11",
     ],

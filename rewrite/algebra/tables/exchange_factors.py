@@ -121,6 +121,11 @@ class Grading:
         value = sign * (_whole(grade(*indices), letter) if callable(grade) else grade)
         return self.exchange.residue(-value if is_adjoint else value)
 
+    @property
+    def is_by_family(self) -> bool:
+        """Whether all members of a family have one grade."""
+        return not any(indices or callable(x) for (_, indices), (_, x) in self._grades.items())
+
     def total(self, runs: Iterable[Term]) -> int:
         """The grade of a product of powers of letters."""
         return self.exchange.residue(sum(n * self.grade(x) for x, n in map(run_of, runs)))

@@ -11,6 +11,7 @@ from functools import lru_cache, reduce
 from flint import fmpq
 
 from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.presentations.invertible_letters import inverted, no_inverse
 from rewrite.algebra.tables.derivation_rules import Derivations
 from rewrite.algebra.tables.label_shifts import Motion
 from rewrite.algebra.tables.level_symmetry import Combination, LevelSymmetry
@@ -94,6 +95,8 @@ class Tables:
             half = self.evaluate(power(value.base, n // 2))
             square = self._multiply(half, half)
             return self._multiply(square, self.evaluate(value.base)) if n % 2 else square
+        if isinstance(value, Power) and isinstance(n := value.exponent, int):
+            return self.evaluate(power(self._inverse(value.base), -n))
         if generator_of(value):
             return self.letters[value]
         if isinstance(value, Adjoint):
@@ -107,6 +110,12 @@ class Tables:
         if rewritten is None:
             raise RewriteError(f"No rule of {self.algebra.name!r} evaluates {value}. Add one.")
         return self.evaluate(rewritten)
+
+    def _inverse(self, value: Term) -> Term:
+        words = [multiply(Scalar(c), *letters) for letters, c in self.evaluate(value).items()]
+        if len(words) != 1 or (inverse := inverted(words[0], self.algebra)) is None:
+            raise RewriteError(no_inverse(value))
+        return inverse
 
     def _collect(self, terms: Iterable[tuple[Letters, Coefficient]]) -> Combination:
         alike: dict[Letters, list[Coefficient]] = {}

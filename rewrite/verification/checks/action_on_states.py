@@ -143,7 +143,7 @@ def _elements(
     presentation: Presentation, mode: Mode, states: list[Label]
 ) -> Iterator[tuple[Term, Label, Label, sp.Expr]]:
     """(letter, bra, ket, amplitude) for each normal letter on each state."""
-    for letter, ket in product(presentation.algebra.letters, states):
+    for letter, ket in product(presentation.letters, states):
         if letter in presentation.normal_letters:
             yield from ((letter, bra, ket, x) for bra, x in _sum(mode, letter, ket).items())
 

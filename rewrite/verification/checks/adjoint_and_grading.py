@@ -28,9 +28,9 @@ def unknown_letters(presentation: Presentation, value: Term) -> list[Term]:
 
 def check_adjoint(presentation: Presentation) -> Finding:
     """Whether the adjoint of each rule follows from the rules."""
-    bare = [x for x in presentation.algebra.letters if unknown_letters(presentation, _flipped(x))]
+    bare = [x for x in presentation.letters if unknown_letters(presentation, _flipped(x))]
     grading = presentation.algebra.grading
-    for letter in () if grading.exchange.is_phase else presentation.algebra.letters:
+    for letter in () if grading.exchange.is_phase else presentation.letters:
         if grading.grade(letter) and letter not in bare:
             adjoint = letter if isinstance(letter, Adjoint) else letter.dag()
             return Finding("adjoint", "failed", grading.unfit(adjoint), adjoint)

@@ -17,7 +17,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.engine.rule_sets import Step
 from rewrite.engine.term_trees import Scalar, Term, multiply, split, summands, term
-from rewrite.verification.critical_pairs import overlaps
+from rewrite.verification.critical_pairs import critical_pairs
 from rewrite.verification.reports import Finding, holds
 
 _MOST_PAIRS = 20_000
@@ -27,7 +27,7 @@ def check_variables(presentation: Presentation) -> Finding:
     """Whether every function of the variables can be moved to the left of every letter."""
     if not presentation.algebra.variables:
         return Finding("variables", "skipped", "There is no diagonal variable.")
-    for letter in presentation.algebra.letters:
+    for letter in presentation.letters:
         word = letter * presentation.generic
         for _, rest in map(split, summands(presentation.rules.normalize(word))):
             if letters_of(spelled(rest)) != spelled(rest) and letters_of(spelled(rest)):
@@ -61,7 +61,7 @@ def _against_products(presentation: Presentation, letter: Term) -> Finding | Non
 
 def check_confluence(presentation: Presentation) -> Finding:
     """Whether both ways to rewrite each overlap end alike. The shortest that do not is reported."""
-    pairs = sorted(overlaps(presentation.instances), key=lambda pair: len(pair.word))
+    pairs = critical_pairs(presentation)
     for pair in pairs[:_MOST_PAIRS]:
         one, other = pair.steps
         if not presentation.is_zero(one.after - other.after):

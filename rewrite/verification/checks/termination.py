@@ -2,53 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice, permutations, product
-from typing import NamedTuple
+from collections.abc import Collection
+from itertools import chain, islice
 
 from rewrite.algebra.plain_rewriting import laws
 from rewrite.algebra.rule_instances import Presentation, Spelling, letters_of, spelled
-from rewrite.engine.term_trees import Scalar, Term, multiply, summands
+from rewrite.engine.generators import generator_of
+from rewrite.engine.term_trees import Scalar, multiply, summands
 from rewrite.verification.checks.loops import find_loop, find_returning_word, short_words
-from rewrite.verification.critical_pairs import overlaps
+from rewrite.verification.critical_pairs import critical_pairs
 from rewrite.verification.reports import Finding, holds
+from rewrite.verification.word_orders import Descent, WordOrder, fitting_order
 
-_MOST_ORDERS_TRIED = 2000
-_MOST_SHORT_WORDS, _LONGEST_RUN = 400, 4
-
-
-class WordOrder(NamedTuple):
-    """Words compare by total weight, and then letter by letter. Products keep this order."""
-
-    ranks: dict[Term, int]
-    weights: dict[Term, int]
-
-    def key(self, word: Spelling) -> tuple[int, int, list[int]]:
-        """A letter that is only defined by a rule, as σx is, outweighs all others."""
-        defined = sum(letter not in self.ranks for letter in word)
-        weight = sum(self.weights.get(letter, 1) for letter in word)
-        return defined, weight, [self.ranks.get(letter, -1) for letter in word]
-
-    def __str__(self) -> str:
-        letters = [
-            f"{x}" + (f" (weight {self.weights[x]})" if self.weights.get(x, 1) > 1 else "")
-            for x in self.ranks
-        ]
-        return " < ".join(letters if len(letters) <= 8 else [*letters[:4], "…", letters[-1]])
-
-
-def word_order(letters: Iterable[Term]) -> WordOrder:
-    """Length first, and then the letters in the given order."""
-    return WordOrder({letter: k for k, letter in enumerate(letters)}, {})
-
-
-def _orders(letters: tuple[Term, ...]) -> Iterator[WordOrder]:
-    """The declared order, and then others."""
-    yield word_order(letters)
-    if len(letters) <= 6:
-        for weights in product((1, 2, 3, 4), repeat=len(letters)):
-            for order in permutations(letters):
-                yield WordOrder(word_order(order).ranks, dict(zip(letters, weights, strict=True)))
+_MOST_SIDES, _MOST_SHORT_WORDS, _LONGEST_RUN = 2000, 400, 4
 
 
 def _scalar_places(word: Spelling) -> int:
@@ -65,6 +31,20 @@ def _is_simpler(old: Spelling, new: Spelling) -> bool:
     return (_scalar_places(new), variables(new)) < (_scalar_places(old), variables(old))
 
 
+def _order(presentation: Presentation, steps: Collection[Descent]) -> WordOrder | None:
+    """A letter that is only defined by a rule, as σx is, outweighs all others."""
+    used = sorted({x for step in steps for word in step for x in word}, key=str)
+    defined = {x for x in used if not (generator_of(x) and presentation.algebra.declares(x))}
+    counts = {step: [sum(x in defined for x in word) for word in step] for step in steps}
+    if any(old < new for old, new in counts.values()):
+        return fitting_order(list(dict.fromkeys([*presentation.letters, *used])), steps)
+    ties = [step for step, (old, new) in counts.items() if old == new]
+    left = {x for step in ties for word in step for x in word}
+    return fitting_order(
+        list(dict.fromkeys([*presentation.letters, *filter(left.__contains__, used)])), ties
+    )
+
+
 def check_termination(presentation: Presentation) -> Finding:
     """Whether rewriting always ends."""
     steps = [
@@ -78,18 +58,21 @@ def check_termination(presentation: Presentation) -> Finding:
         if letters_of(old) != letters_of(new)
     }
     settles = all(_is_simpler(old, new) for old, new in steps if letters_of(old) == letters_of(new))
-    orders = islice(_orders(presentation.algebra.letters), _MOST_ORDERS_TRIED if settles else 0)
-    order = next((x for x in orders if all(x.key(new) < x.key(old) for old, new in pairs)), None)
-    descends = f"Every rule descends in the order by length and then by {order}."
+    order = _order(presentation, pairs) if settles else None
+    descends = f"Every rule descends in {order}."
     if order and not presentation.sampled:
         return holds("termination", True, descends)
-    letters, instances = presentation.algebra.letters, presentation.instances
-    sides = [*(x.lhs for x in instances), *(x.word for x in overlaps(instances))]
+    letters, instances = presentation.letters, presentation.instances
+    sides = [*(x.lhs for x in instances), *(x.word for x in critical_pairs(presentation))]
     words = chain(
-        sorted(sides, key=len)[:_MOST_ORDERS_TRIED],
+        sorted(sides, key=len)[:_MOST_SIDES],
         islice(short_words(letters, _LONGEST_RUN), _MOST_SHORT_WORDS),
     )
-    samples = [multiply(*word) for word in sorted(dict.fromkeys(words), key=len)]
+    samples = [
+        multiply(*word)
+        for word in sorted(dict.fromkeys(words), key=len)
+        if presentation.admits(word)
+    ]
     ends = f"No order of words fits the rules, but all {len(samples)} words that were tried end."
     return (
         find_returning_word(instances, letters)

@@ -1,0 +1,143 @@
+"""Relations for all indices of an infinite family. They are oriented, and must then be complete."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import Any, NamedTuple
+
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.declared_letters import multiplied_out
+from rewrite.algebra.rule_files import load_rules
+from rewrite.algebra.rule_instances import Presentation, Spelling, index_values, spelled
+from rewrite.engine.generators import Generator, generator_of
+from rewrite.engine.patterns import Wild, wildcards
+from rewrite.engine.rules import Rule
+from rewrite.engine.term_trees import NOTHING, Bindings, Scalar, Term, add, multiply, summands
+from rewrite.errors import RewriteError, warn
+from rewrite.runtime.caching import lazy
+from rewrite.verification.check_rules import check_rules
+from rewrite.verification.chosen_order import ChosenOrder
+from rewrite.verification.indices.index_proofs import IndexProofs, Refuted
+from rewrite.verification.indices.linear_regions import Undecided
+
+_REMEDY = "Add a relation for that, or give the family a finite range, such as range(-3, 4)."
+
+
+class _Summand(NamedTuple):
+    scalar: Term
+    word: Spelling
+
+    def filled(self, indices: Bindings) -> _Summand:
+        return _Summand(self.scalar.fill(indices), tuple(x.fill(indices) for x in self.word))
+
+
+class IndexedRelation:
+    """A term with wildcard indices that is zero, or a rule, which keeps its direction."""
+
+    def __init__(self, given: Rule | Term, order: ChosenOrder) -> None:
+        self.given, self._order = given, order
+        zero = NOTHING if isinstance(given, Rule) else load_rules("commutator").normalize(given)
+        self._summands = [
+            _Summand(
+                multiply(*(x for x in parts if not generator_of(x))),
+                tuple(filter(generator_of, parts)),
+            )
+            for parts in map(spelled, summands(multiplied_out(zero)))
+        ]
+
+    @lazy
+    def _heaviest(self) -> list[_Summand]:
+        """The summands that can lead. Each must give a left side for all the indices."""
+        assert isinstance(self.given, Term)
+        order = self._order
+        for letter in (x for _, word in self._summands for x in word):
+            order.require_letter(letter, self.given)
+        weights = [sum(map(order.weight, word)) for _, word in self._summands]
+        top = [x for x, k in zip(self._summands, weights, strict=True) if k == max(weights)]
+        for scalar, word in top:
+            pattern = multiply(*word)
+            indices = (x for g in pattern.walk() if isinstance(g, Generator) for x in g.indices)
+            is_plain = all(isinstance(x, int | Wild) for x in indices) and order.name != "wreath"
+            if not is_plain or wildcards(scalar) or wildcards(pattern) != wildcards(self.given):
+                raise RewriteError(
+                    f"The relation {self.given} = 0 cannot be solved for {pattern} at all indices "
+                    f"in the order {order.name!r}. Write it as a Rule with a guard, or give the "
+                    "family a finite range."
+                )
+        return top
+
+    def _pivot(self, lead: _Summand, indices: Bindings) -> tuple[Term, list[_Summand]]:
+        """The coefficient of a word and the summands with other words. It is 0 unless it leads."""
+        top, order = self._heaviest, self._order
+        own = order.key(lead.filled(indices).word)
+        keys = [order.key(x.filled(indices).word) for x in top]
+        if any(key > own for key in keys):
+            return NOTHING, []
+        alike = [x for x, key in zip(top, keys, strict=True) if key == own]
+        return add(*(x.scalar for x in alike)), [x for x in self._summands if x not in alike]
+
+    def rules(self) -> list[Rule]:
+        """A rule for each word that can lead, which applies at the indices where it does."""
+        if isinstance(self.given, Rule):
+            return [self.given]
+
+        def rule(lead: _Summand) -> Rule:
+            def solved(**indices: Any) -> Term | None:
+                scale, rest = self._pivot(lead, indices)
+                if scale == NOTHING:
+                    return None
+                return add(*(multiply(-1 / scale, c, *word).fill(indices) for c, word in rest))
+
+            return Rule(str(multiply(*lead.word)), multiply(*lead.word), solved)
+
+        return list(map(rule, self._heaviest))
+
+    def scalars(self) -> Iterator[Scalar]:
+        """The constants of the relation, and the reciprocals of what its rules divide by."""
+        given = self.given.rhs if isinstance(self.given, Rule) else self.given
+        found = list(given.walk()) if isinstance(given, Term) else []
+        for lead in self._heaviest if isinstance(self.given, Term) else ():
+            scales = {self._pivot(lead, x)[0] for x in index_values(multiply(*lead.word))}
+            found += (1 / scale for scale in scales - {NOTHING})
+        return (x for x in found if isinstance(x, Scalar))
+
+    def require_implied(self, algebra: Algebra) -> bool:
+        """Raise if the rules miss the relation, as where its words cancel. True for a proof."""
+        if isinstance(self.given, Rule):
+            return True
+        word = multiply(*self._heaviest[0].word)
+        claim = Rule("relation", word, word - self.given)
+        words: list[Spelling] = []
+        try:
+            IndexProofs(algebra).relation(claim)
+            return True
+        except Undecided as reason:
+            words += [reason.word] if isinstance(reason, Refuted) else []
+        found = (x for ground in words for x, _ in claim.searcher.whole(multiply(*ground)))
+        presentation = Presentation(algebra)
+        for indices in (*index_values(word), *found):
+            if not presentation.is_zero(zero := self.given.fill(indices)):
+                rest = presentation.rules.normalize(zero)
+                raise RewriteError(f"The relation {self.given} = 0 also says {rest} = 0. {_REMEDY}")
+        return False
+
+
+def with_indexed_relations(algebra: Algebra, relations: Sequence[IndexedRelation]) -> Algebra:
+    """The algebra with rules for the relations. No rule is added for infinitely many indices."""
+    names = {rule.name for rule in algebra}
+    for rule in (x for relation in relations for x in relation.rules()):
+        names.add(name := next(x for k in count() if (x := rule.name + "′" * k) not in names))
+        algebra = algebra.extend(rule.renamed(name))
+    laws = [x for x in check_rules(algebra).findings if x.law in {"termination", "confluence"}]
+    for finding in (x for x in laws if x.status == "failed"):
+        raise RewriteError(
+            f"The relations of an infinite family must be complete as they are, but "
+            f"{finding.detail} {_REMEDY}"
+        )
+    implied = [relation.require_implied(algebra) for relation in relations]
+    if not (all(implied) and all(x.status == "proved" for x in laws)):
+        warn(
+            f"The rules of {algebra.name!r} are confluent on samples of the indices, but unproved."
+        )
+    return algebra

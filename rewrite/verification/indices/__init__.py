@@ -1,0 +1,1 @@
+"""Proofs for all values of the indices, by cases on linear conditions."""
