@@ -10,7 +10,7 @@ from rewrite.algebra.rule_files import shipped_names
 from rewrite.runtime.bounds import Limits
 from tests.models import ROOT, python
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RUNNER = ROOT / "tests" / "docs" / "snippets.py"
 
 
@@ -37,7 +37,8 @@ def test_the_links_lead_to_files(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text("README.md")] == []
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if path not in text("README.md")] == []
 
 
 def test_the_reference_has_every_public_name():
