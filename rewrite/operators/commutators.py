@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, overload
 
+from rewrite.algebra.modes import merge
+from rewrite.algebra.packed import packed_sums
 from rewrite.algebra.products import Accumulator, Wanted
 from rewrite.algebra.twins import arithmetic
 from rewrite.engine.term_trees import Anticommutator, Commutator, Term
@@ -43,6 +45,13 @@ def sum_of_products(pairs: Pairs, wanted: Wanted = None) -> Operator:
     return Operator.sum([result, *spelled]) if spelled else result
 
 
+def _packed_product(A: Operator, B: Operator) -> Operator | None:
+    """A B, if it is packed. On many modes, most pairs of terms commute and are better skipped."""
+    modes = merge(A._modes, B._modes)
+    whole = packed_sums.product(A._terms, B._terms, modes) if len(modes) <= _LOCAL else None
+    return None if whole is None else A._with(whole, B)
+
+
 def _has_string(operator: Operator) -> bool:
     """Whether a term is on many modes. Else a commutator is cheaper than a change of basis."""
     return operator._is_spelled or any(len(x.touched) > _LOCAL for x in operator._parts.parts)
@@ -63,6 +72,8 @@ def commutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Commutator(A, B)
     left, right = Operator(A), Operator(B)
+    if (forward := _packed_product(left, right)) is not None:
+        return Operator.sum([forward, -(right * left)])
     if (_has_string(left) or _has_string(right)) and (factors := left._spelled_beside(right)):
         return left._with_terms(arithmetic.commutator(*factors), right)
     return sum_of_commutators([(left, right)])
@@ -82,6 +93,8 @@ def anticommutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Anticommutator(A, B)
     A, B = Operator(A), Operator(B)
+    if (forward := _packed_product(A, B)) is not None:
+        return forward + B * A
     return (
         Operator.sum([A * B, B * A]) if A._spelled_beside(B) else sum_of_products([(A, B), (B, A)])
     )

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Self, TypeVar
 import sympy as sp
 
 from rewrite.algebra.modes import Mode, ModeTable, include, labels_of, merge
+from rewrite.algebra.packed import packed_sums
 from rewrite.algebra.powers import check_power
 from rewrite.algebra.presentations.invertible_letters import inverted
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
@@ -230,6 +231,8 @@ class NormalForm(Printable):
                 continue
             is_spelled |= operator._is_spelled
             sums.append(operator._terms if operator._is_spelled else operator._words)
+        if not (is_spelled or pending) and (whole := packed_sums.added(sums)) is not None:
+            return cls._of(whole, modes, from_floats)
         for terms in arithmetic.aligned(sums) if is_spelled else sums:
             for word, value in terms.items():
                 alike.setdefault(word, []).append(value)
@@ -265,6 +268,8 @@ class NormalForm(Printable):
         result = self._with({}, other)
         if factors := self._spelled_beside(other):
             return self._holding(arithmetic.product(*factors), result._modes, result._from_floats)
+        if (whole := packed_sums.product(self._words, other._words, result._modes)) is not None:
+            return result._with(whole)
         total = Accumulator()
         total.add_products(self._words, other._words)
         return result._with(total.result())
@@ -307,7 +312,7 @@ class NormalForm(Printable):
     __rtruediv__ = _coercing(lambda x, y: y._multiply(x._inverse()))
 
     def __neg__(self) -> Self:
-        return self._with_terms({word: -value for word, value in self._terms.items()})
+        return self._with_terms(packed_sums.negative(self._terms))
 
     def __pos__(self) -> Self:
         return self
@@ -322,6 +327,8 @@ class NormalForm(Printable):
         if arithmetic.size(base._terms) > 1:
             # Squaring a sum costs more than multiplying by it again.
             check_limit("power", n, "The exponent of a sum of operators")
+            if (whole := packed_sums.power(base._terms, n, base._modes)) is not None:
+                return base._with(whole)
             result = self._with({IDENTITY: ONE})
             for _ in range(n):
                 result *= base
@@ -350,6 +357,8 @@ class NormalForm(Printable):
             if hash(self) != hash(other):
                 return False
             mine, theirs = arithmetic.aligned([mine, theirs])
+        if (difference := packed_sums.difference(mine, theirs)) is not None:
+            return not difference
         return mine.keys() == theirs.keys() and all(
             value is theirs[word] or not reduced(value - theirs[word], word.box)
             for word, value in mine.items()

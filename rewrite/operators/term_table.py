@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rewrite.algebra.normal_order import factor_of, in_normal_order
+from rewrite.algebra.packed.packed_sums import Packed
 from rewrite.algebra.twins.spelling import plain
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import Coefficient
@@ -28,6 +29,7 @@ from rewrite.operators.written_out import (
     require_basis,
 )
 from rewrite.pickling import PickledByAttributes
+from rewrite.runtime.caching import lazy
 
 
 class TermTable(Mapping[T, T], PickledByAttributes):
@@ -62,20 +64,41 @@ class TermTable(Mapping[T, T], PickledByAttributes):
         return "{" + ", ".join(f"{word!r}: {value!r}" for word, value in self._terms) + "}"
 
 
+class _PackedTable(TermTable[T]):
+    """The table of a packed sum, which knows its length before it has written out a word."""
+
+    def __init__(self, operator: T) -> None:
+        self._operator, self._by_word = operator, None
+
+    @lazy
+    def _terms(self) -> list[tuple[T, T]]:
+        return _pairs(self._operator, None)
+
+    def __len__(self) -> int:
+        return len(self._operator._terms)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return TermTable(self._terms).__reduce_ex__(protocol)
+
+
 def term_table(operator: T, basis: str | None) -> TermTable[T]:
     """The words of an operator with their coefficients."""
     require_basis(operator, basis)
+    if basis is None and isinstance(operator._terms, Packed):
+        return _PackedTable(operator)
+    return TermTable(_pairs(operator, basis))
+
+
+def _pairs(operator: T, basis: str | None) -> list[tuple[T, T]]:
     make = type(operator)
     terms = expand(operator._terms, basis).items()
-    return TermTable(
-        [
-            (
-                relabelled(make(letters), operator),
-                relabelled(make(Scalar(x.value)), operator)._marked(operator._from_floats),
-            )
-            for letters, x in terms
-        ]
-    )
+    return [
+        (
+            relabelled(make(letters), operator),
+            relabelled(make(Scalar(x.value)), operator)._marked(operator._from_floats),
+        )
+        for letters, x in terms
+    ]
 
 
 def coefficient(operator: T, target: T, basis: str | None) -> T:

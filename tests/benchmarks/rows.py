@@ -12,6 +12,7 @@ PEERS = {
     "sympt": "SymPT",
     "openfermion": "OpenFermion",
     "sympy": "SymPy",
+    "singular": "Singular",
 }
 
 

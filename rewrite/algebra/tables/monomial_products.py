@@ -19,6 +19,7 @@ from rewrite.algebra.tables.monomials import Letters, first, halves, joined, las
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.reduction import reduced
+from rewrite.dispatch import Dispatcher
 from rewrite.engine.generators import generator_of
 from rewrite.engine.step_counting import running
 from rewrite.engine.term_trees import (
@@ -40,6 +41,9 @@ from rewrite.errors import RewriteError
 from rewrite.runtime.caching import Memo, lazy
 
 _ENTRIES = 1 << 15
+
+long_entry = Dispatcher("long_entry", doc="(algebra, u, v): a product of long monomials, or None.")
+"""`packed_sums.py`, which is built on the entries for single letters, registers it."""
 
 
 class Tables:
@@ -193,7 +197,10 @@ class Tables:
             if rewritten is None:
                 letters = joined(u, v)
                 return {} if self._leaves_the_labels(letters) else {letters: ONE}
-            return self.evaluate(rewritten) if window == pair else self._by_halves(u, v)
+            if window == pair:
+                return self.evaluate(rewritten)
+            found: Combination | None = long_entry(self.algebra, u, v)
+            return self._by_halves(u, v) if found is None else found
 
     def _leaves_the_labels(self, letters: Letters) -> bool:
         """Whether a monomial moves every state out of a finite range, and so is zero."""

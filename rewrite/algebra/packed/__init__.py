@@ -1,0 +1,1 @@
+"""Sums of sorted words in algebras without a variable, each held as one FLINT polynomial."""
