@@ -47,6 +47,17 @@ def _variables(modes: list[Mode]) -> list[Term]:
     return [Scalar(Coefficient.of(v)) for mode in modes for v in mode.variables.values()]
 
 
+def label_variables(modes: list[Mode]) -> list[Term]:
+    """The variables whose functions are diagonal for every letter, as those of x are not for p."""
+    return [
+        Scalar(Coefficient.of(own))
+        for mode in modes
+        for variable, own in mode.variables.items()
+        if not (derivations := mode.tables.derivations)
+        or variable not in derivations.variables(mode.algebra.letters)
+    ]
+
+
 def _letters(modes: list[Mode]) -> Any:
     by_mode = [[x.map_leaves(mode.bind) for x in mode.algebra.sampled_letters] for mode in modes]
     return st.one_of([st.sampled_from(letters) for letters in by_mode])
@@ -93,7 +104,7 @@ def hermitian_operators(*modes: Any, **options: Any) -> Any:
 
 def diagonal_hamiltonians(*modes: Any, symbolic: bool = True) -> Any:
     """Real quadratic polynomials in the variables. Small integers make resonances likely."""
-    variables = _variables(as_modes(modes))
+    variables = label_variables(as_modes(modes))
 
     def weights(name: str, numbers: list[Any]) -> Any:
         return st.sampled_from([*numbers, *[sp.Symbol(name, positive=True)] * symbolic])

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, ClassVar
 
+from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.plain_rewriting import normalize
 from rewrite.algebra.presentations.degree_bound import DegreeError
 from rewrite.engine.term_trees import Term
@@ -13,9 +15,21 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.generator_equation import solve_generator
 from rewrite.runtime.optional_libraries import require
 from rewrite.verification.check_rules import check_rules
-from rewrite.verification.hypothesis_strategies import as_modes, operators, solvable_pairs, terms
+from rewrite.verification.hypothesis_strategies import (
+    as_modes,
+    label_variables,
+    operators,
+    solvable_pairs,
+    terms,
+)
 
 hypothesis = require("hypothesis")
+
+
+@lru_cache(maxsize=64)
+def _has_adjoints(algebra: Algebra) -> bool:
+    findings = check_rules(algebra).findings
+    return not any(x.law == "adjoint" and x.status == "skipped" for x in findings)
 
 
 class Laws:
@@ -52,10 +66,7 @@ class Laws:
         return [operators(*self.modes, max_terms=2)] * count
 
     def _has_adjoints(self) -> bool:
-        findings = (
-            x for mode in as_modes(tuple(self.modes)) for x in check_rules(mode.algebra).findings
-        )
-        return not any(x.law == "adjoint" and x.status == "skipped" for x in findings)
+        return all(_has_adjoints(mode.algebra) for mode in as_modes(tuple(self.modes)))
 
     def _require(self, condition: bool, reason: str) -> None:
         if not condition:
@@ -118,7 +129,7 @@ class Laws:
 
     def test_generators_solve_their_equation(self) -> None:
         """[H0, S] = P, and S is anti-Hermitian."""
-        has_variables = any(mode.variables for mode in as_modes(tuple(self.modes)))
+        has_variables = bool(label_variables(as_modes(tuple(self.modes))))
         self._require(
             has_variables and self._has_adjoints(), "it needs a diagonal variable and adjoints"
         )

@@ -24,6 +24,7 @@ from rewrite import (
     pauli,
     wild,
 )
+from rewrite.testing import Laws
 from tests.models import ROOT
 
 g, hbar, Omega, Delta = sp.symbols("g hbar Omega Delta", positive=True)
@@ -34,6 +35,10 @@ SCHROEDINGER = load_rules("schroedinger")
 X, Y = x.to_sympy(commuting=True), y.to_sympy(commuting=True)
 sx, sy, sz = pauli("q")
 dV = Operator(V(X).diff(X))
+
+
+class TestTwoDimensionsAndAQubit(Laws):
+    modes, examples = (x, y, sx), 6
 
 
 def on(operator, wave):
