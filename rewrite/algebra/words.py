@@ -215,9 +215,9 @@ def _shift(*syllables: Syllable) -> Callable[[Coefficient], Coefficient]:
     def checked(value: Coefficient) -> Coefficient:
         for x in (x for x in syllables if x.derived & value.variables):
             raise RewriteError(
-                f"{x.tree} takes the derivative of {Scalar(value)}, so it leads to no one state "
-                "and has no frequency, as this call needs. Keep that function out of H0 and of "
-                "projectors, or use effective() with channels.nonresonant or channels.between."
+                f"This call needs {x.tree} to shift functions, but it takes the derivative of "
+                f"{Scalar(value)}. Leave that function out. Or use transform(), or effective() "
+                "with channels.nonresonant or channels.between, which allow for it."
             )
         return shift(value)
 
