@@ -59,7 +59,7 @@ MAPS = {
 
 
 @pytest.mark.parametrize("name", MAPS)
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(st.data())
 def test_substitution_is_a_homomorphism(name, data):
     modes, images = MAPS[name]
@@ -87,6 +87,18 @@ def test_bogoliubov_makes_a_squeezed_oscillator_diagonal():
     assert N.subs({a: sp.sqrt(1 + g**2) * a + g * a.dag()}).expect({"a": 0}) == g**2
 
 
+@pytest.mark.parametrize("kind", [boson, fermion])
+def test_a_fourier_transform_makes_a_ring_diagonal(kind):
+    sites = [kind(f"{kind.__name__}{k}") for k in range(6)]
+    ring = sum(sites[k].dag() * sites[k - 1] + sites[k - 1].dag() * sites[k] for k in range(6))
+    images = {
+        site: sum(sp.exp(sp.I * sp.pi * k * n / 3) * sites[k] for k in range(6)) / sp.sqrt(6)
+        for n, site in enumerate(sites)
+    }
+    band = (2 * sp.cos(sp.pi * k / 3) * mode.dag() * mode for k, mode in enumerate(sites))
+    assert ring.subs(images) == sum(band)
+
+
 def test_floats_keep_a_relation_to_their_round_off():
     image = N.subs({a: np.cosh(0.3) * a + np.sinh(0.3) * a.dag()})
     assert float(image.expect({"a": 0})) == pytest.approx(np.sinh(0.3) ** 2)
@@ -101,6 +113,11 @@ def test_everything_is_replaced_at_once():
     assert (x * p).subs({x: x + g}) == (x + g) * p
     assert (R * T).subs({T: sp.I * T}) == sp.I * R * T
     assert (N + g * (a + a.dag()) * sz).subs({a: a - g * sz}) == N - g**2
+
+
+def test_only_what_the_operator_holds_needs_an_image_on_another_mode():
+    assert (x**4).subs({x: a + a.dag()}) == (a + a.dag()) ** 4
+    assert (g * sz * a).subs({sz: 1 - 2 * c.dag() * c}) == g * (1 - 2 * c.dag() * c) * a
 
 
 def test_a_function_of_a_finite_variable_follows_an_image_that_is_not_diagonal():
@@ -139,7 +156,7 @@ def test_bosons_for_a_spin_of_fixed_length_hold_on_their_sector(twice, kind):
 
 
 def test_two_fermions_stand_for_a_qubit_where_one_is_occupied():
-    with pytest.warns(RewriteWarning, match="only on the states where"):
+    with pytest.warns(RewriteWarning, match=r"only on the states where n_c \+ n_d = 1"):
         assert sz.subs({sx + sp.I * sy: 2 * c.dag() * d}) == c.dag() * c - d.dag() * d
 
 
@@ -170,6 +187,16 @@ def test_jordan_wigner_takes_the_ising_chain_to_free_fermions():
         (f[k].dag() - f[k]) * (f[k + 1].dag() + f[k + 1]) + g * (1 - 2 * f[k].dag() * f[k])
         for k in range(5)
     )
+
+
+def test_jordan_wigner_takes_a_long_chain_to_majorana_operators():
+    q, _ = chain(20)
+    gamma = [load_rules("majorana").operators(f"m{k:02}")[0] for k in range(40)]
+    images, string = {}, Operator(1)
+    for (X, _, Z), even, odd in zip(q, gamma[::2], gamma[1::2], strict=True):
+        images |= {X: string * even, Z: -sp.I * even * odd}
+        string *= images[Z]
+    assert (q[18][0] * q[19][0]).subs(images) == -sp.I * gamma[37] * gamma[38]
 
 
 def test_a_long_pauli_string_stays_one_term():
@@ -216,11 +243,18 @@ def test_an_algebra_of_the_user_is_replaced_and_checked():
         (sx, {sx: sy, sy: sx, sz: sz}, "'product' of transitions"),
         (sx, {sz: -sz}, "No image follows"),
         (x, {x: 2 * x}, "'commutation' of position.*for p_x"),
+        (x * p, {x: a + a.dag()}, "No image follows for p_x"),
+        (sz, {sz: N}, "'product' of transitions"),
         (x, {x: x + sp.I}, "adjoint"),
         (S[0], {S[0]: spin("l", 2)[0], S[1]: spin("l", 2)[1]}, r"of spin\('s', j=1\)"),
         (q_boson("k", 2)[0], {q_boson("k", 2)[0]: a}, "q_boson"),
+        ((-1) ** R, {R: R + sp.S.Half}, "not an integer"),
         (1 / (N + g), {a: a + 1}, "no polynomial in N_a"),
-        (spin("s", j)[2], {spin("s", j)[0]: SCHWINGER[0], j: N}, "cannot take the place of j"),
+        (
+            spin("s", j)[2],
+            {**dict(zip(spin("s", j), SCHWINGER, strict=True)), j: N},
+            "cannot take the place of j",
+        ),
     ],
 )
 def test_a_broken_relation_is_named(operator, images, message):

@@ -48,7 +48,7 @@ def elementary(function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> 
 
 
 class PhaseIntegral(sp.Integral):  # type: ignore[misc]
-    """An integral over an arc, or over time from 0, with no closed form. Quadrature evaluates it."""
+    """An integral over an arc, or from time 0, that has no closed form but a numerical value."""
 
     def doit(self, **_hints: Any) -> sp.Expr:
         """The closed form, if values have brought one about. SymPy's search can take minutes."""
@@ -144,7 +144,7 @@ def _over_cycles(cycle: Cycle, time: sp.Symbol) -> sp.Expr | None:
     for low, high, function in cycle.arcs:
         if (part := elementary(function - mean, ANGLE, low, ANGLE)) is None:
             return None
-        branches.append((sp.expand(before + part), ANGLE < high if high != TURN else True))
+        branches.append((sp.expand(before + part), high > ANGLE if high != TURN else True))
         before += part.subs(ANGLE, high)
     rest = sp.Piecewise(*((_in_waves(x), condition) for x, condition in branches))
     now, start = (

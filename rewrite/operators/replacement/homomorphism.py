@@ -7,11 +7,13 @@ from functools import reduce
 from itertools import groupby
 from operator import mul
 
+import sympy as sp
 from flint import fmpq
 
 from rewrite.algebra.twins.derivation import is_twin, plain_mode
 from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.analysis.functions import apply
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
@@ -36,22 +38,30 @@ def product_of_images(factors: Iterable[NormalForm]) -> NormalForm:
     return reduce(mul, factors) if factors else NormalForm(1)
 
 
+def _require_whole_steps(variable: Variable, image: Coefficient) -> None:
+    """Raise unless an image is an integer, on which (−1)^N and its like rest."""
+    if apply(lambda x: sp.exp(2 * sp.pi * sp.I * x), image) != ONE:
+        raise RewriteError(
+            f"A periodic function of {variable} cannot follow, because its image "
+            f"{NormalForm(Scalar(image))!r} is not an integer. Substitute before taking it."
+        )
+
+
 class Homomorphism:
     """Σ c(N) w → Σ c(image of N) · image of w. A Pauli string goes letter by letter."""
 
     def __init__(self, modes: Iterable[ModeImages]) -> None:
         self.modes = {x.mode: x for x in modes}
         self._syllables: Memo[Syllable, NormalForm] = Memo(self._syllable)
-        self._images = {
-            own: [images.images[x] for x in diagonal_terms(variable)]
-            for mode, images in self.modes.items()
-            for variable, own in mode.variables.items()
-        }
-        self._diagonal = {
-            v: image._terms.get(IDENTITY, ZERO)
-            for v, (image, *_) in self._images.items()
-            if not v.is_level and image._terms.keys() <= {IDENTITY}
-        }
+        self._images: Memo[Variable, list[NormalForm]] = Memo(self._of_variable)
+
+    def _of_variable(self, variable: Variable) -> list[NormalForm]:
+        """Its image, or those of the projectors on its levels."""
+        mode = variable.owner
+        return [self.modes[mode][x.map_leaves(mode.unbind)] for x in diagonal_terms(variable)]
+
+    def _is_diagonal(self, variable: Variable) -> bool:
+        return not variable.is_level and self._images[variable][0]._terms.keys() <= {IDENTITY}
 
     def __call__(self, operator: NormalForm) -> NormalForm:
         """The image of an operator."""
@@ -71,17 +81,20 @@ class Homomorphism:
         if is_twin(syllable.mode):
             spelled = word_operator([syllable])
             return self(spelled._with(spelled._words))
-        images = self.modes[syllable.mode].images
+        images = self.modes[syllable.mode]
         return product_of_images(images[x] ** n for x, n in map(run_of, syllable.letters))
 
     def _coefficient(self, value: Coefficient) -> NormalForm:
-        moved = sorted((v for v in value.variables if v in self._images), key=atom_key)
+        moved = sorted((v for v in value.variables if v.owner in self.modes), key=atom_key)
         if len(moved) > 1 and len(parts := value.local_parts()) > 1:
             return NormalForm(0).sum(map(self._coefficient, parts.values()))
-        is_plain = {v: v in self._diagonal and not (v.is_binary and len(moved) > 1) for v in moved}
+        is_plain = {v: self._is_diagonal(v) and not (v.is_binary and len(moved) > 1) for v in moved}
         variable = next((v for v in moved if not is_plain[v]), None)
         if variable is None:
-            return NormalForm(Scalar(relabelling({v: self._diagonal[v] for v in moved})(value)))
+            images = {v: self._images[v][0]._terms.get(IDENTITY, ZERO) for v in moved}
+            for v in {v for atom in value.atoms if atom.period for v in atom.variables} & {*moved}:
+                _require_whole_steps(v, images[v])
+            return NormalForm(Scalar(relabelling(images)(value)))
         if len(value.pieces) > 1:
             pieces = (Coefficient({locus: x}) for locus, x in value.pieces.items())
             return NormalForm(0).sum(map(self._coefficient, pieces))

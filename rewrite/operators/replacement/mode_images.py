@@ -18,6 +18,10 @@ from rewrite.operators.closure.linear_span import LinearSpan, Vector
 from rewrite.operators.normal_form import NormalForm
 
 
+class NoImageError(RewriteError):
+    """The keys of a substitution generate only part of a mode."""
+
+
 class Pair(NamedTuple):
     """An operator on a mode, and what takes its place."""
 
@@ -46,7 +50,8 @@ def diagonal_terms(variable: Variable) -> list[Term]:
     return [delta(bare, int(x.p)) for x in variable.labels or ()] if variable.is_level else [bare]
 
 
-def _vector(operator: NormalForm) -> Vector:
+def vector_of(operator: NormalForm) -> Vector:
+    """The coefficients of an operator, for a `LinearSpan`."""
     return {(word,): value for word, value in operator._words.items()}
 
 
@@ -63,7 +68,8 @@ class ModeImages:
     """What the letters and diagonal terms of a mode become, by their terms in the rule file.
 
     Each is a linear combination of the given operators, their adjoints and their products, and has
-    the same combination of images. One that is not stays as it is. Nothing is checked here.
+    the same combination of images. One that is not stays as it is, unless the images are on other
+    modes. Then it has no image, and an operator must not hold it. Nothing is checked here.
     """
 
     def __init__(self, mode: Mode, given: Iterable[Pair]) -> None:
@@ -81,10 +87,12 @@ class ModeImages:
         self._factors: list[_Known] = []
         one = NormalForm(1)
         for source in (one, *self.sources.values()):
-            self._linear.add(_vector(source))
+            self._linear.add(vector_of(source))
         self._is_new(_Known(one, lambda: one))
         self._derive(list(given))
-        for terms in (self.letters, self.diagonals):
+        targets = {name for _, image in self.given for name in image._modes}
+        is_left = targets and mode.name not in targets
+        for terms in () if is_left else (self.letters, self.diagonals):
             if missing := [x for x in terms if x not in self.images]:
                 self.staying += missing
                 self._derive([Pair(self.sources[x], self.sources[x]) for x in missing])
@@ -94,8 +102,16 @@ class ModeImages:
         result: NormalForm = as_operator(self.mode.algebra, self.mode.name, value)
         return result
 
+    def __getitem__(self, term: Term) -> NormalForm:
+        if term not in self.images:
+            raise NoImageError(
+                f"No image follows for {self.operator(term)!r} of {self.mode}, which the "
+                "substitution needs. Give that too."
+            )
+        return self.images[term]
+
     def _is_new(self, known: _Known) -> bool:
-        if is_new := self._span.add(_vector(known.source)) is None:
+        if is_new := self._span.add(vector_of(known.source)) is None:
             self._basis.append(known)
         return is_new
 
@@ -116,7 +132,7 @@ class ModeImages:
                 for known in sorted(found, key=lambda x: size(x.source._words)):
                     if (
                         self._is_new(known)
-                        and not self._linear.eliminated(_vector(known.source))[0]
+                        and not self._linear.eliminated(vector_of(known.source))[0]
                     ):
                         fresh.append(known)
         self._is_complete()
@@ -124,7 +140,7 @@ class ModeImages:
     def _is_complete(self) -> bool:
         """Take the images that are now within reach, and say whether those are all."""
         for term in [x for x in self.sources if x not in self.images]:
-            rest, weights = self._span.eliminated(_vector(self.sources[term]))
+            rest, weights = self._span.eliminated(vector_of(self.sources[term]))
             if not rest:
                 pairs = zip(weights, self._basis, strict=True)
                 summands = [NormalForm(Scalar(c)) * x.image() for c, x in pairs if c]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations, product
+from itertools import chain, combinations, product
 from math import prod
 from typing import NamedTuple
 
@@ -12,20 +12,30 @@ from flint import fmpq
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_instances import Presentation
 from rewrite.algebra.twins.derivation import plain_mode
-from rewrite.algebra.words import exchange_factor
+from rewrite.algebra.words import Word, exchange_factor
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import RewriteError
+from rewrite.operators.closure.linear_span import LinearSpan
 from rewrite.operators.normal_form import NormalForm
 from rewrite.operators.replacement.homomorphism import (
     Homomorphism,
     product_of_images,
     word_operator,
 )
-from rewrite.operators.replacement.mode_images import ModeImages, Pair, diagonal_terms
+from rewrite.operators.replacement.mode_images import (
+    ModeImages,
+    NoImageError,
+    Pair,
+    diagonal_terms,
+    vector_of,
+)
 from rewrite.runtime.caching import Memo
+from rewrite.states.basis_states import modes_of
 
 _ROUNDOFF = fmpq(1, 10**13)
 
@@ -64,12 +74,33 @@ def _left_sides(algebra: Algebra) -> list[tuple[str, tuple[Term, ...]]]:
     ]
 
 
+def _is_ladder(images: ModeImages) -> bool:
+    """Whether the relations of the variable follow from those of two letters.
+
+    If x y and y x are both linear in N, then x (y x) = (x y) x says how x passes N. Those relations
+    are the costly ones: an image on n modes gives N some n² terms.
+    """
+    if len(images.letters) != 2 or len(images.diagonals) != 1:
+        return False
+    x, y, N = images.sources.values()
+    span = LinearSpan()
+    for operator in (NormalForm(1), N):
+        span.add(vector_of(operator))
+    for rest, weights in (span.eliminated(vector_of(z)) for z in (x * y, y * x)):
+        if rest or not weights[-1]:
+            return False
+    return not images.mode.algebra.variables[0].is_finite or not (x * x or y * y)
+
+
 def breaches_within(images: ModeImages, carried: Homomorphism) -> Iterator[Breach]:
     """The relations of one mode that its images break."""
     mode = images.mode
 
-    def paired(value: Term) -> Pair:
-        return Pair(source := images.operator(value), carried(source))
+    def paired(value: Term) -> Pair | None:
+        try:
+            return Pair(source := images.operator(value), carried(source))
+        except NoImageError:
+            return None
 
     def breach(name: str, *factors: Pair) -> Iterator[Breach]:
         whole = product_of_images(x.source for x in factors)
@@ -85,25 +116,26 @@ def breaches_within(images: ModeImages, carried: Homomorphism) -> Iterator[Breac
             text = f"the image {derived!r} of {source!r}, which follows from the others"
             yield Breach(text, image - derived)
     pairs = Memo(paired)
-    for term in images.sources:
-        source, image = pairs[term]
-        adjoint = pairs[term].dag()
-        if adjoint and _differ(adjoint.image, right := carried(adjoint.source), image):
-            text = f"the adjoint in {mode}, ({source!r})† = {adjoint.source!r}"
+    known = {term: pair for term in images.sources if (pair := pairs[term])}
+    for x in known.values():
+        adjoint = x.dag()
+        if adjoint and _differ(adjoint.image, right := carried(adjoint.source), x.image):
+            text = f"the adjoint in {mode}, ({x.source!r})† = {adjoint.source!r}"
             yield Breach(text, adjoint.image - right)
-    for name, factors in _left_sides(mode.algebra):
-        if len(factors) > 1:
-            yield from breach(name, *map(pairs.__getitem__, factors))
+    if _is_ladder(images):
+        pairs[images.diagonals[0]] = None
+        known.pop(images.diagonals[0], None)
+    for name, terms in _left_sides(mode.algebra):
+        if len(factors := [pair for x in terms if (pair := pairs[x])]) == len(terms) > 1:
+            yield from breach(name, *factors)
     # Of a rule with very many instances only some were tried, and no rule says what a label is.
-    for seed, term in product(images.seeds, images.sources):
-        yield from breach("a product", seed, pairs[term])
-    for x, y in product(images.diagonals, repeat=2):
-        yield from breach("a product", pairs[x], pairs[y])
-    for variable in mode.algebra.variables:
-        if variable.is_finite and not variable.is_level:
-            (source, image), labels = pairs[diagonal_terms(variable)[0]], variable.labels or ()
-            shifted = [Pair(source - k, image - k) for k in map(sympy_number, labels)]
-            yield from breach("the range", *shifted)
+    diagonals = [known[x] for x in images.diagonals if x in known]
+    for x, y in chain(product(images.seeds, known.values()), product(diagonals, repeat=2)):
+        yield from breach("a product", x, y)
+    for v in mode.algebra.variables:
+        if v.is_finite and not v.is_level and (pair := pairs[diagonal_terms(v)[0]]):
+            labels = map(sympy_number, v.labels or ())
+            yield from breach("the range", *(Pair(pair.source - k, pair.image - k) for k in labels))
 
 
 def _bracketed(pair: Pair) -> str:
@@ -122,6 +154,23 @@ def _exchange(x: NormalForm, y: NormalForm) -> NormalForm:
     if others:
         raise RewriteError(f"Cannot substitute for {x!r} or {y!r}, whose terms differ in grade.")
     return NormalForm(Scalar(q))
+
+
+def _both_orders(x: NormalForm, y: NormalForm, q: NormalForm) -> tuple[NormalForm, NormalForm]:
+    """x y and q y x, without the pairs of terms on different modes, which are the same in both."""
+    sign = q._diagonal("An exchange factor").as_number()
+    if x._is_spelled or y._is_spelled or any(w.anyons for z in (x, y) for w in z._terms):
+        return x * y, q * y * x
+
+    def supports(operator: NormalForm) -> list[tuple[Word, Coefficient, set[Mode]]]:
+        return [(word, c, modes_of({word: c})) for word, c in operator._words.items()]
+
+    left, right = Accumulator(), Accumulator()
+    for (u, c, mine), (v, d, theirs) in product(supports(x), supports(y)):
+        if not mine.isdisjoint(theirs) or sign != (-1) ** (u.is_odd and v.is_odd):
+            left.add_product(u, c, v, d)
+            right.add_product(v, d, u, c)
+    return x._with(left.result(), y), q * x._with(right.result(), y)
 
 
 def _staying(operator: NormalForm, carried: Homomorphism) -> Iterator[tuple[Mode, Pair]]:
@@ -156,11 +205,13 @@ def breaches_between(operator: NormalForm, carried: Homomorphism) -> Iterator[Br
     changed = [k for k in odd if _parities(entries[k][1].source) != _parities(entries[k][1].image)]
     changed += [k for k in odd if any(w.anyons for x in entries[k][1] for w in x._terms)]
     doubtful.update((min(x), max(x)) for x in product(changed, odd))
+    # The relation of x† with y is the adjoint of that of x with y†.
+    adjoints = {j for j, (m, x) in enumerate(entries[:replaced]) if x not in carried.modes[m].given}
     for j, k in sorted(doubtful):
         (mode, x), (other, y) = entries[j], entries[k]
-        if j < replaced and mode is not other:
+        if j < replaced and mode is not other and (j not in adjoints or k >= replaced):
             q = _exchange(x.source, y.source)
-            left, right = x.image * y.image, q * y.image * x.image
+            left, right = _both_orders(x.image, y.image, q)
             if _differ(left, right, x.image, y.image):
                 brackets = {NormalForm(1): "[{!r}, {!r}]", NormalForm(-1): "{{{!r}, {!r}}}"}
                 form = brackets.get(q, "{0!r} {1!r} − ({2!r}) {1!r} {0!r}")

@@ -100,8 +100,8 @@ def _check(operator: NormalForm, carried: Homomorphism, values: dict[sp.Symbol, 
         warn(
             f"The images keep the rules of {mode} only on the states where {states}"
             + f", and likewise for {len(sectors) - 1} more modes" * (len(sectors) > 1)
-            + ". The result holds on those states. For one that holds on all, let the length j "
-            "of a spin be a symbol, and add {j: (N_a + N_b) / 2} to the substitution."
+            + ". The result holds on those states. Schwinger bosons hold on all if the length of "
+            "the spin is a symbol j, and the substitution has {j: (N_a + N_b) / 2} too."
         )
 
 

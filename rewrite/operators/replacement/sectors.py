@@ -41,7 +41,8 @@ def _diagonal(operator: NormalForm) -> Coefficient | None:
 def sector(images: ModeImages, defects: list[NormalForm]) -> str | None:
     """The states on which all defects vanish, in words, if the images keep to them."""
     variables = images.mode.algebra.variables
-    if not variables or not all(v.is_finite or v.ends for v in variables):
+    is_finite = variables and all(v.is_finite or v.ends for v in variables)
+    if not is_finite or len(images.images) < len(images.sources):
         return None
     moved = {m for x in images.images.values() for word in x._terms for m in word.modes}
 
@@ -61,7 +62,14 @@ def sector(images: ModeImages, defects: list[NormalForm]) -> str | None:
         if rest := reduced(value * inside):
             inside = reduced(inside * zero_indicator(rest))
     P = NormalForm(Scalar(inside))
-    return f"{P!r} = 1" if is_sector(P) and not any(x * P for x in defects) else None
+    if not is_sector(P) or any(x * P for x in defects):
+        return None
+    total = Coefficient.sum(Coefficient.of(v) for v in inside.variables)
+    labels = (v.labels.size if v.labels and v.labels.size else 0 for v in images.mode.variables)
+    for count in (1, *(size - 1 for size in labels)):  # The projector itself may be long to read.
+        if reduced(zero_indicator(total - Coefficient.of(count))) == inside:
+            return f"{to_sympy(total)} = {count}"
+    return f"{P!r} = 1"
 
 
 def _in_range(images: ModeImages) -> Coefficient:

@@ -156,7 +156,7 @@ def test_a_frame_turns_by_the_integral_of_its_rate(rate):
     function = sp.lambdify(t, rate.subs(values))
     angle = quad(function, 0, 8, points=[k * np.pi + x for k in (1, 2) for x in (0, -0.4)])[0]
     H = rotating_frame(rate * N + a, rate * N, time=t, hbar=2)
-    assert H == H.coefficient(a) * a
+    assert H.coefficient(a) * a == H
     assert complex(H.coefficient(a).subs(values | {t: 8})) == pytest.approx(np.exp(-0.5j * angle))
 
 
