@@ -17,8 +17,9 @@ from flint import fmpq
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.inverses import denominators, inverse
-from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Root, atom_key
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Root, Variable, atom_key
 from rewrite.coefficients.polynomials.numbered_roots import root_of
+from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
@@ -36,6 +37,7 @@ from rewrite.perturbation.diagonalization.eigenmodes import (
 Vector: TypeAlias = dict[int, Coefficient]
 
 _LARGEST_WITH_SYMBOLS, _LARGEST_WITH_NUMBERS = 12, 6
+_LONGEST_TIDIED = 100
 _COUPLING = sp.Dummy("coupling", positive=True)
 """It multiplies all that couples bare modes, and tells at 0 which one a root continues."""
 _I = Coefficient.of(IMAGINARY_UNIT)
@@ -158,10 +160,29 @@ def _normalized(norm: Coefficient, *vectors: Vector) -> list[Vector]:
     """Each vector over √norm. Roots leave the radicand where that shortens it."""
     outside = ONE
     for root in sorted((x for x in norm.atoms if isinstance(x, Root) and x.symbols), key=atom_key):
-        if _length(shorter := _tidy(norm * Coefficient.of(root))) < _length(norm):
+        shorter = shortest(norm * Coefficient.of(root))
+        if root in norm.atoms and (root not in shorter.atoms or _length(shorter) < _length(norm)):
             norm, outside = shorter, outside * from_sympy(sp.sqrt(root.expr))
     scale = outside * inverse(from_sympy(sp.sqrt(to_sympy(norm))))
-    return [{i: reduced(x * scale) for i, x in vector.items()} for vector in vectors]
+    return [{i: shortest(reduced(x * scale)) for i, x in vector.items()} for vector in vectors]
+
+
+def shortest(value: Coefficient) -> Coefficient:
+    """A value as it is, or as one fraction with no root below, whichever is shorter."""
+    if value.polynomial is not None or value.size > _LONGEST_TIDIED:
+        return value
+    if value.rational is None or any(variable.labels for variable in value.variables):
+        parts = value.split(lambda atom: isinstance(atom, Variable))
+        if value.rational is None or any(x.variables for x in parts.values()):
+            return value
+        return Coefficient.sum(
+            Coefficient.of(Polynomial.monomial(m)) * shortest(x) for m, x in parts.items()
+        )
+    below, above = value.rational.together()
+    fraction = Coefficient.of(above)
+    for factor in below:
+        fraction *= plain_inverse(Coefficient.of(factor.polynomial))
+    return min(value, _tidy(fraction), key=_length)
 
 
 def _length(value: Coefficient) -> int:

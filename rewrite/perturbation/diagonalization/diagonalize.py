@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
@@ -10,8 +11,9 @@ from typing import Any
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator
-from rewrite.coefficients import ONE, ZERO
+from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.near_misses import is_roundoff
+from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.dispatch import Printable
 from rewrite.errors import RewriteError
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError
@@ -123,9 +125,9 @@ def _coupled_groups(H0: Operator) -> tuple[Operator, list[tuple[list[Mode], Oper
     """What is diagonal and apart from all else, and each group of modes with its terms."""
     moved = {mode for word in H0._words for mode in word.modes}
     terms = [
-        (moved & word.modes.union(v.owner for v in variables), word, part)
+        (moved & word.modes.union(v.owner for v in part.variables), word, part)
         for word, value in H0._words.items()
-        for variables, part in (value.local_parts() if value.variables else {(): value}).items()
+        for part in _summands(value)
     ]
     # Odd terms on different modes do not commute, and so belong together.
     odd = [mode for modes, word, _ in terms if word.is_odd for mode in modes]
@@ -140,6 +142,12 @@ def _coupled_groups(H0: Operator) -> tuple[Operator, list[tuple[list[Mode], Oper
         if key
     ]
     return diagonal, sorted(found, key=lambda group: group[0][0].name)
+
+
+def _summands(value: Coefficient) -> Iterator[Coefficient]:
+    for part in value.local_parts().values() if value.variables else [value]:
+        for monomial, c in part.split(lambda atom: atom.variables).items():
+            yield Coefficient.of(Polynomial.monomial(monomial)) * c if monomial else c
 
 
 def _diagonalized(H: Operator, modes: list[Mode], solve: Any) -> tuple[Operator, Any]:

@@ -22,9 +22,9 @@ from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.errors import RewriteError
-from rewrite.operators.closure.lowest_terms import lowest_terms
 from rewrite.operators.from_terms import on_mode, scalar
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.diagonalization.closed_forms import shortest
 from rewrite.perturbation.diagonalization.decimals import (
     Unit,
     as_number,
@@ -187,7 +187,7 @@ class Eigenstates(NamedTuple):
     def _conjugated(self, matrix: Entries, U: Entries, size: int) -> Entries:
         if self.digits is None:
             exact = matrix_product(self.U_dag, matrix_product(matrix, U))
-            return {place: lowest_terms(x) for place, x in exact.items()}
+            return {place: shortest(x) for place, x in exact.items()}
         return totals(self._in_decimals(matrix, U, size, self.digits))
 
     def _in_decimals(

@@ -21,6 +21,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.closure.linear_span import LinearSpan
 from rewrite.operators.from_terms import scalar
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.diagonalization.closed_forms import shortest
 from rewrite.perturbation.diagonalization.decimals import (
     Unit,
     rounded_sum,
@@ -77,8 +78,10 @@ class Bogoliubov(NamedTuple):
         )
 
     def _image(self, polynomial: Mapping[Letters, Coefficient]) -> Operator:
-        if self.digits is None or polynomial.keys() <= {()}:
+        if polynomial.keys() <= {()}:
             return evaluated(polynomial, self.images)
+        if self.digits is None:
+            return evaluated(polynomial, self.images)._map(lambda _, value: shortest(value))
         by_degree: dict[int, dict[Letters, Coefficient]] = defaultdict(dict)
         for letters, value in polynomial.items():
             by_degree[len(letters)][letters] = value
