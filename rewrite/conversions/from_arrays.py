@@ -27,8 +27,8 @@ def from_array(array: Any, mode: Any = LEVELS) -> Operator:
     if array.dtype.kind not in "biufcO" or np.ma.is_masked(array):
         raise OperandError(f"An array of {array.dtype} is no operator. Give a number everywhere.")
     size, array = require_square(array.shape), np.asarray(array)
-    places = np.nonzero(np.ones(array.shape) if array.dtype.kind == "O" else array)
-    return on_levels(_entries(*places, array[places]), size, mode)
+    rows, columns = np.nonzero(np.ones(array.shape) if array.dtype.kind == "O" else array)
+    return on_levels(_entries(rows, columns, array[rows, columns]), size, mode)
 
 
 def from_sparse(matrix: Any, mode: Any = LEVELS) -> Operator:

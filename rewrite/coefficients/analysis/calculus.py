@@ -32,7 +32,7 @@ from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import Substitution
 from rewrite.errors import RewriteError
 
-_MOST_NEGATIVE_LABELS = 100
+_MOST_NEGATIVE_LABELS, _LONGEST_RADICAND = 100, 12
 _RATES = (sp.Derivative, sp.Subs)
 
 
@@ -45,7 +45,7 @@ def _conjugate_atom(atom: Atom) -> Coefficient | None:
         return Coefficient.of(atom.inverse) if atom.phase else None
     if isinstance(atom, Root) and (imaginary := _where_imaginary(atom)) is not None:
         return Coefficient.of(atom) * (ONE - imaginary.scaled(2))
-    if atom.expr.is_real or _is_real_rate(atom.expr):
+    if atom.expr.is_real or _is_real_rate(atom.expr) or _is_real_root(atom):
         return None
     if isinstance(atom.expr, sp.besselj | sp.besseli) and atom.expr.order.is_integer:
         # SymPy fears a branch cut, which a whole order does not have.
@@ -61,6 +61,28 @@ def _conjugate_atom(atom: Atom) -> Coefficient | None:
     rates = {x: sp.Dummy(real=True) for x in atom.expr.atoms(*_RATES) if _is_real_rate(x)}
     conjugated = sp.conjugate(atom.expr.xreplace(rates))
     return from_sympy(conjugated.xreplace({symbol: x for x, symbol in rates.items()}))
+
+
+def _is_real_root(atom: Atom) -> bool:
+    """Whether this is a root such as √((ω − z)² + g²), whose radicand is held multiplied out."""
+    if not isinstance(atom, Root) or len(atom.radicand) > _LONGEST_RADICAND or not atom.symbols:
+        return False
+    inner = {x for monomial in atom.radicand for x, _ in monomial if isinstance(x, Root)}
+    known = {x.base for x in inner if x.symbols and _is_real_root(x)}
+    base = atom.base.replace(
+        lambda x: x.is_Pow and x.base in known and not x.exp.is_Integer,
+        lambda _: sp.Dummy(nonnegative=True),
+    ).replace(lambda x: x.is_Mul and x.has(sp.conjugate), _with_moduli)
+
+    def is_sum_of_nonnegatives(symbol: sp.Symbol) -> bool:
+        parts = reversed(base.as_independent(symbol, as_Add=True))
+        return all(sp.factor(x).is_extended_nonnegative for x in parts)
+
+    return bool(atom.scale.is_real) and any(map(is_sum_of_nonnegatives, base.atoms(sp.Symbol)))
+
+
+def _with_moduli(product: sp.Expr) -> sp.Expr:
+    return product.subs({x * x.args[0]: sp.Abs(x) ** 2 for x in product.atoms(sp.conjugate)})
 
 
 def _is_real_rate(expr: sp.Expr) -> bool:

@@ -7,8 +7,10 @@ values lie in one of those, and the minimal polynomial of a primitive element te
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 from math import prod
+from typing import Any
 
 import sympy as sp
 from flint import fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
@@ -80,16 +82,18 @@ def _vanishing_factor(polynomial: fmpq_poly, root: sp.Expr) -> fmpq_poly:
     """The irreducible factor that has a root of the polynomial as its own."""
     factors = [factor for factor, _ in polynomial.factor()[1]]
     mp = MPContext()
-    # The other factors are not small there, as their resultants with this one are integers.
-    bits = polynomial.numer().height_bits() + polynomial.degree()
-    mp.prec = 200 + 2 * bits * polynomial.degree()
-    x = mp.mpc(
-        *(mp.make_mpf(sp.Float(part, mp.dps)._mpf_) for part in root.evalf(mp.dps).as_real_imag())
-    )
+    mp.prec = 200
+    # That one is small at every precision. The others are not zero, and drop out at some.
+    while len(factors) > 1:
+        parts = root.evalf(mp.dps, maxn=10 * mp.dps).as_real_imag()
+        x = mp.mpc(*(mp.make_mpf(sp.Float(part, mp.dps)._mpf_) for part in parts))
+        small = [f for f in factors if _residual(f, x, mp) < mp.sqrt(mp.eps)]
+        factors = small or [min(factors, key=partial(_residual, x=x, mp=mp))]
+        mp.prec *= 2
+    return factors[0]
 
-    def residual(factor: fmpq_poly) -> object:
-        coefficients = [int(c) for c in reversed(factor.numer().coeffs())]
-        size = mp.polyval(list(map(abs, coefficients)), max(abs(x), 1))
-        return abs(mp.polyval(coefficients, x)) / size
 
-    return min(factors, key=residual)  # type: ignore[arg-type]
+def _residual(factor: fmpq_poly, x: Any, mp: MPContext) -> Any:
+    coefficients = [int(c) for c in reversed(factor.numer().coeffs())]
+    size = mp.polyval(list(map(abs, coefficients)), max(abs(x), 1))
+    return abs(mp.polyval(coefficients, x)) / size

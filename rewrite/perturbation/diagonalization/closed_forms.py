@@ -119,7 +119,8 @@ def _best(
         continues = k in start and any(_continues(linear_map, k, x) for x in space.limits)
         is_sure = not is_squeezed or norm.is_positive
         is_likely = continues and start.get(k + n, ONE) is ONE and not norm.is_negative
-        return (continues, float(k in start)) if is_sure or is_likely else None
+        weight = abs(complex(norm)) if norm.is_number else 1.0
+        return (continues, weight * (k in start)) if is_sure or is_likely else None
 
     own = [(k, space, start) for k in free for start in starts(k) for space in spaces]
     others = [(free[0], space, {i: ONE}) for space, i in product(spaces, range(linear_map.size))]
@@ -258,8 +259,8 @@ def _followed(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     values, limits = zip(*map(_followed, expr.args), strict=True)
     if _is_root(expr) and (bare := to_sympy(_tidy(from_sympy(limits[0])))) != 0:
         factors = [x.as_base_exp() for x in sp.Mul.make_args(sp.factor(bare))]
-        squares = [(x, k // 2) for x, k in factors if k.is_even and not x.is_positive]
-        rest = sp.Mul(*(x**k for x, k in factors if not k.is_even or x.is_positive))
+        squares = [(x, k // 2) for x, k in factors if k.is_even and not x.is_nonnegative]
+        rest = sp.Mul(*(x**k for x, k in factors if not k.is_even or x.is_nonnegative))
         sign = sp.Mul(*(x / sp.Abs(x) for x, k in squares if k % 2 and x.is_real))
         limit = sp.sqrt(rest) * sp.Mul(*(x**k for x, k in squares))
         return (sign * sp.sqrt(values[0])) ** expr.exp.p, limit**expr.exp.p

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from math import floor, log10
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from rewrite.algebra.exact_matrices import Entry, Matrix
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
@@ -68,6 +69,17 @@ def numbers_in(value: Coefficient, digits: int) -> Iterator[tuple[Unit, Number]]
             for monomial, part in above.split(lambda atom: not atom.expr.is_number).items():
                 number = as_number(Coefficient.of(part), digits)
                 yield Unit(locus, below, frozenset(monomial)), number
+
+
+def matrices_by_unit(
+    entries: Mapping[Any, Coefficient], size: int, digits: int
+) -> dict[Unit, Matrix]:
+    """A matrix of coefficients as Σ unit · a matrix of numbers."""
+    by_unit: dict[Unit, list[Entry]] = defaultdict(list)
+    for (i, j), value in entries.items():
+        for unit, number in numbers_in(value, digits):
+            by_unit[unit].append((i, j, *number))
+    return {unit: Matrix.of(size, numbers) for unit, numbers in by_unit.items()}
 
 
 def last_place(numbers: Iterable[fmpq], digits: int) -> fmpq:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from rewrite.algebra.exact_matrices import Entry, Matrix
+from rewrite.algebra.exact_matrices import Matrix
 from rewrite.algebra.matrix_units import matrix_units
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator
@@ -26,10 +26,9 @@ from rewrite.operators.from_terms import on_mode, scalar
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.closed_forms import shortest
 from rewrite.perturbation.diagonalization.decimals import (
-    Unit,
     as_number,
     last_place,
-    numbers_in,
+    matrices_by_unit,
     rounded,
 )
 from rewrite.perturbation.diagonalization.eigenmodes import (
@@ -108,7 +107,8 @@ def _moves(syllable: Syllable) -> list[tuple[int, int, Coefficient]]:
     """The bra, the ket and the value of each element of a monomial."""
     mode = syllable.mode
     if matrix_units(mode):
-        return [(*syllable.letters[0].indices, ONE)]  # type: ignore[attr-defined]
+        i, j = syllable.letters[0].indices  # type: ignore[attr-defined]
+        return [(i, j, ONE)]
     labels = few_labels(mode)
     return [
         (labels.index(bra), k, from_sympy(x))
@@ -197,12 +197,8 @@ class Eigenstates(NamedTuple):
             Matrix.of(size, ((*place, *as_number(x, digits)) for place, x in entries.items()))
             for entries in (self.U_dag, U)
         )
-        by_unit: dict[Unit, list[Entry]] = defaultdict(list)
-        for (i, j), value in matrix.items():
-            for unit, number in numbers_in(value, digits):
-                by_unit[unit].append((i, j, *number))
-        for unit, numbers in by_unit.items():
-            entries = (left @ Matrix.of(size, numbers) @ right).entries
+        for unit, numbers in matrices_by_unit(matrix, size, digits).items():
+            entries = (left @ numbers @ right).entries
             place = last_place((x for entry in entries for x in entry[2:]), digits)
             for i, j, x, y in entries:
                 if any(number := rounded((x, y), place)):
@@ -220,7 +216,7 @@ def diagonalized(H: Operator, modes: Sequence[Mode], solve: Solve) -> tuple[Oper
     for (i, j), x in matrix.items():
         maps[within[i][0]].matrix[within[i][1], within[j][1]] = x
     solutions, digits = solve(maps)
-    energies, U, U_dag = {}, {}, {}
+    energies, U, U_dag = Entries(), Entries(), Entries()
     for block, states in zip(blocks, solutions, strict=True):
         for k, state in zip(block, states, strict=True):
             energies[k, k] = state.frequency

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from rewrite.algebra.exact_matrices import Matrix
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
@@ -24,6 +25,8 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.closed_forms import shortest
 from rewrite.perturbation.diagonalization.decimals import (
     Unit,
+    as_number,
+    matrices_by_unit,
     rounded_sum,
 )
 from rewrite.perturbation.diagonalization.eigenmodes import (
@@ -63,15 +66,14 @@ class Bogoliubov(NamedTuple):
         """The operator in the normal modes."""
         names = {mode.name: mode for mode in self.modes}
         merge(operator._modes, names)  # One name must not stand for two modes.
+        others = {k: x for k, x in operator._modes.items() if k not in names}
         if names.keys().isdisjoint(operator.modes):
-            others = {k: x for k, x in operator._modes.items() if k not in names}
             return Operator._holding(operator._terms, others, operator._from_floats)
         if (by_word := polynomials(operator, self.modes)) is None:
             raise RewriteError(
                 f"{operator!r} is no polynomial in the letters of {', '.join(names)}, so it has no "
                 "finite form in their normal modes. Expand it with .apply(f, small=, order=)."
             )
-        others = {k: x for k, x in operator._modes.items() if k not in names}
         return Operator.sum(
             self._image(x) * Operator._of({word: ONE}, others, operator._from_floats)
             for word, x in by_word.items()
@@ -85,9 +87,39 @@ class Bogoliubov(NamedTuple):
         by_degree: dict[int, dict[Letters, Coefficient]] = defaultdict(dict)
         for letters, value in polynomial.items():
             by_degree[len(letters)][letters] = value
-        parts = [evaluated(x, self.images) for x in by_degree.values()]
+        parts = [
+            self._of_bilinear(x, self.digits) if degree == 2 else evaluated(x, self.images)
+            for degree, x in by_degree.items()
+        ]
         names = {mode.name for mode in self.modes}
         return rounded_sum(parts, self.digits, lambda word, unit: _scale(word, unit, names))
+
+    def _of_bilinear(self, h: Mapping[Letters, Coefficient], digits: int) -> Operator:
+        """Σ h_ij l_i l_j for l = A w + s. As Aᵀ h A it takes n² products of operators, not n³."""
+        size, terms = len(self.images), [x._words for x in self.images]
+        shifts = [x.get(IDENTITY, ZERO) for x in terms]
+        words = list(dict.fromkeys(w for x in terms for w in x if w is not IDENTITY))
+        places = {word: k for k, word in enumerate(words)}
+        A = Matrix.of(
+            size,
+            (
+                (i, places[word], *as_number(value, digits))
+                for i, x in enumerate(terms)
+                for word, value in x.items()
+                if word is not IDENTITY
+            ),
+        )
+        transposed = Matrix(A.real.transpose(), A.imaginary.transpose())
+        bilinear: dict[Letters, Coefficient] = totals(
+            ((i, j), unit.times((x, y)))
+            for unit, matrix in matrices_by_unit(h, size, digits).items()
+            for i, j, x, y in (transposed @ matrix @ A).entries
+        )
+        rest: list[tuple[Letters, Coefficient]] = []
+        for (i, j), x in h.items() if any(shifts) else ():
+            rest += ((j,), x * shifts[i]), ((i,), x * shifts[j]), ((), -x * shifts[i] * shifts[j])
+        letters = [self.images[0]._with({word: ONE}) for word in words]
+        return evaluated(bilinear, letters) + evaluated(totals(rest), self.images)
 
 
 def _scale(word: Word, unit: Unit, names: set[str]) -> Hashable:
@@ -218,7 +250,7 @@ class QuadraticForm:
         parts = [self.h.get((), ZERO)]
         for letters, h in self.h.items():
             if letters in self.brackets:
-                parts.append((h * self.brackets[letters]).scaled(_HALF))  # type: ignore[index]
+                parts.append((h * self.brackets[letters]).scaled(_HALF))
         gain = Coefficient.sum(self.h.get((i,), ZERO) * x for i, x in shifts.items()).scaled(_HALF)
         if digits is not None and gain:
             return scalar(Coefficient.sum(parts)) + rounded_sum(

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 import qutip
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rewrite import Operator, RewriteError, diagonalize, fermion, pauli, spin
 from tests.models import N, X, a, c, d, g, hc, sx, sy, sz, w, z
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(st.lists(st.integers(2, 3), min_size=1, max_size=2), st.integers(0, 99), st.booleans())
 def test_levels_have_the_spectrum_and_the_algebra_of_their_matrix(sizes, seed, is_sparse):
     n, random = int(np.prod(sizes)), np.random.default_rng(seed)

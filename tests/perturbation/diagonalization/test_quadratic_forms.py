@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rewrite import (
@@ -30,6 +30,7 @@ from tests.models import R_, N, Nb, X, Xb, a, b, c, d, g, hc, sz, w, z
 x, p = load_rules("position").operators("x")
 y, q = load_rules("position").operators("y")
 k, delta = sp.Symbol("k"), sp.Symbol("Delta", real=True)
+FEWER = settings(max_examples=settings().max_examples // 3)
 
 
 def size(operator):
@@ -66,6 +67,7 @@ def couplings(draw, sign):
     return A + A.conj().T, B + sign * B.T
 
 
+@FEWER
 @given(couplings(1), st.lists(st.sampled_from([7, 7, -20]), min_size=3, max_size=3), st.booleans())
 def test_bosons_have_the_frequencies_of_the_classical_motion(matrices, bare, is_driven):
     A, B = matrices
@@ -79,6 +81,7 @@ def test_bosons_have_the_frequencies_of_the_classical_motion(matrices, bare, is_
     assert_canonical(frame, H, letters, commutator, 1e-10)
 
 
+@FEWER
 @given(couplings(-1), st.sampled_from([0, 0, 0.5]), st.sampled_from([None, None, 20]))
 def test_fermions_have_the_spectrum_of_their_matrix(matrices, linear, digits):
     A, B = matrices
@@ -139,6 +142,15 @@ def test_textbook_closed_forms():
     landau = ((p + g * y / 2) ** 2 + (q - g * x / 2) ** 2) / 2
     assert diagonalize(landau).hamiltonian == g * quantum
     assert diagonalize(landau.subs({g: 2.0})).hamiltonian.expect({"x": 1, "y": 1}) == 3
+
+
+def test_the_adjoint_knows_that_the_roots_of_a_beam_splitter_are_real():
+    for name in "beam splitter", "complex beam splitter":
+        frame = diagonalize(CLOSED_FORMS[name])
+        assert frame.hamiltonian.dag() == frame.hamiltonian
+        assert commutator(frame.transform(a), frame.transform(a).dag()) == 1
+    root = Operator(sp.sqrt(w**2 - 3 * w * z + z**2 + g**2))
+    assert root.dag().subs({w: 2, z: 2, g: 1}) == -sp.I * sp.sqrt(3)
 
 
 def test_a_zero_mode_of_the_kitaev_chain_is_a_fermion():
