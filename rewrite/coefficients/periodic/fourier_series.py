@@ -129,7 +129,7 @@ def _multiples(waves: list[Wave], frequency: sp.Expr) -> list[sp.Rational] | Non
         sp.expand(x).as_coefficients_dict() for x in (*(w.frequency for w in waves), frequency)
     ]
     rows = [[column.get(key, 0) for column in columns] for key in set().union(*columns)]
-    return next(map(list, sp.linsolve(sp.Matrix(rows))), None)  # type: ignore[arg-type]
+    return next(map(list, sp.linsolve(sp.Matrix(rows))), None)
 
 
 def _harmonic(wave: Wave, n: int, time: sp.Symbol) -> Coefficient:

@@ -104,8 +104,10 @@ class Homomorphism:
     def _resolved(self, value: Coefficient, v: Variable) -> list[tuple[NormalForm, Coefficient]]:
         """A piece as Σ f(v) · (a rest without v), with the image of each f."""
         (locus,) = value.pieces
-        inside = (x for x in (locus, *denominators(value), *value.atoms) if x is not v)
-        if not v.is_level and not any(v in x.variables for x in inside):
+        inside = locus.variables.union(
+            *(x.variables for x in denominators(value)), *(x.variables for x in value.atoms - {v})
+        )
+        if not v.is_level and v not in inside:
             parts = value.split(lambda atom: atom is v).items()
             return [(self._images[v][0] ** sum(n for _, n in m), rest) for m, rest in parts]
         if not (v.is_finite and v.labels):
