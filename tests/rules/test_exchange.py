@@ -18,6 +18,7 @@ from rewrite import (
     boson,
     check_rules,
     commutator,
+    diagonalize,
     dumps,
     effective,
     fermion,
@@ -285,3 +286,21 @@ def test_values_reach_the_factor_of_a_rule_file_but_cannot_make_two_equal(tmp_pa
     assert A.dag().to_matrix({"ya": 2, "yb": 2})[3, 0] == 1
     with pytest.raises(RewriteError, match="were taken to commute"):
         (a * fermion("c")).subs({theta: sp.pi})
+
+
+def test_diagonalize_keeps_the_exchange_factors():
+    (u, Qu), (v, _), (w, Qw) = map(Z3.operators, ("za", "zb", "zc"))
+    one, two, three = (HUBBARD.operators(f"h{k}").X for k in (1, 2, 3))
+    hop = one["double", "up"] * three["0", "down"]
+    models = [
+        (0.3 * Qu + 1.7 * Qw, u.dag() * w, v, dict.fromkeys(("za", "zb", "zc"), 3)),
+        (3 * one[3, 3], 2 * hop, two["0", "up"], dict.fromkeys(("h1", "h2", "h3"), 4)),
+    ]
+    for H0, V, between, dims in models:
+        H = H0 + V + V.dag()
+        frame = diagonalize(H)
+        energies = frame.hamiltonian.to_matrix(dims).diagonal()
+        assert np.allclose(np.sort(energies.real), np.linalg.eigvalsh(H.to_matrix(dims)))
+        A, B, AB = (frame.transform(y).to_matrix(dims) for y in (between, H, between * H))
+        assert np.allclose(B, np.diag(energies))
+        assert np.allclose(A @ B, AB)

@@ -43,8 +43,9 @@ from rewrite.perturbation.diagonalization.quadratic_forms import Solve
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.states.actions import act
-from rewrite.states.fermion_signs import FermionOrder
+from rewrite.states.fermion_signs import FermionOrder, passing
 from rewrite.states.partial_elements import few_labels
+from rewrite.states.state_grades import grades_of
 
 
 class Levels:
@@ -82,20 +83,28 @@ class Levels:
         for (i, j), value in entries.items():
             bra, ket = self.states[i], self.states[j]
             for word, c in _outer_product(self.modes, bra, ket)._words.items():
-                total.add(word, c * value * self._sign(word, ket))
+                total.add(word, c * value * self._sign(word, ket, -1))
         others = {v.owner.name: v.owner for x in entries.values() for v in x.variables}
         return Operator._of(total.result(), self.known | others)
 
-    def parity(self, k: int) -> int:
-        """The number of fermions in a state, modulo 2."""
-        graded = zip(self.modes, self.states[k], strict=True)
-        return sum(level for mode, level in graded if mode.algebra.is_graded) % 2
+    def exchanged(self, word: Word, i: int, j: int) -> Coefficient:
+        """The q in word |i⟩⟨j| = q |i⟩⟨j| word, for a word on other modes."""
+        factor = ONE
+        for mode, labels, bra, ket in zip(
+            self.modes, self.labels, self.states[i], self.states[j], strict=True
+        ):
+            exchange = mode.algebra.grading.exchange
+            weight = passing((x for x in word.syllables if x.exchange is exchange), mode.name)
+            if weight:
+                grade = grades_of(mode.algebra)
+                factor *= exchange.power(weight * int(grade(labels[bra]) - grade(labels[ket])))
+        return factor
 
-    def _sign(self, word: Word, ket: tuple[int, ...]) -> Coefficient:
+    def _sign(self, word: Word, ket: tuple[int, ...], power: int = 1) -> Coefficient:
         if not self.is_graded:
             return ONE
         state = {x: labels[k] for x, labels, k in zip(self.known, self.labels, ket, strict=True)}
-        return ONE if self._order.sign(word, state) == 1 else -ONE
+        return from_sympy(self._order.sign(word, state) ** power)
 
 
 def _fraction(label: Any) -> fmpq:
@@ -180,8 +189,7 @@ class Eigenstates(NamedTuple):
     def _moved_past(self, word: Word, levels: Levels) -> Entries:
         """The U′ in word · U = U′ · word."""
         return {
-            (i, j): word.shift(-x if word.is_odd and levels.parity(i) != levels.parity(j) else x)
-            for (i, j), x in self.U.items()
+            (i, j): word.shift(x) * levels.exchanged(word, i, j) for (i, j), x in self.U.items()
         }
 
     def _conjugated(self, matrix: Entries, U: Entries, size: int) -> Entries:

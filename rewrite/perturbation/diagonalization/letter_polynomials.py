@@ -8,8 +8,10 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.tables.exchange_factors import COMMUTING, SIGN
 from rewrite.algebra.words import IDENTITY, Word, word_product
 from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Adjoint, Term, run_of
@@ -46,6 +48,8 @@ def pair_of(mode: Mode) -> Pair | None:
     letters = sorted(mode.algebra.generators, key=lambda x: isinstance(x, Adjoint))
     if len(letters) != 2 or any((g := generator_of(x)) is None or g.is_family for x in letters):
         return None
+    if mode.algebra.grading.exchange not in (COMMUTING, SIGN):
+        return None
     variables = [scalar(Coefficient.of(v)) for v in mode.variables.values()]
     for first, second in (letters, letters[::-1]):
         A, B = on_mode(mode, first), on_mode(mode, second)
@@ -70,7 +74,7 @@ def factored(
         own = Word(tuple(x for x in word.syllables if x.mode in modes))
         rest = Word(tuple(x for x in word.syllables if x.mode not in modes))
         is_signed = own is not IDENTITY and any(x.is_odd for x in rest.syllables)
-        yield (value * word_product(own, rest)[0][0] if is_signed else value), own, rest
+        yield (value * inverse(word_product(own, rest)[0][0]) if is_signed else value), own, rest
 
 
 def polynomials(
