@@ -14,6 +14,7 @@ from rewrite.algebra.modes import Mode
 from rewrite.algebra.words import Expansion, Syllable, Word, word_product
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.inverses import inverse
+from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Term, power, run_of
 from rewrite.errors import RewriteError
 from rewrite.runtime.bounds import Limits, current_limits
@@ -67,11 +68,6 @@ class Alphabet:
                 self.obstacles[j].add(i)
         self.scalars = [*self.factors.values(), *(c for x in lighter.values() for c, _ in x)]
         self._syllables: Memo[tuple[tuple[int, int], ...], Syllable] = Memo(self._syllable)
-
-    @property
-    def is_finite(self) -> bool:
-        """Whether no letter can be repeated, as in a Clifford algebra."""
-        return all((k, k) in self.shortened for k in range(len(self.letters)))
 
     def places(self, word: Word) -> Places:
         """A word as places."""
@@ -129,8 +125,10 @@ def _alphabet_of(letters: frozenset[Letter], most: int, _limits: Limits) -> Alph
 
 @lru_cache(maxsize=1 << 10)
 def _sorted_alphabet(modes: tuple[frozenset[Letter], ...]) -> Alphabet | None:
+    """None also if no letter can be repeated. The tables are faster in a Clifford algebra."""
     parts = [part for letters in modes if (part := _swaps(letters))]
-    return Alphabet(parts) if len(parts) == len(modes) else None
+    has_powers = any((x, x) not in part.lighter for part in parts for x in part.letters)
+    return Alphabet(parts) if has_powers and len(parts) == len(modes) else None
 
 
 def _product(x: Letter, y: Letter) -> Expansion:
@@ -139,8 +137,11 @@ def _product(x: Letter, y: Letter) -> Expansion:
 
 def _closure(letters: list[Letter], most: int) -> tuple[Letter, ...] | None:
     """The letters of one mode, and all that their products bring in."""
-    if not has_only_pair_rules(letters[0].mode.algebra):
+    if not has_only_pair_rules(algebra := letters[0].mode.algebra):
         return None
+    families = filter(None, map(generator_of, algebra.generators))
+    if not all(axis.is_finite for family in families for axis in family.axes):
+        most = min(most, 2 * len(letters) + 1)  # Such letters seldom close, as Virasoro's show.
     for k, x in enumerate(letters):  # The list grows meanwhile.
         for y in letters[: k + 1]:
             brought = {z for _, w in _product(x, y) + _product(y, x) for z, _ in runs(w)}

@@ -150,22 +150,23 @@ class Multiplication:
         else:  # Taylor's formula: f(x) w = Σ adₓⁿ(w) f⁽ⁿ⁾(x) / n!.
             n = 0
             while words := self._passage(stop, n):
-                if n and not (value := value.derivative(variable) / n):
+                if n and not (value := value.derivative(variable)):
                     return
                 yield from (_Insertion(cut, w, _times(value, c)) for w, c in words.items())
                 n += 1
 
     def _passage(self, stop: _Stop, n: int) -> _Sum:
-        """The word after xⁿ, with what is left of that. Where every q is 1, just adₓⁿ of it."""
+        """The word after xⁿ, with what is left of that. Where every q is 1, just adₓⁿ/n! of it."""
         known, x = self._passages[stop], self._packing.letters[stop.letter]
+        is_twisted = stop.letter in self._twisted
         for k in range(len(known), n + 1):
             alike: dict[Places, list[fmpq_mpoly]] = {}
             for word, c in known[k - 1].items():
                 q, lighter = self._swaps[stop._replace(word=word)]
-                if stop.letter in self._twisted:
+                if is_twisted:
                     alike.setdefault(word, []).append(c * q * x)
                 for w, d in lighter.items():
-                    alike.setdefault(w, []).append(c * d)
+                    alike.setdefault(w, []).append(c * d if is_twisted else c * d / k)
             known[k] = {w: c for w, y in alike.items() if (c := self._packing.tidied(total(y)))}
         return known[n]
 

@@ -103,7 +103,7 @@ def _packing(surveys: Sequence[_Survey], most: int = _MOST_LETTERS) -> Packing |
     if len(scalars) < len(surveys) or any(x.degree > _HIGHEST_DEGREE for x in surveys):
         return None
     alphabet = alphabet_of(frozenset().union(*(x.letters for x in surveys)), most)
-    if alphabet is None or alphabet.is_finite:
+    if alphabet is None:
         return None
     atoms = frozenset().union(*(x.atoms for x in scalars))
     return packing_of(alphabet, Scalars(atoms, frozenset().union(*(x.factors for x in scalars))))

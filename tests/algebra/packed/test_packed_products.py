@@ -206,6 +206,13 @@ def test_rules_that_do_not_sort_take_the_tables(relations):
     assert Operator(normalize(A.tree() * A.tree())) == A * A
 
 
+def test_letters_that_never_close_take_the_tables():
+    L = load_rules("virasoro", c=g).operators("v")[0]
+    A = (L[2] + L[-1] + L[-2]) ** 2
+    assert not is_packed(A * A)
+    assert Operator(normalize(A.tree() * A.tree())) == A * A
+
+
 def test_a_mode_with_a_variable_takes_the_tables():
     a, A = boson("a"), (e + f) ** 5
     assert (A + a) * a.dag() - a.dag() * (A + a) == 1
