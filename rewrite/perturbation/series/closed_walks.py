@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import Coefficient
-from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS
+from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS, is_scattered
 from rewrite.coefficients.fractions.rational import Rational, reciprocal
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
@@ -103,7 +103,7 @@ class WalkSeries:
         if not total.fractions:
             return total
         amplitude = total * self._kernels(origin, site)
-        is_long = len(amplitude) > FEW_FRACTIONS
+        is_long = len(amplitude) > FEW_FRACTIONS and not is_scattered(amplitude)
         return _whole(reduced(Coefficient.of(amplitude))) if is_long else amplitude
 
 

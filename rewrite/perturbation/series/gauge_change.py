@@ -10,6 +10,9 @@ most, and none of it if everything is diagonal.
 
 from __future__ import annotations
 
+from functools import partial
+
+from rewrite.algebra.products import Wanted
 from rewrite.operators.commutators import sum_of_products
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.series.lie_series import LieSeries
@@ -23,13 +26,14 @@ class GaugedSeries:
     def __init__(self, wave: WaveSeries, lie: LieSeries) -> None:
         self._wave = wave
         self._B, self._G = remembered(wave.B), remembered(lie.kept_unitary)
-        self.W = remembered(self._hamiltonian)
+        self.W = remembered(lambda n: wave.problem.orbits[n].derived(partial(self._hamiltonian, n)))
 
-    def _hamiltonian(self, n: int) -> Operator:
+    def _hamiltonian(self, n: int, wanted: Wanted) -> Operator:
         B, G = self._B, self._G
         pairs = []
         for j in range(2, n):
             is_diagonal = not any(map(self._wave.resonant, (j, *range(1, n - j + 1))))
             if not is_diagonal and (B(n - j) or self.W(n - j)):
                 pairs += [(G(j), B(n - j)), (-self.W(n - j), G(j))]
-        return B(n) + sum_of_products(pairs) if pairs else B(n)
+        bloch = self._wave.B(n, wanted) if wanted else B(n)
+        return bloch + sum_of_products(pairs, wanted) if pairs else bloch

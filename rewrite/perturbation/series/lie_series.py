@@ -15,6 +15,7 @@ eliminated part, and W_n is what is left.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from math import factorial
 
 from flint import fmpq
@@ -49,8 +50,9 @@ class LieSeries:
         self._powers = Powers(self.S)
 
     def _ad(self, X: Series, n: int, wanted: Wanted = None) -> Operator:
-        """Order n of ad X, for a series that starts at order 1."""
-        return sum_of_commutators(((X(n - j), self.S(j)) for j in range(1, n) if X(n - j)), wanted)
+        """Order n of ad X, for a series that starts at order 1 and has the symmetries of H."""
+        pairs = [(X(n - j), self.S(j)) for j in range(1, n) if X(n - j)]
+        return self.problem.orbits[n].derived(partial(sum_of_commutators, pairs), wanted)
 
     def _nest(self, k: int, n: int) -> Operator:
         """Order n of ad^k (W − V)."""
@@ -92,7 +94,8 @@ class LieSeries:
 
     def _kept_powers(self, taylor_coefficient: Callable[[int], fmpq], n: int) -> Operator:
         problem = self.problem
-        return problem.kept(self._powers.beyond_linear(taylor_coefficient, n, problem.wanted))
+        powers = partial(self._powers.beyond_linear, taylor_coefficient, n)
+        return problem.permuted[n].derived(lambda x: problem.kept(powers(x)), problem.wanted)
 
     def kept_unitary(self, n: int) -> Operator:
         """The kept part of order n ≥ 1 of e^(−S), which needs only lower orders of S."""

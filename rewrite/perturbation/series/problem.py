@@ -17,6 +17,7 @@ from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError, warn
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import taylor
+from rewrite.operators.symmetries import Orbits, adjoint, permutations_of, share_adjoint
 from rewrite.perturbation.elimination.channels import Channels, nonresonant
 from rewrite.perturbation.frequencies.generator_equation import Solver, require_detuned
 from rewrite.perturbation.frequencies.roundoff import RoundoffWatch, has_float_frequencies
@@ -27,6 +28,8 @@ from rewrite.pickling import PickledByAttributes
 from rewrite.runtime.caching import Memo, lazy
 
 GAUGES = ("eliminated", "least_action")
+_LONG_WORDS = 3
+"""The order from which symmetries are looked for."""
 REMEDY = "Keep it with eliminate=channels.nonresonant, or move the detuning into V."
 
 
@@ -83,6 +86,10 @@ class Problem:
         floats = has_float_frequencies(self.H(0), statement.parts, time, statement.hbar)
         self.watch = RoundoffWatch(self.spectrum, statement.parts, floats)
         self._shares: Memo[Transition, Share] = Memo(self._share, 1 << 18)
+        self.orbits: Memo[int, Orbits] = Memo(lambda n: self._orbits(n, hermitian=True))
+        """Of the words in what is Hermitian, and follows from H through an order."""
+        self.permuted: Memo[int, Orbits] = Memo(lambda n: self._orbits(n, hermitian=False))
+        """The same for what is not Hermitian."""
 
     def H(self, order: int) -> Operator:
         """The part of the Hamiltonian of one order."""
@@ -110,6 +117,21 @@ class Problem:
                 warn(doubt)
                 return
 
+    def has_tied_resonances(self, order: int) -> bool:
+        """Whether an order of V is resonant on lines that tie labels together, as N_a = N_b + 1."""
+        transitions = (x for x, _ in self.spectrum.split(self.H(order)))
+        return not all(locus.is_point for x in transitions for locus in x.resonance.pieces)
+
+    def _orbits(self, n: int, hermitian: bool) -> Orbits:
+        """Renaming a word is cheaper than deriving it only where resonances cross."""
+        is_plain = self.statement.eliminate is nonresonant and not self.spectrum.time
+        if n < _LONG_WORDS or not is_plain or not self.solver.is_exact:
+            return Orbits([])
+        if not any(map(self.has_tied_resonances, range(1, n))):
+            return Orbits([])
+        H = [self.H(j) for j in range(n + 1)]
+        return Orbits([adjoint] * (hermitian and share_adjoint(H)) + permutations_of(H))
+
     def _share(self, transition: Transition) -> Share:
         box = transition.word.box
         if transition.is_diagonal:
@@ -131,7 +153,9 @@ class Problem:
 
     def keeps_only_resonance(self, transition: Transition) -> bool:
         """Whether the elements of a transition that are kept are just the resonant ones."""
-        if transition.is_diagonal:
+        if transition.is_diagonal or (
+            self.statement.eliminate is nonresonant and not self.watch.is_open
+        ):
             return True
         share = self._shares[transition]
         return not share.refused and (not share.kept or share.kept == transition.resonance)

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from rewrite.algebra.products import check_pairs
+from rewrite.algebra.products import Wanted, check_pairs
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC
@@ -62,9 +62,10 @@ class WaveSeries:
         self._kernels = Memo(self._kernel, 1 << 18)
         self._factors: dict[int, Coefficient] = {}
 
-    def B(self, n: int) -> Operator:
-        """Order n of Bloch's Hamiltonian."""
-        return Operator.sum([self.problem.zero, *(x.operator(b) for x, b in self._B(n).items())])
+    def B(self, n: int, wanted: Wanted = None) -> Operator:
+        """Order n of Bloch's Hamiltonian, or its words that have a wanted element."""
+        amplitudes = self._bloch(n, wanted) if wanted else self._B(n)
+        return Operator.sum([self.problem.zero, *(x.operator(b) for x, b in amplitudes.items())])
 
     def _applies(self, n: int) -> bool:
         """Whether only resonances are kept through order n, and this route is the shorter."""
@@ -80,8 +81,7 @@ class WaveSeries:
 
     def _is_shorter(self, n: int) -> bool:
         """A small lattice counts if V has resonances, as the Lie series projects at every step."""
-        loci = (locus for x, _ in self._V(n) for locus in x.resonance.pieces)
-        most = _FEW_MODES if all(locus.is_point for locus in loci) else _FEW_RESONANT_MODES
+        most = _FEW_RESONANT_MODES if self.problem.has_tied_resonances(n) else _FEW_MODES
         return is_compact([self.problem.H(j) for j in range(1, n + 1)], most)
 
     def _is_resonant(self, transition: Transition) -> bool:
@@ -147,9 +147,12 @@ class WaveSeries:
             for table, right in self._factorings(left, n - j).get(end, ())
         )
 
-    def _bloch(self, n: int) -> dict[Transition, Coefficient]:
+    def _bloch(self, n: int, wanted: Wanted = None) -> dict[Transition, Coefficient]:
         """The amplitudes of B_n."""
-        projectors = {self._origin: ONE} | {x: x.resonance for x in self.resonant(n)}
+        ends = [x for x in self.reached(n) if not wanted or wanted(x.word)]
+        projectors = {x: x.resonance for x in ends if self._is_resonant(x)}
+        if not wanted or wanted(IDENTITY):
+            projectors = {self._origin: ONE} | projectors
         sources = {x: self._source(n, x, bras) for x, bras in projectors.items()}
         return {x: b for x, source in sources.items() if (b := reduced(source, x.word.box))}
 
