@@ -14,7 +14,7 @@ from rewrite.algebra.products import Accumulator
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.near_misses import is_roundoff
 from rewrite.coefficients.polynomials.polynomial import Polynomial
-from rewrite.dispatch import Printable
+from rewrite.dispatch import Printable, as_operator
 from rewrite.errors import RewriteError
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError
 from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
@@ -61,6 +61,14 @@ class Diagonalization(Printable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("Diagonalization", self.hamiltonian, self._steps)
+
+
+@as_operator.register(Diagonalization)
+def _no_operator(_: Diagonalization) -> Operator:
+    raise RewriteError(
+        "The result of diagonalize is no operator, and has no JSON. Take its .hamiltonian or "
+        ".transform(O), or pickle it."
+    )
 
 
 @collecting_seldom()

@@ -21,6 +21,7 @@ from rewrite import (
     boson,
     commutator,
     diagonalize,
+    dumps,
     effective,
     fermion,
     load_rules,
@@ -246,3 +247,5 @@ def test_other_bad_arguments_are_refused():
         diagonalize(N + X).transform(1 / (N + 1))
     with pytest.raises(RewriteError, match="two algebras"):
         diagonalize(N + X).transform(fermion("a"))
+    with pytest.raises(RewriteError, match=r"no JSON.*pickle"):
+        dumps(diagonalize(N + X))
