@@ -8,13 +8,13 @@ from sympy import S, Symbol
 
 from rewrite import Algebra, Generator, Rule, delta, wild
 
-examples = [{"c": Symbol("c", real=True)}]
+CENTRAL_CHARGE = Symbol("c", real=True)
 
 L = Generator("L", (S.Integers,), text="{mode}[{indices}]", latex="{{mode}}_{{indices}}")
 m, n = wild.integer("m n")
 
 
-def rules(c):
+def rules(c=CENTRAL_CHARGE):
     bracket = (m - n) * L[m + n] + (m**3 - m) * delta(m + n) * c / 12
     return Algebra(
         "virasoro",

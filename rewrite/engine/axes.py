@@ -93,8 +93,8 @@ class Axis:
             if among is None:
                 raise RewriteError(
                     f"The family {family} runs over {self.labels}, so its members cannot be "
-                    "listed. Choose a finite range of them, as in "
-                    "normal_words(length, indices=range(-3, 4))."
+                    "listed, as loops, substitutions for generators and matrices need. Give it a "
+                    "finite range, such as range(-3, 4), which normal_words takes as indices=."
                 )
             return sorted({label for x in among if (label := self.label(x)) is not None})
         count = len(self.labels[: current_limits().levels + 1])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -89,7 +90,13 @@ class IndexedRelation:
                     return None
                 return add(*(multiply(-1 / scale, c, *word).fill(indices) for c, word in rest))
 
-            return Rule(str(multiply(*lead.word)), multiply(*lead.word), solved)
+            remembered = lru_cache(maxsize=1 << 12)(solved)
+
+            def rhs(**indices: Any) -> Term | None:
+                are_numbers = all(isinstance(x, int) for x in indices.values())
+                return remembered(**indices) if are_numbers else solved(**indices)
+
+            return Rule(str(multiply(*lead.word)), multiply(*lead.word), rhs)
 
         return list(map(rule, self._heaviest))
 

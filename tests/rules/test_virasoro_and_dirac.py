@@ -7,7 +7,17 @@ import pytest
 import sympy as sp
 from sympy.physics.matrices import mgamma
 
-from rewrite import RewriteError, anticommutator, check_rules, commutator, dumps, load_rules, loads
+from rewrite import (
+    Algebra,
+    Generator,
+    RewriteError,
+    anticommutator,
+    check_rules,
+    commutator,
+    dumps,
+    load_rules,
+    loads,
+)
 from rewrite.algebra.rule_files import SHIPPED
 from rewrite.testing import Laws
 
@@ -42,6 +52,11 @@ def test_the_gram_determinant_at_level_3_is_that_of_kac():
     determinant = gram(L[-1] ** 3, L[-2] * L[-1], L[-3]).det()
     level_2, level_3 = 16 * h**2 + 2 * h * (c - 5) + c, 3 * h**2 + h * (c - 7) + c + 2
     assert sp.expand(determinant - 48 * h**2 * level_2 * level_3) == 0
+
+
+def test_a_power_prints_as_its_own_algebra_says():
+    (other,) = Algebra("free", generators=[Generator("L", (sp.S.Integers,))]).operators("L")
+    assert (str(other[-7] ** 2), str(L[-7] ** 2)) == ("L-7_L²", "L[-7]²")
 
 
 def test_an_index_may_be_of_any_size():

@@ -21,12 +21,19 @@ def lie(bracket, when=lambda m, n: m > n, X=L):
     return Algebra("lie", [Rule("bracket", X[m] * X[n], rhs, when=when)], generators=[X])
 
 
-def statuses(rules):
-    return {finding.law: finding.status for finding in check_rules(rules).findings}
-
-
 def virasoro(m, n):
     return (m - n) * L[m + n] + (q * (m**3 - m) / 12 if m + n == 0 else 0)
+
+
+def affine(structure):
+    A, (a, b) = Generator("A", (3, sp.S.Integers)), wild.integer("a b")
+
+    def sort(a, m, b, n):
+        bracket = sum(structure(a, b, c) * A[c, m + n] for c in range(3))
+        return A[b, n] * A[a, m] + bracket + q * m * delta(a, b) * delta(m + n)
+
+    rule = Rule("sort", A[a, m] * A[b, n], sort, when=lambda a, m, b, n: (m, a) > (n, b))
+    return Algebra("affine", [rule], generators=[A])
 
 
 SUPER_CURRENTS = [
@@ -45,6 +52,7 @@ IDEMPOTENTS = [
     "algebra",
     [
         lie(virasoro),
+        affine(sp.LeviCivita),
         lie((m - n) * L[m + n], when=lambda m, n: m < n),
         lie((m - n) * L[m + n], when=lambda m, n: max(m, n) == m),
         lie((m - n) * D[m + n - 1], X=D),
@@ -63,16 +71,16 @@ def test_linear_guards_give_a_proof(algebra):
 @pytest.mark.parametrize(
     "algebra",
     [
-        lie((m - n) * L[m + n], when=lambda m, n: m**3 > n**3),
+        lie(0, when=lambda m, n: m**3 > n**3),
         lie(0, when=lambda m, n: (m % 2, m) > (n % 2, n)),
-        lie(lambda m, n: (m - n) * L[m + n] if isinstance(m, int) else 0),
+        lie(lambda m, n: m * delta(m + n) if isinstance(m, int) else 0),
         lie(lambda m, n: {(1000, 0): L[0]}.get((m, n), 0)),
     ],
 )
 def test_other_rules_are_marked_as_sampled(algebra):
     report = check_rules(algebra)
     assert (report.ok, report.proved) == (True, False)
-    assert statuses(algebra)["confluence"] == "sampled"
+    assert {x.law: x.status for x in report.findings}["confluence"] == "sampled"
     assert "the rule 'bracket' cannot be followed" in str(report)
 
 
@@ -83,6 +91,7 @@ def test_other_rules_are_marked_as_sampled(algebra):
         (lie((m - n) * L[m + n], when=lambda m, n: m > n and m + n != -500), "confluence"),
         (lie(0, when=lambda m, n: m > n or (m, n) == (-90, 90)), "termination"),
         (lie(0).extend(Rule("down", L[n], L[n - 1], when=lambda n: n < -50)), "termination"),
+        (affine(lambda a, b, c: (c + 1) * sp.LeviCivita(a, b, c)), "confluence"),
         (lie(delta(m, 40) * D[n - 3], X=D), "letters"),
         (lie(0).extend(Rule("†", L[n].dag(), (1 + delta(n, 77)) * L[-n])), "adjoint"),
     ],

@@ -76,16 +76,14 @@ def with_letters_on_the_left(rules: RuleSet) -> list[Rule]:
     written = in_inverse_letters(RuleSet(rule for rule in rules if rule not in dividing))
     for rule in dividing:
         if has_negative_power(written(rule.lhs)):
-            base = next(x.base for x in rule.lhs.walk() if _divides(x))
+            base = next(
+                x.base for x in rule.lhs.walk() if isinstance(x, Power) and has_negative_power(x)
+            )
             raise RuleError(
                 f"{rule.origin}: the rule {rule.name!r} has the left side {rule.lhs}, which is "
                 f"neither a product of letters nor of their inverses. {no_inverse(base)}"
             )
     return [rule.with_lhs(written(rule.lhs)) if rule in dividing else rule for rule in rules]
-
-
-def _divides(node: Term) -> bool:
-    return isinstance(node, Power) and has_negative_power(node)
 
 
 @lru_cache(maxsize=1 << 12)

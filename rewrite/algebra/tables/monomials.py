@@ -5,12 +5,22 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import TypeAlias
 
+from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Term, power, run_of
 
 Letters: TypeAlias = tuple[Term, ...]
 """An irreducible monomial, with a repeated letter as a power."""
 
-_run = lru_cache(maxsize=1 << 12)(power)  # Identical powers compare fast as keys of a table.
+
+def _run(letter: Term, copies: int) -> Term:
+    """Identical powers compare fast as keys of a table. Equal letters may yet be declared apart."""
+    g = generator_of(letter)
+    return _shared_power(letter, copies, g and (id(g.shape), g.text, g.latex))
+
+
+@lru_cache(maxsize=1 << 12)
+def _shared_power(letter: Term, copies: int, _declaration: object) -> Term:
+    return power(letter, copies)
 
 
 def length(letters: Letters) -> int:

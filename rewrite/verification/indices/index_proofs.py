@@ -168,7 +168,7 @@ class IndexProofs:
             if all(x == y for x, y in zip(first.kinds[k:], second.kinds, strict=False))
         ]
         overlaps.sort(key=lambda overlap: len(overlap[0]))
-        count = sum(_prove(kinds, self._resolves(*rest)) for kinds, *rest in overlaps)
+        count = sum(_prove(kinds, self._resolves(x, y, k)) for kinds, x, y, k in overlaps)
         self._is_confluent = True
         return f"All critical pairs resolve for all indices, in {count} cases."
 
@@ -214,25 +214,20 @@ class IndexProofs:
 
         for letter in self.algebra.generators:
             _prove([kind_of(letter)], has_adjoint)
-        self._for_each_step(
-            self.rules, lambda path, *step: is_zero(path, self._mismatch(path, *step, adjoint))
-        )
+        self._relations(self.rules, adjoint)
         return "The adjoint of every rule holds, for all indices."
 
     def relation(self, rule: Rule) -> None:
         """Both sides of another rule have one normal form."""
-        self._for_each_step(
-            [_in_cases(rule)], lambda path, *step: is_zero(path, self._mismatch(path, *step, list))
-        )
+        self._relations([_in_cases(rule)], list)
 
-    def _mismatch(
-        self,
-        path: Path,
-        word: SymbolicWord,
-        rhs: Combination,
-        image: Callable[[Combination], Combination],
-    ) -> Combination:
-        return self._normal(path, image(difference([(sp.S.One, word)], rhs)))
+    def _relations(
+        self, rules: Sequence[SymbolicRule], image: Callable[[Combination], Combination]
+    ) -> None:
+        def law(path: Path, word: SymbolicWord, rhs: Combination) -> bool:
+            return is_zero(path, self._normal(path, image(difference([(sp.S.One, word)], rhs))))
+
+        self._for_each_step(rules, law)
 
 
 def _letter_orders(kinds: Sequence[Term]) -> Iterator[_LetterOrder]:

@@ -161,11 +161,13 @@ class Region(NamedTuple):
 
 @lru_cache(maxsize=1 << 15)
 def _is_empty(region: Region) -> bool:
-    bounds = region.bounds
-    return bool(_shadow(bounds)) or any(
-        _shadow(bounds | {gap.minus(1)}) and _shadow(bounds | {gap.negated.minus(1)})
-        for gap in region.gaps
-    )
+    if _shadow(region.bounds):
+        return True
+    for gap in region.gaps:
+        for side in gap, gap.negated:
+            if _shadow(region.bounds | {side.negated.minus(1)}):  # A gap at an edge moves it in.
+                return _is_empty(Region(region.bounds | {side.minus(1)}, region.gaps - {gap}))
+    return False
 
 
 @lru_cache(maxsize=1 << 10)

@@ -77,7 +77,10 @@ class Index(Term):
     def _refuse(self, *_: object) -> NoReturn:
         raise Undecided("it does more with an index than linear comparisons and arithmetic")
 
-    __hash__ = __str__ = __repr__ = __format__ = _refuse
+    def __format__(self, spec: str) -> str:
+        self._refuse()
+
+    __hash__ = __str__ = __repr__ = _refuse
     __mod__ = __floordiv__ = __and__ = _refuse
     __ge__ = _comparison(lambda path, x: path.holds(x))
     __gt__ = _comparison(lambda path, x: path.holds(x.minus(1)))

@@ -6,8 +6,8 @@ only asks which case holds.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import lru_cache, reduce
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache, partial, reduce
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -44,7 +44,7 @@ from rewrite.verification.indices.linear_regions import (
 )
 from rewrite.verification.indices.symbolic_index import Index, require_no_pole
 
-_MOST_STEPS, _NARROW = 2000, 8
+_MOST_STEPS, _NARROW, _FEW_LABELS = 2000, 8, 16
 
 
 class Letter(NamedTuple):
@@ -228,12 +228,32 @@ class SymbolicRule:
             raise Undecided("it has a wildcard that is no index")
         self.kinds = tuple(map(kind_of, letters))
         self.pattern: SymbolicWord = read(Path(Region()), rule.lhs)[0][1]
-        self.cases = list(explored(self._run, region_of(self.pattern)))
+        try:
+            self.cases = list(explored(partial(self._run, {}), region_of(self.pattern)))
+        except Undecided:
+            # An index with few values, which may select structure constants, can take each in turn.
+            if not (few := self._few_labels()):
+                raise
+            self.cases = list(explored(partial(self._run, few), region_of(self.pattern)))
 
-    def _run(self, path: Path) -> Combination | None:
+    def _few_labels(self) -> dict[str, Sequence[int]]:
+        places = (pair for x in self.pattern for pair in zip(x.indices, x.family.axes, strict=True))
+        return {
+            form.weights[0][0]: axis.labels
+            for form, axis in places
+            if form.weights and axis.is_finite and len(axis.labels) <= _FEW_LABELS
+        }
+
+    def _run(self, few: Mapping[str, Sequence[int]], path: Path) -> Combination | None:
         rule = self.rule
         exact = () if isinstance(rule.rhs, Term) else sympy_parameters(rule.rhs)
-        bindings = {x: Index(symbol(x), path, x not in exact) for x in wildcards(rule.lhs)}
+        bindings: dict[str, Index | int] = {
+            x: Index(symbol(x), path, x not in exact) for x in wildcards(rule.lhs)
+        }
+        for name, labels in few.items():
+            bindings[name] = next(
+                k for k in sorted(labels) if path.holds(index(name).minus(k).negated)
+            )
         try:
             rhs = rule.replacement(bindings)
         except Exception as error:
