@@ -286,7 +286,7 @@ class NormalForm(Printable):
             ((word, value),) = self._words.items()
             bare = self._with({word: ONE})
             if word is not IDENTITY and (letters := inverted(word.tree)) is not None:
-                return NormalForm(letters) * self._with({IDENTITY: inverse(value)})  # type: ignore[return-value]
+                return NormalForm(letters) * self._with({IDENTITY: inverse(value)})
             if word is IDENTITY or bare._is_unitary():
                 return bare.dag() * self._with({IDENTITY: inverse(value)})
         raise RewriteError(

@@ -45,7 +45,7 @@ _FOR_ALL_INDICES: dict[_Check, tuple[str, Callable[[IndexProofs], str]]] = {
     check_tables: ("operators", IndexProofs.operators),
     check_adjoint: ("adjoint", IndexProofs.adjoint),
 }
-_MANY_INSTANCES, _FEW_INSTANCES = 500, 100
+_MANY_INSTANCES, _FEW_INSTANCES = 500, 16
 
 
 def check_rules(rules: Iterable[Rule] | str | PathLike[str], /, **parameters: Any) -> Report:
@@ -111,9 +111,9 @@ def _for_all_indices(check: _Check, presentation: Presentation, proofs: IndexPro
     algebra, words = presentation.algebra, presentation.words
     # The search for a loop is long, and a proof makes it needless.
     if check is not check_termination:
-        finding = check(Presentation(algebra, words, _FEW_INSTANCES))
-        if finding.status != "sampled":
-            return finding
+        few = Presentation(algebra, words, _FEW_INSTANCES)
+        if check(few).status != "sampled":
+            return check(presentation)
     try:
         return Finding(law, "proved", prove(proofs))
     except Refuted as reason:

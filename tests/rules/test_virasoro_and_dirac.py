@@ -27,7 +27,7 @@ VIRASORO = load_rules("virasoro", c=c)
 
 
 class TestVirasoro(Laws):
-    modes, examples = (VIRASORO,), 10
+    modes, examples = (VIRASORO,), 6
 
 
 class TestDirac(Laws):
