@@ -36,7 +36,12 @@ from rewrite.verification.chosen_order import ChosenOrder
 from rewrite.verification.critical_pairs import overlaps
 from rewrite.verification.indexed_relations import IndexedRelation, with_indexed_relations
 
-_MORE_RULES = 40
+
+class _Default(int):
+    """A number that the caller did not choose."""
+
+
+_MORE_RULES = _Default(40)
 
 
 def complete(
@@ -44,7 +49,7 @@ def complete(
     generators: Sequence[Term],
     *,
     name: str = "completed",
-    max_rules: int | None = None,
+    max_rules: int | None = _MORE_RULES,
     degree: int | None = None,
     order: str = "deglex",
     weights: Mapping[Term, int] | Sequence[int] | None = None,
@@ -75,8 +80,8 @@ def complete(
         )
     given = [x for relation in relations for x in _read(relation, chosen)]
     zeros = _without_negative_powers([x for x in given if isinstance(x, Term)], chosen)
-    if max_rules is None and degree is None:
-        max_rules = _MORE_RULES + len(zeros)
+    if max_rules is _MORE_RULES:
+        max_rules = _MORE_RULES + len(zeros) if degree is None else None
     found, scalars = _completed(zeros, chosen, degree, max_rules)
     algebra = empty.extend(*found)
     if indexed := [x for x in given if isinstance(x, IndexedRelation)]:
