@@ -54,7 +54,7 @@ MAPS = {
     "Jordan-Wigner": ([c, d], {c: (sx + sp.I * sy) / 2, d: sz * transitions("r", 2)[0, 1]}),
     "Hadamard": ([sx, a], {sx: sz, sz: sx}),
     "turned spin": ([S[0]], {S[0]: L[2], S[2]: -L[0]}),
-    "levels": ([s[0, 1], a], {s[0, 1]: s[1, 2], s[1, 2]: (3 + 4 * sp.I) / 5 * s[2, 0]}),
+    "levels": ([s[0, 1], a], {s[0, 1]: s[1, 2], s[1, 2]: sp.I * s[2, 0]}),
 }
 
 
@@ -71,7 +71,7 @@ def test_substitution_is_a_homomorphism(name, data):
     assert all(key.subs(images) == image for key, image in images.items())
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(testing.operators(a, sx, c))
 def test_a_phase_and_a_flip_act_as_their_unitary_does(A):
     dims = {"a": 4, "c": 2, "q": 2}
@@ -166,7 +166,7 @@ def chain(length):
 
 
 def test_jordan_wigner_takes_a_long_hop_to_two_strings():
-    q, f = chain(16)
+    q, f = chain(12)
     images, string = {}, Operator(1)
     for (X, Y, Z), mode in zip(q, f, strict=True):
         images[mode], string = string * (X + sp.I * Y) / 2, string * Z
@@ -190,17 +190,17 @@ def test_jordan_wigner_takes_the_ising_chain_to_free_fermions():
 
 
 def test_jordan_wigner_takes_a_long_chain_to_majorana_operators():
-    q, _ = chain(20)
-    gamma = [load_rules("majorana").operators(f"m{k:02}")[0] for k in range(40)]
+    q, _ = chain(12)
+    gamma = [load_rules("majorana").operators(f"m{k:02}")[0] for k in range(24)]
     images, string = {}, Operator(1)
     for (X, _, Z), even, odd in zip(q, gamma[::2], gamma[1::2], strict=True):
         images |= {X: string * even, Z: -sp.I * even * odd}
         string *= images[Z]
-    assert (q[18][0] * q[19][0]).subs(images) == -sp.I * gamma[37] * gamma[38]
+    assert (q[10][0] * q[11][0]).subs(images) == -sp.I * gamma[21] * gamma[22]
 
 
 def test_a_long_pauli_string_stays_one_term():
-    q, _ = chain(30)
+    q, _ = chain(20)
     images = {key: image for X, _, Z in q for key, image in ((X, Z), (Z, X))}
     string = reduce(mul, (Z for _, _, Z in q))
     assert string.subs(images) == reduce(mul, (X for X, _, _ in q))

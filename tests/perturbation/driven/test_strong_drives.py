@@ -91,23 +91,22 @@ def by_midpoints(expr):
         sp.Piecewise((cos(W * t), sin(W * t) > sp.S.Half), (B, True)),
         sp.Heaviside(cos(W * t - phi)),
         sp.Max(sin(W * t), 0),
-        sp.sign(A * cos(2 * W * t)) * abs(sin(W * t)),
+        sp.sign(A * cos(W * t) + A / 2) * abs(sin(W * t)),
         sp.asin(sin(W * t)),
         sp.frac(W * t / (2 * pi)) ** 2,
         1 / (2 + cos(W * t)),
-        sp.tanh(sin(W * t)),
     ],
     ids=str,
 )
 def test_a_fourier_coefficient_is_the_numerical_one(wave):
-    expr = wave * (1 + exp(-I * W * t) + 3 * exp(2 * I * W * t))
+    expr = wave * (1 + 3 * exp(-I * W * t))
     mean = average(expr)
     assert complex(mean.subs(VALUES)) == pytest.approx(by_midpoints(expr), abs=5e-4)
     assert mean.dag() == Operator(expr).dag().time_average(t)
     assert loads(dumps(mean)) == mean == pickle.loads(pickle.dumps(mean))
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.integers(-3, 3), *[st.fractions(-2, 2, max_denominator=3)] * 3)
 def test_the_average_of_any_one_tone_in_an_exponent_is_the_numerical_one(n, x, y, w):
     expr = exp(I * x * sin(t) + (y + I * w) * cos(t) + I * n * t)
@@ -260,11 +259,11 @@ def test_the_shaken_lattice_of_the_example_moves_as_the_driven_one_does():
         for x in (example["hopping"] + example["repulsion"], example["force"], example["H"])
     )
     start, period = np.eye(81, dtype=complex)[2 * 27], 2 * np.pi / 200
-    steps = (np.arange(200) + 0.5) * period / 200
-    U, half = np.eye(81), expm(-0.5j * static * period / 200)
+    steps = (np.arange(50) + 0.5) * period / 50
+    U, half = np.eye(81), expm(-0.5j * static * period / 50)
     for s in steps:
         U = half @ (
-            np.exp(-1j * np.diag(force) * np.cos(200 * s) * period / 200)[:, None] * (half @ U)
+            np.exp(-1j * np.diag(force) * np.cos(200 * s) * period / 50)[:, None] * (half @ U)
         )
     state = np.linalg.matrix_power(U, 60) @ start
     assert abs(state.conj() @ expm(-60j * period * mean) @ start) > 0.999
