@@ -40,6 +40,8 @@ from rewrite.runtime.bounds import limits
 from rewrite.states.distributions import coherent, thermal
 from rewrite.storage import version_1_pickles
 from rewrite.storage.json_files import dump, dumps, load, loads
+from rewrite.sums.families import family, sum_over
+from rewrite.sums.indexing.index_forms import indices
 from rewrite.verification.check_rules import check_rules
 from rewrite.verification.completion import complete
 
@@ -71,11 +73,13 @@ __all__ = [
     "dumps",
     "effective",
     "explain",
+    "family",
     "fermion",
     "from_openfermion",
     "from_sambe",
     "from_sympy",
     "high_frequency",
+    "indices",
     "limits",
     "load",
     "load_rules",
@@ -91,6 +95,7 @@ __all__ = [
     "solve_generator",
     "spin",
     "strategies",
+    "sum_over",
     "terms",
     "thermal",
     "to_sambe",

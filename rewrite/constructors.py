@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from rewrite.algebra.rule_files import load_rules
 from rewrite.coefficients import Coefficient
@@ -104,6 +104,8 @@ def projector(a: Operator, n: Any) -> Operator:
     >>> a.dag() * (1 / (a.dag() * a + 1)) * a == 1 - projector(a, 0)
     True
     """
+    if getattr(a, "_is_indexed", False):
+        return cast("Any", a)._each(lambda member: projector(member, n) if member else member)  # type: ignore[no-any-return]
     modes = modes_of(Operator(a)._words)
     if len(modes) != 1 or not next(iter(modes)).variables:
         raise RewriteError(

@@ -53,6 +53,8 @@ _PLACES = {
     "runtime.bounds": "Limits",
     "runtime.optional_libraries": "MissingExtraError",
     "states.actions": "UnknownActionError",
+    "sums.indexed_operator": "IndexedOperator",
+    "sums.indexing.index_forms": "Index",
     "verification.reports": "Finding Report",
 }
 BUILDERS = {kind: f"rewrite.{place}" for place, kinds in _PLACES.items() for kind in kinds.split()}

@@ -9,6 +9,7 @@ from rewrite.verification.hypothesis_strategies import (
     terms,
 )
 from rewrite.verification.pytest_laws import Laws
+from rewrite.verification.sum_strategies import sums
 
 __all__ = [
     "Laws",
@@ -17,5 +18,6 @@ __all__ = [
     "operators",
     "solvable_pairs",
     "states",
+    "sums",
     "terms",
 ]

@@ -18,6 +18,7 @@ LAYERS = [
     {"algebra"},
     {"states"},
     {"operators", "constructors"},
+    {"sums"},
     {"perturbation"},
     {"verification"},
     {"printing", "storage", "numerics", "conversions"},

@@ -42,24 +42,41 @@ def pointwise(
 
     Levels and fermion fillings are taken one by one, so no denominator depends on them.
     """
-    of = Coefficient
-    small = [variable for variable in value.variables if variable.is_level or variable.is_binary]
-    if small:
-        variable = min(small, key=atom_key)
-        return of.sum(
-            of.projector(variable, label)
-            * pointwise(function, at({variable: label})(value), region)
-            for label in variable.labels or ()
-        )
+    if any(map(_is_small, value.variables)):
+        return _label_by_label(function, value, region, {})
     if region is EVERYWHERE and value.polynomial is not None:
         return _case_by_case(function, Rational.of(value.polynomial))
     result = _case_by_case(function, value.pieces.get(region, Rational({})))
     if region is not EVERYWHERE:
-        result *= of.delta(region)
+        result *= Coefficient.delta(region)
     for locus in exceptions(value, region):
-        delta = of.delta(locus)
+        delta = Coefficient.delta(locus)
         result = result - result * delta + pointwise(function, value * delta, locus)
     return result
+
+
+def _is_small(variable: Variable) -> bool:
+    return variable.is_level or variable.is_binary
+
+
+def _label_by_label(
+    function: Callable[[Rational], Coefficient],
+    value: Coefficient,
+    region: Locus,
+    seen: dict[object, Coefficient],
+) -> Coefficient:
+    """A sum of k signs has k + 1 values and not 2^k, so what is left of one is remembered."""
+    variable = min(filter(_is_small, value.variables), key=atom_key, default=None)
+    if variable is None:
+        return pointwise(function, value, region)
+    parts = []
+    for label in variable.labels or ():
+        rest = at({variable: label})(value)
+        key = (p.ring, p.raw.str()) if type(p := rest.polynomial) is Polynomial else object()
+        if key not in seen:
+            seen[key] = _label_by_label(function, rest, region, seen)
+        parts.append(Coefficient.projector(variable, label) * seen[key])
+    return Coefficient.sum(parts)
 
 
 def _case_by_case(

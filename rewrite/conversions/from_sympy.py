@@ -31,6 +31,7 @@ from rewrite.conversions.sympy_algebras import (
 )
 from rewrite.conversions.sympy_labels import Names, name_of, names_in, with_label
 from rewrite.conversions.sympy_nodes import Embedded, delta
+from rewrite.conversions.sympy_sums import with_members
 from rewrite.dispatch import Dispatcher, as_operator
 from rewrite.engine.term_trees import Term
 from rewrite.errors import RewriteError, warn
@@ -56,6 +57,7 @@ def read(expr: Any, matrix_mode: Any = LEVELS) -> Operator:
         names = _names(sp.Tuple(*(x for _, x in given if not x.is_commutative)))
         return on_levels({k: _read(x, names) for k, x in given}, size, matrix_mode)
     if isinstance(expr, sp.Expr):
+        expr = with_members(expr, read)
         return _read(expr, _names(expr))
     if isinstance(expr, Term | str):
         raise RewriteError(f"{expr!r} is not a SymPy expression.")

@@ -10,6 +10,7 @@ import sympy as sp
 from rewrite import dispatch
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.eigenmodes import LinearMap, numerically
+from rewrite.sums.indexed_operator import IndexedOperator
 
 
 def _deferred(module: str, function: str) -> Callable[..., Any]:
@@ -48,6 +49,7 @@ dispatch.as_operator.add(
     ((sp.MatrixBase, sp.ImmutableMatrix),), _deferred("conversions.from_sympy", "read")
 )
 dispatch.to_sympy.add((Operator,), _deferred("conversions.to_sympy", "write"))
+dispatch.to_sympy.add((IndexedOperator,), _deferred("conversions.sympy_sums", "write"))
 dispatch.to_matrix.add((Operator,), _deferred("numerics.matrices", "to_matrix"))
 numerically.add((LinearMap, int), _deferred("numerics.normal_modes", "eigenmodes"))
 dispatch.to_function.add((Operator,), _deferred("numerics.lambdify", "lambdify"))

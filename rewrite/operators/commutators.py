@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, overload
+from typing import Any, cast, overload
 
 from rewrite.algebra.modes import merge
 from rewrite.algebra.packed import packed_sums
@@ -17,9 +17,16 @@ Pairs = Iterable[tuple[Operator, Operator]]
 _LOCAL = 3
 
 
+def _indexed(pairs: Pairs) -> list[Any]:
+    return [x for pair in pairs for x in pair if x._is_indexed]
+
+
 @collecting_seldom()
 def sum_of_commutators(pairs: Pairs, wanted: Wanted = None) -> Operator:
     """Σ [A, B], or only its `wanted` elements."""
+    pairs = list(pairs)
+    if indexed := _indexed(pairs):
+        return cast("Operator", indexed[0]._products(pairs, is_commutator=True))
     total, result, spelled = Accumulator(wanted), Operator._of({}, {}), []
     for A, B in pairs:
         result = A._with({}, result)._with({}, B)
@@ -34,6 +41,9 @@ def sum_of_commutators(pairs: Pairs, wanted: Wanted = None) -> Operator:
 @collecting_seldom()
 def sum_of_products(pairs: Pairs, wanted: Wanted = None) -> Operator:
     """Σ A B, or only its `wanted` elements."""
+    pairs = list(pairs)
+    if indexed := _indexed(pairs):
+        return cast("Operator", indexed[0]._products(pairs, is_commutator=False))
     total, result, spelled = Accumulator(wanted), Operator._of({}, {}), []
     for A, B in pairs:
         result = A._with({}, result)._with({}, B)
@@ -72,6 +82,8 @@ def commutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Commutator(A, B)
     left, right = Operator(A), Operator(B)
+    if left._is_indexed or right._is_indexed:
+        return sum_of_commutators([(left, right)])
     if (forward := _packed_product(left, right)) is not None:
         return Operator.sum([forward, -(right * left)])
     if (_has_string(left) or _has_string(right)) and (factors := left._spelled_beside(right)):
@@ -93,6 +105,8 @@ def anticommutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Anticommutator(A, B)
     A, B = Operator(A), Operator(B)
+    if A._is_indexed or B._is_indexed:
+        return A * B + B * A
     if (forward := _packed_product(A, B)) is not None:
         return forward + B * A
     return (

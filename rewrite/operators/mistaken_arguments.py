@@ -30,7 +30,7 @@ _AS_EXPONENTIALS = (
 
 def calls_in(operators: Iterable[NormalForm]) -> set[sp.Expr]:
     """The calls of undefined functions, such as f(t)."""
-    atoms = {atom for x in operators for value in x._terms.values() for atom in value.atoms}
+    atoms = {atom for x in operators for value in x._coefficients for atom in value.atoms}
     return {call for atom in atoms for call in atom.expr.atoms(AppliedUndef)}
 
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NoReturn, Self, TypeVar
+from typing import Any, NoReturn, Self, TypeVar, cast
 
 import sympy as sp
+from flint import fmpq
+from sympy.core.sympify import _sympy_converter
 
 from rewrite.algebra.modes import Mode, ModeTable, include, labels_of, merge
 from rewrite.algebra.packed import packed_sums
@@ -72,6 +74,8 @@ class NormalForm(Printable):
     _postponed: Postponed | None = None
     _summands = 1
     _from_floats = False
+    _is_indexed = False
+    """Whether it has free or summed indices. Its own class then has the arithmetic."""
     _is_spelled = False
     """Whether `_terms` may be on twins. `_words` never is, and is then built on demand."""
 
@@ -149,6 +153,10 @@ class NormalForm(Printable):
             total.add(word, function(word, value))
         return self._with(total.result())
 
+    def _scaled(self, factor: fmpq) -> Self:
+        """The product with a non-zero number."""
+        return self._with_terms({word: x.scaled(factor) for word, x in self._terms.items()})
+
     def _map_linear(self, function: Callable[[Word, Coefficient], Coefficient]) -> Self:
         """The same as `_map`, for a linear function that does not tell levels apart."""
         total = Accumulator()
@@ -181,6 +189,10 @@ class NormalForm(Printable):
         """The normal form as it is held, plain or spelled."""
         return self._total._terms if self._is_spelled else self._words
 
+    @property
+    def _coefficients(self) -> Iterable[Coefficient]:
+        return self._terms.values()
+
     @lazy
     def _shortened(self) -> Terms:
         return shortened(self._terms)
@@ -206,9 +218,6 @@ class NormalForm(Printable):
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"An operator is immutable, so {name!r} cannot be set.")
 
-    def _sympy_(self) -> NoReturn:
-        raise NotSympyError(None)
-
     def __reduce__(self) -> tuple[Any, ...]:
         kind = "Operator._holding" if self._is_spelled else "Operator._of"
         return pickled(kind, self._terms, self._modes, self._from_floats)
@@ -220,8 +229,10 @@ class NormalForm(Printable):
         alike: dict[Word, list[Coefficient]] = {}
         modes: dict[str, Mode] = {}
         from_floats, is_spelled, sums, pending = False, False, [], []
-        for summand in summands:
-            operator = summand if isinstance(summand, NormalForm) else cls(summand)
+        operators = [x if isinstance(x, NormalForm) else cls(x) for x in summands]
+        if indexed := [x for x in operators if x._is_indexed]:
+            return cast("Self", indexed[-1].sum(operators))
+        for operator in operators:
             if type(operator._modes) is ModeTable and type(modes) is dict:
                 modes = ModeTable(modes)
             include(modes, operator._modes)
@@ -439,3 +450,11 @@ def relabelled(operator: T, source: NormalForm) -> T:
     return operator._holding(
         operator._terms, ModeTable(operator._modes, labels), operator._from_floats
     )
+
+
+def _refuse(_: NormalForm) -> NoReturn:
+    raise NotSympyError(None)
+
+
+# A method `_sympy_` would do as well, but SymPy's == calls that, and could then not step back.
+_sympy_converter[NormalForm] = _refuse

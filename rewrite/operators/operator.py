@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 
@@ -128,6 +128,10 @@ class Operator(NormalForm):
         """
         return decompose(self, operators, within)
 
+    def doit(self) -> Operator:
+        """The operator with each sum whose size is a number written out."""
+        return self
+
     def terms(self, basis: str | None = None) -> TermTable[Operator]:
         """The coefficient of each word, as a mapping between operators. An absent word gives 0.
 
@@ -138,6 +142,8 @@ class Operator(NormalForm):
 
     def coefficient(self, word: Any, basis: str | None = None) -> Operator:
         """The diagonal factor of a word such as `a * s[0, 1]`, `sz` or `N_a * N_b`."""
+        if getattr(word, "_is_indexed", False):
+            return cast("Operator", word._lift(self).coefficient(word, basis))
         return coefficient(self, Operator(word), basis)
 
     def tree(self, basis: str | None = None) -> Term:

@@ -16,9 +16,8 @@ from rewrite.operators.parameters import weights_of
 from rewrite.perturbation.driven.periodic_drives import in_harmonics
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
-from rewrite.perturbation.frames.transformations import Solution
 from rewrite.perturbation.series.problem import GAUGES, Statement
-from rewrite.perturbation.within.confinement import projector_of
+from rewrite.perturbation.sums.sum_solution import solution_of, without_families
 
 
 def effective(
@@ -81,8 +80,8 @@ def effective(
     warn_of_twins([*weights, time, *envelopes, hbar], *parts)
     warn_of_twins_within(*parts)
     parts = in_harmonics(parts, harmonics, time, envelopes, adiabatic)
-    P = None if within is None else projector_of(within, parts)
+    uniform, P = without_families(within, parts)
     statement = Statement(
-        parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules, P
+        parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules, P, uniform
     )
-    return solved(Solution(statement), order)
+    return solved(solution_of(statement), order)

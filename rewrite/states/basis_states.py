@@ -40,12 +40,18 @@ def by_name(
     if not isinstance(state, Mapping):
         raise RewriteError(f"{state!r} must be a mapping from mode names, such as {{'a': 0}}.")
     named = {}
-    for key, value in state.items():
+    for key, value in [(x, state[given]) for given in state for x in _members(given, known)]:
         name, known = mode_name(key, known)
         if name in named:
             raise RewriteError(f"{state!r} names the mode {name!r} twice. Remove one.")
         named[name] = value
     return named, known
+
+
+def _members(key: Any, known: Mapping[str, Mode]) -> list[Any]:
+    """A key, or the known modes of the family that it is."""
+    family = getattr(key, "family_name", None)
+    return [key] if family is None else [name for name in known if name.startswith(f"{family}[")]
 
 
 def mode_name(key: Any, known: Mapping[str, Mode]) -> tuple[str, Mapping[str, Mode]]:

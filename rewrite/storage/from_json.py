@@ -29,7 +29,7 @@ from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, restore
 from rewrite.perturbation.frames.transformations import Record
 from rewrite.perturbation.series.problem import Statement
-from rewrite.perturbation.within.confinement import projector_of
+from rewrite.perturbation.sums.sum_solution import without_families
 from rewrite.runtime.arguments import require_order
 from rewrite.runtime.caching import Memo
 from rewrite.storage.sympy_in_json import (
@@ -39,6 +39,8 @@ from rewrite.storage.sympy_in_json import (
     name_from_json,
     number_from_json,
 )
+from rewrite.sums.indexed_operator import IndexedOperator
+from rewrite.sums.questions.plain_parts import Part
 
 
 class Decoder:
@@ -147,7 +149,28 @@ class Decoder:
             operator = on_mode(mode, letter.dag() if stored["adjoint"] else letter)
         return operator ** _count(stored["power"])
 
-    def _operator(self, stored: list[Any]) -> Operator:
+    def _cluster(self, stored: dict[str, Any]) -> Part:
+        summed, zero = (list(map(self._expression, stored[key])) for key in ("summed", "zero"))
+        places = [
+            (
+                name_from_json(x["name"]),
+                x["tags"],
+                list(map(self._expression, x["at"])),
+                x["member"],
+            )
+            for x in stored["addresses"]
+        ]
+        return summed, zero, places, self._operator(stored["operator"])
+
+    def _operator(self, stored: Any) -> Operator:
+        if isinstance(stored, dict) and "clusters" in stored:
+            return IndexedOperator._from_parts(
+                list(map(self._cluster, stored["clusters"])),
+                [(self._expression(x), self._cluster(part)) for x, part in stored["collective"]],
+                [(self._expression(size), _count(least)) for size, least in stored["shortest"]],
+                list(map(self._expression, stored["indices"])),
+                self._operator([])._marked(bool(self._data.get("floats"))),
+            )
         if not isinstance(stored, list):
             raise TypeError("an operator is a list of terms")
         total, spelled = Accumulator(), []
@@ -182,7 +205,9 @@ class Decoder:
             return Frame(Record(terms, generators, frozenset().union(*factors)), order)
         given = stored["statement"]
         parts = (self._operator(given["parts"][0]), *map(self._operator, given["parts"][1:]))
-        within = projector_of(self._operator(given["within"]), parts) if "within" in given else None
+        _, within = without_families(
+            self._operator(given["within"]) if "within" in given else None, parts
+        )
         statement = Statement(
             parts=parts,
             eliminate=self._channels(given["eliminate"]),
@@ -195,6 +220,9 @@ class Decoder:
             adiabatic=bool(given["adiabatic"]),
             hbar=self._operator(given["hbar"]),
             within=within,
+            uniform=tuple(
+                (name_from_json(k), self._parameter(x)) for k, x in given.get("uniform", ())
+            ),
         )
         return restore(statement, entry([0, 1], stored["lag"]), terms)
 

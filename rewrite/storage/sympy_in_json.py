@@ -26,6 +26,7 @@ from rewrite.coefficients.polynomials.parameter_symbols import is_hbar
 from rewrite.coefficients.polynomials.weighted_sums import WeightedSum
 from rewrite.errors import RewriteError
 from rewrite.runtime.bounds import check_limit
+from rewrite.sums.indexing.index_forms import Index, require_size
 
 _CONSTANTS = {
     str(x): x
@@ -97,6 +98,9 @@ class ExpressionWriter:
             return number_to_json(fmpq(expr.p, expr.q))
         if isinstance(expr, DiagonalSymbol):
             return {"variable": self._variables(expr.variable)}
+        if isinstance(expr, Index):
+            self.version = 2
+            return {"runs": expr.name, "size": self(expr.size)}
         if type(expr) in {sp.Symbol, sp.Dummy}:
             return {"symbol": self._symbols.setdefault(expr, len(self._symbols))}
         if not expr.args and _CONSTANTS.get(str(expr)) is expr:
@@ -175,6 +179,9 @@ class ExpressionReader:
             return entry(entry(self.variables, mode), position).expr
         if "symbol" in tree:
             return entry(self._symbols, tree["symbol"])
+        if "runs" in tree:
+            name = name_from_json(tree["runs"])
+            return Index(name, require_size(self(tree["size"]), name))
         if "sum" in tree:
             index = entry(self._symbols, tree["index"]["symbol"])
             return WeightedSum(self(tree["sum"]), (index, 0, sp.oo))

@@ -24,6 +24,8 @@ from rewrite.perturbation.frames.frame import Frame
 from rewrite.perturbation.frames.transformations import Record
 from rewrite.perturbation.series.problem import Statement
 from rewrite.storage.sympy_in_json import ExpressionWriter, check_degree, number_to_json
+from rewrite.sums.indexed_operator import IndexedOperator
+from rewrite.sums.questions.plain_parts import Part, taken_apart
 
 
 class _Table(dict[Any, int]):
@@ -132,7 +134,37 @@ class Encoder:
             if (generator := generator_of(letter))
         ]
 
-    def _operator(self, operator: Operator) -> list[Any]:
+    def _cluster(self, part: Part) -> dict[str, Any]:
+        summed, zero, places, operator = part
+        return {
+            "summed": list(map(self._expression, summed)),
+            "zero": list(map(self._expression, zero)),
+            "addresses": [
+                {
+                    "name": name,
+                    "tags": tags,
+                    "at": list(map(self._expression, at)),
+                    "member": member,
+                }
+                for name, tags, at, member in places
+            ],
+            "operator": self._operator(operator),
+        }
+
+    def _sums(self, operator: IndexedOperator) -> dict[str, Any]:
+        parts, definitions, shortest, summed, zero = taken_apart(operator)
+        self._expression.version = 2
+        self._operator(zero)
+        return {
+            "clusters": list(map(self._cluster, parts)),
+            "collective": [[self._expression(x), self._cluster(part)] for x, part in definitions],
+            "shortest": [[self._expression(size), least] for size, least in shortest],
+            "indices": list(map(self._expression, summed)),
+        }
+
+    def _operator(self, operator: Operator) -> Any:
+        if isinstance(operator, IndexedOperator):
+            return self._sums(operator)
         self._labels |= labels_of(operator._modes)
         self._from_floats |= operator._from_floats
         for name in sorted(operator._modes):
@@ -158,18 +190,26 @@ class Encoder:
         }
 
     def _statement(self, statement: Statement) -> dict[str, Any]:
-        return {
-            "parts": [self._operator(part) for part in statement.parts],
-            "eliminate": self._channels(statement.eliminate),
-            "small": [
-                [self._expression(symbol), weight] for symbol, weight in statement.small.items()
-            ],
-            "gauge": statement.gauge,
-            "time": None if statement.time is None else self._expression(statement.time),
-            "slow": [self._expression(expr) for expr in statement.slow],
-            "adiabatic": bool(statement.adiabatic),
-            "hbar": self._operator(Operator(statement.hbar)),
-        } | ({} if statement.within is None else {"within": self._operator(statement.within)})
+        return (
+            {
+                "parts": [self._operator(part) for part in statement.parts],
+                "eliminate": self._channels(statement.eliminate),
+                "small": [
+                    [self._expression(symbol), weight] for symbol, weight in statement.small.items()
+                ],
+                "gauge": statement.gauge,
+                "time": None if statement.time is None else self._expression(statement.time),
+                "slow": [self._expression(expr) for expr in statement.slow],
+                "adiabatic": bool(statement.adiabatic),
+                "hbar": self._operator(Operator(statement.hbar)),
+            }
+            | ({} if statement.within is None else {"within": self._operator(statement.within)})
+            | (
+                {"uniform": [[k, self._parameter(x)] for k, x in statement.uniform]}
+                if statement.uniform
+                else {}
+            )
+        )
 
     def _frame(self, frame: Frame) -> dict[str, Any]:
         source, terms = frame._storable(), [self._operator(term) for term in frame.terms]

@@ -27,6 +27,7 @@ from rewrite.perturbation.frames.transformations import (
 )
 from rewrite.perturbation.frames.validity import Ratio, ratios
 from rewrite.perturbation.series.power_series import Series, conjugated
+from rewrite.perturbation.sums.sum_solution import solution_of
 from rewrite.pickling import pickled
 from rewrite.runtime.arguments import require_order
 from rewrite.runtime.caching import lazy, note_novelty
@@ -206,6 +207,7 @@ def solved(solution: Solution, order: Any) -> Frame:
 def restore(statement: Any, lag: int, terms: list[Operator]) -> Frame:
     """A frame from its statement and the terms that were computed."""
     # Format version 1 had poles on the zeros of an undecided factor, and lacks what is there.
-    pieces = (x for term in terms for value in term._words.values() for x in value.pieces.values())
+    values = (value for term in terms if not term._is_indexed for value in term._terms.values())
+    pieces = (x for value in values for x in value.pieces.values())
     known = [] if any(x.undecided for x in pieces) else terms
-    return Frame(Solution(statement, lag, known), len(terms) - 1)
+    return Frame(solution_of(statement, lag, known), len(terms) - 1)

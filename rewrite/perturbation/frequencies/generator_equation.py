@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 
@@ -15,6 +15,7 @@ from rewrite.coefficients.inverses import inverse, off_undecided_zeros
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import pole
+from rewrite.dispatch import Dispatcher
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
@@ -29,6 +30,10 @@ from rewrite.perturbation.frequencies.roundoff import (
 from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
 from rewrite.perturbation.frequencies.time import Time, clock
 from rewrite.runtime.caching import Memo
+
+solve_sums = Dispatcher(
+    "solve_sums", doc="`solve_generator`, cluster by cluster. It calls this one."
+)
 
 
 class Solve(Term):
@@ -162,6 +167,9 @@ def solve_generator(
     H0, P = Operator(H0), Operator(P)
     warn_of_twins([time, hbar], H0, P)
     warn_of_twins_within(H0, P)
+    if H0._is_indexed or P._is_indexed:
+        options = {"time": time, "slow": slow, "adiabatic": adiabatic, "hbar": hbar, "rules": rules}
+        return cast("Operator", solve_sums(H0, P, **options))
     like = H0._with({}, P)
     spectrum = Spectrum(H0, clock(time, slow, adiabatic, hbar))
     spectrum.require_harmonic(P)

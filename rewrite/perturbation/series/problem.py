@@ -47,6 +47,8 @@ class Statement(PickledByAttributes):
     hbar: Any = 1
     rules: RuleSet | None = None
     within: Operator | None = None
+    uniform: tuple[tuple[str, Any], ...] = ()
+    """The state of all members of each family that `within=` names."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.eliminate, Channels):

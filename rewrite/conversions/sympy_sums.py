@@ -1,0 +1,132 @@
+"""Sums of symbolic length as SymPy's `Sum`, in both directions. A member's label is q[i]."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from sympy.physics.quantum import Operator as QuantumOperator
+
+from rewrite.algebra.twins.flips import unflipped_mode
+from rewrite.conversions.shipped_algebras import kind_of
+from rewrite.conversions.sympy_nodes import Embedded
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.sums.collective.collective_variables import collectives_in
+from rewrite.sums.families import family, sum_over
+from rewrite.sums.indexed_operator import IndexedOperator
+from rewrite.sums.indexing.addresses import Address, reindexed
+from rewrite.sums.indexing.index_forms import Index
+from rewrite.sums.questions.plain_parts import shown
+
+
+def write(operator: IndexedOperator, **options: Any) -> sp.Expr:
+    """A sum of `Sum`s. One on an algebra that SymPy has no class for is a single opaque atom."""
+    if operator._plain is not None:
+        return operator._plain.to_sympy(**options)
+    members = [x for shape in operator._clusters for x in shape.addresses if x.mode]
+    is_known = all(kind_of(unflipped_mode(x.mode)) for x in members if x.mode)
+    if members and (options.get("commuting") or options.get("matrix")):
+        raise operator._not_written_out()
+    if not is_known or any(map(collectives_in, operator._clusters.values())):
+        return Embedded(operator)
+    summands = []
+    for key, summand, addresses in shown(operator, operator._clusters):
+        expr = reindexed(summand.to_sympy(**options), lambda form: form, as_numbers=True)
+        labels = {x.name: _label(x) for x in addresses}
+        expr = expr.xreplace(
+            {
+                x: _relabelled(x, labels[str(x.name)])
+                for x in expr.atoms(QuantumOperator)
+                if str(x.name) in labels
+            }
+        )
+        for form in key.zero:
+            expr *= sp.KroneckerDelta(form.residue, 0)
+        for pairs in key.unequal:
+            expr *= 1 - sp.Mul(*(sp.KroneckerDelta(x.residue, y.residue) for x, y in pairs))
+        limits = [(index, 0, index.size - 1) for index in key.summed]
+        summands.append(sp.Sum(expr, *limits) if limits else expr)
+    return sp.Add(*summands)
+
+
+def _label(address: Address) -> sp.Indexed:
+    forms = iter(address.forms)
+    places = [next(forms).residue if tag is None else sp.Symbol(tag) for tag in address.space.tags]
+    return sp.IndexedBase(address.space.name)[tuple(places)]
+
+
+def _relabelled(letter: Any, label: sp.Basic) -> sp.Expr:
+    return letter.func(label, *letter.args[1:])
+
+
+def is_indexed(expr: sp.Basic) -> bool:
+    """Whether an expression has a sum up to a symbol, or an operator whose label has an index."""
+    sums = (x for x in expr.atoms(sp.Sum) if type(x) is sp.Sum)
+    return any(not (high - low).is_number for x in sums for _, low, high in x.limits) or any(
+        x.has(Index) for x in expr.atoms(QuantumOperator)
+    )
+
+
+def with_members(expr: sp.Basic, read: Callable[[Any], Operator]) -> sp.Expr:
+    """An expression in which each such sum or operator is an atom that holds ours."""
+    if not is_indexed(expr):
+        return expr
+    if type(expr) is sp.Sum:
+        return Embedded(_sum(expr, read))
+    if isinstance(expr, QuantumOperator) and hasattr(expr, "name"):
+        return Embedded(_member(expr, read))
+    arguments = [with_members(x, read) for x in expr.args]
+    return expr.func(*arguments, evaluate=False) if expr.is_Mul else expr.func(*arguments)
+
+
+def _sum(expr: sp.Sum, read: Callable[[Any], Operator]) -> Operator:
+    *inner, (variable, low, high) = expr.limits
+    size = sp.expand(high - low + 1)
+    if size.has(Index):
+        raise RewriteError(
+            f"The limits of {variable} in {expr} depend on an index. Sum over all values, with a "
+            "KroneckerDelta for the terms to leave out."
+        )
+    index = Index(str(variable), size)
+    summand = sp.Sum(expr.function, *inner) if inner else expr.function
+    # SymPy's Dagger turns a label into a string, which must be read again to find its indices.
+    summand = summand.xreplace(
+        {
+            x: _parsed(x, variable, summand)
+            for x in summand.atoms(QuantumOperator)
+            if hasattr(x, "name")
+        }
+    )
+    shifted = summand.xreplace({variable: index + low})
+    return sum_over(read(shifted), index)
+
+
+def _parsed(letter: Any, variable: sp.Symbol, summand: sp.Expr) -> sp.Expr:
+    if type(letter.name) is not sp.Symbol or letter.name == variable:
+        return letter
+    labels = {x.name for x in summand.atoms(QuantumOperator) if hasattr(x, "name")} | {variable}
+    for label in labels:
+        if label != letter.name and str(label) == str(letter.name):
+            return _relabelled(letter, label)
+    if re.search(rf"\b{re.escape(str(variable))}\b", str(letter.name)):
+        raise RewriteError(
+            f"The label of {letter} is a string that SymPy's Dagger made, so its index {variable} "
+            f"is lost. Write the creator as {type(letter).__name__}(label, False)."
+        )
+    return letter
+
+
+def _member(letter: Any, read: Callable[[Any], Operator]) -> Operator:
+    label = letter.name
+    is_named = isinstance(label, sp.Indexed)
+    places = label.indices if is_named else label.args if isinstance(label, sp.Tuple) else (label,)
+    default = {"BosonOp": "a", "FermionOp": "c"}.get(type(letter).__name__, "q")
+    modes = family(
+        lambda name: read(_relabelled(letter, sp.Symbol(name))),
+        str(label.base) if is_named else default,
+    )
+    member: Operator = modes[tuple(str(x) if type(x) is sp.Symbol else x for x in places)]
+    return member

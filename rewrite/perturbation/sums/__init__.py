@@ -1,0 +1,1 @@
+"""Perturbation theory for sums of symbolic length, one linked cluster at a time."""

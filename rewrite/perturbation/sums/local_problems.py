@@ -1,0 +1,158 @@
+"""A problem with sums, as an ordinary one for each cluster and the part of H0 around it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from rewrite.algebra.products import Terms
+from rewrite.algebra.twins.flips import flipped
+from rewrite.algebra.words import Word
+from rewrite.errors import RewriteError
+from rewrite.operators.operator import Operator
+from rewrite.perturbation.elimination.channels import nonresonant
+from rewrite.perturbation.series.problem import Problem, Statement
+from rewrite.perturbation.sums.local_channels import LocalChannels
+from rewrite.runtime.caching import Memo
+from rewrite.states.basis_states import modes_of
+from rewrite.sums.cluster_operators import ordinary
+from rewrite.sums.clusters import ClusterSum, rivals
+from rewrite.sums.collective.collective_sums import collected
+from rewrite.sums.collective.collective_variables import apart_from
+from rewrite.sums.indexed_arithmetic import History
+from rewrite.sums.indexed_operator import IndexedOperator
+from rewrite.sums.indexing.addresses import Address, address_name, calls_of
+from rewrite.sums.indexing.index_forms import Form
+from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing
+from rewrite.sums.indexing.shapes import Shape
+from rewrite.sums.moving import move
+
+Members = frozenset[Address]
+
+
+def is_rigid(shape: Shape, terms: Terms) -> bool:
+    """Whether a cluster is on members alone, of which any one tells where all the others are."""
+    members = [x for x in shape.addresses if x.mode]
+    slopes = {tuple(sorted(str(form._replace(constant=0)) for form in x.forms)) for x in members}
+    is_alone = modes_of(terms) <= {x.mode for x in members}
+    return is_alone and not shape.constraints and slopes <= {tuple(sorted(map(str, shape.summed)))}
+
+
+class LocalProblems:
+    """Applies a function of an ordinary problem and an operator to each cluster of a sum."""
+
+    def __init__(self, statement: Statement, H0: IndexedOperator) -> None:
+        if H0._free:
+            raise RewriteError(
+                f"H0 has the free index {min(map(str, H0._free))}. Sum over it, or give it a value."
+            )
+        for terms in H0._clusters.values():
+            if any(mode.variables for word in terms for mode in word.modes):
+                raise RewriteError(
+                    f"H0 = {H0!r} is not diagonal, as it must be beside sums of symbolic length. "
+                    "Move the other terms into V, or write H0 in its normal modes."
+                )
+        self._statement, self._H0 = statement, H0
+        self._history = History.of([H0])
+        self._energies = collected(H0._clusters, self._history.shortest, is_rigid)
+        self._on_flips = statement.eliminate is nonresonant and statement.rules is None
+        self._channels = LocalChannels(statement.eliminate, self._history.shortest)
+        self._neighbourhoods = Memo(self._neighbourhood, 1 << 16)
+
+    def _as_operator(self, terms: Terms, history: History) -> Operator:
+        if not self._on_flips:
+            return ordinary(terms, history.modes, history.from_floats)
+        return Operator._of(terms, {x.name: x for x in modes_of(terms)}, history.from_floats)
+
+    def _touching(self, members: Members) -> Iterator[tuple[Shape, Reindexing]]:
+        """Each term of H0 that may not commute with a word on some members, once."""
+        spaces = {x.space for x in members}
+        for shape in self._energies:
+            if shape.summed:
+                pairs = ((x, y) for x in shape.addresses for y in members if x.space == y.space)
+                yield from (
+                    (shape, x)
+                    for x in dict.fromkeys(
+                        _onto(*pair) for pair in sorted(pairs, key=lambda p: (p[0].name, p[1].name))
+                    )
+                )
+            elif any(x.space in spaces for x in shape.addresses) or not modes_of(
+                self._energies[shape]
+            ) <= {x.mode for x in shape.addresses}:
+                yield shape, UNCHANGED
+
+    def _neighbourhood(
+        self, members: Members
+    ) -> tuple[tuple[Address, ...], Callable[[Members], Problem]]:
+        """What the frequency of a word on some members depends on, and its problem."""
+        addresses, energies = set(members), []
+        for shape, change in self._touching(members):
+            addresses |= {change.address(x, self._history.shortest) for x in shape.addresses}
+            terms = move(change, shape.addresses).terms(
+                self._energies[shape], self._history.shortest
+            )
+            energies.append(terms)
+        addresses |= rivals(a for terms in energies for x in terms.values() for a in x.atoms)
+
+        @cache
+        def problem(apart: Members) -> Problem:
+            H0 = Operator.sum(
+                self._as_operator(apart_from(x, apart), self._history) for x in [{}, *energies]
+            )
+            return Problem(replace(self._statement, parts=(H0,), small={}, within=None))
+
+        return tuple(sorted(addresses, key=address_name)), problem
+
+    def __call__(
+        self, operator: IndexedOperator, function: Callable[[Problem, Operator], Operator]
+    ) -> IndexedOperator:
+        """The sum of what the function gives for each cluster."""
+        history = History.of([operator, self._H0])
+        total = ClusterSum(history.shortest)
+        for shape, terms in operator._clusters.items():
+            for members, part in _by_members(shape, terms).items():
+                around = (
+                    *self._neighbourhoods[members][0],
+                    *self._tones(part),
+                    *self._channels.distinctions(shape, members),
+                )
+                for change, cell in shape.cells(around, history.shortest):
+                    there = frozenset(change.address(x, history.shortest) for x in members)
+                    moved = move(change, shape.addresses).terms(part, history.shortest)
+                    apart = cell.addresses if self._channels.has_collectives else there
+                    problem = self._neighbourhoods[there][1](apart)
+                    if self._channels.has_sums:
+                        choice = self._channels.on(cell, there, apart)
+                        problem = Problem(replace(problem.statement, eliminate=choice))
+                    image = function(problem, self._as_operator(apart_from(moved, apart), history))
+                    result = image._words if self._on_flips else flipped(image._terms)
+                    for word, value in apart_from(result, apart, -1).items():
+                        total.add(cell, word, value)
+        history.shortest.include(self._history.shortest)
+        return operator._stored(total.result(), history)
+
+    def _tones(self, terms: Terms) -> list[Address]:
+        """The calls in the frequencies of a drive, which may meet each other or those of H0."""
+        time = self._statement.time
+        atoms = (a for x in terms.values() for a in x.atoms if time in a.symbols) if time else ()
+        return sorted({call for atom in atoms for call in calls_of(atom)}, key=address_name)
+
+
+def _onto(own: Address, member: Address) -> Reindexing:
+    """The values of the indices of a rigid cluster at which one of its addresses is a member."""
+    images = {}
+    for form, target in zip(own.forms, member.forms, strict=True):
+        ((index, _),) = form.multiples
+        images[index] = target.plus(Form((), form.constant, index.size), -1)
+    return Reindexing.of(images)
+
+
+def _by_members(shape: Shape, terms: Terms) -> dict[Members, Terms]:
+    groups: dict[Members, dict[Word, Any]] = {}
+    for word, value in terms.items():
+        groups.setdefault(frozenset(x for x in shape.addresses if x.mode in word.modes), {})[
+            word
+        ] = value
+    return dict(groups)
