@@ -34,6 +34,8 @@ from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy, to_sympy
 from rewrite.errors import LimitError, RewriteError
 from rewrite.runtime.bounds import check_limit, current_limits
 
+_LONGEST_SUM = 1000
+"""A longer finite `Sum` of scalars stays as it is."""
 _LARGEST_PRIME_SOUGHT = 1 << 16
 _HIGHEST_ROOT_OF_UNITY = 2000
 """A higher one, such as exp(0.1234567 iπ), is an exponential like any other."""
@@ -127,6 +129,11 @@ def _read_factor(expr: sp.Expr) -> Coefficient:
             f"SymPy takes {expr} to commute, and so has forgotten its place in a product. "
             "Read its argument with from_sympy, and then use .apply()."
         )
+    if type(expr) is sp.Sum:
+        *inner, (index, low, high) = expr.limits
+        if (count := high - low + 1).is_Integer and 0 <= count <= _LONGEST_SUM:
+            term = sp.Sum(expr.function, *inner) if inner else expr.function
+            return Coefficient.sum(_read(term.subs(index, low + k)) for k in range(count))
     if (reader := _FUNCTIONS.get(expr.func)) is not None:
         return reader(*expr.args)
     if isinstance(expr, sp.Function) and not isinstance(expr, sp.Piecewise):

@@ -93,6 +93,7 @@ def test_a_finite_sum_runs_over_labels():
     pairs = sp.Sum(SigmaZ(i) * SigmaZ(k), (k, 0, i - 1), (i, 0, 2))
     assert from_sympy(pairs) == z[0] * z[1] + z[0] * z[2] + z[1] * z[2]
     assert from_sympy(sp.Sum(sq.B(i), (i, 3, 0))) == -from_sympy(sq.B(1) + sq.B(2))
+    assert Operator(sp.Sum(g**i * k, (k, 1, i), (i, 0, 2))) == g + 3 * g**2
     assert from_sympy(sp.Sum(A**i, (i, 0, 2))) == from_sympy(1 + A + A**2)
 
 
