@@ -64,8 +64,9 @@ def _relabelled(letter: Any, label: sp.Basic) -> sp.Expr:
 
 def is_indexed(expr: sp.Basic) -> bool:
     """Whether an expression has a sum up to a symbol, or an operator whose label has an index."""
-    sums = (x for x in expr.atoms(sp.Sum) if type(x) is sp.Sum)
-    return any(not (high - low).is_number for x in sums for _, low, high in x.limits) or any(
+    limits = [limit for x in expr.atoms(sp.Sum) if type(x) is sp.Sum for limit in x.limits]
+    bound = {index for index, _, _ in limits}  # A finite sum puts numbers in for these.
+    return any((high - low).free_symbols - bound for _, low, high in limits) or any(
         x.has(Index) for x in expr.atoms(QuantumOperator)
     )
 
