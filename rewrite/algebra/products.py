@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from itertools import repeat
+from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 from rewrite.algebra.matrix_units import dense_product
@@ -21,6 +23,7 @@ Wanted: TypeAlias = Callable[[Word], Coefficient] | None
 _Modes: TypeAlias = frozenset[Hashable]
 
 _ODD = "odd"
+_variables = attrgetter("variables")
 _FEW_ENTRIES, _MANY_TERMS = 16, 1000
 
 
@@ -79,8 +82,10 @@ class Accumulator:
         for u, c, moved, touched in left.parts:
             if right.by_bra and u.bra and u.ket and self._add_by_level(u, c, moved, touched, right):
                 continue
-            partners = {k for mode in moved for k in right.touching.get(mode, ())}
-            partners.update(k for mode in touched for k in right.moving.get(mode, ()))
+            partners: set[int] = set().union(
+                *map(right.touching.get, moved, repeat(())),
+                *map(right.moving.get, touched, repeat(())),
+            )
             if u.anyons:
                 partners = {k for k in partners if not _pass(u, moved, touched, right.parts[k])}
             minus_c = -c if partners else c
@@ -123,7 +128,7 @@ class Accumulator:
         """The normal form."""
         check_limit("terms", len(self._summands), "The number of terms of an operator")
         totals = (
-            (w, reduced(Coefficient.sum(x), w.box if any(c.variables for c in x) else ()))
+            (w, reduced(Coefficient.sum(x), w.box if any(map(_variables, x)) else ()))
             for w, x in self._summands.items()
         )
         return {word: total for word, total in totals if total}

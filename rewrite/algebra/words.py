@@ -142,12 +142,12 @@ class Word:
     @lazy
     def modes(self) -> frozenset[Mode]:
         """The modes that have a syllable."""
-        return frozenset(syllable.mode for syllable in self.syllables)
+        return frozenset([syllable.mode for syllable in self.syllables])
 
     @lazy
     def box(self) -> Box:
         """The bras that the word reaches. Its coefficient matters only on them."""
-        return tuple(x for syllable in self.syllables for x in syllable.reached.items())
+        return tuple([x for syllable in self.syllables for x in syllable.reached.items()])
 
     @lazy
     def _pinning(self) -> dict[Variable, Syllable]:
@@ -174,7 +174,7 @@ class Word:
     @lazy
     def derived(self) -> frozenset[Variable]:
         """The variables whose functions have no `shift`, and need `passed`."""
-        return frozenset().union(*(x.derived for x in self.syllables))
+        return frozenset().union(*[x.derived for x in self.syllables])
 
     def passed(self, value: Coefficient) -> Expansion:
         """The normal form of w c."""

@@ -34,7 +34,7 @@ from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.runtime.bounds import check_limit
 
 _FEW_CROSSINGS = 4
-_has_few_values = attrgetter("has_few_values")
+_has_few_values, _period = attrgetter("has_few_values"), attrgetter("period")
 
 
 def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
@@ -145,8 +145,7 @@ def away_from(factors: Iterable[Factor]) -> Coefficient:
 def _vanishes_all_the_same(locus: Locus, rational: Rational, box: Box) -> bool:
     """Whether a non-zero rational function is zero on all the labels that it can have."""
     sparse = (
-        not locus.is_point
-        and (slices(locus, box) is not None or any(a.period for a in rational.atoms))
+        not locus.is_point and (slices(locus, box) is not None or rational.atoms_among(_period))
     ) or _may_hide_a_zero(rational, box)
     return bool(sparse or rational.undecided) and vanishes(
         Coefficient({locus: rational}), box, locus
@@ -161,7 +160,11 @@ def _may_hide_a_zero(value: Coefficient | Rational, box: Box) -> bool:
     variables = value.variables
     if not variables:
         return False
-    if any(map(_has_few_values, value.atoms)):
+    if (
+        value.atoms_among(_has_few_values)
+        if isinstance(value, Rational)
+        else any(map(_has_few_values, value.atoms))
+    ):
         return True
     finite = [v for v in variables if v.is_finite]
     finite += [v for v, labels in box if labels.size is not None and v in variables]

@@ -29,6 +29,7 @@ class Factor:
     """An interned irreducible polynomial, primitive and with a positive leading coefficient."""
 
     polynomial: Polynomial
+    atoms: frozenset[Atom]
     variables: frozenset[Variable]
 
     def __new__(cls, polynomial: Polynomial) -> Factor:
@@ -39,7 +40,7 @@ class Factor:
         def build() -> Factor:
             factor = object.__new__(cls)
             factor.polynomial = polynomial
-            factor.variables = polynomial.variables
+            factor.atoms, factor.variables = polynomial.atoms, polynomial.variables
             return factor
 
         return _FACTORS.get((polynomial.ring.atoms, text), build)

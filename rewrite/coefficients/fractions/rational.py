@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache, reduce
+from itertools import filterfalse
 from operator import attrgetter, mul
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from rewrite.coefficients.fractions.apparent_zeros import require_nonzero
 from rewrite.coefficients.fractions.factors import (
@@ -19,14 +20,18 @@ from rewrite.coefficients.fractions.factors import (
     factor_key,
 )
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Root, Unity, Variable
-from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.polynomials.polynomial import Polynomial, WidePolynomial
+from rewrite.coefficients.polynomials.ring import WIDEST, Ring, join
+from rewrite.coefficients.polynomials.sizes import FEW_PAIRS
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
 
 Fraction = tuple[Denominator, Polynomial]
 _FEW, _MANY = 4, 1000
-_variables = attrgetter("variables")
+_variables, _is_decided = attrgetter("variables"), attrgetter("is_decided")
+_ring, _own_ring = attrgetter("ring"), attrgetter("polynomial.ring")
+_atom_set, _is_indicator = attrgetter("atom_set"), Indicator.__instancecheck__
 _ZERO, _ONE = Polynomial.number(0), Polynomial.number(1)
 
 
@@ -80,6 +85,8 @@ class Rational:
         """Σ x y, without a sum of fractions for each product."""
         work = sum([len(x.fractions) * len(y.fractions) for x, y in pairs])
         check_limit("work", work, "The number of fractions to multiply")
+        if work > _MANY and (ring := _plain_ring({x for pair in pairs for x in pair})):
+            return _sum_of_products_in(ring, pairs)
         return Rational.collect(
             (tuple(sorted(d + e, key=id)) if e else d, p * q)
             for x, y in pairs
@@ -121,20 +128,33 @@ class Rational:
         return frozenset().union(*self.fractions)
 
     @lazy
+    def rings(self) -> frozenset[Ring]:
+        """The rings of the numerators. Most questions about atoms need look no further."""
+        numerators = self.fractions.values()
+        if WidePolynomial in map(type, numerators):
+            return frozenset([block.ring for above in numerators for block in above.blocks()])
+        return frozenset(map(_ring, numerators))
+
+    def atoms_among(self, chosen: Callable[[Atom], object]) -> list[Atom]:
+        """The chosen atoms. They are looked for only if a ring has one."""
+        rings = self.rings.union(map(_own_ring, self.factors))
+        is_possible = any(map(chosen, frozenset().union(*map(_atom_set, rings))))
+        return list(filter(chosen, self.atoms)) if is_possible else []
+
+    @lazy
     def atoms(self) -> frozenset[Atom]:
         """The atoms of all numerators and denominators."""
-        below = map(attrgetter("polynomial"), self.factors)
-        return frozenset().union(*{p.atoms for p in (*self.fractions.values(), *below)})
+        return frozenset().union(*{x.atoms for x in (*self.fractions.values(), *self.factors)})
 
     @lazy
     def variables(self) -> frozenset[Variable]:
         """The diagonal variables that occur."""
         found: set[Variable] = set().union(*map(_variables, self.factors))
-        # Most numerators have a ring with no other variable, and need not be looked into.
-        blocks = [block for above in self.fractions.values() for block in above.blocks()]
-        for block in blocks:
-            if not block.ring.variables <= found:
-                found |= block.variables
+        possible = frozenset().union(*map(_variables, self.rings))
+        for above in self.fractions.values():
+            if possible <= found:
+                break
+            found |= above.variables
         return frozenset(found)
 
     @lazy
@@ -142,11 +162,8 @@ class Rational:
         """The factors with unknown zeros that are divided by, or whose δ occurs."""
         if not self.variables:
             return frozenset()
-        rings = {block.ring for above in self.fractions.values() for block in above.blocks()}
-        rings.update(factor.polynomial.ring for factor in self.factors)
-        atoms = self.atoms if any(ring.related for ring in rings) else ()  # δ² = δ is a relation.
-        marked = (atom.factor for atom in atoms if isinstance(atom, Indicator))
-        return frozenset([*marked, *(f for f in self.factors if not f.is_decided)])
+        marked = [atom.factor for atom in self.atoms_among(_is_indicator)]  # type: ignore[attr-defined]
+        return frozenset([*marked, *filterfalse(_is_decided, self.factors)])
 
     def is_written_as(self, other: Rational) -> bool:
         """Whether both have the same fractions, which is more than being equal."""
@@ -162,6 +179,27 @@ class Rational:
             pairs = zip(fractions[::2], fractions[1::2], strict=False)
             fractions = [_add(x, y) for x, y in pairs] + fractions[len(fractions) // 2 * 2 :]
         return cancel(*fractions[0], self.factors)
+
+
+def _plain_ring(rationals: Collection[Rational]) -> Ring | None:
+    """A ring of all numerators, if FLINT can multiply any two of them with nothing to check."""
+    ring = reduce(join, {ring for x in rationals for ring in x.rings})
+    longest = max(max(map(len, x.fractions.values()), default=0) for x in rationals)
+    return None if ring.related or ring.size > WIDEST or longest**2 >= FEW_PAIRS else ring
+
+
+def _sum_of_products_in(ring: Ring, pairs: list[tuple[Rational, Rational]]) -> Rational:
+    """Σ x y, with no `Polynomial` for a product."""
+    totals: dict[Denominator, fmpq_mpoly] = {}
+    for x, y in pairs:
+        left = [(d, p.lift(ring)) for d, p in x.fractions.items()]
+        for e, q in y.fractions.items():
+            right = q.lift(ring)
+            for d, raw in left:
+                below = tuple(sorted(d + e, key=id)) if e else d
+                if (total := totals.setdefault(below, term := raw * right)) is not term:
+                    total.iadd(term)
+    return Rational({d: Polynomial(ring, raw) for d, raw in totals.items() if not raw.is_zero()})
 
 
 def _times(
@@ -211,7 +249,8 @@ def cancel(below: Denominator, above: Polynomial, allowed: frozenset[Factor]) ->
     """Divide out those of the allowed factors that divide the numerator."""
     if not above:
         return (), above
-    candidates = [f for f in allowed.intersection(below) if f.polynomial.atoms <= above.atoms]
+    atoms = above.atoms
+    candidates = [f for f in allowed.intersection(below) if f.atoms <= atoms]
     if not candidates:
         return below, above
     left = Counter(below)

@@ -235,7 +235,7 @@ class Polynomial:
 
     def as_atom(self) -> Atom | None:
         """The atom, if this is just the one atom of its ring."""
-        if len(self) != 1 or len(self.ring.atoms) != 1:
+        if self.ring.size != 1 or not self.ring.atoms:
             return None
         return self.ring.atoms[0] if self.raw == self.ring.context.gen(0) else None
 
@@ -355,6 +355,9 @@ class WidePolynomial(Polynomial):
     def as_number(self) -> None:
         """A polynomial in many atoms is not a constant."""
 
+    def as_atom(self) -> None:
+        """Nor is it one of them."""
+
 
 def _is_plainly_irreducible(raw: fmpq_mpoly) -> bool:
     """Whether a polynomial is short, and a multiple of one variable plus terms without it."""
@@ -387,12 +390,12 @@ def _scatter(summands: Iterable[Polynomial]) -> Polynomial:
 def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynomial], Polynomial]:
     """The function that replaces atoms by polynomials, prepared for the polynomials of one ring."""
     moved = {k: images[atom] for k, atom in enumerate(ring.atoms) if atom in images}
-    numbers = {k: n for k, image in moved.items() if (n := image.as_number()) is not None}
     if not moved:
         return lambda polynomial: polynomial
+    numbers = {k: n for k, image in moved.items() if (n := image.as_number()) is not None}
     raws = {k: image.raw for k, image in moved.items()}
-    harmless = sizes.harmless_degree(raws.values())
     if len(numbers) == len(moved) and not ring.exponentials:
+        harmless = sizes.harmless_degree_at(numbers.values())
 
         def evaluate(polynomial: Polynomial) -> Polynomial:
             if polynomial.raw.total_degree() > harmless:
@@ -400,6 +403,7 @@ def composer(ring: Ring, images: Mapping[Atom, Polynomial]) -> Callable[[Polynom
             return Polynomial(ring, polynomial.raw.subs(numbers))  # type: ignore[arg-type]
 
         return evaluate
+    harmless = sizes.harmless_degree(raws.values())
     kept = ring.atom_set.difference(images)
     target = ring_of(kept.union(*[image.ring.atom_set for image in moved.values()]))
     arguments = list(embedding(ring, target))

@@ -104,7 +104,7 @@ class Ring:
             return own
         if prod(degree for _, degree, _ in own) > LARGEST_FIELD:
             return None
-        algebra = NumberAlgebra(self.context, own, partial(self._reduce, own))
+        algebra = NumberAlgebra(self.context, own, partial(self.reduce, relations=own))
         return algebra.field([self.atoms[position].expr for position, _, _ in own])
 
     @property
@@ -124,13 +124,10 @@ class Ring:
         finer = {x[0]: x for x in self._field or ()} if self.is_entangled else {}
         return [finer.get(x[0], x) for x in self._own_relations]
 
-    def reduce(self, raw: fmpq_mpoly) -> fmpq_mpoly:
-        """The normal form of a polynomial under the relations."""
-        return self._reduce(self.relations, raw)
-
-    def _reduce(self, relations: list[Relation], raw: fmpq_mpoly) -> fmpq_mpoly:
+    def reduce(self, raw: fmpq_mpoly, relations: list[Relation] | None = None) -> fmpq_mpoly:
+        """The normal form of a polynomial under some relations, by default all."""
         degrees = raw.degrees()
-        for position, degree, relation in relations:
+        for position, degree, relation in self.relations if relations is None else relations:
             if degrees[position] >= degree:
                 if degrees[position] > HIGH_DEGREE and position in self.exponentials:
                     raw = without_pairs(raw, position, position + 1)

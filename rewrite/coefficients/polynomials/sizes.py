@@ -17,7 +17,7 @@ from rewrite.runtime.bounds import check_limit, current_limits
 
 FEW_PAIRS = 100_000
 """A product of fewer pairs of terms is not looked into."""
-_DIGITS_IN_A_WORD = 19
+_DIGITS_IN_A_WORD, _DIGITS_IN_A_BIT = 19, log10(2)
 _MONOMIALS_RANKED = 200
 _LOW_EXPONENT = 16
 _LIKE_FACTORIALS = (
@@ -92,6 +92,11 @@ def harmless_degree(images: Collection[fmpq_mpoly]) -> int:
     longest = max(map(len, images))
     degree = 100 if longest <= 2 and len(images) <= 2 else int(4 / log10(max(longest, 1.1)))
     return min(degree, int(FEW_PAIRS / (max(map(digits, images)) + 1)))
+
+
+def harmless_degree_at(numbers: Collection[fmpq]) -> int:
+    """The same for images that are numbers."""
+    return int(FEW_PAIRS / (max(map(fmpq.height_bits, numbers)) * _DIGITS_IN_A_BIT + 1))
 
 
 def check_images(raw: fmpq_mpoly, images: Mapping[int, fmpq_mpoly]) -> None:
