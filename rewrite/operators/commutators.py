@@ -104,11 +104,11 @@ def anticommutator(A: Any, B: Any) -> Operator | Term:
     """
     if isinstance(A, Term) or isinstance(B, Term):
         return Anticommutator(A, B)
-    A, B = Operator(A), Operator(B)
-    if A._is_indexed or B._is_indexed:
-        return A * B + B * A
-    if (forward := _packed_product(A, B)) is not None:
-        return forward + B * A
+    x, y = Operator(A), Operator(B)
+    if x._is_indexed or y._is_indexed:
+        return x * y + y * x
+    if (forward := _packed_product(x, y)) is not None:
+        return forward + y * x
     return (
-        Operator.sum([A * B, B * A]) if A._spelled_beside(B) else sum_of_products([(A, B), (B, A)])
+        Operator.sum([x * y, y * x]) if x._spelled_beside(y) else sum_of_products([(x, y), (y, x)])
     )

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NoReturn, Self, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import sympy as sp
 from flint import fmpq
-from sympy.core.sympify import _sympy_converter
 
 from rewrite.algebra.modes import Mode, ModeTable, include, labels_of, merge
 from rewrite.algebra.packed import packed_sums
@@ -16,7 +15,7 @@ from rewrite.algebra.presentations.invertible_letters import inverted
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.algebra.twins import arithmetic
 from rewrite.algebra.twins.derivation import has_twin, is_twin
-from rewrite.algebra.twins.hashing import hash_of
+from rewrite.algebra.twins.shared_hash import hash_of
 from rewrite.algebra.twins.spelling import plain, shortened, twins_in
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
@@ -33,6 +32,7 @@ from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
 from rewrite.runtime.garbage_collection import collecting_seldom
+from rewrite.runtime.sympy_refusal import keep_out_of_sympy
 from rewrite.states.basis_states import Label, modes_of
 
 T = TypeVar("T", bound="NormalForm")
@@ -41,13 +41,6 @@ _EAGER_SUMMANDS = 16
 """A longer chain of `+` is added up when it is first used, so that `sum()` takes linear time."""
 _FEW_QUBITS, _FEW_PAIRS, _GAIN = 3, 16, 2
 """A product beyond these is spelled in Pauli letters, if that divides its cost by the gain."""
-
-
-class NotSympyError(RewriteError, sp.SympifyError):  # type: ignore[misc]
-    """On this error SymPy's arithmetic steps back, and its functions tell the user."""
-
-    def __str__(self) -> str:
-        return "SymPy cannot take an operator. Use D.apply(sp.sqrt) for sp.sqrt(D), or .to_sympy()."
 
 
 def _coercing(
@@ -452,9 +445,4 @@ def relabelled(operator: T, source: NormalForm) -> T:
     )
 
 
-def _refuse(_: NormalForm) -> NoReturn:
-    raise NotSympyError(None)
-
-
-# A method `_sympy_` would do as well, but SymPy's == calls that, and could then not step back.
-_sympy_converter[NormalForm] = _refuse
+keep_out_of_sympy(NormalForm)

@@ -50,6 +50,6 @@ def test_the_reference_has_every_public_name():
 
 
 def test_every_rule_file_and_every_limit_is_listed():
-    assert [x for x in shipped_names() if f"`{x}`" not in text("docs/rule-files.md")] == []
+    assert [x for x in shipped_names() if f"`{x}`" not in text("docs/algebras/rule-files.md")] == []
     rows = [f"| `{name}` | {value:,} |" for name, value in Limits()._asdict().items()]
     assert [row for row in rows if row not in text("docs/limits.md")] == []

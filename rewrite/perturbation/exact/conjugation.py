@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite.errors import RewriteError
+from rewrite.operators.closure.amplitudes import is_one_factor, mapped
 from rewrite.operators.closure.minimal_polynomial import (
     OpenSpanError,
     closure,
@@ -14,7 +15,6 @@ from rewrite.operators.closure.minimal_polynomial import (
 )
 from rewrite.operators.closure.operator_functions import function_of_map
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError
-from rewrite.operators.closure.shapes import is_one_factor, mapped
 from rewrite.operators.commutators import commutator
 from rewrite.operators.mistaken_arguments import warn_of_twins_within
 from rewrite.operators.operator import Operator

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC, Harmonic
+from rewrite.operators.closure.amplitudes import Shape, letters_of, shapes_of
 from rewrite.operators.closure.minimal_polynomial import (
     OpenSpanError,
     combination,
@@ -16,7 +17,6 @@ from rewrite.operators.closure.minimal_polynomial import (
     moved_by,
     tilts_many_qubits,
 )
-from rewrite.operators.closure.shapes import Shape, letters_of, shapes_of
 from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.commutator_relations import FEW_SHAPES

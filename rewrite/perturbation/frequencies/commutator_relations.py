@@ -12,6 +12,7 @@ from rewrite.coefficients.analysis.near_misses import TINY
 from rewrite.coefficients.inverses import denominators
 from rewrite.errors import warn
 from rewrite.operators.closure import minimal_polynomial
+from rewrite.operators.closure.amplitudes import is_one_factor, shapes_of
 from rewrite.operators.closure.minimal_polynomial import (
     Closure,
     OpenSpanError,
@@ -19,7 +20,6 @@ from rewrite.operators.closure.minimal_polynomial import (
     moved_by,
 )
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError, shifted
-from rewrite.operators.closure.shapes import is_one_factor, shapes_of
 from rewrite.operators.closure.sums_of_roots import Factored, factored, on_product, on_sum
 from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator

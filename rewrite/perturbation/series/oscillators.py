@@ -16,9 +16,9 @@ from rewrite.algebra.words import Word
 from rewrite.coefficients import ONE, ZERO
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
 from rewrite.constructors import boson
+from rewrite.operators.closure.amplitudes import Shape, letters_of, mapped, shapes_of
 from rewrite.operators.closure.minimal_polynomial import combination
 from rewrite.operators.closure.polynomial_roots import roots
-from rewrite.operators.closure.shapes import Shape, letters_of, mapped, shapes_of
 from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.series.problem import Problem, Statement
