@@ -7,17 +7,18 @@ from typing import Protocol
 
 from flint import fmpq
 
+from rewrite.algebra.products import Wanted
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.inverses import denominators
 from rewrite.errors import ResonanceError, RewriteError
-from rewrite.operators.commutators import commutator
+from rewrite.operators.commutators import commutator, sum_of_commutators
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.frequencies.closure_solver import Solved, is_diagonal
 from rewrite.perturbation.frequencies.generator_equation import by_closure
 from rewrite.perturbation.series.lie_series import LieSeries
 from rewrite.perturbation.series.oscillators import Oscillators
-from rewrite.perturbation.series.power_series import remembered
+from rewrite.perturbation.series.power_series import Series, remembered
 from rewrite.perturbation.series.problem import Problem, Statement
 
 
@@ -77,6 +78,10 @@ class ClosureSeries(LieSeries):
         """Order n of the result, within the states that the statement asks for."""
         whole, P = self.W(n) if n else self.problem.spectrum.H0, self.problem.statement.within
         return whole if P is None else P * whole * P
+
+    def _ad(self, X: Series, n: int, wanted: Wanted = None) -> Operator:
+        """Every word is derived, as the orbits of words are chosen by their frequencies."""
+        return sum_of_commutators([(X(n - j), self.S(j)) for j in range(1, n) if X(n - j)], wanted)
 
     def _within_blocks(self, X: Operator) -> Operator:
         return Operator.sum(P * X * P for P in self._blocks)
