@@ -169,7 +169,7 @@ class Decoder:
                 [(self._expression(x), self._cluster(part)) for x, part in stored["collective"]],
                 [(self._expression(size), _count(least)) for size, least in stored["shortest"]],
                 list(map(self._expression, stored["indices"])),
-                self._operator([])._marked(bool(self._data.get("floats"))),
+                self._operator([]),
             )
         if not isinstance(stored, list):
             raise TypeError("an operator is a list of terms")
@@ -182,7 +182,8 @@ class Decoder:
                 continue
             for word, factor in letters._words.items():
                 total.add(word, value * factor)
-        return Operator.sum([Operator._of(total.result(), self._known), *spelled])
+        plain = Operator._of(total.result(), self._known, bool(self._data.get("floats")))
+        return Operator.sum([plain, *spelled])
 
     def _channels(self, stored: dict[str, Any]) -> channels.Channels:
         operands = (
