@@ -47,7 +47,7 @@ class Basis:
         if not sparse:
             check_limit("work", rows**2, "The number of entries of a matrix without sparse=True")
         self.labels = {name: _labels(name, self._modes.get(name), x) for name, x in dims.items()}
-        self.words = operator._on_bras(self.labels)._words
+        self.words = operator._between(self.labels, self.labels)._words
         """Those of the operator, or as much of them as the matrix needs."""
         if missing := sorted({mode.name for mode in modes_of(self.words)} - dims.keys()):
             raise RewriteError(

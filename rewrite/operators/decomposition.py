@@ -39,7 +39,7 @@ def decompose(operator: NormalForm, given: Any, within: Any) -> list[sp.Expr]:
     space = Subspace.of(P._terms) if P and P.modes else None
     found: list[dict[Any, Coefficient]]
     if space:
-        rows = operator._on_bras(space.labels)
+        rows = operator._between(space.labels, space.labels)
         found = [space.blocks(x._terms) for x in (rows, *Bs)]
     else:
         if not P or P.dag() != P or P * P != P:
@@ -92,7 +92,7 @@ def _refuse_remainder(
     if space and (space.size > _MOST_STATES_SHOWN or left._pending):
         bra, ket = map(space.named, key[1:])
         element = PartialElement(left._with({}, P)._modes, bra, ket, list(bra))
-        value = left._with_terms(element(left._on_bras(element.rows)._terms))
+        value = left._with_terms(element(left._between(*element.choices)._terms))
         shown = f"whose element between {bra} and {ket} is {value!r}"
     else:
         shown = repr(P * left * P)

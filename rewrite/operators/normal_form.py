@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self, TypeVar, cast
 
 import sympy as sp
@@ -27,13 +27,13 @@ from rewrite.dispatch import Printable, as_operator
 from rewrite.engine.term_trees import Term
 from rewrite.errors import OperandError, RewriteError
 from rewrite.operators.numpy_functions import universal_function
-from rewrite.operators.postponed import Postponed
+from rewrite.operators.postponed import Choices, Postponed
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
 from rewrite.runtime.garbage_collection import collecting_seldom
 from rewrite.runtime.sympy_refusal import keep_out_of_sympy
-from rewrite.states.basis_states import Label, modes_of
+from rewrite.states.basis_states import modes_of
 
 T = TypeVar("T", bound="NormalForm")
 
@@ -125,10 +125,10 @@ class NormalForm(Printable):
         """What stands for the words, until they have been found."""
         return None if "_words" in self.__dict__ else self._postponed
 
-    def _on_bras(self, labels: Mapping[str, Sequence[Label]]) -> Self:
-        """An operator with the same elements on the bras that have these labels."""
+    def _between(self, bras: Choices, kets: Choices) -> Self:
+        """An operator with the same elements between the states that have these labels."""
         pending = self._pending
-        return self._with(pending.on_bras(self._modes, labels)) if pending else self
+        return self._with(pending.between(self._modes, bras, kets)) if pending else self
 
     def _marked(self, from_floats: bool) -> Self:
         """The same operator, known to stem from floats if it was, or if they went in since."""

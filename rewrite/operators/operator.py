@@ -20,6 +20,7 @@ from rewrite.operators.closure.operator_functions import applied
 from rewrite.operators.decomposition import decompose
 from rewrite.operators.normal_form import NormalForm, relabelled
 from rewrite.operators.parameters import require_symbol, taylor, weights_of
+from rewrite.operators.postponed import Choices
 from rewrite.operators.replaced_letters import rewritten
 from rewrite.operators.replacement.replaced_generators import substituted
 from rewrite.operators.term_table import TermTable, coefficient, term_table
@@ -71,9 +72,12 @@ class Operator(NormalForm):
         >>> boson("a").element({"a": 1}, {"a": 2})
         sqrt(2)
         """
-        named = by_name(bra, self._modes)[0] if self._pending else {}
-        row = self._on_bras({k: [label(k, self._modes.get(k), x)] for k, x in named.items()})
-        return element(row._elements, self._modes, bra, ket, fermion_order)
+        part = self._between(self._choice(bra), self._choice(ket)) if self._pending else self
+        return element(part._elements, self._modes, bra, ket, fermion_order)
+
+    def _choice(self, state: Mapping[Any, Any]) -> Choices:
+        named, _ = by_name(state, self._modes)
+        return {k: [label(k, self._modes.get(k), x)] for k, x in named.items()}
 
     @lazy
     def _elements(self) -> Elements:
@@ -111,7 +115,7 @@ class Operator(NormalForm):
         return self._contracted(PartialElement(self._modes, bra, ket, fermion_order))
 
     def _contracted(self, element: PartialElement) -> Operator:
-        rows = self._on_bras(element.rows) if self._pending else self
+        rows = self._between(*element.choices) if self._pending else self
         return self._with_terms(element(rows._terms))._marked(element.from_floats)
 
     def decompose(self, operators: Iterable[Any], within: Any = None) -> list[sp.Expr]:

@@ -1,11 +1,12 @@
-"""Operators whose exact normal form is costly, and is found only if a row of it does not do.
+"""Operators whose exact normal form is costly, and is found only if a part of it does not do.
 
-`element` and `to_matrix` ask for rows. All else asks for the words, and so for the whole.
+`element`, `expect` and `to_matrix` ask for rows, or failing that for the block of their states.
+All else asks for the words, and so for the whole.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
 from math import prod
@@ -29,9 +30,12 @@ from rewrite.errors import ResonanceError
 from rewrite.states.basis_states import Label
 
 Bra = Mapping[Variable, fmpq]
+Block = Callable[[Sequence[Bra]], Terms | None]
+Choices = Mapping[str, Sequence[Label]]
+"""Some labels of each mode, for all the states that they make."""
 
 _FEW_REMOTE_FACTORS = 6
-_MOST_ROWS = 2000
+_MOST_ROWS, _LARGEST_BLOCK = 2000, 1 << 14
 
 
 class Postponed(NamedTuple):
@@ -41,7 +45,9 @@ class Postponed(NamedTuple):
     """Terms with all its symbols, against which arguments are checked."""
     whole: Callable[[], Terms]
     row: Callable[[Bra], Terms | None]
-    """The coefficients on one bra, or None if that takes the whole."""
+    """The coefficients on one bra, or None if that takes more."""
+    block: Block
+    """Terms that are right between some states, which may leave modes free. Or None."""
     is_known: bool = False
     """Whether the sketch is the whole."""
 
@@ -52,7 +58,7 @@ class Postponed(NamedTuple):
         def row(bra: Bra) -> Terms:
             return {word: at(bra)(value) for word, value in words.items()}
 
-        return Postponed(words, lambda: words, row, is_known=True)
+        return Postponed(words, lambda: words, row, lambda _: words, is_known=True)
 
     @staticmethod
     def sum(summands: Sequence[Postponed]) -> Postponed:
@@ -62,8 +68,11 @@ class Postponed(NamedTuple):
             rows = [x.row(bra) for x in summands]
             return None if None in rows else _added([x for x in rows if x])
 
+        def block(states: Sequence[Bra]) -> Terms:
+            return _added([x._block_or_whole(states) for x in summands])
+
         sketch = _added([x.sketch for x in summands], exactly=False)
-        return Postponed(sketch, cache(lambda: _added([x.whole() for x in summands])), row)
+        return Postponed(sketch, cache(lambda: _added([x.whole() for x in summands])), row, block)
 
     def with_values(self, values: Assignment, whole: Callable[[Terms], Terms]) -> Postponed:
         """After a substitution, which `whole` does for all states."""
@@ -72,33 +81,59 @@ class Postponed(NamedTuple):
             source = self.sketch if self.is_known else self.row(bra)
             return None if source is None else _with_values(source, bra, values)
 
-        return Postponed(self.sketch, cache(lambda: whole(self.whole())), row)
+        def block(states: Sequence[Bra]) -> Terms | None:
+            source = None if self.is_known else self.block(states)
+            return None if source is None else whole(source)
 
-    def on_bras(self, modes: Mapping[str, Mode], labels: Mapping[str, Sequence[Label]]) -> Terms:
-        """Terms that are right on the bras with these labels, and perhaps on no others."""
+        return Postponed(self.sketch, cache(lambda: whole(self.whole())), row, block)
+
+    def between(self, modes: Mapping[str, Mode], bras: Choices, kets: Choices) -> Terms:
+        """Terms that are right between the states with these labels, and perhaps no others."""
         named = [mode for mode in modes.values() if mode.variables]
-        choices = [labels.get(mode.name, ()) for mode in named]
-        numbers = [x for given in choices for label in given for x in label]
-        if not 0 < prod(map(len, choices)) <= _MOST_ROWS or not all(x.is_Rational for x in numbers):
+        given = [x for x in named if _are_numbers(bras.get(x.name, ()))]
+        are_few = given == named and _count(named, bras) <= _MOST_ROWS
+        if are_few and (rows := self._rows(_states(named, bras))) is not None:
+            return rows
+        given = [x for x in given if _are_numbers(kets.get(x.name, ()))]
+        if not given or max(_count(given, bras), _count(given, kets)) > _LARGEST_BLOCK:
             return self.whole()
+        return self._block_or_whole([*_states(given, bras), *_states(given, kets)])
+
+    def _rows(self, bras: Iterable[Bra]) -> Terms | None:
         pieces: list[Terms] = []
-        for state in product(*choices):
-            bra = {
-                variable: fmpq(x.p, x.q)
-                for mode, label in zip(named, state, strict=True)
-                for variable, x in zip(mode.variables.values(), label, strict=True)
-            }
+        for bra in bras:
             if (row := self.row(bra)) is None:
-                return self.whole()
+                return None
             there = Coefficient.delta(point_of(bra))
             pieces.append({word: there * value for word, value in row.items()})
         return _added(pieces, exactly=False)
+
+    def _block_or_whole(self, states: Sequence[Bra]) -> Terms:
+        block = self.block(states)
+        return self.whole() if block is None else block
 
     def is_surely_nonzero(self, modes: Mapping[str, Mode]) -> bool:
         """Whether the diagonal element of some first state shows that."""
         variables = [v for mode in modes.values() for v in mode.variables.values()]
         row = self.row({v: v.labels.origin for v in variables if v.labels})
         return row is not None and IDENTITY in row and not vanishes(row[IDENTITY])
+
+
+def _are_numbers(labels: Sequence[Label]) -> bool:
+    return bool(labels) and all(x.is_Rational for label in labels for x in label)
+
+
+def _count(modes: Sequence[Mode], labels: Choices) -> int:
+    return prod(len(labels[mode.name]) for mode in modes)
+
+
+def _states(modes: Sequence[Mode], labels: Choices) -> Iterator[Bra]:
+    for state in product(*(labels[mode.name] for mode in modes)):
+        yield {
+            variable: fmpq(x.p, x.q)
+            for mode, label in zip(modes, state, strict=True)
+            for variable, x in zip(mode.variables.values(), label, strict=True)
+        }
 
 
 def _added(summands: Sequence[Terms], exactly: bool = True) -> Terms:

@@ -75,12 +75,12 @@ class PartialElement:
         return any(state.from_floats for state in self.spread.values())
 
     @property
-    def rows(self) -> dict[str, list[Label]]:
-        """The labels of the bras that matter, for each mode on which they are few."""
-        return {
-            name: [self.bra[name]] if name in self.bra else few_labels(mode)
-            for name, mode in self.known.items()
-        }
+    def choices(self) -> list[dict[str, list[Label]]]:
+        """The labels of the bras that matter, and of the kets, for each mode where they are few."""
+        return [
+            {k: [state[k]] if k in state else few_labels(mode) for k, mode in self.known.items()}
+            for state in (self.bra, self.ket)
+        ]
 
     def __call__(self, words: Terms) -> Terms:
         """What is left of a sum."""

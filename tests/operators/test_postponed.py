@@ -43,6 +43,13 @@ def test_rows_off_resonance_do_not_need_the_whole():
     np.testing.assert_allclose(H.to_matrix(DIMS), WHOLE.to_matrix(DIMS), rtol=1e-13)
 
 
+def test_nor_does_a_row_that_meets_a_resonance():
+    H = solved().hamiltonian.subs(g, 0.1)
+    H.__dict__["_postponed"] = H._postponed._replace(whole=pytest.fail)
+    bra, ket = {"a": 19, "b": 0}, {"a": 18, "b": 1}
+    assert H.element(bra, ket) == WHOLE.element(bra, ket) != 0
+
+
 def test_values_put_in_afterwards_give_levels_and_poles():
     term = SYMBOLIC.subs(VALUES)
     assert term._pending

@@ -8,6 +8,7 @@ from typing import Protocol
 
 from flint import fmpq
 
+from rewrite.algebra.products import Terms
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.inverses import denominators, inverse
 from rewrite.errors import RewriteError
@@ -24,6 +25,7 @@ from rewrite.perturbation.series.off_resonance import OffResonanceSeries
 from rewrite.perturbation.series.power_series import Powers, Series, inverse_exponential, remembered
 from rewrite.perturbation.series.problem import Problem, Statement
 from rewrite.perturbation.series.wave_operator import WaveSeries
+from rewrite.perturbation.within.on_demand import block, on_demand
 from rewrite.perturbation.within.within_series import WithinSeries
 from rewrite.pickling import PickledByAttributes
 from rewrite.runtime.caching import lazy
@@ -104,7 +106,12 @@ class Solution:
             return matrices.W(n, last)
         if self._flipped:
             return self._flipped.term(n, last)
-        postponed = self._off_resonance.postponed(n, lambda: self._whole(n, last)._words)
+
+        def whole() -> Terms:
+            return self._whole(n, last)._words
+
+        postponed = self._off_resonance.postponed(n, whole, partial(block, self.problem, n))
+        postponed = postponed or on_demand(self.problem, n, whole)
         return self.problem.zero._later(postponed) if postponed else self._whole(n, last)
 
     def _whole(self, n: int, last: bool) -> Operator:

@@ -17,7 +17,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.remote_zeros import has_remote_zeros
 from rewrite.coefficients.coefficient import at, vanishes
 from rewrite.coefficients.polynomials.atoms import Variable
-from rewrite.operators.postponed import Bra, Postponed
+from rewrite.operators.postponed import Block, Bra, Postponed
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.problem import Problem
@@ -45,7 +45,7 @@ class OffResonanceSeries(WaveSeries):
             return super()._kernel(transition)
         return self.problem.solver.kernel_of(transition.detuning + Coefficient.of(_INFINITESIMAL))
 
-    def postponed(self, n: int, whole: Callable[[], Terms]) -> Postponed | None:
+    def postponed(self, n: int, whole: Callable[[], Terms], block: Block) -> Postponed | None:
         """Order n, if remote resonances make the whole of it costly."""
         if n < _LOWEST_ORDER or not may_have_remote_resonances(self.problem) or not self.applies(n):
             return None
@@ -61,7 +61,7 @@ class OffResonanceSeries(WaveSeries):
                 return None
             return {word: there(value) for word, value in words.items()}
 
-        return Postponed(words, cache(whole), row)
+        return Postponed(words, cache(whole), row, block)
 
 
 def may_have_remote_resonances(problem: Problem) -> bool:

@@ -1,0 +1,77 @@
+"""A term that is derived between given states has the elements of the whole."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from rewrite import boson, effective, pauli
+from rewrite.perturbation.within import on_demand
+from tests.benchmarks.topics import cliffs
+from tests.oracles import rayleigh_schrodinger as oracle
+
+U, J = sp.symbols("U J", positive=True)
+STATES = st.tuples(*[st.integers(0, 3)] * 3)
+
+
+def refusing_the_whole(term):
+    term.__dict__["_postponed"] = term._pending._replace(whole=pytest.fail)
+    return term
+
+
+@pytest.fixture(scope="module")
+def terms():
+    """A chain with a complex bond and a qubit at its end: on demand, and whole."""
+    (a, b, c), (sx, _, sz) = map(boson, "abc"), pauli("q")
+    H0 = U * (sum(x.dag() ** 2 * x**2 for x in (a, b, c)) / 2 + sz / 3)
+    hopping = a.dag() * b + sp.I * b.dag() * c
+    V = J * (hopping + hopping.dag() + sx)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(on_demand, "_CHEAP", 12)
+        frame = effective(H0, V, 4)
+    later = refusing_the_whole(frame.term(4)) + sum(frame.terms[:4])
+    whole = effective(H0, V, 4).hamiltonian
+    assert not whole._pending
+    return lambda: (later, whole)  # Hypothesis would print them, which takes the whole.
+
+
+@settings(max_examples=15)
+@given(STATES, st.permutations(range(3)), st.integers(0, 1))
+@example((2, 1, 0), [1, 0, 2], 0)
+@example((2, 1, 1), [2, 1, 0], 1)
+def test_an_element_is_that_of_the_whole(terms, labels, order, level):
+    bra = dict(zip("abcq", (*labels, level), strict=True))
+    ket = bra | {name: labels[k] for name, k in zip("abc", order, strict=True)}
+    later, whole = terms()
+    assert sp.expand(later.element(bra, ket) - whole.element(bra, ket)) == 0
+
+
+def test_so_are_a_matrix_and_a_partial_element(terms):
+    later, whole = (x.subs({U: 3, J: 0.25}) for x in terms())
+    dims = {"a": 3, "b": 3, "c": 2, "q": 2}
+    np.testing.assert_allclose(later.to_matrix(dims), whole.to_matrix(dims), atol=1e-13)
+    bra, ket = {"a": 2, "b": 1}, {"a": 1, "b": 2}
+    assert later.partial_element(bra, ket) == whole.partial_element(bra, ket) != 0
+    assert later.expect(bra | {"c": 1}) == whole.expect(bra | {"c": 1})
+
+
+@pytest.mark.parametrize(("sites", "order"), [(8, 4), (6, 6)])
+def test_a_long_ring_has_the_level_of_the_state_recursion(sites, order):
+    job = cliffs.ring(sites, order)
+    assert job.values(refusing_the_whole(job.run())) == cliffs.expected_ring(sites, order)
+
+
+def test_so_has_a_chain_of_five_transmons_with_decimals():
+    w = [sp.Rational(x, 1000) for x in (4873, 5125, 4951, 5237, 5042)]
+    alpha = [sp.Rational(-x, 1000) for x in (214, 227, 209, 231, 219)]
+    a, state = [boson(f"a{i}") for i in range(5)], (1, 0, 2, 0, 1)
+
+    def energy(N):
+        return sum(x * n + y * n * (n - 1) / 2 for x, y, n in zip(w, alpha, N, strict=True))
+
+    V = sum((a[i] + a[i].dag()) * (a[i + 1] + a[i + 1].dag()) for i in range(4))
+    term = refusing_the_whole(effective(energy([x.dag() * x for x in a]), V, 4).term(4))
+    bonds = (oracle.product(oracle.position(i), oracle.position(i + 1)) for i in range(4))
+    labels = dict(zip(a, state, strict=True))
+    assert term.expect(labels) == oracle.energies(energy, oracle.total(*bonds), state, 4)[4]
