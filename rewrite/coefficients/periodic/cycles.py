@@ -20,6 +20,7 @@ ANGLE = sp.Dummy("theta", real=True, dummy_index=1)
 TURN = 2 * sp.pi
 _JUMPS = (sp.sign, sp.Abs, sp.Heaviside, sp.floor, sp.Max, sp.Min, Relational)
 _SAMPLES = 61
+_HIDDEN_LEVELS = 32
 
 
 class Arc(NamedTuple):
@@ -163,7 +164,14 @@ def _switches(node: sp.Basic, arc: Arc, whole: sp.Expr) -> list[sp.Expr]:
     if not isinstance(node, sp.floor):
         return [x]
     values = _sampled(x, arc.low, arc.high, whole)
-    return [x - n for n in range(floor(min(values)), floor(max(values)) + 2)]
+    lowest, highest = floor(min(values)), floor(max(values)) + 1
+    # A peak may lie between the samples, so go on to levels that are never met.
+    for _ in range(_HIDDEN_LEVELS):
+        below, above = (bool(_zeros(x - n, arc, whole)) for n in (lowest, highest))
+        if not (below or above):
+            return [x - n for n in range(lowest + 1, highest)]
+        lowest, highest = lowest - below, highest + above
+    raise _undecided(whole)
 
 
 def _sampled(function: sp.Expr, low: sp.Expr, high: sp.Expr, whole: sp.Expr) -> list[float]:

@@ -268,3 +268,11 @@ def test_the_shaken_lattice_of_the_example_moves_as_the_driven_one_does():
     state = np.linalg.matrix_power(U, 60) @ start
     assert abs(state.conj() @ expm(-60j * period * mean) @ start) > 0.999
     assert abs(state.conj() @ expm(-60j * period * static) @ start) < 0.9
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_floor_of_a_narrow_peak_has_all_its_steps(sign):
+    peak = sp.Rational(7, 2) / (1 + 10**6 * (sp.Mod(t, 2 * pi) - 1) ** 2)
+    widths = [2 * sp.sqrt(sp.Rational(7, 2) / (n - sp.S.Half) - 1) / 1000 for n in (1, 2, 3)]
+    found = average(sp.floor(sign * peak + sp.S.Half))
+    assert complex(found) == pytest.approx(float(sign * sum(widths) / (2 * pi)), rel=1e-12)
