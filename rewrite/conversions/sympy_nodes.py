@@ -9,6 +9,7 @@ import sympy as sp
 from rewrite.coefficients.polynomials.atoms import OwnFunction
 from rewrite.operators.operator import Operator
 from rewrite.pickling import pickled
+from rewrite.sums.indexed_operator import IndexedOperator
 
 
 class Embedded(sp.AtomicExpr):  # type: ignore[misc]
@@ -29,7 +30,8 @@ class Embedded(sp.AtomicExpr):  # type: ignore[misc]
         return pickled("Embedded", self.operator)
 
     def _hashable_content(self) -> tuple[str, ...]:
-        return self.operator.text(), repr(list(self.operator._modes.values()))
+        unprinted = self.operator._unprinted if isinstance(self.operator, IndexedOperator) else ""
+        return self.operator.text(), repr(list(self.operator._modes.values())), unprinted
 
     def sort_key(self, order: Any = None) -> Any:
         """Sorts as a symbol of the same text does."""

@@ -18,7 +18,7 @@ from rewrite.sums.collective.collective_variables import collectives_in
 from rewrite.sums.families import family, sum_over
 from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, reindexed
-from rewrite.sums.indexing.index_forms import Index
+from rewrite.sums.indexing.index_forms import Index, form_of
 from rewrite.sums.questions.plain_parts import shown
 
 
@@ -52,10 +52,17 @@ def write(operator: IndexedOperator, **options: Any) -> sp.Expr:
     return sp.Add(*summands)
 
 
+class _Label(sp.Indexed):  # type: ignore[misc]
+    """A label with several places. It prints as its member is named, so it reads back as that."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.base}[{','.join(map(printer.doprint, self.indices))}]"
+
+
 def _label(address: Address) -> sp.Indexed:
     forms = iter(address.forms)
     places = [next(forms).residue if tag is None else sp.Symbol(tag) for tag in address.space.tags]
-    return sp.IndexedBase(address.space.name)[tuple(places)]
+    return (_Label if places[1:] else sp.Indexed)(sp.IndexedBase(address.space.name), *places)
 
 
 def _relabelled(letter: Any, label: sp.Basic) -> sp.Expr:
@@ -73,13 +80,24 @@ def is_indexed(expr: sp.Basic) -> bool:
 
 def with_members(expr: sp.Basic, read: Callable[[Any], Operator]) -> sp.Expr:
     """An expression in which each such sum or operator is an atom that holds ours."""
-    if not is_indexed(expr):
+    return _embedding(expr, read) if is_indexed(expr) else expr
+
+
+def _is_at_the_end(letter: Any) -> bool:
+    """Whether a label is such as q[L - 1], which beside a sum is a member."""
+    label = getattr(letter, "name", None)
+    places = label.indices if isinstance(label, sp.Indexed) else ()
+    return any(form and form.size is not None for form in map(form_of, places))
+
+
+def _embedding(expr: sp.Basic, read: Callable[[Any], Operator]) -> sp.Expr:
+    if not is_indexed(expr) and not any(map(_is_at_the_end, expr.atoms(QuantumOperator))):
         return expr
     if type(expr) is sp.Sum:
         return Embedded(_sum(expr, read))
     if isinstance(expr, QuantumOperator) and hasattr(expr, "name"):
         return Embedded(_member(expr, read))
-    arguments = [with_members(x, read) for x in expr.args]
+    arguments = [_embedding(x, read) for x in expr.args]
     return expr.func(*arguments, evaluate=False) if expr.is_Mul else expr.func(*arguments)
 
 
@@ -91,7 +109,10 @@ def _sum(expr: sp.Sum, read: Callable[[Any], Operator]) -> Operator:
             f"The limits of {variable} in {expr} depend on an index. Sum over all values, with a "
             "KroneckerDelta for the terms to leave out."
         )
-    index = Index(str(variable), size)
+    # An open chain, such as from 0 to L − 2, lies on the ring of L members.
+    constant, rest = size.as_coeff_Add()
+    missing = range(1, 1 - constant) if rest and constant.is_Integer else ()
+    index = Index(str(variable), size + len(missing))
     summand = sp.Sum(expr.function, *inner) if inner else expr.function
     # SymPy's Dagger turns a label into a string, which must be read again to find its indices.
     summand = summand.xreplace(
@@ -102,7 +123,8 @@ def _sum(expr: sp.Sum, read: Callable[[Any], Operator]) -> Operator:
         }
     )
     shifted = summand.xreplace({variable: index + low})
-    return sum_over(read(shifted), index)
+    ends = sp.Add(*(sp.KroneckerDelta(index, index.size - k) for k in missing))
+    return sum_over(read(shifted) * IndexedOperator._lift(1 - ends), index)
 
 
 def _parsed(letter: Any, variable: sp.Symbol, summand: sp.Expr) -> sp.Expr:

@@ -13,6 +13,7 @@ from rewrite.algebra.twins.flips import flipped, unflipped, unflipped_mode
 from rewrite.operators.operator import Operator
 from rewrite.states.basis_states import modes_of
 from rewrite.sums.clusters import Clusters, ClusterSum
+from rewrite.sums.collective.collective_variables import collectives_in
 from rewrite.sums.indexing.addresses import Address, calls_of, fixed_address
 from rewrite.sums.indexing.index_forms import Form, Index
 from rewrite.sums.indexing.reindexing import Reindexing
@@ -58,6 +59,7 @@ def free_indices(clusters: Clusters) -> set[Index]:
 def sizes_of(clusters: Clusters) -> set[sp.Expr]:
     """The sizes of the rings that a sum depends on."""
     indices = free_indices(clusters).union(*(shape.summed for shape in clusters))
+    indices.update(*(x.summed for t in clusters.values() for x in collectives_in(t).values()))
     forms = (form for shape in clusters for x in shape.addresses for form in x.forms)
     return {index.size for index in indices} | {x.size for x in forms if x.size is not None}
 

@@ -104,8 +104,14 @@ class ClusterSum:
 
 @lru_cache(maxsize=1 << 12)
 def _delta_argument(atom: Atom) -> Form | None:
-    is_delta = isinstance(atom.expr, sp.KroneckerDelta) and has_indices(atom)
-    return form_of(atom.expr.args[0] - atom.expr.args[1]) if is_delta else None
+    if not isinstance(atom.expr, sp.KroneckerDelta) or not has_indices(atom):
+        return None
+    left, right = (x.args[0] if _is_residue(x) else x for x in atom.expr.args)
+    return form_of(left - right)
+
+
+def _is_residue(expr: sp.Basic) -> bool:
+    return isinstance(expr, sp.Mod) and form_of(expr) is not None
 
 
 class _Support(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from inspect import signature
 from typing import Any
 
 import sympy as sp
@@ -112,6 +113,13 @@ def family(
             f"A family takes a constructor and a name, as in family(boson, 'a'), not "
             f"{constructor!r} and {name!r}."
         )
+    try:
+        signature(constructor).bind(name, *arguments, **options)
+    except TypeError as error:
+        raise RewriteError(
+            f"The arguments of the family {name!r} do not fit its constructor: {error}. They "
+            "follow the name, as in family(transitions, 's', 3)."
+        ) from None
     return ModeFamily(constructor, name, arguments, options)
 
 

@@ -14,6 +14,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
+from rewrite.runtime.caching import lazy
 from rewrite.sums.cluster_operators import shown_indices, sizes_of
 from rewrite.sums.indexed_arithmetic import History, IndexedArithmetic
 from rewrite.sums.indexing.index_forms import Index
@@ -56,6 +57,19 @@ class IndexedOperator(IndexedArithmetic):
         symbols = {s for atom in atoms for s in atom.parameters if not s.has(Index)}
         return symbols.union(self._free, *(size.free_symbols for size in sizes_of(self._clusters)))
 
+    @lazy
+    def _unprinted(self) -> str:
+        """What tells apart sums that print alike: sizes, algebras and assumptions."""
+        atoms = {atom.expr for value in self._coefficients for atom in value.atoms}
+        facts = [
+            *map(sp.srepr, atoms | self.free_symbols | sizes_of(self._clusters)),
+            *((index, index.size) for index in self._free),
+            *(shape.summed for shape in self._clusters),
+            *self._rings.items(),
+            *self._history.shortest.items(),
+        ]
+        return " ".join(sorted(map(str, facts)))
+
     def subs(self, mapping: Any, value: Any = None, /) -> Operator:
         """Put values in for parameters, sizes and free indices. Too short a ring is refused."""
         return substitute(self, mapping if value is None else {mapping: value})
@@ -76,7 +90,22 @@ class IndexedOperator(IndexedArithmetic):
 
     def apply(self, function: Callable[[sp.Expr], sp.Expr], **options: Any) -> Self:
         """A function of an operator on some members, or of sums over single members."""
+        small, order = options.get("small"), options.get("order")
+        if small and order is not None:
+            start = self._lift(self.series(small, 0))._plain
+            if start is not None and not start.modes:
+                return self._about(start, function, small, order)
         return cell_by_cell(self, lambda x: x.apply(function, **options))
+
+    def _about(self, start: Operator, function: Any, small: Any, order: int) -> Self:
+        """The Taylor series of f(start + rest), for a scalar start and a small rest."""
+        x, rest = sp.Dummy(), (self - start).series(small, order)
+        series = (start + x).apply(function, small=x, order=order).to_sympy()
+        total = self._lift(0)
+        for k in range(order, -1, -1):
+            factor = series.diff(x, k).subs(x, 0) / sp.factorial(k)
+            total = self._lift((total * rest + factor).series(small, order))
+        return total
 
     def _inverse(self) -> Self:
         if not self:

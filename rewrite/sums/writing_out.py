@@ -24,7 +24,7 @@ from rewrite.sums.collective.collective_variables import (
     collectives_in,
     with_variables,
 )
-from rewrite.sums.indexing.index_forms import Form, Index, dummy, dummy_number
+from rewrite.sums.indexing.index_forms import Form, Index, dummy, dummy_number, naming_dummies
 from rewrite.sums.indexing.reindexing import Reindexing, Shortest
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.moving import move
@@ -120,6 +120,7 @@ def _values(indices: Iterable[Index]) -> Iterable[dict[Index, Form]]:
         yield {x: Form((), k, None) for x, k in zip(indices, values, strict=True)}
 
 
+@naming_dummies()
 def written_out(clusters: Clusters, shortest: Shortest) -> Clusters:
     """A sum with each summed index whose size is a number replaced by all its values."""
     total = ClusterSum(shortest)

@@ -205,7 +205,7 @@ def test_sums_in_any_algebra_obey_the_laws(A, B, C):
         (lambda: effective(XX, Z), "not diagonal"),
         (lambda: effective(q[i][2], XX), "free index i"),
         (lambda: effective(sum_over(J[i, j] * q[i][2] * q[j][2], i, j), XX), "Move that term"),
-        (lambda: sum_over(eps(i) * N, i).subs({eps(i): 1}), "one value of epsilon"),
+        (lambda: sum_over(eps(i) * N, i).subs({eps(0): 1}), "one value of epsilon"),
     ],
 )
 def test_bad_input_is_named(call, message):

@@ -59,10 +59,20 @@ class _ByMode:
         return [self[name] for name in sorted(self._channel._modes)]
 
 
+class _Changes(_ByMode):
+    """Also the total over the members of a family, for the family or its name."""
+
+    def __getitem__(self, key: Any) -> Any:
+        name, modes = getattr(key, "family_name", key), self._channel._modes
+        members = [] if key in modes else [x for x in modes if x.startswith(f"{name}[")]
+        return sum(map(super().__getitem__, members)) if members else super().__getitem__(key)
+
+
 class Channel:
     """The elements ⟨μ, N| · |ν, N + Δ⟩ of one word.
 
-    delta[name]  Δ, the ket's label less the bra's: 1 for a, −1 for a†, 0 for an untouched mode
+    delta[name]  Δ, the ket's label less the bra's: 1 for a, −1 for a†, 0 for an untouched mode.
+                 For a family it is the total over its members
     mu[name]     the bra's level or filling
     nu[name]     the ket's level or filling
     omega        the transition frequency, which acts as a SymPy expression
@@ -72,7 +82,8 @@ class Channel:
     def __init__(self, transition: Transition, case: _Case) -> None:
         self._transition, self._case = transition, case
         self._modes: dict[str, Mode] = dict(transition.spectrum.H0._modes)
-        self.delta = _ByMode(self, lambda v: self._label(self._ket(v) - self._bra(v)))
+        self._modes |= {x.name: x for x in transition.word.modes if x.name not in self._modes}
+        self.delta = _Changes(self, lambda v: self._label(self._ket(v) - self._bra(v)))
         self.mu = _ByMode(self, lambda v: self._label(self._bra(v), v.labels))
         self.nu = _ByMode(self, lambda v: self._label(self._ket(v), v.labels))
 

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
 
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.words import Word
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.errors import RewriteError
 from rewrite.operators.commutators import commutator
 from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
 from rewrite.runtime.bounds import check_limit
+from rewrite.states.basis_states import modes_of
+from rewrite.sums.indexed_operator import IndexedOperator
 
 
 def displace(
@@ -30,17 +36,25 @@ def displace(
     norm = commutator(a, a.dag())
     if not norm or norm.modes or len(a.modes) != 1:
         raise RewriteError(f"{a!r} cannot be displaced, because [a, a†] = {norm!r}. Give a boson.")
-    mode = a._modes[a.modes[0]]
-    for word, value in H._words.items():
+    (mode,) = modes_of(a._words)
+    for word, value in _words_near(H, mode):
         parts = value.split(lambda atom: isinstance(atom, Variable)).values()
         if any(variable.owner is mode for part in parts for variable in part.variables):
+            term = Operator._of({word: value}, H._modes)
             raise RewriteError(
-                f"The term {H._with({word: value})!r} is not a polynomial in {a!r}, so it has no "
+                f"The term {term!r} is not a polynomial in {a!r}, so it has no "
                 "finite displaced form. Expand it with .series() first."
             )
     S = (alpha * a.dag() - alpha.dag() * a) / norm
     result = _nested_sum(H, S, 0)
     return result if time is None else result - sp.I * hbar * _nested_sum(S.diff(time), S, 1)
+
+
+def _words_near(H: Operator, mode: Mode) -> Iterable[tuple[Word, Coefficient]]:
+    """The terms that may hold a mode. A sum holds its own members only once it is written out."""
+    if isinstance(H, IndexedOperator) and mode.name.partition("[")[0] not in H._families:
+        return [term for terms in H._clusters.values() for term in terms.items()]
+    return H._words.items()
 
 
 def _nested_sum(X: Operator, S: Operator, offset: int) -> Operator:

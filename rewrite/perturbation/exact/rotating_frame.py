@@ -14,6 +14,7 @@ from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_twins
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.elimination.channels import off_diagonal
 from rewrite.perturbation.frequencies.roundoff import (
     static_energy,
     warn_of_drive,
@@ -21,6 +22,9 @@ from rewrite.perturbation.frequencies.roundoff import (
 )
 from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.perturbation.frequencies.time import Time
+from rewrite.perturbation.series.problem import Problem, Statement
+from rewrite.perturbation.sums.local_problems import LocalProblems
+from rewrite.sums.indexed_operator import IndexedOperator
 
 
 def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operator:
@@ -35,6 +39,8 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     N_a + a
     """
     H, G = Operator(H), Operator(G)
+    if H._is_indexed or G._is_indexed:
+        return _of_sums(IndexedOperator._lift(H), IndexedOperator._lift(G), time, hbar)
     G._diagonal("The generator of a rotating frame")
     warn_of_twins([time, hbar, *G.free_symbols], H, G)
     H, clock = H._with(H._words, G)._marked(Operator(hbar)._from_floats), Time(time, hbar=hbar)
@@ -55,3 +61,13 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     if H._from_floats and not warn_of_drive(H, energy := static_energy(G, clock), clock):
         warn_of_remainder(static_energy(H, clock), energy)
     return result - spectrum.H0
+
+
+def _of_sums(H: IndexedOperator, G: IndexedOperator, time: sp.Symbol, hbar: Any) -> Operator:
+    """Each cluster turns with the part of G around it."""
+
+    def rotated(problem: Problem, cluster: Operator) -> Operator:
+        near = problem.statement.parts[0]
+        return rotating_frame(cluster, near, time=time, hbar=hbar) + near
+
+    return LocalProblems(Statement((G,), off_diagonal, {}), G)(H, rotated) - G

@@ -14,7 +14,7 @@ from rewrite.sums.cluster_products import moved_members
 from rewrite.sums.collective.collective_sums import collected
 from rewrite.sums.collective.collective_variables import apart_from, collectives_in
 from rewrite.sums.indexed_operator import IndexedOperator
-from rewrite.sums.indexing.addresses import Address, address_name, zero_test
+from rewrite.sums.indexing.addresses import Address, address_name, fixed_address, zero_test
 from rewrite.sums.indexing.index_forms import Form
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.indexing.shapes import Placement, Shape, placements
@@ -32,6 +32,10 @@ class LocalChannels:
         sums = (terms for x in self._patterns.values() for terms in x.values())
         self.has_collectives = any(map(collectives_in, sums))
         self.has_sums = bool(self._patterns)
+        modes = (
+            mode for x in _operators_in(choice) if not x._is_indexed for mode in x._modes.values()
+        )
+        self._fixed = {address for mode in modes if (address := fixed_address(mode))}
 
     def _overlaps(
         self, patterns: Iterable[Any], shape: Shape, members: frozenset[Address]
@@ -51,7 +55,7 @@ class LocalChannels:
     def distinctions(self, shape: Shape, members: frozenset[Address]) -> list[Address]:
         """The addresses by whose coincidences a shape is split, so that the choice is uniform."""
         forms: set[Form] = set()
-        addresses: set[Address] = set()
+        addresses = {x for x in self._fixed if any(x.space == y.space for y in members)}
         for x, _ in self._overlaps(self._patterns, shape, members):
             if not set(x.shape.summed) <= set(shape.summed):
                 raise RewriteError(
@@ -96,8 +100,12 @@ def _is_all_of(placement: Placement, shape: Shape) -> bool:
 
 
 def _sums_in(choice: Channels) -> Iterator[IndexedOperator]:
+    return (x for x in _operators_in(choice) if isinstance(x, IndexedOperator))
+
+
+def _operators_in(choice: Channels) -> Iterator[Operator]:
     for operand in choice._operands:
         if isinstance(operand, Channels):
-            yield from _sums_in(operand)
-        elif isinstance(operand, IndexedOperator):
+            yield from _operators_in(operand)
+        elif isinstance(operand, Operator):
             yield operand

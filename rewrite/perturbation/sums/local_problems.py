@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
 from rewrite.algebra.twins.flips import flipped
 from rewrite.algebra.words import Word
@@ -24,7 +25,7 @@ from rewrite.sums.collective.collective_variables import apart_from
 from rewrite.sums.indexed_arithmetic import History
 from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, address_name, calls_of
-from rewrite.sums.indexing.index_forms import Form
+from rewrite.sums.indexing.index_forms import Form, naming_dummies
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.moving import move
@@ -56,6 +57,8 @@ class LocalProblems:
                 )
         self._statement, self._H0 = statement, H0
         self._history = History.of([H0])
+        if statement.eliminate._holds_code:
+            self._history = self._history._replace(modes=_nameable(statement))
         self._energies = collected(H0._clusters, self._history.shortest, is_rigid)
         self._on_flips = statement.eliminate is nonresonant and statement.rules is None
         self._channels = LocalChannels(statement.eliminate, self._history.shortest)
@@ -105,6 +108,7 @@ class LocalProblems:
 
         return tuple(sorted(addresses, key=address_name)), problem
 
+    @naming_dummies()
     def __call__(
         self, operator: IndexedOperator, function: Callable[[Problem, Operator], Operator]
     ) -> IndexedOperator:
@@ -138,6 +142,13 @@ class LocalProblems:
         time = self._statement.time
         atoms = (a for x in terms.values() for a in x.atoms if time in a.symbols) if time else ()
         return sorted({call for atom in atoms for call in calls_of(atom)}, key=address_name)
+
+
+def _nameable(statement: Statement) -> dict[str, Mode]:
+    """What a function of `where` may ask for: the ordinary modes, and a member of each family."""
+    parts = list(map(IndexedOperator._lift, statement.parts))
+    members = (Mode(f"{name}[]", x) for part in parts for name, x in part._families.items())
+    return {**History.of(parts).modes, **{x.name: x for x in members}}
 
 
 def _onto(own: Address, member: Address) -> Reindexing:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 from rewrite.algebra.products import Wanted
 from rewrite.coefficients.analysis.calculus import conjugate_as_if_real
@@ -91,6 +93,9 @@ class SumSeries(LieSeries):
 
     def _generator(self, n: int) -> Operator:
         return self._sums.generator(self._right_side(n)) + self._gauge(n)
+
+    def _kept_powers(self, taylor_coefficient: Callable[[int], fmpq], n: int) -> Operator:
+        return self._sums.kept(self._powers.beyond_linear(taylor_coefficient, n))
 
     def _hamiltonian(self, n: int) -> Operator:
         if self._sums.statement.rules is not None:

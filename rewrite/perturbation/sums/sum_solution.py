@@ -15,7 +15,9 @@ from rewrite.perturbation.series.problem import Statement
 from rewrite.perturbation.sums.sum_series import SumProblem, SumSeries
 from rewrite.perturbation.sums.uniform_energy import PostponedSum, chain_length, uniform_average
 from rewrite.perturbation.within.confinement import projector_of
+from rewrite.states.basis_states import mode_name
 from rewrite.sums.cluster_operators import shown_indices
+from rewrite.sums.indexed_arithmetic import History
 from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.moving import move
@@ -103,5 +105,11 @@ def without_families(
             "state of the whole family, such as within={a: 1}."
         )
     others = [IndexedOperator._lift(part)._ordinary({}) for part in parts]
+    if families:  # A member that is named beside its family is averaged over with the others.
+        known = History.of(sums).modes
+        names = {key: mode_name(key, known)[0] for key in rest}
+        singles = {key for key, x in names.items() if "[" in x and x.partition("[")[0] in families}
+        families |= {names[key]: x for key, x in rest.items() if key in singles}
+        rest = {key: x for key, x in rest.items() if key not in singles}
     P = None if isinstance(rest, Mapping) and not rest else projector_of(rest, others)
     return tuple(families.items()), P

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -68,6 +70,17 @@ def dummy_number(index: Index) -> int:
     """The number of a dummy, or −1 for a user's index."""
     name, is_dummy, _ = index.name.partition(":")
     return int(name[1:]) if is_dummy else -1
+
+
+@contextmanager
+def naming_dummies() -> Iterator[None]:
+    """Gives an error from within a cluster letters in place of the names of dummies."""
+    try:
+        yield
+    except RewriteError as error:
+        text = re.sub(r"#(\d+):\w+", lambda x: "ijklmnpr"[int(x[1]) % 8], error.args[0])
+        error.args = (text, *error.args[1:])
+        raise
 
 
 class Form(NamedTuple):

@@ -21,6 +21,7 @@ from rewrite.sums.clusters import ClusterSum
 from rewrite.sums.collective.collective_variables import collectives_in, with_values
 from rewrite.sums.indexed_arithmetic import History, Indexed, IndexedArithmetic
 from rewrite.sums.indexing.addresses import fixed_address, has_indices
+from rewrite.sums.indexing.index_forms import Index, naming_dummies
 from rewrite.sums.moving import move
 
 State = Mapping[Any, Any]
@@ -38,12 +39,41 @@ def split_state(
     families, modes = dict[Any, Any](), {}
     for key, value in state.items():
         if hasattr(key, "family_name") or (isinstance(key, str) and key in names):
+            _require_uniform(value)
             families[getattr(key, "family_name", key)] = value
         else:
             modes[key] = value
     return families, modes
 
 
+def _require_uniform(state: Any) -> None:
+    value = state.parameter if isinstance(state, Distribution) else state
+    if isinstance(value, sp.Basic) and (found := value.atoms(Index)):
+        raise RewriteError(
+            f"All members of a family must be in the same state, but {state!r} depends on the "
+            f"index {min(found, key=str)}. Write the sum out with .subs({{L: n}}).doit()."
+        )
+
+
+def _require_no_string(
+    operator: IndexedArithmetic,
+    families: Mapping[str, Any],
+    singles: list[dict[str, Any]],
+    known: Mapping[str, Mode],
+) -> None:
+    """A fermion that moves gains a sign for each filled member that it passes."""
+    bra, ket = singles[0], singles[-1]
+    moved = [x for x in bra.keys() & ket.keys() & known.keys() if bra[x] != ket[x]]
+    graded = [name for name, algebra in operator._families.items() if algebra.is_graded]
+    filled = [name for name in graded if families.get(name, 0) != 0]
+    if filled and any(known[name].algebra.is_graded for name in moved):
+        raise RewriteError(
+            f"The sign of this element depends on how many members of {filled[0]!r} a fermion "
+            "passes. Write the sum out with .subs({L: n}).doit()."
+        )
+
+
+@naming_dummies()
 def contracted(
     operator: Indexed, states: list[State], contract: Callable[..., Operator]
 ) -> Indexed:
@@ -63,6 +93,7 @@ def contracted(
             if (algebra := operator._families.get(name.partition("[")[0])) and "[" in name:
                 known = merge(known, {name: Mode(name, algebra)})
             singles[-1][name] = value
+    _require_no_string(operator, families, singles, known)
     fixed = tuple(x for name in singles[0] if name in known and (x := fixed_address(known[name])))
     total, from_floats = ClusterSum(history.shortest), history.from_floats
     for shape, whole in operator._clusters.items():

@@ -17,11 +17,19 @@ from rewrite.sums.cluster_operators import sizes_of
 from rewrite.sums.collective.collective_variables import collectives_in
 from rewrite.sums.indexed_arithmetic import History, Indexed
 from rewrite.sums.indexing.addresses import has_indices, reindexed
-from rewrite.sums.indexing.index_forms import Form, Index, disagreement, form_of, require_size
+from rewrite.sums.indexing.index_forms import (
+    Form,
+    Index,
+    disagreement,
+    form_of,
+    naming_dummies,
+    require_size,
+)
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.writing_out import at_indices, resized
 
 
+@naming_dummies()
 def substitute(operator: Indexed, mapping: Any) -> Indexed:
     """The operator with values put in."""
     try:
@@ -30,16 +38,34 @@ def substitute(operator: Indexed, mapping: Any) -> Indexed:
         raise RewriteError(f"{mapping!r} must be a mapping from symbols to values.") from None
     sizes = sizes_of(operator._clusters).union(operator._history.shortest)
     named = {str(x): x for x in operator._free.union(*(size.free_symbols for size in sizes))}
-    given = {named.get(k, k) if isinstance(k, str) else k: x for k, x in given.items()}
-    _require_whole_functions(operator, given)
+    given = dict(_general(operator, named, *entry) for entry in given.items())
     if forms := {k: _form(k, given.pop(k)) for k in list(given) if isinstance(k, Index)}:
         operator = operator._derived(lambda x, shortest: at_indices(x, forms, shortest))
     if lengths := {k: sp.sympify(x) for k, x in given.items() if k in named.values()}:
         operator = _on_rings(operator, lengths)
-    if any(not isinstance(key, sp.Symbol) for key in given):
+    has_functions = any(not isinstance(key, sp.Symbol) for key in given)
+    operator = operator._written if has_functions else operator
+    _require_whole_functions(operator, given)
+    if has_functions:
         image = operator._each(lambda x: x._map_linear(lambda _, c: _RESIDUES(c)).subs(given))
         return image._map(lambda _, value: _FORMS(value))
     return operator._each(lambda x: x.subs(given)) if given else operator
+
+
+def _general(operator: Indexed, named: dict[str, Any], key: Any, value: Any) -> tuple[Any, Any]:
+    """A key and its value, with the symbol for a name, and the function ε for ε(k)."""
+    if isinstance(key, str):
+        return named.get(key, key), value
+    if isinstance(key, Index) and isinstance(own := named.get(key.name), Index) and own != key:
+        # The ring has been given a size since the user made its indices.
+        found = value.atoms(Index) if isinstance(value, sp.Basic) else ()
+        images = {x: Index(x.name, own.size) for x in found if x.size == key.size}
+        return own, value.xreplace(images) if images else value
+    if isinstance(key, AppliedUndef) and isinstance(value, sp.Expr | int | float):
+        variables = {x for x in key.args if isinstance(x, Index)} - operator._free
+        if variables and len(variables) == len(key.args):
+            return key.func, sp.Lambda(key.args, value)
+    return key, value
 
 
 def _require_whole_functions(operator: Indexed, given: dict[Any, Any]) -> None:
@@ -60,7 +86,7 @@ def _require_whole_functions(operator: Indexed, given: dict[Any, Any]) -> None:
                     f"{key} is one value of {name}, and a sum runs over them all. Give a value for "
                     f"{name} itself, such as sp.Lambda(k, ...), or write the sum out first."
                 )
-        if not isinstance(key, Index | str | NormalForm) and weights.has(key):
+        if not isinstance(key, str | NormalForm) and weights.has(key):
             raise RewriteError(
                 f"{key} is within a collective sum. First write it out: .subs({{L: n}}).doit()."
             )
