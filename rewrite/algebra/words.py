@@ -72,6 +72,11 @@ class Syllable:
         }
 
     @lazy
+    def is_unit(self) -> bool:
+        """Whether it multiplies as |μ⟩⟨ν| does."""
+        return self.mode.tables.has_matrix_units
+
+    @lazy
     def pinned(self) -> dict[Variable, fmpq]:
         """The variables that have one label on all those bras."""
         return {v: labels.origin for v, labels in self.reached.items() if labels.size == 1}
@@ -166,7 +171,7 @@ class Word:
     @lazy
     def _unit(self) -> _Unit | None:
         for k, x in enumerate(self.syllables):
-            if x.mode.tables.has_matrix_units:
+            if x.is_unit:
                 bra, ket = x.letters[0].indices  # type: ignore[attr-defined]
                 return _Unit(x.mode, bra, ket, Word(self.syllables[:k] + self.syllables[k + 1 :]))
         return None
@@ -309,10 +314,11 @@ def _unit_product(mode: Mode, bra: int, ket: int, left: Word, right: Word) -> Ex
 def _word_product(left: Word, right: Word) -> Expansion:
     """Move each right syllable to its mode, as `rules/modes.py` says, and look up each pair."""
     mine, start, odd, has_anyons = left.syllables, 0, False, False
+    length = len(mine)
     terms: _Syllables = [(ONE, ())]
     for syllable in right.syllables:
         end = bisect_left(mine, syllable.name, start, key=_name)
-        shared = end < len(mine) and mine[end].mode is syllable.mode
+        shared = end < length and mine[end].mode is syllable.mode
         if syllable.is_fermionic:
             odd ^= bool(sum(map(_is_fermionic, mine[end + shared :])) % 2)
         elif syllable.is_odd:

@@ -142,7 +142,11 @@ def _require_same_exchanges(modes: Mapping[Mode, Mode]) -> None:
 
 
 def _with_values(operator: T, values: Assignment) -> T:
+    is_unseen = operator._pending is not None  # A sketch may lack some of the denominators.
+
     def whole(words: Terms) -> Terms:
+        if is_unseen and operator._from_floats:
+            warn_of_values(((value, word.box) for word, value in words.items()), values)
         return operator._with(words)._map(lambda word, value: values(value, word.box))._words
 
     if operator._is_spelled:

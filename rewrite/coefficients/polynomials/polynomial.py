@@ -71,11 +71,12 @@ class Polynomial:
         summands = list(summands)
         if len(summands) == 2:
             return summands[0] + summands[1]
+        if WidePolynomial in map(type, summands):
+            summands = [block for summand in summands for block in summand.blocks()]
         by_ring: dict[Ring, fmpq_mpoly] = {}
-        for summand in summands:
-            for block in summand.blocks():
-                other = by_ring.get(block.ring)
-                by_ring[block.ring] = block.raw if other is None else other + block.raw
+        for block in summands:
+            other = by_ring.get(block.ring)
+            by_ring[block.ring] = block.raw if other is None else other + block.raw
         blocks = [Polynomial(ring, raw) for ring, raw in by_ring.items()]
         if len(blocks) <= 1:
             return blocks[0] if blocks else Polynomial.number(0)
@@ -135,7 +136,8 @@ class Polynomial:
             x, y = self.lift(ring), other.lift(ring)
             raw = x * y if len(x) * len(y) < FEW_PAIRS else long_product(x, y)
             if (
-                len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms)
+                ring.related
+                and len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms)
                 and not ring.is_entangled
             ):
                 # No relation ties an atom of one to an atom of the other.

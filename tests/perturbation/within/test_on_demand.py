@@ -6,12 +6,13 @@ import sympy as sp
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from rewrite import boson, effective, pauli
+from rewrite import RewriteWarning, boson, effective, pauli
 from rewrite.perturbation.within import on_demand
 from tests.benchmarks.topics import cliffs
 from tests.oracles import rayleigh_schrodinger as oracle
 
 U, J = sp.symbols("U J", positive=True)
+NAMES = "a0", "a1", "a2"
 STATES = st.tuples(*[st.integers(0, 3)] * 3)
 
 
@@ -23,7 +24,7 @@ def refusing_the_whole(term):
 @pytest.fixture(scope="module")
 def terms():
     """A chain with a complex bond and a qubit at its end: on demand, and whole."""
-    (a, b, c), (sx, _, sz) = map(boson, "abc"), pauli("q")
+    (a, b, c), (sx, _, sz) = map(boson, NAMES), pauli("q")
     H0 = U * (sum(x.dag() ** 2 * x**2 for x in (a, b, c)) / 2 + sz / 3)
     hopping = a.dag() * b + sp.I * b.dag() * c
     V = J * (hopping + hopping.dag() + sx)
@@ -41,19 +42,19 @@ def terms():
 @example((2, 1, 0), [1, 0, 2], 0)
 @example((2, 1, 1), [2, 1, 0], 1)
 def test_an_element_is_that_of_the_whole(terms, labels, order, level):
-    bra = dict(zip("abcq", (*labels, level), strict=True))
-    ket = bra | {name: labels[k] for name, k in zip("abc", order, strict=True)}
+    bra = dict(zip((*NAMES, "q"), (*labels, level), strict=True))
+    ket = bra | {name: labels[k] for name, k in zip(NAMES, order, strict=True)}
     later, whole = terms()
     assert sp.expand(later.element(bra, ket) - whole.element(bra, ket)) == 0
 
 
 def test_so_are_a_matrix_and_a_partial_element(terms):
     later, whole = (x.subs({U: 3, J: 0.25}) for x in terms())
-    dims = {"a": 3, "b": 3, "c": 2, "q": 2}
+    dims = {"a0": 3, "a1": 3, "a2": 2, "q": 2}
     np.testing.assert_allclose(later.to_matrix(dims), whole.to_matrix(dims), atol=1e-13)
-    bra, ket = {"a": 2, "b": 1}, {"a": 1, "b": 2}
+    bra, ket = {"a0": 2, "a1": 1}, {"a0": 1, "a1": 2}
     assert later.partial_element(bra, ket) == whole.partial_element(bra, ket) != 0
-    assert later.expect(bra | {"c": 1}) == whole.expect(bra | {"c": 1})
+    assert later.expect(bra | {"a2": 1}) == whole.expect(bra | {"a2": 1})
 
 
 @pytest.mark.parametrize(("sites", "order"), [(8, 4), (6, 6)])
@@ -75,3 +76,12 @@ def test_so_has_a_chain_of_five_transmons_with_decimals():
     bonds = (oracle.product(oracle.position(i), oracle.position(i + 1)) for i in range(4))
     labels = dict(zip(a, state, strict=True))
     assert term.expect(labels) == oracle.energies(energy, oracle.total(*bonds), state, 4)[4]
+
+
+def test_floats_that_miss_a_resonance_by_roundoff_warn_when_a_state_meets_it():
+    a, d = [boson(f"a{i}") for i in range(6)], sp.Symbol("d", positive=True)
+    hopping = sum(a[i].dag() * a[i + 1] for i in range(5))
+    H0 = U / 2 * sum(x.dag() ** 2 * x**2 for x in a) + d * a[0].dag() * a[0]
+    term = effective(H0, hopping + hopping.dag(), 4).term(4).subs({U: 0.3, d: 0.1 + 0.2})
+    with pytest.warns(RewriteWarning, match="round"):
+        term.expect(dict.fromkeys(a, 1))
