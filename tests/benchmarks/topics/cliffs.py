@@ -18,6 +18,7 @@ from tests.oracles import rayleigh_schrodinger as oracle
 
 RULES = Path(__file__).parents[3] / "rules"
 t = sp.Symbol("t", real=True)
+U, J = sp.symbols("U J", positive=True)
 FILLING, REPULSION = 2, Fraction(7, 3)
 
 
@@ -93,16 +94,21 @@ def expected_harmonics(modes, count):
     return {"energy": oracle.energies(E0, V, (STATE["q"], 0, STATE["a"]), 4)[4] * p["g"] ** 4}
 
 
+def ring_term(sites, order):
+    a = [rewrite.boson(f"a{i}") for i in range(sites)]
+    H0 = sum(U / 2 * x.dag() ** 2 * x**2 for x in a)
+    hopping = sum(a[i - 1].dag() * x for i, x in enumerate(a))
+    return rewrite.effective(H0, -J * (hopping + hopping.dag()), order).term(order)
+
+
 def ring(sites, order):
     """The whole term. The Mott state is not degenerate, and lies on many of its resonances."""
-    U, J = sp.symbols("U J", positive=True)
     state = {f"a{i}": FILLING for i in range(sites)}
 
     def run():
-        a = list(map(rewrite.boson, state))
-        H0 = sum(U / 2 * x.dag() ** 2 * x**2 for x in a)
-        hopping = sum(a[i - 1].dag() * x for i, x in enumerate(a))
-        return rewrite.effective(H0, -J * (hopping + hopping.dag()), order).term(order)
+        term = ring_term(sites, order)
+        assert term.modes  # That takes all its words, even if they were postponed.
+        return term
 
     numbers = {U: sp.Rational(REPULSION), J: 1}
     return Job(run, lambda term: {"energy": term.element(state, state).subs(numbers)})

@@ -30,8 +30,8 @@ from rewrite import (
 )
 from rewrite.algebra.rule_files import SHIPPED
 from rewrite.perturbation.frames import progress_bar
+from rewrite.perturbation.series.closed_walks import WalkSeries
 from rewrite.perturbation.series.lie_series import LieSeries
-from rewrite.perturbation.series.wave_operator import WaveSeries
 from tests.models import (
     COUPLING,
     KERR_RABI,
@@ -300,10 +300,10 @@ def test_a_lattice_stays_local():
 
 @pytest.mark.parametrize(
     ("series", "choice"),
-    [(WaveSeries, channels.nonresonant), (LieSeries, channels.between(s[0, 0]))],
+    [(WalkSeries, channels.nonresonant), (LieSeries, channels.between(s[0, 0]))],
 )
 def test_an_interrupt_leaves_the_finished_orders_and_sound_caches(monkeypatch, series, choice):
-    name = "_source" if series is WaveSeries else "_whole_right_side"
+    name = "_sources" if series is WalkSeries else "_whole_right_side"
     original = getattr(series, name)
 
     def interrupted(self, *arguments):

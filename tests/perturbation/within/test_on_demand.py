@@ -59,8 +59,8 @@ def test_so_are_a_matrix_and_a_partial_element(terms):
 
 @pytest.mark.parametrize(("sites", "order"), [(8, 4), (6, 6)])
 def test_a_long_ring_has_the_level_of_the_state_recursion(sites, order):
-    job = cliffs.ring(sites, order)
-    assert job.values(refusing_the_whole(job.run())) == cliffs.expected_ring(sites, order)
+    term = refusing_the_whole(cliffs.ring_term(sites, order))
+    assert cliffs.ring(sites, order).values(term) == cliffs.expected_ring(sites, order)
 
 
 def test_so_has_a_chain_of_five_transmons_with_decimals():
