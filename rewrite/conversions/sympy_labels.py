@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -9,7 +10,7 @@ from sympy.physics.quantum import Operator as QuantumOperator
 from sympy.physics.quantum.pauli import SigmaOpBase
 
 from rewrite.algebra.modes import UNNAMED_QUBIT, ModeTable, is_string
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 from rewrite.operators.operator import Operator
 
 Names: TypeAlias = dict[tuple[bool, sp.Basic], str]
@@ -24,6 +25,7 @@ def names_in(expr: sp.Basic) -> Names:
     """
     found = {_key(x) for x in expr.atoms(QuantumOperator) if hasattr(x, "name")}
     strings = {key for key in found if not key[0] and is_string(key[1])}
+    _warn_of_lost_indices(expr, found - strings)
     owners: dict[str, sp.Basic] = {}
     names = {}
     for is_qubit, label in sorted(found - strings, key=_precedence):
@@ -39,6 +41,23 @@ def names_in(expr: sp.Basic) -> Names:
             name += "′"
         names[is_qubit, label] = name
     return names
+
+
+def _warn_of_lost_indices(expr: sp.Basic, keys: set[tuple[bool, sp.Basic]]) -> None:
+    """Beside an integer symbol, a string that only creators have may have been another one."""
+    ladders = [x for x in expr.atoms(QuantumOperator) if hasattr(x, "is_annihilation")]
+    known = {str(label) for _, label in keys} | {str(x.name) for x in ladders if x.is_annihilation}
+    lost = [x for x in ladders if str(x.name) not in known and not str(x.name).isdigit()]
+    summed = {index for x in expr.atoms(sp.Sum) for index in x.variables}
+    indexed = [x for x in ladders if x.name.is_integer and x.name.free_symbols - summed]
+    for x, y in sorted(product(indexed, lost), key=str):
+        if type(x) is type(y):
+            warn(
+                f"The labels {x.name} and {y.name} are taken for different modes, so a commutator "
+                f"between them has no δ. SymPy's Dagger hides whether {y.name} is an integer too. "
+                "If it is, put numbers in first, or use family() and indices()."
+            )
+            return
 
 
 def name_of(letter: Any, names: Names) -> str:

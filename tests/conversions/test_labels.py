@@ -150,3 +150,10 @@ def test_stated_indices_hold_both_ways(modes):
 def test_bad_indices_are_refused(modes, message):
     with pytest.raises(RewriteError, match=message):
         fermion("up").to_openfermion(modes)
+
+
+@pytest.mark.parametrize("kind", [BosonOp, FermionOp])
+def test_an_index_that_dagger_made_a_string_is_warned_of(kind):
+    with pytest.warns(RewriteWarning, match="labels i and j"):
+        from_sympy(kind(i) * Dagger(kind(j)))
+    assert from_sympy(Dagger(kind(i)) * kind(i) + Dagger(kind("a")) * kind("a")).modes == ("a", "i")

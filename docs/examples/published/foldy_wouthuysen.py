@@ -4,7 +4,7 @@ import sympy as sp
 
 from rewrite import Algebra, Generator, Rule, effective, load_rules
 
-B, Odd = Generator("beta", text="beta"), Generator("O", text="O")
+B, Odd = Generator("beta", text="beta", latex=r"\beta"), Generator("O", text="O", latex="O")
 laws = [Rule("square", B * B, 1), Rule("odd", Odd * B, -B * Odd)]
 adjoints = [Rule(f"{x} is Hermitian", x.dag(), x) for x in (B, Odd)]
 rules = Algebra("dirac", laws + adjoints, generators=[B, Odd])

@@ -18,6 +18,7 @@ from rewrite.algebra.tables.level_symmetry import Combination, LevelSymmetry
 from rewrite.algebra.tables.monomials import Letters, first, halves, joined, last, length
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
+from rewrite.coefficients.polynomials.sizes import check_factors
 from rewrite.coefficients.reduction import reduced
 from rewrite.dispatch import Dispatcher
 from rewrite.engine.generators import generator_of
@@ -41,6 +42,7 @@ from rewrite.errors import RewriteError
 from rewrite.runtime.caching import Memo, lazy
 
 _ENTRIES = 1 << 15
+_LONG, _PROBE = 2000, 8
 
 long_entry = Dispatcher("long_entry", doc="(algebra, u, v): a product of long monomials, or None.")
 """`packed_sums.py`, which is built on the entries for single letters, registers it."""
@@ -191,6 +193,8 @@ class Tables:
             pattern, levels = alike
             entry = self.products[pattern[: len(u)], pattern[len(u) :]]
             return self.symmetry.combination(entry, levels)
+        if (overlap := min(length(u), length(v))) > _LONG:
+            self._check_growth(u, v, overlap)
         with running():
             window = pair if self._near is None else (last(u, self._near), first(v, self._near))
             rewritten = self._rewritten[window]
@@ -201,6 +205,13 @@ class Tables:
                 return self.evaluate(rewritten)
             found: Combination | None = long_entry(self.algebra, u, v)
             return self._by_halves(u, v) if found is None else found
+
+    def _check_growth(self, u: Letters, v: Letters, overlap: int) -> None:
+        """Raise if two long runs leave a factor in the labels for each pair, as aⁿ a†ⁿ does."""
+        if self.algebra.variables and len(u) == len(v) == 1 and not self._is_finite:
+            ends = self.products[last(u, _PROBE), first(v, _PROBE)].values()
+            if any(x.variables and x.size >= _PROBE for x in ends):
+                check_factors(overlap)
 
     def _leaves_the_labels(self, letters: Letters) -> bool:
         """Whether a monomial moves every state out of a finite range, and so is zero."""

@@ -178,6 +178,7 @@ class _Expansion:
 
     def by_sympy(self, expr: sp.Expr, order: int) -> Series:
         """A conjugate or a derivative goes in as a series, so long that its rest drops out."""
+        self._check_arguments(expr, order)
         if hidden := stand_ins(expr):
             plain = _Expansion({hidden.get(s, s): k for s, k in self.weights.items()}, self.box)
             parts = plain.by_sympy(expr.xreplace(hidden), order).items()
@@ -205,6 +206,18 @@ class _Expansion:
             ):
                 return series
         raise problem
+
+    def _check_arguments(self, expr: sp.Expr, order: int) -> None:
+        """The series of a function holds a high power of the lowest small part of its argument."""
+        calls = [x.args[0] for x in expr.atoms(sp.Function) if len(x.args) == 1]
+        roots = [x.base for x in expr.atoms(sp.Pow) if not x.exp.is_Integer]
+        exponents = (x.args[0] for x in sp.powsimp(expr).atoms(sp.exp))
+        for argument in {*calls, *roots, *exponents}:
+            if argument.has(*self.weights) and argument.is_polynomial():
+                whole = from_sympy(argument).polynomial
+                parts = (self.polynomial(whole) if whole else None) or {}
+                if (n := min(parts.keys() - {0}, default=0)) and (p := parts[n].polynomial):
+                    p.check_exponent(order // n)
 
     def _inside(self, x: sp.Expr, scale: sp.Symbol, order: int) -> Iterable[tuple[int, sp.Expr]]:
         """The series of a conjugate or a derivative. SymPy's own loses the point of f′(g x)."""

@@ -23,6 +23,7 @@ Monomials: TypeAlias = Mapping[Monomial, fmpq]
 
 _ATOMS: Unknowns[Any] = Unknowns()
 _LONGEST_RELATION = 16
+_DECIMAL_BITS = 14_000
 _FIRST = -1000
 
 
@@ -96,6 +97,12 @@ class Atom:
         return type(self)(root, *self._arguments[1:])
 
 
+def _in_hexadecimal(expr: sp.Expr) -> sp.Expr:
+    """An expression with a name for each number that Python refuses to write in decimal."""
+    long = (x for x in expr.atoms(sp.Rational) if max(abs(x.p), x.q).bit_length() > _DECIMAL_BITS)
+    return expr.xreplace({x: sp.Symbol(f"{x.p:#x}/{x.q:#x}") for x in long})
+
+
 class Parameter(Atom):
     """A symbol, or an expression that is not looked into, such as f(N + 1)."""
 
@@ -105,7 +112,8 @@ class Parameter(Atom):
             self.key = (0, expr.name, detail)
             self.variables = frozenset()
         else:
-            self.key = (0, str(expr), sp.srepr(expr))
+            written = _in_hexadecimal(expr)
+            self.key = (0, str(written), sp.srepr(written))
             if isinstance(expr, sp.Mod) and expr.args[1].is_Integer and _is_integral(expr.args[0]):
                 self.period, self.has_few_values = abs(int(expr.args[1])), True
 

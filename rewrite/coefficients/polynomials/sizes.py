@@ -136,3 +136,8 @@ def check_values(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> None:
 def _check_factorial(argument: sp.Expr, values: Mapping[sp.Basic, sp.Basic]) -> None:
     if (x := argument.xreplace(values)).is_Rational and (n := abs(x.p) // x.q):
         check_limit("digits", n * int(log10(n)), "The number of digits in a factorial")
+
+
+def check_factors(count: int) -> None:
+    """Raise if a product of so many factors as (N + 1)(N + 2)… is too large to multiply out."""
+    _check(count, count * log10(count), "a product of powers")

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from math import inf
 from typing import Generic, NamedTuple
 
+import sympy as sp
 from flint import fmpq, fmpq_mat
 
 from rewrite.algebra.products import Accumulator, Terms
@@ -14,6 +16,7 @@ from rewrite.algebra.twins.derivation import has_twin
 from rewrite.algebra.twins.spelling import spelled
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.loci.locus import labels_in
 from rewrite.coefficients.polynomials.atoms import Atom, Variable
 from rewrite.coefficients.reduction import reduced
@@ -68,10 +71,11 @@ def closure(
     stand_ins = {v: Variable(f"any {v}", None, None) for v in conserved}
     there = relabelling({v: Coefficient.of(x) for v, x in stand_ins.items()})
     span, sums, seen = LinearSpan(joined=True), list[Terms](), set[Hashable]()
-    limit, due = current_limits().span, 0
+    limit, due, burdens = current_limits().span, 0, list[int]()
     while True:
         power = powers[len(sums)]
         sums.append(spelled(power._terms) if is_spelled else power._words)
+        burdens.append(size(sums[-1]) + sum(_depth(x) ** 2 for x in sums[-1].values()))
         # A power that has something new is independent, so a span that never closes costs little.
         new = set(_features(sums[-1], conserved)) - seen
         seen |= new
@@ -83,8 +87,8 @@ def closure(
             vector = {(word,): there(x) if conserved else x for word, x in terms.items()}
             if (weights := span.add(vector)) is not None:
                 return _relation(powers, weights, stand_ins)
-        allowed = limit * (_TERMS_FOR_EACH_DIMENSION + sum(map(size, sums[:2])))
-        if len(sums) > limit or (new and sum(map(size, sums)) > allowed):
+        allowed = limit * (_TERMS_FOR_EACH_DIMENSION + sum(burdens[:2]))
+        if len(sums) > limit or (new and sum(burdens) > allowed):
             raise OpenSpanError(
                 f"after {len(sums) - 1} of them the span still grows, "
                 f"and the last has {size(sums[-1]):,} terms"
@@ -142,12 +146,28 @@ def _features(terms: Terms, conserved: set[Variable]) -> Iterator[Hashable]:
         if value.variables <= conserved:
             continue
         for locus, rational in value.pieces.items():
-            yield from ((word, x) for x in rational.factors if x.variables - conserved)
+            for below in rational.fractions:
+                for factor, n in Counter(x for x in below if x.variables - conserved).items():
+                    yield from ((word, factor, k) for k in range(1 if _has_labels(factor) else n))
             for above in rational.fractions.values():
                 for monomial in above.monomials():
                     own = [x for x in monomial if x[0].variables - conserved]
                     if all(k < _count(atom, word) for atom, k in own):
                         yield word, locus, frozenset(own)
+
+
+def _has_labels(factor: Factor) -> bool:
+    return any(variable.labels for variable in factor.variables)
+
+
+def _depth(value: Coefficient) -> int:
+    """The highest order of a derivative or a pole in a variable without labels."""
+    if all(variable.labels for variable in value.variables):
+        return 0
+    rates = (x for atom in value.atoms for x in atom.expr.atoms(sp.Derivative))
+    belows = (below for x in value.pieces.values() for below in x.fractions)
+    poles = (sum(bool(x.variables) and not _has_labels(x) for x in below) for below in belows)
+    return max([0, *poles, *(int(x.derivative_count) for x in rates)])
 
 
 def _count(atom: Atom, word: Word) -> float:
