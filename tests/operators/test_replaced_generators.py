@@ -9,6 +9,7 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sympy.physics.quantum import HermitianOperator, UnitaryOperator
 
 from rewrite import (
     Algebra,
@@ -21,6 +22,7 @@ from rewrite import (
     commutator,
     dumps,
     fermion,
+    from_sympy,
     load_rules,
     loads,
     pauli,
@@ -260,3 +262,24 @@ def test_an_algebra_of_the_user_is_replaced_and_checked():
 def test_a_broken_relation_is_named(operator, images, message):
     with pytest.raises(RewriteError, match=message):
         operator.subs(images)
+
+
+def test_free_generators_take_images():
+    A, B = (from_sympy(sp.Symbol(name, commutative=False)) for name in "AB")
+    H, U = from_sympy(HermitianOperator("H")), from_sympy(UnitaryOperator("U"))
+    a, (x, y, _) = boson("a"), pauli("q")
+    assert (A * B.dag() - H * U).subs({A: a, B: a**2, H: x, U: y}) == a * a.dag() ** 2 - x * y
+    assert (A * B).subs({A: A + B}) == A * B + B**2
+    for operator, images in [(H, {H: a}), (U, {U: 2 * x}), (U, {U: a}), (A * B, {A: a})]:
+        with pytest.raises(RewriteError, match=r"breaks|No image"):
+            operator.subs(images)
+
+
+def test_a_finite_part_of_an_infinite_family_takes_images():
+    (L,) = load_rules("virasoro").operators("L")
+    a = boson("a")
+    images = {L[1]: a**2 / 2, L[0]: a.dag() * a / 2 + sp.Rational(1, 4)}
+    assert (L[1] * L[-1]).subs(images) == a**2 * a.dag() ** 2 / 4
+    for wrong in (images | {L[1]: a**2}, {L[1]: 2 * L[1]}):
+        with pytest.raises(RewriteError, match=r"breaks|No image"):
+            L[1].subs(wrong)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from rewrite.algebra.twins.arithmetic import size
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
-from rewrite.engine.term_trees import Scalar, Term, delta
+from rewrite.engine.term_trees import Scalar, Term, delta, run_of
 from rewrite.errors import RewriteError
 from rewrite.operators.closure.linear_span import LinearSpan, Vector
 from rewrite.operators.normal_form import NormalForm
@@ -64,6 +65,22 @@ def _commutator(x: _Known, y: _Known) -> _Known:
     return _Known(one.source - other.source, cache(lambda: one.image() - other.image()))
 
 
+def _letters(mode: Mode, operators: list[NormalForm]) -> list[Term]:
+    """All letters of a mode. Of infinitely many, those in use, if their pairs show every rule."""
+    algebra = mode.algebra
+    try:
+        return [x for x in algebra.letters if algebra(x) is None]
+    except RewriteError:
+        if algebra.variables or any(rule.searcher.reach not in (0, 1, 2) for rule in algebra):
+            raise
+    syllables = [x for y in operators for word in y._words for x in word.syllables]
+    used = dict.fromkeys(run_of(y)[0] for x in syllables if x.mode == mode for y in x.letters)
+    for letter in list(used):
+        with suppress(RewriteError):  # It need not have an adjoint.
+            used |= {run_of(x)[0]: None for word in mode.tables.adjoints[letter,] for x in word}
+    return list(used)
+
+
 class ModeImages:
     """What the letters and diagonal terms of a mode become, by their terms in the rule file.
 
@@ -72,9 +89,9 @@ class ModeImages:
     modes. Then it has no image, and an operator must not hold it. Nothing is checked here.
     """
 
-    def __init__(self, mode: Mode, given: Iterable[Pair]) -> None:
+    def __init__(self, mode: Mode, given: list[Pair], operator: NormalForm) -> None:
         self.mode, algebra = mode, mode.algebra
-        self.letters = [x for x in algebra.letters if algebra(x) is None]
+        self.letters = _letters(mode, [operator, *(x.source for x in given)])
         self.diagonals = [x for v in algebra.variables for x in diagonal_terms(v)]
         self.sources = {x: self.operator(x) for x in (*self.letters, *self.diagonals)}
         self.given: list[Pair] = []
@@ -89,7 +106,7 @@ class ModeImages:
         for source in (one, *self.sources.values()):
             self._linear.add(vector_of(source))
         self._is_new(_Known(one, lambda: one))
-        self._derive(list(given))
+        self._derive(given)
         targets = {name for _, image in self.given for name in image._modes}
         is_left = targets and mode.name not in targets
         for terms in () if is_left else (self.letters, self.diagonals):

@@ -46,7 +46,7 @@ def substituted(operator: T, mapping: Any) -> T:
     for pair in pairs:
         by_mode.setdefault(mode := _mode_of(pair.source), []).append(pair)
         operator._with({}, NormalForm._of({}, {mode.name: mode}))  # One name is one mode.
-    carried = Homomorphism(ModeImages(*entry) for entry in by_mode.items())
+    carried = Homomorphism(ModeImages(*entry, operator) for entry in by_mode.items())
     values = _central_values(central, carried, operator)
     _check(operator, carried, values)
     from_floats = any(x._from_floats for pair in pairs for x in pair) or operator._from_floats
