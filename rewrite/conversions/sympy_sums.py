@@ -7,12 +7,13 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.physics.quantum import Operator as QuantumOperator
 
 from rewrite.algebra.twins.flips import unflipped_mode
 from rewrite.conversions.shipped_algebras import kind_of
 from rewrite.conversions.sympy_nodes import Embedded
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 from rewrite.operators.operator import Operator
 from rewrite.sums.collective.collective_variables import collectives_in
 from rewrite.sums.families import family, sum_over
@@ -111,7 +112,15 @@ def _sum(expr: sp.Sum, read: Callable[[Any], Operator]) -> Operator:
         )
     # An open chain, such as from 0 to L − 2, lies on the ring of L members.
     constant, rest = size.as_coeff_Add()
-    missing = range(1, 1 - constant) if rest and constant.is_Integer else ()
+    is_ring = isinstance(variable, Index) and variable.size == size
+    missing = range(1, 1 - constant) if rest and constant.is_Integer and not is_ring else ()
+    calls = (x for x in expr.function.atoms(AppliedUndef, sp.Indexed) if variable in x.free_symbols)
+    labels = {getattr(x, "name", None) for x in expr.function.atoms(QuantumOperator)}
+    if low != 0 and not missing and (call := min(set(calls) - labels, key=str, default=None)):
+        warn(
+            f"The arguments of {call} are read modulo {size}, from 0 to {size - 1}, though "
+            f"{variable} starts at {low}. Start the sum at 0 if you will put values in for it."
+        )
     index = Index(str(variable), size + len(missing))
     summand = sp.Sum(expr.function, *inner) if inner else expr.function
     # SymPy's Dagger turns a label into a string, which must be read again to find its indices.
@@ -134,12 +143,25 @@ def _parsed(letter: Any, variable: sp.Symbol, summand: sp.Expr) -> sp.Expr:
     for label in labels:
         if label != letter.name and str(label) == str(letter.name):
             return _relabelled(letter, label)
-    if re.search(rf"\b{re.escape(str(variable))}\b", str(letter.name)):
+    if not re.search(rf"\b{re.escape(str(variable))}\b", str(letter.name)):
+        return letter
+    known = {x.name: x for x in (*summand.atoms(sp.Symbol), variable)}
+    found = re.fullmatch(r"(?:(\w+)\[([-+*,\w ]+)\])|([-+*\w ]+)", str(letter.name))
+    if not found or not (places := _places(found[2] or found[3], known)):
         raise RewriteError(
             f"The label of {letter} is a string that SymPy's Dagger made, so its index {variable} "
             f"is lost. Write the creator as {type(letter).__name__}(label, False)."
         )
-    return letter
+    return _relabelled(letter, sp.IndexedBase(found[1])[places] if found[1] else places[0])
+
+
+def _places(text: str, known: dict[str, sp.Symbol]) -> tuple[sp.Expr, ...]:
+    """The places in a text such as "i + 1, up". Every name in it is a symbol."""
+    symbols = {x: known.get(x, sp.Symbol(x)) for x in re.findall(r"[^\W\d]\w*", text)}
+    try:
+        return tuple(sp.sympify(place, locals=symbols) for place in text.split(","))
+    except sp.SympifyError:
+        return ()
 
 
 def _member(letter: Any, read: Callable[[Any], Operator]) -> Operator:

@@ -29,7 +29,7 @@ from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.sums.indexing.addresses import Address, address_name, calls_of, has_indices
 from rewrite.sums.indexing.index_forms import Form, dummy, form_of
 from rewrite.sums.indexing.labelling import Anchors, labellings
-from rewrite.sums.indexing.reindexing import Reindexing, Shortest
+from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing, Shortest
 from rewrite.sums.indexing.shapes import Cell, Shape
 from rewrite.sums.moving import move
 
@@ -182,6 +182,8 @@ class _Plan(NamedTuple):
 def _plan(shape: Shape, word: Word, support: _Support) -> _Plan:
     shortest, anchors = Shortest(), _anchors(shape, word)
     used = shape.addresses.intersection([*support.used, *(x for _, x in anchors)])
+    if shape.is_fixed:  # Ordinary modes cannot coincide, and there is no index to name.
+        return _Plan(used, [], [(ONE, Cell(UNCHANGED, Shape(addresses=used)))], shortest)
     coincidences: list[Cell] = []
     for unused in sorted(shape.addresses - used, key=address_name):
         shape = shape._replace(addresses=shape.addresses - {unused})

@@ -223,15 +223,14 @@ class IndexedArithmetic(Operator):
 
     def _not_written_out(self) -> RewriteError:
         sizes = sorted(str(x) for x in sizes_of(self._clusters) if not x.is_Integer)
-        kind, names = (
-            "free" if self._free else "summed",
-            sorted(map(str, self._free or self._history.summed)),
-        )
+        names = sorted(map(str, self._free or self._history.summed))
+        kind = "free" if self._free else "summed"
+        index = f"the {kind} index {', '.join(names)}" if names else "a member on a ring"
+        size = f" of the symbolic size {', '.join(sizes)}" if sizes else ""
         values = [f"{x}: 4" for x in sizes] + [f"{x}: 0" for x in names if self._free]
         return RewriteError(
-            f"This needs ordinary modes, but the operator has the {kind} index {', '.join(names)}"
-            f"{' of the symbolic size ' * bool(sizes)}{', '.join(sizes)}. Write it out first, as "
-            f"with .subs({{{', '.join(values)}}}).doit()."
+            f"This needs ordinary modes, but the operator has {index}{size}. Write it out first, "
+            f"as with .subs({{{', '.join(values)}}}).doit()."
         )
 
     @lazy

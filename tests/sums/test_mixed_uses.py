@@ -2,10 +2,13 @@
 
 import pytest
 import sympy as sp
+from sympy.physics.quantum import Dagger
+from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.pauli import SigmaZ
 
 from rewrite import (
     RewriteError,
+    RewriteWarning,
     boson,
     channels,
     coherent,
@@ -24,6 +27,7 @@ from rewrite import (
     rotating_frame,
     spin,
     sum_over,
+    transitions,
 )
 from tests.models import Omega, U, g, hc, t, w, z
 
@@ -185,3 +189,36 @@ def test_sympy_sums_of_different_sizes_are_told_apart():
     for size in (L, M):
         total = from_sympy(g * sp.Sum(SigmaZ(k), (k, 0, size - 1)))
         assert total.expect({q: 0}) == g * size
+
+
+def test_a_creator_that_sympy_made_keeps_its_indices():
+    (k, p), label = sp.symbols("k p", integer=True), sp.IndexedBase("a")
+    hop = Dagger(BosonOp(label[k + p + 1])) * BosonOp(label[k])
+    total = from_sympy(sp.Sum(eps(p) * hop, (k, 0, L - 1), (p, 0, L - 1)))
+    assert total == sum_over(eps(j) * a[i + j + 1].dag() * a[i], i, j)
+
+
+def test_a_sympy_sum_from_one_warns_of_the_last_value_of_a_function():
+    k = sp.Symbol("k", integer=True)
+    assert from_sympy(sp.Sum(SigmaZ(k), (k, 1, L))) == Z
+    with pytest.warns(RewriteWarning, match="read modulo L"):
+        from_sympy(sp.Sum(eps(k) * SigmaZ(k), (k, 1, L)))
+
+
+def test_a_ring_of_any_size_comes_back_from_sympy():
+    (k,) = indices("k", L - 1)
+    ring = sum_over(a[k] * a[k + 1], k)
+    assert from_sympy(ring.to_sympy()) == ring
+
+
+def test_where_does_not_list_the_labels_of_all_members():
+    with pytest.raises(RewriteError, match="all members"):
+        effective(*DICKE, eliminate=channels.where(lambda x: sum(x.mu.values()) == 0))
+
+
+@pytest.mark.parametrize("levels", [2, 3])
+def test_a_sum_of_projectors_is_asked_for_with_decompose(levels):
+    excited = sum_over(family(transitions, "s", levels)[i][1, 1], i)
+    assert (w * excited + z).decompose([1, excited]) == [z, w]
+    with pytest.raises(RewriteError, match="decompose"):
+        (w * excited).coefficient(excited)

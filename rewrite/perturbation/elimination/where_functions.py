@@ -26,6 +26,9 @@ from rewrite.perturbation.frequencies.spectrum import Transition
 
 _MOST_LABELS = 1000
 
+ANY_MEMBER = "[]"
+"""Ends the name of a mode that stands for the members of a family outside a cluster."""
+
 
 class _Case(NamedTuple):
     """What is assumed of the bra: the labels of some variables, and whether differences vanish."""
@@ -56,6 +59,11 @@ class _ByMode:
         return self._value(*modes[name].variables.values())
 
     def values(self) -> list[Any]:
+        if any(name.endswith(ANY_MEMBER) for name in self._channel._modes):
+            raise RewriteError(
+                "where() cannot list the labels of all members of a sum of symbolic length. Ask "
+                "for .delta, or write the sum out with .subs({L: n}).doit()."
+            )
         return [self[name] for name in sorted(self._channel._modes)]
 
 
@@ -66,6 +74,9 @@ class _Changes(_ByMode):
         name, modes = getattr(key, "family_name", key), self._channel._modes
         members = [] if key in modes else [x for x in modes if x.startswith(f"{name}[")]
         return sum(map(super().__getitem__, members)) if members else super().__getitem__(key)
+
+    def values(self) -> list[Any]:
+        return [self[name] for name in sorted(self._channel._modes)]
 
 
 class Channel:

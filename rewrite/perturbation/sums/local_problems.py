@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from typing import Any
 
 from rewrite.algebra.modes import Mode
@@ -14,6 +15,7 @@ from rewrite.algebra.words import Word
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
+from rewrite.perturbation.elimination.where_functions import ANY_MEMBER
 from rewrite.perturbation.series.problem import Problem, Statement
 from rewrite.perturbation.sums.local_channels import LocalChannels
 from rewrite.runtime.caching import Memo
@@ -72,18 +74,16 @@ class LocalProblems:
     def _touching(self, members: Members) -> Iterator[tuple[Shape, Reindexing]]:
         """Each term of H0 that may not commute with a word on some members, once."""
         spaces = {x.space for x in members}
-        for shape in self._energies:
+        for shape, terms in self._energies.items():
             if shape.summed:
-                pairs = ((x, y) for x in shape.addresses for y in members if x.space == y.space)
-                yield from (
-                    (shape, x)
-                    for x in dict.fromkeys(
-                        _onto(*pair) for pair in sorted(pairs, key=lambda p: (p[0].name, p[1].name))
-                    )
+                pairs = product(
+                    sorted(shape.addresses, key=address_name), sorted(members, key=address_name)
                 )
-            elif any(x.space in spaces for x in shape.addresses) or not modes_of(
-                self._energies[shape]
-            ) <= {x.mode for x in shape.addresses}:
+                changes = dict.fromkeys(_onto(x, y) for x, y in pairs if x.space == y.space)
+                yield from ((shape, change) for change in changes)
+                continue
+            has_other_modes = modes_of(terms) - {x.mode for x in shape.addresses}
+            if has_other_modes or any(x.space in spaces for x in shape.addresses):
                 yield shape, UNCHANGED
 
     def _neighbourhood(
@@ -147,7 +147,7 @@ class LocalProblems:
 def _nameable(statement: Statement) -> dict[str, Mode]:
     """What a function of `where` may ask for: the ordinary modes, and a member of each family."""
     parts = list(map(IndexedOperator._lift, statement.parts))
-    members = (Mode(f"{name}[]", x) for part in parts for name, x in part._families.items())
+    members = (Mode(name + ANY_MEMBER, x) for part in parts for name, x in part._families.items())
     return {**History.of(parts).modes, **{x.name: x for x in members}}
 
 
@@ -163,7 +163,6 @@ def _onto(own: Address, member: Address) -> Reindexing:
 def _by_members(shape: Shape, terms: Terms) -> dict[Members, Terms]:
     groups: dict[Members, dict[Word, Any]] = {}
     for word, value in terms.items():
-        groups.setdefault(frozenset(x for x in shape.addresses if x.mode in word.modes), {})[
-            word
-        ] = value
+        members = frozenset(x for x in shape.addresses if x.mode in word.modes)
+        groups.setdefault(members, {})[word] = value
     return dict(groups)

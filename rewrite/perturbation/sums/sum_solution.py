@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.inverses import denominators
 from rewrite.errors import RewriteError
@@ -60,16 +61,8 @@ class SumSolution(Solution):
     def _is_anharmonic(self) -> bool:
         """Whether frequencies depend on occupations that have no bound."""
         values = (x for terms in self._sums.H(0)._clusters.values() for x in terms.values())
-        return any(
-            x.polynomial is None
-            or any(
-                sum(k for a, k in m if a.variables) > 1
-                or not all(a in x.variables or not a.variables for a, _ in m)
-                for m in x.polynomial.monomials()
-            )
-            for x in values
-            if not all(variable.is_finite for variable in x.variables)
-        )
+        unbounded = (x for x in values if not all(v.is_finite for v in x.variables))
+        return not all(map(_is_linear, unbounded))
 
     def generator(self, n: int) -> Operator:
         """Order n ≥ 1 of S."""
@@ -83,6 +76,16 @@ class SumSolution(Solution):
                 change = move(shown_indices(shape, S._history.summed, ()), shape.addresses)
                 factors.update(*map(denominators, change.terms(terms, Shortest()).values()))
         return {x for x in factors if not x.is_decided or not x.polynomial.atoms <= x.variables}
+
+
+def _is_linear(energy: Coefficient) -> bool:
+    """Whether each monomial has at most one diagonal variable, and that outside any function."""
+    if energy.polynomial is None:
+        return False
+    monomials = energy.polynomial.monomials()
+    degrees = (sum(k for atom, k in monomial if atom.variables) for monomial in monomials)
+    is_bare = all(atom in energy.variables for atom in energy.atoms if atom.variables)
+    return is_bare and max(degrees, default=0) <= 1
 
 
 def solution_of(statement: Statement, lag: int = 0, known: Sequence[Operator] = ()) -> Solution:

@@ -122,4 +122,5 @@ def uniform_average(problem: SumProblem, n: int, state: Mapping[Any, Any]) -> Op
     constant = parts[n]._stored(
         {k: x for k, x in parts[n]._clusters.items() if not k.summed}, history
     )
-    return constant + solution.term(n, last=True).expect(labels) * length / sites
+    average: Operator = solution.term(n, last=True).expect(labels) * length / sites
+    return constant + average

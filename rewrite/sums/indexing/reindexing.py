@@ -58,10 +58,8 @@ class Reindexing:
         for index, k in form.multiples:
             image = self.images.get(index) or Form.index_alone(index)
             multiples += [(x, k * n) for x, n in image.multiples]
-            constant, size = (
-                constant + k * image.constant,
-                size if image.size is None else image.size,
-            )
+            constant += k * image.constant
+            size = size if image.size is None else image.size
         result = Form.of(multiples, constant, size)
         for pivot, row in self.rows:
             if times := dict(result.multiples).get(pivot, 0) // dict(row.multiples)[pivot]:
@@ -144,9 +142,8 @@ def _hermite(
     """Rows with the same solutions, or None if a constant that is not 0 would have to be."""
     forms = list(forms)
     used = {index for form in forms for index, _ in form.multiples}
-    columns = [x for x in summed[::-1] if x in used] + sorted(used.difference(summed), key=str)[
-        ::-1
-    ]
+    free = sorted(used.difference(summed), key=str, reverse=True)
+    columns = [*(x for x in reversed(summed) if x in used), *free]
     matrix = [[dict(form.multiples).get(x, 0) for x in columns] + [form.constant] for form in forms]
     period = int(size) if size is not None and size.is_Integer else 0
     rows = []

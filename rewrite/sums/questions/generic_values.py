@@ -57,9 +57,13 @@ def coefficient(operator: IndexedArithmetic, word: Any, basis: str | None) -> Op
     history = History.of([operator, target])
     if any(shape.summed for shape in target._clusters):
         cell, summand = _summand(target)
-        return _factor(operator, cell, summand, basis, history) / _factor(
-            target, cell, summand, basis, history
-        )
+        weight = _factor(target, cell, summand, basis, history)
+        if weight.modes:
+            raise RewriteError(
+                f"{target!r} has no coefficient of its own, as the projectors of a member add up "
+                "to 1. Use .decompose() with the sums that you want it written in."
+            )
+        return _factor(operator, cell, summand, basis, history) / weight
     generic = {shape: x for shape, x in target._clusters.items() if not shape.constraints}
     cell = Shape(addresses=frozenset().union(*(shape.addresses for shape in generic)))
     return _factor(operator, cell, target._ordinary(_added(generic.values())), basis, history)
@@ -77,7 +81,8 @@ def _summand(target: IndexedArithmetic) -> tuple[Shape, Operator]:
     summand = target._ordinary(move(change, top.addresses).terms(target._clusters[top], Shortest()))
     if rivals:
         raise RewriteError(
-            f"{target!r} is a sum of several words. Ask for one summand, with free indices."
+            f"{target!r} is a sum of several words. Ask for one summand, with free indices, "
+            "or use .decompose()."
         )
     words = min((summand.terms(basis) for basis in (None, "pauli", "normal")), key=len)
     if len(words) > 1 and top.summed[1:]:  # It is the mean over the ways to name the indices.
