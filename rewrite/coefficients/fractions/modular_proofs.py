@@ -134,8 +134,7 @@ def suspects(rational: Rational) -> tuple[Callable[[Atom], bool], list[Monomial]
     """
     below = frozenset().union(*{factor.polynomial.ring.atom_set for factor in rational.factors})
     families = frozenset(atom.family for atom in below)
-    rings = {block.ring for above in rational.fractions.values() for block in above.blocks()}
-    inner = below.union(a for ring in rings for a in ring.atoms if a.family in families)
+    inner = below.union(a for ring in rational.rings for a in ring.atoms if a.family in families)
     for prime in _PRIMES:
         try:
             point = _point(prime, frozenset(atom for atom in inner if atom.relation))

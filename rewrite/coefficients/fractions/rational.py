@@ -30,7 +30,7 @@ from rewrite.runtime.caching import lazy
 Fraction = tuple[Denominator, Polynomial]
 _FEW, _MANY = 4, 1000
 _variables, _is_decided = attrgetter("variables"), attrgetter("is_decided")
-_ring, _own_ring = attrgetter("ring"), attrgetter("polynomial.ring")
+_atoms, _ring, _own_ring = attrgetter("atoms"), attrgetter("ring"), attrgetter("polynomial.ring")
 _atom_set, _is_indicator = attrgetter("atom_set"), Indicator.__instancecheck__
 _ZERO, _ONE = Polynomial.number(0), Polynomial.number(1)
 
@@ -144,7 +144,7 @@ class Rational:
     @lazy
     def atoms(self) -> frozenset[Atom]:
         """The atoms of all numerators and denominators."""
-        return frozenset().union(*{x.atoms for x in (*self.fractions.values(), *self.factors)})
+        return frozenset().union(*set(map(_atoms, [*self.fractions.values(), *self.factors])))
 
     @lazy
     def variables(self) -> frozenset[Variable]:
