@@ -316,6 +316,7 @@ def _word_product(left: Word, right: Word) -> Expansion:
     mine, start, odd, has_anyons = left.syllables, 0, False, False
     length = len(mine)
     terms: _Syllables = [(ONE, ())]
+    alone: tuple[Syllable, ...] = ()  # Those since the last shared mode, which all terms have.
     for syllable in right.syllables:
         end = bisect_left(mine, syllable.name, start, key=_name)
         shared = end < length and mine[end].mode is syllable.mode
@@ -323,17 +324,17 @@ def _word_product(left: Word, right: Word) -> Expansion:
             odd ^= bool(sum(map(_is_fermionic, mine[end + shared :])) % 2)
         elif syllable.is_odd:
             has_anyons = True
-        skipped = mine[start:end]
+        alone += mine[start:end]
         if shared:
             choices = _syllable_product(mine[end], syllable)
-            terms = [(c * d, x + skipped + y) for c, x in terms for d, y in choices]
+            terms, alone = [(c * d, x + alone + y) for c, x in terms for d, y in choices], ()
         else:
-            terms = [(c, (*x, *skipped, syllable)) for c, x in terms]
+            alone += (syllable,)
         start = end + shared
     if has_anyons:
         q = exchange_factor((x, y) for x in left.anyons for y in right.anyons if x.name > y.name)
         terms = [(q * c, x) for c, x in terms]
-    return [(_MINUS_ONE * c if odd else c, Word(x + mine[start:])) for c, x in terms]
+    return [(_MINUS_ONE * c if odd else c, Word(x + alone + mine[start:])) for c, x in terms]
 
 
 _short_word_product = lru_cache(maxsize=1 << 16)(_word_product)
