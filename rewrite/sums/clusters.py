@@ -126,12 +126,11 @@ def _by_support(
     shape: Shape, word: Word, value: Coefficient
 ) -> Iterator[tuple[_Support, Coefficient]]:
     others = {x.mode: x for x in shape.addresses if x.mode and x.mode not in word.modes}
-    if not any(v.owner in others for v in value.variables) and not any(
-        map(has_indices, value.atoms)
-    ):
+    has_calls = any(map(has_indices, value.atoms))
+    if not has_calls and not any(v.owner in others for v in value.variables):
         yield _Support(_NOWHERE, _NOWHERE), value
         return
-    is_anchored = len(labellings(shape.summed, (_anchors(shape, word),))[0][1]) == len(shape.summed)
+    needs_calls = has_calls and not _is_anchored(shape, word)
     parts: dict[_Support, list[Piece]] = {}
     for locus, rational in value.pieces.items():
         for below, above in rational.fractions.items():
@@ -142,12 +141,18 @@ def _by_support(
                 atoms = [*shared, *(atom for atom, _ in monomial)]
                 variables = locus.variables.union(*(atom.variables for atom in atoms))
                 used = guards.union(others[v.owner] for v in variables if v.owner in others)
-                calls = _NOWHERE if is_anchored else _NOWHERE.union(*map(calls_of, atoms))
+                calls = _NOWHERE.union(*map(calls_of, atoms)) if needs_calls else _NOWHERE
                 groups.setdefault(_Support(used, calls), {})[monomial] = c
             for support, monomials in groups.items():
                 part = above if len(groups) == 1 else Polynomial.of(monomials)
                 parts.setdefault(support, []).append((locus, Rational({below: part})))
     yield from ((support, Coefficient.collect(pieces)) for support, pieces in parts.items())
+
+
+def _is_anchored(shape: Shape, word: Word) -> bool:
+    """Whether the members of a word fix all summed indices."""
+    _, chosen = labellings(shape.summed, (_anchors(shape, word),))[0]
+    return len(chosen) == len(shape.summed)
 
 
 @lru_cache(maxsize=1 << 15)
