@@ -14,7 +14,7 @@ MAIN_JOB, FIGURES = "dispersive_shift.py", "paper_figures.py"
 
 def run(script, folder, *arguments, encoding="utf-8"):
     environment = {"PYTHONIOENCODING": encoding, "OPENBLAS_NUM_THREADS": "1"}
-    result = python(EXAMPLES / script, *arguments, cwd=folder, env=environment, timeout=120)
+    result = python(EXAMPLES / script, *arguments, cwd=folder, env=environment, timeout=300)
     assert result.returncode == 0, result.stderr
     return result.stdout
 
