@@ -25,7 +25,7 @@ from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.dispatch import Printable, as_operator
 from rewrite.engine.term_trees import Term
-from rewrite.errors import OperandError, RewriteError
+from rewrite.errors import LimitError, OperandError, RewriteError
 from rewrite.operators.numpy_functions import universal_function
 from rewrite.operators.postponed import Choices, Postponed
 from rewrite.pickling import pickled
@@ -354,6 +354,8 @@ class NormalForm(Printable):
                 return NotImplemented
             try:
                 other = NormalForm(other)
+            except LimitError:
+                raise
             except RewriteError:
                 return False
         mine, theirs = self._terms, other._terms

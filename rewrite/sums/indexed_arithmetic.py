@@ -13,7 +13,7 @@ from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
-from rewrite.errors import RewriteError
+from rewrite.errors import LimitError, RewriteError
 from rewrite.operators.normal_form import NormalForm, T
 from rewrite.operators.operator import Operator
 from rewrite.runtime.caching import lazy
@@ -278,6 +278,8 @@ class IndexedArithmetic(Operator):
     def __eq__(self, other: object) -> bool:
         try:
             difference = self.__sub__(other)
+        except LimitError:
+            raise
         except RewriteError:
             return False
         return difference if difference is NotImplemented else not difference

@@ -106,7 +106,7 @@ def test_a_product_of_5000_factors():
     assert reduce(mul, [sx, sz] * 2500) == 1
     x, y = Generator("x"), Generator("y")
     free = Algebra("free", generators=[x, y]).operators("m")
-    word = reduce(mul, [*free] * 2500)
+    word = reduce(mul, [reduce(mul, [*free] * 50)] * 50)
     assert len(word.tree().args) == 5000
     assert Operator(word.tree()) == word
 
@@ -135,3 +135,9 @@ def test_threads_that_share_operators_get_the_results_of_one():
     finally:
         sys.setswitchinterval(interval)
     assert together == [job(k) for k in range(12)]
+
+
+def test_a_comparison_that_meets_a_limit_raises_and_does_not_say_false():
+    square = X**2
+    with limits(power=1), pytest.raises(LimitError):
+        square == X.to_sympy() ** 2  # noqa: B015

@@ -44,7 +44,12 @@ def expected_ising(dimension, order):
         for d in (0, 1)
     ]
     V = oracle.total(*(oracle.product(*map(oracle.flip, bond)) for bond in ends))
-    energies = oracle.energies(lambda state: 2 * sum(state), V, (0,) * side**2, order)
+
+    def returning(state):
+        """A state with more flips than the order lies on no closed path."""
+        return {image: x for image, x in V(state).items() if sum(image) <= order}
+
+    energies = oracle.energies(lambda state: 2 * sum(state), returning, (0,) * side**2, order)
     return {"energy": energies[order] / side**2}
 
 
