@@ -10,9 +10,9 @@ import openfermion as of
 import sympy as sp
 
 from tests.benchmarks import lattices
-from tests.benchmarks.fermions import word
 from tests.benchmarks.jobs import Job
 from tests.benchmarks.models import STATE
+from tests.oracles.fermions import word
 
 
 def versions():
