@@ -20,4 +20,4 @@ P = sp.prod(4 * Sz.subs({i: k}).doit() ** 2 for k in range(5))  # One electron o
 couplings = H4.decompose([1, *bonds], within=P)
 print("constant, J1, J2 =", couplings)
 assert couplings == [15 * t**4 / U**3, -16 * t**4 / U**3, 4 * t**4 / U**3]
-assert effective(H0, V, 4, within=P).term(4) == P * H4 * P
+assert effective(H0, V, 4, within=P).term(4).decompose([1, *bonds], within=P) == couplings
