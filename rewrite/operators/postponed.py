@@ -27,6 +27,7 @@ from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.substitution import pole
 from rewrite.errors import ResonanceError
+from rewrite.runtime.garbage_collection import collecting_seldom
 from rewrite.states.basis_states import Label
 
 Bra = Mapping[Variable, fmpq]
@@ -99,6 +100,7 @@ class Postponed(NamedTuple):
             return self.whole()
         return self._block_or_whole([*_states(given, bras), *_states(given, kets)])
 
+    @collecting_seldom()
     def _rows(self, bras: Iterable[Bra]) -> Terms | None:
         pieces: list[Terms] = []
         for bra in bras:

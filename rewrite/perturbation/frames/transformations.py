@@ -71,6 +71,7 @@ class Solution:
         """Check the Hamiltonian, as far as an order of the result needs it."""
         order += self.lag
         self.problem.prepare(order)
+        self._off_resonance.horizon = order
         if self._within:
             self._within.horizon = order
         matrices = self._in_matrices(order)

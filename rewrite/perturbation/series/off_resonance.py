@@ -31,6 +31,9 @@ _LOWEST_ORDER = 3
 class OffResonanceSeries(WaveSeries):
     """The diagonal of Bloch's Hamiltonian, as if nothing were resonant."""
 
+    horizon = 0
+    """The order that is asked for. The orders below it wait if it is high."""
+
     def _is_resonant(self, transition: Transition) -> bool:  # noqa: ARG002
         return False
 
@@ -47,7 +50,8 @@ class OffResonanceSeries(WaveSeries):
 
     def postponed(self, n: int, whole: Callable[[], Terms], block: Block) -> Postponed | None:
         """Order n, if remote resonances make the whole of it costly."""
-        if n < _LOWEST_ORDER or not may_have_remote_resonances(self.problem) or not self.applies(n):
+        is_low = max(n, self.horizon) < _LOWEST_ORDER
+        if is_low or not may_have_remote_resonances(self.problem) or not self.applies(n):
             return None
         transitions = {x for j in range(1, n + 1) for x in self.reached(j) if not x.is_diagonal}
         detunings = [x.detuning for x in transitions if x.detuning.variables]
