@@ -109,7 +109,7 @@ def _rows():
     work = "many levels: dense atom and resonator"
     yield Comparison(f"{work}, 14 levels", small, PEERS["release"], small.on("release"), Target(20))
     yield Comparison(
-        f"{work}, 40 levels", large, "14 levels", small, Target(at_most=(40 / 14) ** 3)
+        f"{work}, 40 levels", large, "14 levels", small, Target(at_most=round((40 / 14) ** 3, 1))
     )
     for name, work, *order in ("atom and resonator", "atom"), ("SymPy matrix", "matrix", 2):
         long, short = (_case(work, size, 1, *order) for size in (1000, 100))
