@@ -20,6 +20,7 @@ from rewrite.printing.factored import factored
 from rewrite.printing.products_of_waves import with_products
 from rewrite.printing.rounding import rescaled, rounded
 
+_SHORTEST_SERIES = 3
 _MOST_DIGITS = 1000
 
 
@@ -58,6 +59,21 @@ class Style:
         if self.digits is None:
             return _with_frequencies(expr)
         return rounded(_with_frequencies(rescaled(expr)), int(self.digits))
+
+    def summands(self, constant: sp.Expr) -> list[sp.Expr]:
+        """A series in one symbol, with fractions, by rising powers. Anything else stays whole."""
+        number, rest = constant.as_coeff_Mul()
+        symbols = rest.free_symbols
+        if self.factor or not number.is_Rational or number.is_Integer or len(symbols) != 1:
+            return [constant]
+        if rest.has(DiagonalSymbol) or not all(x.is_Symbol for x in symbols):
+            return [constant]
+        terms = [x.as_coeff_exponent(*symbols) for x in sp.Add.make_args(sp.expand_mul(constant))]
+        is_polynomial = all(c.is_Rational and k.is_Integer and k >= 0 for c, k in terms)
+        if len(terms) < _SHORTEST_SERIES or not is_polynomial:
+            return [constant]
+        (symbol,) = symbols
+        return [c * symbol**k for c, k in sorted(terms, key=lambda term: term[1])]
 
 
 def is_negative(term: sp.Expr) -> bool:

@@ -54,7 +54,11 @@ def _operator(
     factors = {word: style.coefficient(*entry) for word, entry in terms.items()}
     groups = adjoint_pairs(terms) if style.hc else {0: list(terms)}
     with among(operator._modes.values()):
-        summands = [_summand(notation, factors[word], word) for word in groups.pop(0)]
+        summands = [
+            _summand(notation, factor, word)
+            for word in groups.pop(0)
+            for factor in (style.summands(factors[word]) if word == UNIT else [factors[word]])
+        ]
         pairs = {sign: words for sign, words in groups.items() if words}
         # "h.c." is of all that stands before it within its brackets.
         has_brackets = bool(summands) or len(pairs) > 1

@@ -224,3 +224,12 @@ def test_a_bad_option_is_refused(options):
 def test_the_options_have_no_position():
     with pytest.raises(TypeError):
         fermion("c").text(None, None, 3)
+
+
+def test_a_series_in_one_symbol_prints_by_rising_powers():
+    x = sp.Symbol("x")
+    series = Operator(-4 * x**2 + 4 * x**4 + 272 * x**6 / 9)
+    assert series.latex() == r"- 4 x^{2} + 4 x^{4} + \frac{272 x^{6}}{9}"
+    assert series.text() == "-4*x**2 + 4*x**4 + 272*x**6/9"
+    assert "(" in series.text(factor=True)
+    assert sp.sympify(Operator((x**x + x + 1) / 3).text()) == (x**x + x + 1) / 3

@@ -14,5 +14,5 @@ hop = sum(a[i].dag() * a[i - 1] for i in range(L))
 mott = dict.fromkeys(a, 1)
 energy = effective(H0, -t * (hop + hop.dag()), 8, within=mott).hamiltonian.expect(mott) / L
 
-print("E/L =", energy.to_sympy().expand())
+print("E/L =", energy)
 assert energy == -4 * t**2 + 4 * t**4 + 272 * t**6 / 9 - 5068 * t**8 / 81
