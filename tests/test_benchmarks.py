@@ -11,7 +11,8 @@ from tests.models import ROOT, python
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the time-outs are POSIX signals")
 def test_the_benchmark_models_agree_with_the_oracle():
-    options = ["--no-peers", "--repeat", 1, "--only", "diagonal term", "unitary", "Hubbard"]
+    rows = "diagonal term", "unitary:", "Hubbard:"
+    options = ["--no-peers", "--repeat", 1, "--only", *rows]
     result = python("-m", "tests.benchmarks", *options, cwd=ROOT)
     assert result.returncode == 0, result.stderr
     assert result.stdout.count("| diagonal term:") == 7
