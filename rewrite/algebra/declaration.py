@@ -236,7 +236,7 @@ class Algebra(RuleSet):
         exports = {key: term(value) for key, value in operators.items()}
         for value in exports.values():
             require_unbound("operators", value)
-            for variable in sorted(_variables_in(value).difference(self.variables), key=str):
+            for variable in sorted(variables_in(value).difference(self.variables), key=str):
                 raise RewriteError(f"{variable} in operators= is not among variables=. List it.")
         return exports
 
@@ -271,7 +271,7 @@ class Algebra(RuleSet):
             require_unbound("bases", written := term(value))
             if not self._is_written(word):
                 fault = "but that is neither a normal word nor a projector. Leave it out"
-            elif _variables_in(written):
+            elif variables_in(written):
                 fault = "but a basis holds only letters and constants. Leave the variable out"
             elif not self._are_equal(word, written):
                 fault = "which by the rules is another operator. Mend one of them"
@@ -387,5 +387,6 @@ class Algebra(RuleSet):
         return pickled("reload", self.origin)
 
 
-def _variables_in(value: Term) -> set[Variable]:
+def variables_in(value: Term) -> set[Variable]:
+    """The diagonal variables in the scalars of a term."""
     return {v for x in value.walk() if isinstance(x, Scalar) for v in x.value.variables}

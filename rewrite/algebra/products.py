@@ -134,6 +134,15 @@ class Accumulator:
         return {word: total for word, total in totals if total}
 
 
+def added(sums: Iterable[Terms]) -> Terms:
+    """The sum of normal forms."""
+    total = Accumulator()
+    for terms in sums:
+        for word, value in terms.items():
+            total.add(word, value)
+    return total.result()
+
+
 def check_pairs(partners: Iterable[int]) -> None:
     """Refuse a product before it starts, from the number of partners of each term."""
     check_limit("work", sum(partners), "The number of pairs of terms to multiply")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rewrite.algebra.declaration import variables_in
 from rewrite.algebra.modes import Mode
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
@@ -18,17 +19,13 @@ def rewritten(tree: Term, rules: RuleSet) -> Term:
     result = rules.normalize(tree)
     stranded = {
         variable: rule
-        for variable in sorted(_variables(tree) & _variables(result), key=atom_key)
+        for variable in sorted(variables_in(tree) & variables_in(result), key=atom_key)
         for rule in rules
         if _replaces_a_letter(rule, variable.owner)
     }
     for variable, rule in stranded.items():
         tree = _in_letters(tree, variable, rule)
     return rules.normalize(tree) if stranded else result
-
-
-def _variables(tree: Term) -> set[Variable]:
-    return {v for x in tree.walk() if isinstance(x, Scalar) for v in x.value.variables}
 
 
 def _replaces_a_letter(rule: Rule, mode: Mode) -> bool:

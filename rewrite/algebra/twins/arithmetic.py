@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.products import Accumulator, Parts, Terms
+from rewrite.algebra.products import Accumulator, Parts, Terms, added
 from rewrite.algebra.twins.derivation import is_twin, plain_mode
 from rewrite.algebra.twins.spelling import (
     Spelling,
@@ -55,11 +55,7 @@ def aligned(sums: Sequence[Terms]) -> Sequence[Terms]:
 
 
 def _added(sums: Sequence[Terms]) -> Terms:
-    total = Accumulator()
-    for terms in aligned(sums):
-        for word, value in terms.items():
-            total.add(word, value)
-    return total.result()
+    return added(aligned(sums))
 
 
 def _absorbed(terms: Terms, disputed: dict[Mode, Mode]) -> set[Mode]:

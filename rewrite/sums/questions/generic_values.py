@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from rewrite.algebra.products import Accumulator, Terms
+from rewrite.algebra.products import Terms, added
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.sums.cluster_operators import add_operator, shown_indices
@@ -29,13 +29,6 @@ def _on_cell(clusters: Clusters, cell: Shape, shortest: Shortest) -> Iterator[tu
                 yield x.shape, move(x.right, shape.addresses).terms(terms, shortest)
 
 
-def _added(sums: Iterable[Terms]) -> Terms:
-    total = Accumulator()
-    for word, value in (x for terms in sums for x in terms.items()):
-        total.add(word, value)
-    return total.result()
-
-
 def cell_by_cell(operator: Indexed, function: Callable[[Operator], Operator]) -> Indexed:
     """A function of an operator, whose sums must be diagonal and become collective variables."""
     history = History.of([operator])
@@ -44,7 +37,7 @@ def cell_by_cell(operator: Indexed, function: Callable[[Operator], Operator]) ->
     addresses.update(*(zero_test(form) for shape in clusters for form in shape.constraints))
     total = ClusterSum(history.shortest)
     for _, cell in Shape().cells(tuple(sorted(addresses, key=address_name)), history.shortest):
-        terms = _added(x for _, x in _on_cell(clusters, cell, history.shortest))
+        terms = added(x for _, x in _on_cell(clusters, cell, history.shortest))
         if collectives_in(terms) and any(word.syllables for word in terms):
             raise RewriteError("A function of a sum of symbolic length needs a diagonal argument.")
         add_operator(total, cell, function(operator._ordinary(terms)))
@@ -66,7 +59,7 @@ def coefficient(operator: IndexedArithmetic, word: Any, basis: str | None) -> Op
         return _factor(operator, cell, summand, basis, history) / weight
     generic = {shape: x for shape, x in target._clusters.items() if not shape.constraints}
     cell = Shape(addresses=frozenset().union(*(shape.addresses for shape in generic)))
-    return _factor(operator, cell, target._ordinary(_added(generic.values())), basis, history)
+    return _factor(operator, cell, target._ordinary(added(generic.values())), basis, history)
 
 
 def _summand(target: IndexedArithmetic) -> tuple[Shape, Operator]:
