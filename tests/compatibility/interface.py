@@ -1,4 +1,4 @@
-"""Lists the public interface, in the form in which released/interface.json holds that of 0.1.0.
+"""Lists the public interface, in the form in which each release's interface.json holds its own.
 
 A name maps to its parameters, each as [name, kind, default], or to None if it has no signature.
 """
@@ -64,8 +64,10 @@ def instances():
         return {
             "Algebra": rewrite.load_rules("boson"),
             "Channel": seen[0],
+            "Diagonalization": rewrite.diagonalize(a.dag() * a),
             "Derivation": rewrite.explain(a.tree() * a.tree().dag()),
             "Finding": report.findings[0],
+            "Family": rewrite.family(rewrite.boson, "b"),
             "Generator": x,
             "Limits": limits,
             "Power": x**2,
@@ -98,10 +100,8 @@ def python_names():
             yield f"dispatch.{name}.{method}", parameters(getattr(getattr(dispatch, name), method))
 
 
-def rule_file_names(name):
-    path = f"rules/{name}.py"
-    definition = runpy.run_path(str(ROOT / path))["rules"]
-    yield path, parameters(definition) if inspect.isfunction(definition) else []
+def calls_of(name):
+    """Parameters with which a rule file is loaded."""
     a, (x, p) = rewrite.boson("a"), rewrite.load_rules("position").operators("x")
     calls = {
         "q_boson": [{"q": 2}],
@@ -114,9 +114,16 @@ def rule_file_names(name):
         "to_ladder": [{"x": x, "p": p, "a": a}],
         "transitions": [{"levels": 2}, {"levels": 3}],
         "truncate_degree": [{"degree": 1}],
-        "truncate_order": [{"small": sp.Symbol("g"), "order": 1}],
+        "truncate_order": [{"small": sp.Symbol("g", positive=True), "order": 1}],
     }
-    for number, arguments in enumerate(calls.get(name, [{}])):
+    return calls.get(name, [{}])
+
+
+def rule_file_names(name):
+    path = f"rules/{name}.py"
+    definition = runpy.run_path(str(ROOT / path))["rules"]
+    yield path, parameters(definition) if inspect.isfunction(definition) else []
+    for number, arguments in enumerate(calls_of(name)):
         rules = rewrite.load_rules(name, **arguments)
         yield from ((f"{path} call {number}: rule {rule.name}", None) for rule in rules)
         if isinstance(rules, rewrite.Algebra):

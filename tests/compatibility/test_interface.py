@@ -1,4 +1,4 @@
-"""Every name of 0.1.0 is still there, and every call that it took binds in the same way."""
+"""Every released name is still there, and every call that it took binds in the same way."""
 
 import json
 import re
@@ -7,7 +7,11 @@ import pytest
 
 from tests.compatibility.interface import ROOT, parameters, python_names, rule_file_names
 
-RELEASED = json.loads((ROOT / "tests/compatibility/released/interface.json").read_bytes())
+RELEASES = {
+    release: json.loads((ROOT / "tests/compatibility/released" / path).read_bytes())
+    for release, path in {"0.1.0": "interface.json", "0.2.0": "0.2.0/interface.json"}.items()
+}
+RULE_FILES = [(release, name) for release, x in RELEASES.items() for name in x["rule files"]]
 BY_POSITION = {"POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL"}
 BY_KEYWORD = {"POSITIONAL_OR_KEYWORD", "KEYWORD_ONLY"}
 
@@ -48,14 +52,15 @@ def breaks(released, current):
     ]
 
 
-def test_the_released_names_take_the_released_calls():
-    found = breaks(RELEASED["python"], dict(python_names()))
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_released_names_take_the_released_calls(release):
+    found = breaks(RELEASES[release]["python"], dict(python_names()))
     assert not found, "\n".join(found)
 
 
-@pytest.mark.parametrize("name", RELEASED["rule files"])
-def test_a_released_rule_file_keeps_its_parameters_rules_and_operators(name):
-    found = breaks(RELEASED["rule files"][name], dict(rule_file_names(name)))
+@pytest.mark.parametrize(("release", "name"), RULE_FILES)
+def test_a_released_rule_file_keeps_its_parameters_rules_and_operators(release, name):
+    found = breaks(RELEASES[release]["rule files"][name], dict(rule_file_names(name)))
     assert not found, "\n".join(found)
 
 

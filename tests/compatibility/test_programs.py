@@ -1,4 +1,4 @@
-"""The examples, the manual and the command line of 0.1.0 still run. Printed text may differ."""
+"""The released examples, manuals and command line still run. Printed text may differ."""
 
 import doctest
 import os
@@ -20,8 +20,8 @@ pytestmark = pytest.mark.filterwarnings("default::rewrite.RewriteWarning")
 
 
 def each_file_of(folder):
-    paths = sorted((RELEASED / folder).iterdir())
-    return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
+    paths = sorted(RELEASED.glob(f"**/{folder}/*.txt"))
+    return pytest.mark.parametrize("path", paths, ids=lambda x: x.relative_to(RELEASED).as_posix())
 
 
 @pytest.fixture(autouse=True)

@@ -1,27 +1,30 @@
-"""What 0.1.0 stored opens, equals the value made today, and can be worked with."""
+"""What a release stored opens, equals the value made today, and can be worked with."""
 
 import json
+import lzma
 import pickle
 import subprocess
 import sys
+from functools import cache
 
 import pytest
 
 from rewrite import load, load_rules
+from tests.compatibility import values, values_0_2
 from tests.compatibility.interface import ROOT
-from tests.compatibility.values import (
-    EXTENDABLE_FRAMES,
-    PLACEHOLDER,
-    RULE_FILE,
-    STORED,
-    VALUES,
-)
+from tests.compatibility.values import PLACEHOLDER, RULE_FILE, STORED
 
 FORMATS = ("json", "pickle_2", "pickle_4")
+RELEASES = {"0.1.0": values, "0.2.0": values_0_2}
+FILES = {
+    "0.1.0": {form: json.loads((STORED / f"{form}.json").read_bytes()) for form in FORMATS},
+    "0.2.0": json.loads(lzma.decompress((STORED.parent / "0.2.0/stored.json.xz").read_bytes())),
+}
 DATA = {
-    (name, form): text
-    for form in FORMATS
-    for name, text in json.loads((STORED / f"{form}.json").read_bytes()).items()
+    (release, name, form): text
+    for release, forms in FILES.items()
+    for form, texts in forms.items()
+    for name, text in texts.items()
 }
 
 
@@ -31,31 +34,37 @@ def as_string(value):
     return pickle.BINUNICODE + len(data).to_bytes(4, "little") + data
 
 
-def pickled(name, form):
-    return DATA[name, form].encode("latin-1").replace(as_string(PLACEHOLDER), as_string(RULE_FILE))
+def pickled(*key):
+    return DATA[key].encode("latin-1").replace(as_string(PLACEHOLDER), as_string(RULE_FILE))
 
 
-@pytest.mark.parametrize(("name", "form"), DATA)
-def test_a_stored_value_equals_a_new_one(name, form, tmp_path):
+@cache
+def made(make):
+    return make()
+
+
+@pytest.mark.parametrize(("release", "name", "form"), DATA)
+def test_a_stored_value_equals_a_new_one(release, name, form, tmp_path):
     if form == "json":
-        (tmp_path / "value.json").write_text(DATA[name, form], encoding="utf-8")
+        (tmp_path / "value.json").write_text(DATA[release, name, form], encoding="utf-8")
         found = load(tmp_path / "value.json", algebras=[load_rules(RULE_FILE)])
     else:
-        found = pickle.loads(pickled(name, form))
-    make, observe = VALUES[name]
-    expected = make()
+        found = pickle.loads(pickled(release, name, form))
+    make, observe = RELEASES[release].VALUES[name]
+    expected = made(make)
     assert observe(found) == observe(expected)
-    if name in EXTENDABLE_FRAMES:
+    if name in RELEASES[release].EXTENDABLE_FRAMES:
         assert found.extend(3).terms == expected.extend(3).terms
 
 
-def test_every_value_is_stored():
-    assert {name for name, _ in DATA} == set(VALUES)
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_value_is_stored(release):
+    assert {name for x, name, _ in DATA if x == release} == set(RELEASES[release].VALUES)
 
 
 def test_the_pickles_open_in_a_process_that_has_made_no_value():
     # "coded channels" names a function of values.py, whose import makes operators.
-    pickles = [pickled(*key) for key in DATA if key[1] != "json" and key[0] != "coded channels"]
+    pickles = [pickled(*key) for key in DATA if key[2] != "json" and key[1] != "coded channels"]
     code = "import pickle, sys; print(len([*map(pickle.loads, pickle.load(sys.stdin.buffer))]))"
     result = subprocess.run(
         [sys.executable, "-c", code],
