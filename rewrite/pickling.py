@@ -1,15 +1,19 @@
 """The one name that pickles refer to, `restore`. This file must never move.
 
-A pickle holds the format version, a *kind*, and the arguments of that kind's builder. Code can move
-as long as `BUILDERS` follows it, and a builder must go on taking the arguments that it ever took.
+A pickle holds the format version, a *kind*, and the arguments of that kind's builder. A builder
+must go on taking the arguments that it ever took. It may move or be renamed: put `@restores(kind)`
+above it, or, if its module loads on first use, change its line in `_PLACES`.
 """
 
+from collections.abc import Callable
+from functools import reduce
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, TypeVar
 
 from rewrite.errors import RewriteError
 
 VERSION = 2
+B = TypeVar("B", bound=Callable[..., Any])
 
 _PLACES = {
     "algebra.declaration": "Origin",
@@ -33,7 +37,6 @@ _PLACES = {
     "conversions.sympy_nodes": "Embedded delta",
     "engine.generators": "Generator",
     "engine.patterns": "Call Span Wild",
-    "engine.rules": "RuleError",
     "engine.term_trees": "Adjoint Anticommutator Commutator Power Product Scalar Sum Term",
     "numerics.lambdify": "Sweep",
     "operators.from_terms": "Exports Family",
@@ -50,22 +53,34 @@ _PLACES = {
     "perturbation.frequencies.time": "Time",
     "perturbation.series.problem": "Statement",
     "runtime.bounds": "Limits",
-    "runtime.optional_libraries": "MissingExtraError",
-    "runtime.sympy_refusal": "NotSympyError",
-    "states.actions": "UnknownActionError",
+    "states.distributions": "Coherent Thermal",
+    "sums.families": "ModeFamily",
     "sums.indexed_operator": "IndexedOperator",
     "sums.indexing.index_forms": "Index",
     "verification.reports": "Finding Report",
 }
-BUILDERS = {kind: f"rewrite.{place}" for place, kinds in _PLACES.items() for kind in kinds.split()}
+BUILDERS: dict[str, Any] = {
+    kind: f"rewrite.{place}:{kind}" for place, kinds in _PLACES.items() for kind in kinds.split()
+}
+"""The builder of each kind, or its address."""
+
+
+def restores(*kinds: str) -> Callable[[B], B]:
+    """Make a class or a function the builder of some kinds."""
+
+    def register(build: B) -> B:
+        BUILDERS.update(dict.fromkeys(kinds, build))
+        return build
+
+    return register
 
 
 def builder(kind: str, version: int) -> Any:
-    """The class or the function of a kind, such as "Word" or "Polynomial.of"."""
-    place = BUILDERS.get(kind.partition(".")[0])
-    if place is None:
+    """The class or the function of a kind, such as "Word", or a member, such as "Polynomial.of"."""
+    head, *members = [kind] if kind in BUILDERS else kind.split(".")
+    if (found := BUILDERS.get(head)) is None:
         raise unreadable(version, f"it holds a {kind!r}, which this release does not know")
-    return resolve_name(f"{place}:{kind}")
+    return reduce(getattr, members, resolve_name(found) if isinstance(found, str) else found)
 
 
 def unreadable(version: object, cause: object) -> RewriteError:
@@ -99,6 +114,6 @@ class PickledByAttributes:
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         kind = type(self)
-        if BUILDERS.get(kind.__name__) != kind.__module__:
+        if kind.__name__ not in BUILDERS or builder(kind.__name__, VERSION) is not kind:
             return super().__reduce_ex__(protocol)
         return (*pickled("blank", kind.__name__), self.__getstate__())

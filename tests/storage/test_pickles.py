@@ -34,8 +34,15 @@ def test_a_pickle_names_only_the_entry_point(value):
 
 
 @pytest.mark.parametrize("kind", pickling.BUILDERS)
-def test_each_builder_is_where_the_table_says(kind):
-    assert pickling.builder(kind, 1).__module__ == pickling.BUILDERS[kind]
+def test_each_kind_has_a_builder(kind):
+    assert callable(pickling.builder(kind, 1))
+
+
+def test_a_builder_that_has_moved_or_been_renamed_needs_one_line(monkeypatch):
+    stored = pickle.dumps(FRAME.validity({w: 1, z: 2, g: 0.1}, {"a": 2})[0])
+    monkeypatch.setattr(pickling, "BUILDERS", dict(pickling.BUILDERS))
+    pickling.restores("Ratio")(lambda *fields: ("moved", fields[1]))
+    assert pickle.loads(stored) == ("moved", 1)
 
 
 def test_a_newer_pickle_is_refused_with_its_version(monkeypatch):
