@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.members import Member, member_named
 from rewrite.algebra.tables.monomial_products import Tables, tables_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
@@ -31,18 +32,21 @@ class Mode:
 
     name: str
     algebra: Algebra
+    member: Member | None
+    """Its place in a family, if it has one."""
 
     def __new__(cls, name: str, algebra: Algebra) -> Mode:
         """The one mode with this name and algebra."""
         if not isinstance(name, str) or not name:
             raise RewriteError(f"{name!r} cannot name a mode. Use a non-empty string.")
+        member = member_named(name)
 
         def build() -> Mode:
             mode = object.__new__(cls)
-            mode.name, mode.algebra = name, algebra
+            mode.name, mode.algebra, mode.member = name, algebra, member
             return mode
 
-        return _MODES.get((name, algebra), build)
+        return _MODES.get((name, algebra, member), build)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("Mode", self.name, self.algebra)

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import fmpq
 
+from rewrite.algebra.members import member_named
 from rewrite.algebra.modes import UNNAMED_QUBIT, Mode, labels_of, merge
 from rewrite.algebra.products import Terms
 from rewrite.coefficients import Coefficient
@@ -50,8 +51,9 @@ def by_name(
 
 def _members(key: Any, known: Mapping[str, Mode]) -> list[Any]:
     """A key, or the known modes of the family that it is."""
-    family = getattr(key, "family_name", None)
-    return [key] if family is None else [name for name in known if name.startswith(f"{family}[")]
+    if (family := getattr(key, "family_name", None)) is None:
+        return [key]
+    return [name for name, mode in known.items() if mode.member and mode.member.family == family]
 
 
 def mode_name(key: Any, known: Mapping[str, Mode]) -> tuple[str, Mapping[str, Mode]]:
@@ -67,7 +69,8 @@ def mode_name(key: Any, known: Mapping[str, Mode]) -> tuple[str, Mapping[str, Mo
         ]
         if len(names) > 1:
             raise RewriteError(f"{key!r} may be any of the modes {names}. Use the label itself.")
-        return (names or [key])[0], known
+        member = member_named(key)
+        return (names or [member.name if member else key])[0], known
     if labels and isinstance(key, Integral | tuple | sp.Basic):
         return min((name for name, x in labels if x == key), default=str(key)), known
     modes = modes_of(getattr(key, "_words", {}))
