@@ -1,9 +1,8 @@
 """What happens when SymPy is handed an operator, which it would treat as a commuting symbol."""
 
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import sympy as sp
-from sympy.core.sympify import _sympy_converter
 
 from rewrite.errors import RewriteError
 
@@ -19,7 +18,8 @@ def _refuse(_: object) -> NoReturn:
     raise NotSympyError(None)
 
 
-def keep_out_of_sympy(kind: type) -> None:
-    """Make `sympify` refuse the instances of a class."""
-    # A method `_sympy_` would do as well, but SymPy's == calls that, and could then not step back.
-    _sympy_converter[kind] = _refuse
+def keep_out_of_sympy(kind: Any) -> None:
+    """Make `sympify` refuse the instances of a class. Only that class is changed."""
+    # `sympify` alone asks for `__sympy__`. A converter or `_sympy_` would make == raise as well.
+    kind.__sympy__ = property(_refuse)
+    kind.__dir__ = lambda self: [name for name in object.__dir__(self) if name != "__sympy__"]

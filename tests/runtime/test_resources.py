@@ -1,6 +1,7 @@
 """Huge results are refused before they are computed, and the process is left as it was found."""
 
 import gc
+import inspect
 import sys
 import weakref
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +12,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rewrite import LimitError, Operator, boson, effective, limits, pauli, q_boson
+from rewrite import LimitError, Operator, RewriteError, boson, effective, limits, pauli, q_boson
 from rewrite.coefficients.polynomials.sizes import long_product
 from rewrite.runtime.caching import forget
 from tests.models import COUPLING, RABI, N, a, c, g, s, t, w, z
@@ -120,3 +121,37 @@ def test_threads_leave_the_precision_of_mpmath_alone():
     finally:
         sys.setswitchinterval(interval)
     assert seen | {mpmath.mp.prec} == {53}
+
+
+UNTOUCHED = """
+import gc, random, sys, warnings
+import flint, mpmath, numpy, sympy as sp
+from sympy.core.sympify import _external_converter, _sympy_converter
+
+def state():
+    converters = [kind for table in (_external_converter, _sympy_converter) for kind in table]
+    return (
+        [kind for kind in converters if kind.__module__.startswith("rewrite")],
+        gc.get_threshold(), gc.isenabled(), sys.getrecursionlimit(), sys.get_int_max_str_digits(),
+        mpmath.mp.prec, flint.ctx.prec, numpy.geterr(), list(warnings.filters), random.getstate(),
+    )
+
+before, seen = state(), []
+gc.callbacks.append(lambda *_: seen.append(gc.get_threshold()))
+from rewrite import effective
+from tests.models import COUPLING, KERR_RABI
+str(effective(KERR_RABI, COUPLING, 4).hamiltonian)
+print(state() == before, set(seen) == {before[1]})
+"""
+
+
+def test_importing_and_using_the_package_changes_nothing_outside_it():
+    result = run("-c", UNTOUCHED)
+    assert result.stdout == "True True\n", result.stderr
+
+
+def test_sympy_refuses_an_operator_and_steps_back():
+    with pytest.raises(RewriteError, match=r"D\.apply"):
+        sp.sqrt(N)
+    assert (g * N == N * g, g == N, sp.S.One == Operator(1)) == (True, False, True)
+    assert "dag" in dict(inspect.getmembers(a))
