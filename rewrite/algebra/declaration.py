@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 from flint import fmpq
@@ -20,7 +20,8 @@ from rewrite.algebra.declared_letters import (
     require_unbound,
 )
 from rewrite.algebra.presentations.invertible_letters import with_letters_on_the_left
-from rewrite.algebra.tables.exchange_factors import COMMUTING, Grade, Grading
+from rewrite.algebra.rule_files import Origin
+from rewrite.algebra.tables.exchange_factors import COMMUTING, SIGN, Grade, Grading
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
@@ -113,18 +114,6 @@ def _rational(value: Any, name: str) -> fmpq:
             f"The range of {name} needs rational numbers, not {value}. Leave it open."
         )
     return scalar.number
-
-
-class Origin(NamedTuple):
-    """The arguments with which `load_rules` made an algebra."""
-
-    source: str
-    parameters: tuple[tuple[str, Any], ...]
-    digest: str = ""
-    """Of the user's files that were run."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("Origin", *self)
 
 
 class Algebra(RuleSet):
@@ -350,7 +339,7 @@ class Algebra(RuleSet):
 
     def is_odd(self, letter: Term) -> bool:
         """Whether a letter has a grade. With `odd=`, it anticommutes with those of other modes."""
-        return bool(self.grading.grade(letter))
+        return self.is_graded and bool(self.grading.total([letter]))
 
     def grade(self, letter: Term) -> int:
         """The grade of a letter, modulo n if the exchange factor is an n-th root of 1."""
@@ -359,7 +348,7 @@ class Algebra(RuleSet):
     @property
     def exchange(self) -> sp.Expr:
         """The q in x y = q^(g g′) y x. It is −1 for fermions, and 1 if no letter has a grade."""
-        return self.grading.factor if self.is_graded else sp.S.One
+        return sp.S.One if self.grading.declared is COMMUTING else self.grading.factor
 
     def action_of(self, letter: Term) -> Action | None:
         """The declared action of a letter, or else of its family, on the labels of a state."""
@@ -371,8 +360,13 @@ class Algebra(RuleSet):
 
     @property
     def is_graded(self) -> bool:
-        """Whether some letter has a grade."""
+        """Whether, by the exchange law, some letter may fail to commute with other modes."""
         return self.grading.exchange is not COMMUTING
+
+    @property
+    def is_anyonic(self) -> bool:
+        """Whether it may do so by more than a sign."""
+        return self.grading.exchange not in (COMMUTING, SIGN)
 
     def operators(self, name: str) -> Any:
         """The operators of the mode with this name. Unpack them, or take each as an attribute."""

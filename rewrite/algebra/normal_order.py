@@ -1,6 +1,6 @@
 """The textbook normal order: a†^p a^q for a function of N, and all creators on the left.
 
-It is Newton's series f(N) = Σ_k Δᵏf(0)/k! · a†ᵏ aᵏ, for each mode whose rules make it a ladder.
+It is Newton's series f(N) = Σ_k Δᵏf(0)/k! · a†ᵏ aᵏ, for each mode whose rules are canonical.
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ from flint import fmpq
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Terms
-from rewrite.algebra.tables.exchange_factors import COMMUTING, SIGN
 from rewrite.algebra.words import IDENTITY, Syllable, Word, word_adjoint, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.poles import without_removable_poles
@@ -28,7 +27,7 @@ Powers: TypeAlias = tuple[tuple[Mode, int, int], ...]
 """The p and q of a†^p a^q for some modes, in the order of their names."""
 
 
-class Ladder(NamedTuple):
+class CanonicalPair(NamedTuple):
     """The letters of a boson or a fermion, and N = up · down."""
 
     up: Term
@@ -37,12 +36,12 @@ class Ladder(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 12)
-def ladder_of(mode: Mode) -> Ladder | None:
-    """The ladder of a mode, if its rules give a†a = N and a a† = 1 ± N."""
+def canonical_pair(mode: Mode) -> CanonicalPair | None:
+    """That of a mode, if its rules give a†a = N and a a† = 1 ± N."""
     letters, variables = mode.algebra.generators, list(mode.variables.values())
     if len(letters) != 2 or len(variables) != 1 or not all(map(mode.algebra.declares, letters)):
         return None
-    if mode.algebra.grading.exchange not in (COMMUTING, SIGN):
+    if mode.algebra.is_anyonic:
         return None
     (number,), N = variables, Coefficient.of(variables[0])
     if not (labels := number.labels) or labels.low != 0 or labels.step != 1:
@@ -54,25 +53,25 @@ def ladder_of(mode: Mode) -> Ladder | None:
             and word_product(d, u) == [(ONE - N if number.is_binary else ONE + N, IDENTITY)]
             and word_adjoint(d) == [(ONE, u)]
         ):
-            return Ladder(up, down, number)
+            return CanonicalPair(up, down, number)
     return None
 
 
-def steps_of(syllable: Syllable, ladder: Ladder) -> tuple[int, int]:
+def steps_of(syllable: Syllable, pair: CanonicalPair) -> tuple[int, int]:
     """The numbers of creators and of annihilators. One of them is 0."""
     runs = dict(map(run_of, syllable.letters))
-    return runs.get(ladder.up, 0), runs.get(ladder.down, 0)
+    return runs.get(pair.up, 0), runs.get(pair.down, 0)
 
 
 def letters_of(powers: Powers) -> Term:
     """a† b† a b, or c† d† d c: the annihilators of fermions mirror their creators."""
     ups, bosons, fermions = (list[Term]() for _ in range(3))
     for mode, p, q in powers:
-        ladder = ladder_of(mode)
-        assert ladder is not None
-        ups.append(ladder.up.map_leaves(mode.bind) ** p)
+        pair = canonical_pair(mode)
+        assert pair is not None
+        ups.append(pair.up.map_leaves(mode.bind) ** p)
         (fermions if mode.algebra.is_graded else bosons).append(
-            ladder.down.map_leaves(mode.bind) ** q
+            pair.down.map_leaves(mode.bind) ** q
         )
     return multiply(*ups, *bosons, *reversed(fermions))
 
@@ -138,7 +137,7 @@ def _falling(mode: Mode, degree: int, p: int, q: int) -> list[tuple[tuple[Mode, 
 
 
 def _is_number(atom: Atom) -> bool:
-    return isinstance(atom, Variable) and ladder_of(atom.owner) is not None
+    return isinstance(atom, Variable) and canonical_pair(atom.owner) is not None
 
 
 def _monomials(value: Coefficient) -> Iterator[tuple[dict[Mode, int], Coefficient]]:
@@ -158,8 +157,8 @@ def _taken_apart(word: Word) -> tuple[dict[Mode, tuple[int, int]], Word, int]:
     """The steps of each ladder, the other syllables, and the sign of putting them in order."""
     steps, others, places = {}, [], []
     for k, syllable in enumerate(word.syllables):
-        if ladder := ladder_of(syllable.mode):
-            steps[syllable.mode] = steps_of(syllable, ladder)
+        if pair := canonical_pair(syllable.mode):
+            steps[syllable.mode] = steps_of(syllable, pair)
             place = (0, k) if steps[syllable.mode][0] else (1, -k)
         else:
             others.append(syllable)

@@ -13,15 +13,15 @@ from hashlib import blake2b
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import sympy as sp
 
-from rewrite.algebra.declaration import Algebra, Origin
 from rewrite.coefficients.scalar_from_sympy import exact
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule, RuleError
 from rewrite.errors import LimitError, RewriteError, warn
+from rewrite.pickling import pickled
 from rewrite.runtime.caching import Interned
 
 T = TypeVar("T")
@@ -30,9 +30,21 @@ _PACKAGE = Path(__file__).parent.parent
 SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
 """A wheel carries the rule files inside the package, and a checkout beside it."""
 
-_ALGEBRAS: Interned[Algebra] = Interned()
+_ALGEBRAS: Interned[RuleSet] = Interned()
 _LOADING: ContextVar[tuple[tuple[Path, list[bytes]], ...]] = ContextVar("loading", default=())
 """The files that are being run, each with the user's sources that it has read so far."""
+
+
+class Origin(NamedTuple):
+    """The arguments with which `load_rules` made an algebra."""
+
+    source: str
+    parameters: tuple[tuple[str, Any], ...]
+    digest: str = ""
+    """Of the user's files that were run."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Origin", *self)
 
 
 def load_rules(name_or_path: str | PathLike[str], /, **parameters: Any) -> Any:
@@ -124,12 +136,12 @@ def _load(origin: Origin) -> RuleSet:
         return _as_rule_set(rules(**parameters), path), dict(call.arguments)
 
     (rules, arguments), sources = _run(path, build)
-    if not isinstance(rules, Algebra) or rules.origin is not None:
+    if getattr(rules, "origin", origin) is not None:  # No algebra, or that of another file.
         return rules
     # Loading an unchanged file again gives the same algebra, so that its modes still mix.
     digest = blake2b(b"".join(sources), digest_size=16).hexdigest() if sources else ""
-    rules.origin = Origin(origin.source, tuple(sorted(arguments.items())), digest)
-    values = tuple((k, x if _is_hashable(x) else repr(x)) for k, x in rules.origin.parameters)
+    vars(rules)["origin"] = origin = Origin(origin.source, tuple(sorted(arguments.items())), digest)
+    values = tuple((k, x if _is_hashable(x) else repr(x)) for k, x in origin.parameters)
     return _ALGEBRAS.get((path, digest, values), lambda: rules)
 
 

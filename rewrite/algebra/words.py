@@ -5,17 +5,20 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, product
+from math import prod
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from rewrite.algebra.exchange_law import swap_factor
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.tables.exchange_factors import COMMUTING, SIGN, Exchange
+from rewrite.algebra.tables.exchange_factors import BY_RULE, COMMUTING, SIGN, Exchange
 from rewrite.algebra.tables.level_symmetry import Combination
 from rewrite.algebra.tables.monomials import Letters
 from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.loci.label_index import Marks, marks_of
 from rewrite.coefficients.loci.locus import Box
 from rewrite.coefficients.polynomials.atoms import Variable
@@ -41,7 +44,7 @@ class Syllable:
     is_odd: bool
     """Whether it has a grade, and so may fail to commute with other modes."""
     is_fermionic: bool
-    """Whether, besides, its exchange factor is −1."""
+    """Whether, besides, the exchange law gives it the factor −1."""
 
     def __new__(cls, mode: Mode, letters: Letters) -> Syllable:
         """The one syllable with these letters."""
@@ -273,7 +276,7 @@ def words_of(mode: Mode, combination: Combination) -> Expansion:
 @lru_cache(maxsize=1 << 15)
 def _syllable_product(left: Syllable, right: Syllable) -> _Syllables:
     terms = _on_mode(left.mode, left.mode.tables.products[left.letters, right.letters])
-    if left.exchange not in (COMMUTING, SIGN):
+    if left.exchange not in (COMMUTING, SIGN, BY_RULE):
         _require_grade(terms, left.grade + right.grade, left, f"{left.tree * right.tree}")
     return terms
 
@@ -289,14 +292,23 @@ def _require_grade(terms: _Syllables, grade: int, on: Syllable, subject: str) ->
 def exchange_factor(pairs: Iterable[tuple[Syllable, Syllable]]) -> Coefficient:
     """The factor that x y gains for each pair as it becomes y x, where the modes differ."""
     powers: dict[Exchange, int] = {}
+    factor = ONE
     for x, y in pairs:
-        if x.exchange is y.exchange:
+        if x.exchange is BY_RULE:
+            factor *= _by_rule(x, y)
+        elif x.exchange is y.exchange:
             n = x.grade * y.grade
             powers[x.exchange] = powers.get(x.exchange, 0) + (n if x.name < y.name else -n)
-    factor = ONE
     for exchange, n in powers.items():
         factor *= exchange.power(n)
     return factor
+
+
+def _by_rule(x: Syllable, y: Syllable) -> Coefficient:
+    if x.name < y.name:
+        return inverse(_by_rule(y, x))
+    pairs = product(*(z.mode.algebra.grading.runs(z.letters) for z in (x, y)))
+    return prod((swap_factor(u, v) for u, v in pairs), start=ONE)
 
 
 @lru_cache(maxsize=1 << 15)
@@ -312,7 +324,7 @@ def _unit_product(mode: Mode, bra: int, ket: int, left: Word, right: Word) -> Ex
 
 
 def _word_product(left: Word, right: Word) -> Expansion:
-    """Move each right syllable to its mode, as `rules/modes.py` says, and look up each pair."""
+    """Move each right syllable to its mode, with its exchange factor, and look up each pair."""
     mine, start, odd, has_anyons = left.syllables, 0, False, False
     length = len(mine)
     terms: _Syllables = [(ONE, ())]
@@ -354,13 +366,13 @@ def word_product(left: Word, right: Word) -> Expansion:
 def word_adjoint(word: Word) -> Expansion:
     """The adjoint of a word in normal form."""
     odd = sum(map(_is_fermionic, word.syllables))
-    sign = _MINUS_ONE if odd * (odd - 1) // 2 % 2 else ONE
-    terms: _Syllables = [(sign * exchange_factor(combinations(word.anyons[::-1], 2)), ())]
+    terms: _Syllables = [(_MINUS_ONE if odd * (odd - 1) // 2 % 2 else ONE, ())]
     for syllable in word.syllables:
         choices = _on_mode(syllable.mode, syllable.mode.tables.adjoints[syllable.letters])
-        if syllable.exchange not in (COMMUTING, SIGN):
+        if syllable.exchange not in (COMMUTING, SIGN, BY_RULE):
             _require_grade(choices, -syllable.grade, syllable, f"the adjoint of {syllable.tree}")
             if syllable.is_odd and len(word.anyons) > 1 and not syllable.exchange.is_phase:
                 raise RewriteError(syllable.mode.algebra.grading.unfit(word.tree.dag()))
         terms = [(c * d, x + y) for c, x in terms for d, y in choices]
-    return [(c, Word(syllables)) for c, syllables in terms]
+    words = [(c, Word(syllables)) for c, syllables in terms]
+    return [(c * exchange_factor(combinations(w.anyons[::-1], 2)), w) for c, w in words]

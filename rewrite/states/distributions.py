@@ -11,7 +11,7 @@ from flint import fmpq
 from sympy.functions.combinatorial.numbers import stirling
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.normal_order import ladder_of, steps_of
+from rewrite.algebra.normal_order import canonical_pair, steps_of
 from rewrite.algebra.words import Syllable
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import at
@@ -96,7 +96,7 @@ class Coherent(Distribution):
 
     def require_fit(self, mode: Mode) -> None:
         """Raise unless the mode is a boson."""
-        if not (ladder := ladder_of(mode)) or ladder.number.is_finite:
+        if not (pair := canonical_pair(mode)) or pair.number.is_finite:
             raise RewriteError(
                 f"{self!r} is a state of a boson, with [a, a†] = 1, and {mode} is none. "
                 "Give that mode a label."
@@ -104,9 +104,9 @@ class Coherent(Distribution):
 
     def average(self, mode: Mode, value: Coefficient, syllable: Syllable | None) -> Coefficient:
         """f(N) a†^p a^q gives α*^p α^q times the mean of f(N + p)."""
-        ladder, alpha = ladder_of(mode), self.parameter
-        assert ladder is not None
-        N, (p, q) = ladder.number, steps_of(syllable, ladder) if syllable else (0, 0)
+        pair, alpha = canonical_pair(mode), self.parameter
+        assert pair is not None
+        N, (p, q) = pair.number, steps_of(syllable, pair) if syllable else (0, 0)
         shifted = relabelling({N: Coefficient.of(N) + Coefficient.of(p)})(value) if p else value
         return from_sympy(sp.conjugate(alpha) ** p * alpha**q) * self._mean(N, shifted)
 

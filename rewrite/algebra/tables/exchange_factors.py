@@ -12,6 +12,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite.algebra.declared_letters import key_of
+from rewrite.algebra.exchange_law import Run, factor_in_force, is_graded_law
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.reduction import reduced
@@ -74,10 +75,24 @@ class Exchange:
 
     def sympy_power(self, n: sp.Expr) -> sp.Expr:
         """qⁿ, for an n that may hold symbols."""
-        return to_sympy(self.power(int(n))) if n.is_Integer else to_sympy(self.factor) ** n
+        return to_sympy(self.power(int(n))) if n.is_Integer else to_sympy(self.power(1)) ** n
 
 
-COMMUTING, SIGN = Exchange(ONE), Exchange(-ONE)
+class _ByRule(Exchange):
+    """That of every algebra, if the exchange law is not one of grades."""
+
+    order, is_phase = None, True
+
+    def residue(self, grade: int) -> int:
+        if not grade:
+            return 0
+        raise RewriteError(
+            "This call needs the powers of an exchange factor, as the sign of a state does, "
+            "but rules/modes.py does not have the form x y = q^(g g′) y x. Restore that form."
+        )
+
+
+COMMUTING, SIGN, BY_RULE = Exchange(ONE), Exchange(-ONE), object.__new__(_ByRule)
 Grade = int | Callable[..., int]
 """That of a family may be a function of the indices."""
 
@@ -88,8 +103,8 @@ class Grading:
     def __init__(self, odd: Sequence[Term], grades: Mapping[Term, Grade], exchange: Any) -> None:
         self.factor = _factor(exchange, bool(odd), bool(grades))
         """The exchange factor as it was given."""
-        self.exchange = Exchange(_scalar(self.factor))
-        if odd and self.exchange is not SIGN:
+        self.declared = Exchange(_scalar(self.factor))
+        if odd and self.declared is not SIGN:
             raise RewriteError(
                 f"odd= is the case exchange=-1, so it cannot stand beside exchange={exchange}. "
                 f"Give {odd[0]} a grade in grades= instead, with odd=[]."
@@ -97,8 +112,20 @@ class Grading:
         self._grades: dict[tuple[str, tuple[Any, ...]], tuple[int, Grade]] = {}
         for letter, grade in [*((x, 1) for x in odd), *grades.items()]:
             self._declare(letter, grade)
-        if not any(callable(x) or self.exchange.residue(x) for _, x in self._grades.values()):
-            self.exchange = COMMUTING
+        if not any(callable(x) or self.declared.residue(x) for _, x in self._grades.values()):
+            self.declared = COMMUTING
+
+    @lazy
+    def exchange(self) -> Exchange:
+        """What the exchange law makes of the declared factor."""
+        if not is_graded_law():
+            return BY_RULE
+        return COMMUTING if self.declared is COMMUTING else Exchange(factor_in_force(self.factor))
+
+    def runs(self, letters: Iterable[Term]) -> list[Run]:
+        """A product of powers of letters, as the exchange law sees it."""
+        factor = sp.S.One if self.declared is COMMUTING else self.factor
+        return [Run(factor, self.grade(x), n) for x, n in map(run_of, letters)]
 
     def _declare(self, letter: Term, grade: Grade) -> None:
         is_adjoint, name, indices = key_of(letter)
@@ -107,7 +134,7 @@ class Grading:
         if callable(old) or callable(new):
             agrees = (sign, old) == entry
         else:
-            agrees = not self.exchange.residue(sign * old - other * new)
+            agrees = not self.declared.residue(sign * old - other * new)
         if not agrees:
             raise RewriteError(
                 f"The grade of {letter} is given twice, and not alike. An adjoint has the "
@@ -119,7 +146,7 @@ class Grading:
         is_adjoint, name, indices = key_of(letter)
         sign, grade = self._grades.get((name, indices)) or self._grades.get((name, ()), (1, 0))
         value = sign * (_whole(grade(*indices), letter) if callable(grade) else grade)
-        return self.exchange.residue(-value if is_adjoint else value)
+        return self.declared.residue(-value if is_adjoint else value)
 
     @property
     def is_by_family(self) -> bool:
@@ -127,7 +154,9 @@ class Grading:
         return not any(indices or callable(x) for (_, indices), (_, x) in self._grades.items())
 
     def total(self, runs: Iterable[Term]) -> int:
-        """The grade of a product of powers of letters."""
+        """The grade of a product of powers of letters. Under a law without grades, all have 1."""
+        if self.exchange is BY_RULE:
+            return 1
         return self.exchange.residue(sum(n * self.grade(x) for x, n in map(run_of, runs)))
 
     def unfit(self, letter: Term) -> str:
@@ -140,7 +169,7 @@ class Grading:
 
     def require_fit(self, adjoints: Iterable[Term]) -> None:
         """Refuse a factor that no value of its symbols but ±1 makes a phase."""
-        if not self.exchange.is_phase and (self.factor.is_number or self.factor.is_real):
+        if not self.declared.is_phase and (self.factor.is_number or self.factor.is_real):
             for letter in adjoints:
                 _, name, _ = key_of(letter)
                 if any(name == graded and x for (graded, _), (_, x) in self._grades.items()):
