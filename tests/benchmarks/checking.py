@@ -1,48 +1,50 @@
-"""Holds each result to the oracle, and to the results of the same problem that came before it."""
+"""Holds each result to the oracle, and to earlier results of the same problem."""
+
+from threading import Lock
 
 import sympy as sp
 
-from tests.benchmarks import expected, topics
 from tests.benchmarks.jobs import Case
 
 KNOWN_FAULTS = {
-    Case("pymablock", "diagonal_term", ("Kerr-Rabi", 6)): (
-        "Pymablock's Kerr-Rabi term of order 6 differs from the exact one, with the qubit as "
-        "blocks, as a matrix or as Pauli operators. Version 2.2.1 multiplies (N a²) a† to "
-        "(N + 1)(N + 2) a instead of N (N + 2) a. Its time is used all the same."
-    ),
+    # Version 2.2.1 multiplies (N a²) a† to (N + 1)(N + 2) a instead of N (N + 2) a.
+    Case("effective_terms.diagonal_term", ("Kerr-Rabi", 6), peer="Pymablock"),
 }
-"""Peers' cases that no route gets right. Their mismatch is printed, and does not fail the run."""
+"""Peers' cases that no route gets right. They are marked, and their time is used all the same."""
+TOLERANCE = 1e-9
+"""Relative, and only where one of two values is a float."""
 
 
 class BenchmarkError(Exception):
     """A case crashed, or its result is wrong or cannot be checked."""
 
 
+def _agree(x, y):
+    if x.has(sp.Float) or y.has(sp.Float):
+        return abs(complex(x - y)) <= TOLERANCE * abs(complex(y))
+    return sp.expand(x - y) == 0
+
+
 class Ledger:
     def __init__(self):
         self._known = {}
-        self.faults_seen = set()
+        self._lock = Lock()
 
     def check(self, case, values):
+        """Whether the values are right. If they are not, only a known fault does not raise."""
         key = case.work, case.problem
-        if key not in self._known:
-            is_topic = "." in case.work
-            oracle = (
-                topics.function("expected_", case.work)
-                if is_topic
-                else getattr(expected, case.work)
-            )
-            exact = oracle(*case.problem)
-            self._known[key] = {name: (sp.sympify(x), "the oracle") for name, x in exact.items()}
-        known = self._known[key]
-        if not known.keys() & values.keys():
-            raise BenchmarkError(f"{case} has no value that the oracle or another engine gave.")
-        for name, text in values.items():
-            value = sp.sympify(text)
-            reference, source = known.setdefault(name, (value, case))
-            if sp.expand(value - reference) == 0:
-                continue
-            if case not in KNOWN_FAULTS:
-                raise BenchmarkError(f"{case} gives {name} = {value}, but {source}: {reference}.")
-            self.faults_seen.add(KNOWN_FAULTS[case])
+        with self._lock:
+            if key not in self._known:
+                self._known[key] = {k: (sp.S(x), "the oracle") for k, x in case.expected().items()}
+            known = self._known[key]
+            if not known.keys() & values.keys():
+                raise BenchmarkError("no value can be checked")
+            for name, text in values.items():
+                value = sp.S(text)
+                reference, source = known.setdefault(name, (value, case.peer or "the product"))
+                if _agree(value, reference):
+                    continue
+                if case in KNOWN_FAULTS:
+                    return False
+                raise BenchmarkError(f"{name} differs from {source}: {value}, not {reference}")
+        return True

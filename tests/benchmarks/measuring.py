@@ -1,110 +1,96 @@
-"""Measures cases, one fresh process at a time, and lets no unchecked result through."""
+"""Measures cases, each in fresh processes, and lets no unchecked result through."""
 
-import compileall
 import json
 import os
 import signal
 import subprocess
 import sys
-from dataclasses import dataclass, field, replace
-from functools import cache
+from collections import defaultdict
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryFile
+from threading import Lock
+from typing import NamedTuple
 
 from tests.benchmarks.checking import BenchmarkError, Ledger
 
 ROOT = Path(__file__).parents[2]
-SHORT = 2.0
-"""A case that takes fewer seconds is repeated."""
-CHECK_TIMEOUT = 1800.0
-RELEASE = "2a61b0e"
-RELEASE_TIMEOUT = 60.0
-"""A run of the last release is stopped after this many seconds, which then count as its time."""
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
-@cache
-def _release():
-    """A folder with the last release, from the history of the checkout."""
-    folder = TemporaryDirectory()
-    command = ["git", "archive", RELEASE, "rewrite", "rules"]
-    archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
-    if archive.returncode:
-        raise BenchmarkError(f"The release {RELEASE} needs a git clone: {archive.stderr.decode()}")
-    subprocess.run(["tar", "-x", "-C", folder.name], input=archive.stdout, check=True)
-    compileall.compile_dir(folder.name, quiet=2)
-    return folder
-
-
-@dataclass(frozen=True)
-class Measurement:
-    seconds: float
-    """The time-out, if the case did not finish."""
-    finished: bool = True
+class Measurement(NamedTuple):
+    seconds: float | None = None
+    """For a job that was stopped, the time until then. None if there is no time to give."""
+    derivation: float | None = None
+    characters: int | None = None
     peak: int | None = None
-    traced: int | None = None
-    conversion: float | None = None
-    conversion_finished: bool = True
+    stopped: bool = False
+    remark: str = ""
 
 
-@dataclass
 class Bench:
-    timeout: float
-    conversion_timeout: float
-    repeat: int
-    peers: bool
-    sympt_python: str | None
-    versions: dict = field(default_factory=dict)
-    ledger: Ledger = field(default_factory=Ledger)
-    _measured: dict = field(default_factory=dict)
+    def __init__(self, options):
+        self.options = options
+        self.errors = []
+        self._ledger = Ledger()
+        self._measured = {}
+        self._locks = defaultdict(Lock)
 
-    def measure(self, case, *, trace=False):
-        """The measurement of a case, which all rows share. `trace` turns tracemalloc on."""
-        if (case, trace) not in self._measured:
-            try:
-                self._measured[case, trace] = self._repeated(case, trace)
-            except BenchmarkError as error:
-                self._measured[case, trace] = error
-        if isinstance(measurement := self._measured[case, trace], BenchmarkError):
-            raise measurement
-        return measurement
+    def measure(self, case, *, tree=ROOT, timeout=None, repeat=None):
+        """The measurement of a case, which all rows share."""
+        if case.peer and self.options.no_peers:
+            return Measurement(remark="–")
+        with self._locks[case, tree]:
+            if (case, tree) not in self._measured:
+                timeout = min(timeout or self.options.timeout, self.options.timeout)
+                try:
+                    result = self._repeated(case, tree, timeout, repeat or self.options.repeat)
+                except BenchmarkError as error:
+                    cause = str(error).strip().splitlines()[-1].replace("|", "/")
+                    result = Measurement(remark=f"failed: {cause[:70]}")
+                    if tree == ROOT:
+                        self.errors.append(f"{case}\n{error}")
+                self._measured[case, tree] = result
+            return self._measured[case, tree]
 
-    def _repeated(self, case, trace):
-        first = self._once(case, trace, 0 if trace else self.conversion_timeout)
-        runs = [first]
-        if first.finished and first.seconds < SHORT and not trace:
-            runs += [self._once(case, trace, 0) for _ in range(self.repeat - 1)]
-        return replace(first, seconds=median(x.seconds for x in runs))
-
-    def _once(self, case, trace, conversion_timeout):
-        timeout, environment = self.timeout, dict(os.environ)
-        if case.engine == "release":
-            timeout, conversion_timeout = min(timeout, RELEASE_TIMEOUT), 0
-            environment["REWRITE_RELEASE"] = _release().name
-        request = {
-            "case": case,
-            "timeout": timeout,
-            "check_timeout": CHECK_TIMEOUT,
-            "conversion_timeout": conversion_timeout,
-            "trace": trace,
-        }
-        python = self.sympt_python if case.engine == "sympt" else sys.executable
-        command = [python, "-m", f"{__package__}.worker", json.dumps(request)]
-        process = subprocess.run(
-            command, cwd=ROOT, env=environment, capture_output=True, text=True, check=False
+    def _repeated(self, case, tree, timeout, repeat):
+        first = self._once(case, tree, timeout, check=True)
+        if first.derivation is None:
+            return first
+        count = min(repeat, 1 if first.seconds > 1 else 3 if first.seconds > 0.1 else repeat)
+        runs = [first, *(self._once(case, tree, timeout, check=False) for _ in range(count - 1))]
+        runs = [x for x in runs if not x.stopped]
+        return first._replace(
+            seconds=median(x.seconds for x in runs), derivation=median(x.derivation for x in runs)
         )
-        timed_out = process.returncode == -signal.SIGALRM
-        if process.returncode and not timed_out:
-            raise BenchmarkError(
-                f"{case} ended with status {process.returncode}.\n{process.stderr}"
-            )
-        report = {k: x for line in process.stdout.splitlines() for k, x in json.loads(line).items()}
-        self.versions[case.engine] = report.pop("versions")
-        if "seconds" not in report:
-            return Measurement(timeout, finished=False)
-        if "values" not in report:
-            raise BenchmarkError(f"{case} could not be checked in {CHECK_TIMEOUT:g} s.")
-        self.ledger.check(case, report.pop("values"))
-        if timed_out:
-            report |= {"conversion": conversion_timeout, "conversion_finished": False}
-        return Measurement(**report)
+
+    def _once(self, case, tree, timeout, check):
+        memory = int(self.options.memory * 1e9)
+        request = {"case": case, "tree": str(tree), "timeout": timeout, "memory": memory}
+        python = self.options.sympt_python if case.peer == "SymPT" else sys.executable
+        command = [python, "-m", f"{__package__}.worker", json.dumps(request | {"check": check})]
+        status, seconds, output, errors = _run(command)
+        report = {k: x for line in output.splitlines() for k, x in json.loads(line).items()}
+        if case.peer and not report and ("ModuleNotFound" in errors or "FileNotFound" in errors):
+            return Measurement(remark="not installed")
+        if status == -signal.SIGALRM and "seconds" not in report:
+            return Measurement(seconds - report["started"], stopped=True)
+        if status:
+            raise BenchmarkError(errors if status > 0 else f"{errors}\nended by signal {-status}")
+        del report["started"]
+        values = report.pop("values")
+        is_right = not check or self._ledger.check(case, values)
+        return Measurement(**report, remark="" if is_right else "wrong result")
+
+
+def _run(command):
+    """The exit status of a process, its processor time, and its two outputs."""
+    with TemporaryFile("w+") as output, TemporaryFile("w+") as errors:
+        process = subprocess.Popen(
+            command, cwd=ROOT, env=os.environ | ONE_THREAD, stdout=output, stderr=errors
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        return process.returncode, usage.ru_utime + usage.ru_stime, output.read(), errors.read()

@@ -6,7 +6,9 @@ because SymPT reads it from an environment of its own.
 
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import combinations
 from math import prod
+from random import Random
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -21,23 +23,14 @@ GENERIC = {
     "alpha_b": Fraction(-1, 5),
     "g": Fraction(1, 20),
 }
-DECIMALS = {
-    "w_a": "5.123",
-    "w_b": "4.871",
-    "w_c": "7.019",
-    "alpha_a": "-0.213",
-    "alpha_b": "-0.227",
-}
-NUMBERS = {
-    "generic": GENERIC,
-    # In the transmon, w_a + w_b + alpha_a N_a vanishes at N_a = 40.
-    "resonant": GENERIC | {"w_a": Fraction(5), "w_b": Fraction(7)},
-    # In the coupler, w_a − w_b + alpha_a N_a − alpha_b N_b vanishes at distant occupations.
-    "decimal": GENERIC | {name: Fraction(x) for name, x in DECIMALS.items()},
-}
 
 # Results are checked on this state, and off the diagonal between it and two more quanta in a.
 STATE = {"a": 2, "b": 1, "c": 1, "q": 1, "f": 0}
+
+# The open Hubbard chain. Orbital 2i is spin up on site i, and 2i + 1 is spin down.
+SITES, HOPPING, REPULSION = 6, 1, 4
+HUBBARD_BRA = (0, 1, 0, 1, 1, 0, 1, 0, 1, 0, 0, 1)
+HUBBARD_KET = (1, 1, 0, 1, 0, 0, 1, 0, 1, 0, 0, 1)
 
 
 class Model(NamedTuple):
@@ -67,6 +60,16 @@ class Model(NamedTuple):
 
 def anharmonic(w, alpha, N):
     return w * N + alpha / 2 * N * (N - 1)
+
+
+def levels(size):
+    """The decimal energies of an atom, and a coupling between every two of its levels."""
+    random = Random(size)
+    E = [round(5.1 * i + 0.011 * i * i + random.random(), 3) for i in range(size)]
+    g = {}
+    for i, j in combinations(range(size), 2):
+        g[i, j] = g[j, i] = round(random.uniform(0.01, 0.2), 3)
+    return E, g
 
 
 def _rabi(p, n):

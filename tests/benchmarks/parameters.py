@@ -1,6 +1,20 @@
-"""Named numbers as SymPy parameters."""
+"""Named numbers as SymPy parameters, and random names for them."""
+
+from random import Random
+from string import ascii_letters
 
 import sympy as sp
+
+
+def renamed(names, seed):
+    """A distinct random name for each name. Without a seed, each keeps its own."""
+    if seed is None:
+        return {name: name for name in names}
+    random, new = Random(seed), {}
+    while len(new) < len(names):
+        stem = "".join(random.choices(ascii_letters, k=random.randint(2, 5)))
+        new[stem + random.choice(["", "", "_L", "_R", "1", "2"])] = None
+    return dict(zip(names, new, strict=True))
 
 
 def symbols(numbers, make=sp.Symbol):
@@ -9,9 +23,10 @@ def symbols(numbers, make=sp.Symbol):
     return {name: make(name, real=True, **signs[x > 0]) for name, x in numbers.items()}
 
 
-def rationals(numbers):
-    return {name: sp.Rational(x) for name, x in numbers.items()}
+def named_by(names):
+    """A `make` that gives symbols their new names."""
+    return lambda name, **assumptions: sp.Symbol(names[name], **assumptions)
 
 
 def substitution(numbers, make=sp.Symbol):
-    return dict(zip(symbols(numbers, make).values(), rationals(numbers).values(), strict=True))
+    return {x: sp.Rational(numbers[name]) for name, x in symbols(numbers, make).items()}

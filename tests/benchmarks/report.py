@@ -1,102 +1,124 @@
-"""The results as Markdown."""
+"""The kinds of row. Each takes its measurements and gives the cells of a Markdown table."""
 
-import os
-import platform
-from pathlib import Path
+from statistics import geometric_mean
+from typing import NamedTuple
 
-from tests.benchmarks.measuring import SHORT
+from tests.benchmarks.jobs import Case
 
-COLUMNS = (
-    "work",
-    "product",
-    "against",
-    "peer or baseline",
-    "ratio",
-    "target",
-    "met",
-    "peak memory",
-    "to SymPy",
-)
+PATIENCE = 20
+"""The other tree is stopped once it has taken this many times as long, and a second more."""
+RENAMINGS = 20
 
 
-def _number(x):
+def number(x):
     return f"{x:,.0f}" if x >= 100 else f"{x:.3g}"
 
 
-def _seconds(x, finished=True):
-    return ("" if finished else "> ") + (f"{_number(x)} s" if x >= 1 else f"{_number(1e3 * x)} ms")
+def duration(seconds):
+    if seconds is None:
+        return "–"
+    return f"{number(seconds)} s" if seconds >= 1 else f"{number(1000 * seconds)} ms"
 
 
-def _bytes(x):
-    return f"{_number(x / 1e9)} GB" if x >= 1e9 else f"{_number(x / 1e6)} MB"
+def time(x):
+    if x.seconds is None:
+        return x.remark
+    return "over " * x.stopped + duration(x.seconds) + f" ({x.remark})" * bool(x.remark)
 
 
-def _quantity(measurement, quantity):
-    if quantity == "seconds" or not measurement.finished:
-        return _seconds(measurement.seconds, measurement.finished)
-    return _bytes(getattr(measurement, quantity))
+def ratio(x, y):
+    if not (x.seconds and y.seconds) or (x.stopped and y.stopped):
+        return "–"
+    return "over " * x.stopped + "under " * y.stopped + number(x.seconds / y.seconds) + "×"
 
 
-def _target(target):
-    bounds = [
-        target.at_least and f"≥ {target.at_least:g}×",
-        target.at_most and f"≤ {target.at_most:g}×",
-        target.memory and f"< {_bytes(target.memory)}",
-    ]
-    return ", ".join(filter(None, bounds))
+class Row(NamedTuple):
+    """A whole job of the product, alone or beside a peer's or another of its own."""
+
+    name: str
+    case: Case
+    beside: Case | None = None
+    label: str = ""
+
+    def cells(self, bench):
+        ours = bench.measure(self.case)
+        cells = {"whole job": time(ours), "derivation alone": duration(ours.derivation)}
+        cells["characters"] = f"{ours.characters:,}" if ours.characters else "–"
+        cells["memory"] = f"{ours.peak / 1e6:,.0f} MB" if ours.peak else "–"
+        if self.beside:
+            other = bench.measure(self.beside)
+            if peer := self.beside.peer:
+                cells |= {peer: time(other), f"{peer} / product": ratio(other, ours)}
+            else:
+                cells |= {self.label: time(other), f"job / {self.label}": ratio(ours, other)}
+        if tree := bench.options.against:
+            timeout = ours.seconds and 1 + PATIENCE * ours.seconds
+            other = bench.measure(self.case, tree=tree, timeout=timeout)
+            cells |= {"other tree": time(other), "this / other tree": ratio(ours, other)}
+        return cells
 
 
-def _line(cells):
-    return f"| {' | '.join(cell or '–' for cell in cells)} |"
+class GeometricMean(NamedTuple):
+    name: str
+    rows: tuple[Row, ...]
+
+    def cells(self, bench):
+        pairs = [(bench.measure(row.beside), bench.measure(row.case)) for row in self.rows]
+        if any(x.seconds is None or y.derivation is None for x, y in pairs):
+            return {}
+        mean = geometric_mean(x.seconds / y.seconds for x, y in pairs)
+        bound = "over " * any(x.stopped for x, _ in pairs)
+        return {f"{self.rows[0].beside.peer} / product": f"{bound}{number(mean)}×"}
 
 
-def header():
-    return f"{_line(COLUMNS)}\n{'|---' * len(COLUMNS)}|"
+class Growth(NamedTuple):
+    """Writing a long result and a short one. Linear growth is a ratio of 1."""
+
+    name: str
+    long: Case
+    short: Case
+
+    def cells(self, bench):
+        runs = bench.measure(self.long), bench.measure(self.short)
+        if any(x.derivation is None for x in runs):
+            return dict.fromkeys(["characters", "time per character, long / short"], "–") | {
+                "writing": " and ".join(map(time, runs))
+            }
+        writing = [x.seconds - x.derivation for x in runs]
+        long, short = (seconds / x.characters for seconds, x in zip(writing, runs, strict=True))
+        return {
+            "characters": " and ".join(f"{x.characters:,}" for x in runs),
+            "time per character, long / short": number(long / short) + "×",
+            "writing": " and ".join(map(duration, writing)),
+        }
 
 
-def line(row, outcome):
-    verdict, ratio, lower_bound, product, other, quantity = outcome
-    timed = product if quantity == "seconds" else None
-    cells = [
-        row.work,
-        product and _quantity(product, quantity),
-        row.against,
-        other and _quantity(other, quantity),
-        ratio and f"{'> ' if lower_bound else ''}{_number(ratio)}×",
-        _target(row.target),
-        verdict,
-        timed and timed.peak and _bytes(timed.peak),
-        timed and timed.conversion and _seconds(timed.conversion, timed.conversion_finished),
-    ]
-    return _line(cells)
+class Spread(NamedTuple):
+    """One job under random names for its symbols and modes. The first that fails ends the row."""
+
+    name: str
+    case: Case
+
+    def cells(self, bench):
+        runs = []
+        for seed in range(RENAMINGS):
+            runs.append(last := bench.measure(self.case.using(renaming=seed), repeat=1))
+            if last.derivation is None:
+                break
+        runs.sort(key=lambda x: (x.derivation is None, x.seconds))
+        return {
+            "renamings": str(len(runs)),
+            "fastest": time(runs[0]),
+            "slowest": time(runs[-1]),
+            "slowest / fastest": ratio(runs[-1], runs[0]),
+        }
 
 
-def _processor():
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = (x.partition(":")[2].strip() for x in lines if x.startswith("model name"))
-    return next(names, platform.machine())
-
-
-def notes(bench):
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    environments = [
-        f"{name} {version}" + (" (for SymPT)" if engine == "sympt" and name == "SymPy" else "")
-        for engine, versions in bench.versions.items()
-        for name, version in versions.items()
-    ]
-    versions = ", ".join(dict.fromkeys([f"Python {platform.python_version()}", *environments]))
-    faults = "".join(f"\n- {fault}" for fault in sorted(bench.ledger.faults_seen))
-    return f"""
-- Each time is from a fresh process, without imports, and covers building the input and solving.
-  A time under {SHORT:g} s is the median of {bench.repeat} such runs, and a longer one is one run.
-- `import rewrite` loads the boson, fermion, qubit and generator rule files. It fills no table.
-- Against a target with ≥, the ratio is peer / product. With ≤, it is product / baseline.
-- A time with > is a time-out, and makes its ratio a lower bound.
-- Peak memory is the product's resident set, imports included. Traced memory is the peak of
-  tracemalloc in a separate run, from after the imports. It does not see FLINT's own allocations.
-- Each finished result was checked against the exact oracle or against another engine.{faults}
-
-Versions: {versions}.
-
-Hardware: {_processor()}, {os.cpu_count()} cores, {_bytes(memory)}, {platform.system()}."""
+def lines(results):
+    """Tables of (group, name, cells). A new group, or a new column, starts a new table."""
+    title, columns = None, []
+    for group, name, cells in results:
+        if group != title or not cells.keys() <= set(columns):
+            title, columns = group, list(cells)
+            yield f"\n| {' | '.join([group, *columns])} |\n|{'---|' * (1 + len(columns))}"
+        yield f"| {' | '.join([name, *(cells.get(x, '–') for x in columns)])} |"

@@ -1,23 +1,22 @@
 """Runs one case in this process, and writes a line of JSON after each stage.
 
-A stage that overruns is ended by SIGALRM, whose default action also stops compiled code.
+A stage that overruns is ended by SIGALRM, whose default action also stops compiled code. A timer
+of processor time would not do: while one is set, Linux counts that time in whole ticks.
 """
 
 import gc
 import json
-import os
 import resource
 import signal
 import sys
-import tracemalloc
 from importlib import import_module
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
-from tests.benchmarks import topics
-from tests.benchmarks.jobs import preload
+from tests.benchmarks.jobs import Case
 
 STATUS = Path("/proc/self/status")
+CHECK_TIMEOUT = 300
 
 
 def peak_resident_bytes():
@@ -27,38 +26,30 @@ def peak_resident_bytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def timed(function, *arguments, limit):
-    signal.setitimer(signal.ITIMER_REAL, limit)
-    start = perf_counter()
-    result = function(*arguments)
-    seconds = perf_counter() - start
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    return result, seconds
+def stages(case, tree, timeout, memory, check):
+    if sys.platform == "linux":
+        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    sys.path.insert(0, tree)
+    job = Case(*case).job()
+    import_module("sympy.sets.setexpr")  # SymPy imports it at its first sum, for every library.
+    gc.collect()  # Otherwise a short job may pay for collecting what the imports left behind.
+    yield {"started": process_time()}
 
-
-def stages(case, timeout, check_timeout, conversion_timeout, trace):
-    engine, work, problem, options = case
-    if engine == "release":
-        sys.path.insert(0, os.environ["REWRITE_RELEASE"])
-        engine = "product"
-    module = import_module(f"{__package__}.engines.{engine}")
-    prefix = "" if engine == "product" else f"{engine}_"
-    make = topics.function(prefix, work) if "." in work else getattr(module, work)
-    job = make(*problem, **dict(options))
-    # Otherwise a short case may pay for a full collection of what the imports left behind.
-    gc.collect()
-    yield {"versions": module.versions()}
-    if trace:
-        tracemalloc.start()
-    result, seconds = timed(job.run, limit=timeout)
-    peak, traced = peak_resident_bytes(), tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    yield {"seconds": seconds, "peak": peak, "traced": traced}
-    values, _ = timed(job.values, result, limit=check_timeout)
-    yield {"values": {name: str(value) for name, value in values.items()}}
-    if job.to_sympy and conversion_timeout:
-        preload("sympy.physics.quantum.boson", "sympy.physics.quantum.pauli")
-        yield {"conversion": timed(job.to_sympy, result, limit=conversion_timeout)[1]}
+    signal.setitimer(signal.ITIMER_REAL, timeout)
+    start = job.clock()
+    result = job.run()
+    derived = job.clock()
+    text = job.write(result)
+    end = job.clock()
+    signal.setitimer(signal.ITIMER_REAL, CHECK_TIMEOUT)
+    yield {
+        "seconds": end - start,
+        "derivation": derived - start,
+        "characters": len(text),
+        "peak": peak_resident_bytes(),
+    }
+    sys.set_int_max_str_digits(0)
+    yield {"values": {name: str(x) for name, x in job.values(result).items()} if check else {}}
 
 
 if __name__ == "__main__":

@@ -1,60 +1,20 @@
-"""Neighbours of the paper's models: a user's generator, many harmonics, a ring, one fraction."""
+"""Many harmonics, and lattices of anharmonic sites, whose resonances cross."""
 
-import shutil
 from fractions import Fraction
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from itertools import pairwise
 
 import sympy as sp
 
 import rewrite
-from tests.benchmarks import expected
-from tests.benchmarks.engines import product
-from tests.benchmarks.jobs import Case, Job
-from tests.benchmarks.models import GENERIC, MODELS, STATE
+from tests.benchmarks.jobs import Job
+from tests.benchmarks.models import GENERIC, STATE, anharmonic
 from tests.benchmarks.parameters import substitution, symbols
-from tests.benchmarks.rows import PEERS, Comparison, Target
+from tests.benchmarks.topics import effective_terms as product  # noqa: F401 (tests use it)
 from tests.oracles import rayleigh_schrodinger as oracle
 
-RULES = Path(__file__).parents[3] / "rules"
 t = sp.Symbol("t", real=True)
 U, J = sp.symbols("U J", positive=True)
 FILLING, REPULSION = 2, Fraction(7, 3)
-
-
-def _rows():
-    for name, order in ("Kerr-Rabi", 6), ("coupler", 4), ("driven Rabi", 4):
-        case = Case("product", "cliffs.generator", (name, order))
-        work = f"copy of the generator file: {name} {order}"
-        yield Comparison(work, case.using(copy=True), "the shipped file", case, Target(at_most=3))
-    for work, case in {
-        "20 harmonics: qubit 4": Case("product", "cliffs.harmonics", ("q", 20)),
-        "20 harmonics: Rabi 4": Case("product", "cliffs.harmonics", ("aq", 20)),
-        "Bose-Hubbard ring: 4 sites, order 4": Case("product", "cliffs.ring", (4, 4)),
-        "factor(), or its refusal: coupler 4": Case("product", "cliffs.factor", ("coupler", 4)),
-    }.items():
-        yield Comparison(work, case, PEERS["release"], case.on("release"), Target(10))
-
-
-ROWS = list(_rows())
-
-
-def generator(name, order, *, copy=False):
-    rules = None
-    if copy:
-        with TemporaryDirectory() as folder:
-            file = RULES / ("periodic.py" if "f" in MODELS[name].modes else "generator.py")
-            rules = rewrite.load_rules(shutil.copy(file, folder))
-
-    def run():
-        H0, V = product._hamiltonian(name, symbols(GENERIC))
-        time = t if "f" in MODELS[name].modes else None
-        return rewrite.effective(H0, V, order, time=time, rules=rules).term(order)
-
-    return Job(run, lambda term: {"energy": product._element(name, product._at_numbers(term))})
-
-
-expected_generator = expected_factor = expected.diagonal_term
 
 
 def _amplitudes(count):
@@ -102,16 +62,14 @@ def ring_term(sites, order):
 
 
 def ring(sites, order):
-    """The whole term. The Mott state is not degenerate, and lies on many of its resonances."""
+    """The Mott state is not degenerate, and lies on many of its resonances."""
     state = {f"a{i}": FILLING for i in range(sites)}
 
-    def run():
-        term = ring_term(sites, order)
-        assert term.modes  # That takes all its words, even if they were postponed.
-        return term
-
     numbers = {U: sp.Rational(REPULSION), J: 1}
-    return Job(run, lambda term: {"energy": term.element(state, state).subs(numbers)})
+    return Job(
+        lambda: ring_term(sites, order),
+        lambda term: {"energy": term.element(state, state).subs(numbers)},
+    )
 
 
 def expected_ring(sites, order):
@@ -123,15 +81,30 @@ def expected_ring(sites, order):
     return {"energy": oracle.energies(E0, V, (FILLING,) * sites, order)[order] * (-1) ** order}
 
 
-def factor(name, order):
-    """Only `factor()` is timed. After a refusal, the term that was refused is checked."""
-    job = product.diagonal_term(name, order)
-    term = job.run()
+def _chain_numbers(length):
+    """As in `GENERIC`, each frequency has a prime denominator of its own."""
+    frequencies = {f"w_{i}": 5 + i + Fraction(1, sp.prime(10 + i)) for i in range(length)}
+    return frequencies | {"alpha": GENERIC["alpha_a"], "g": GENERIC["g"]}
+
+
+def chain(length, order):
+    numbers, state = _chain_numbers(length), {f"a{i}": (2 + i) % 4 for i in range(length)}
 
     def run():
-        try:
-            return rewrite.Operator(term.factor())
-        except rewrite.LimitError:
-            return term
+        p, a = symbols(numbers), list(map(rewrite.boson, state))
+        H0 = sum(anharmonic(p[f"w_{i}"], p["alpha"], x.dag() * x) for i, x in enumerate(a))
+        hopping = sum(x.dag() * y for x, y in pairwise(a))
+        return rewrite.effective(H0, p["g"] * (hopping + hopping.dag()), order).term(order)
 
-    return Job(run, job.values)
+    return Job(run, lambda term: {"energy": term.subs(substitution(numbers)).element(state, state)})
+
+
+def expected_chain(length, order):
+    p, state = _chain_numbers(length), tuple((2 + i) % 4 for i in range(length))
+
+    def E0(state):
+        return sum(anharmonic(p[f"w_{i}"], p["alpha"], n) for i, n in enumerate(state))
+
+    bonds = [pair for i in range(length - 1) for pair in ((i, i + 1), (i + 1, i))]
+    V = oracle.total(*(oracle.product(oracle.raise_(i), oracle.lower(j)) for i, j in bonds))
+    return {"energy": oracle.energies(E0, V, state, order)[order] * p["g"] ** order}

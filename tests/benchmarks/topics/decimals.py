@@ -6,9 +6,8 @@ from itertools import combinations
 import sympy as sp
 
 from rewrite import boson, effective
-from tests.benchmarks.jobs import Case, Job
+from tests.benchmarks.jobs import Job
 from tests.benchmarks.models import anharmonic
-from tests.benchmarks.rows import Comparison, Target
 from tests.oracles import rayleigh_schrodinger as oracle
 
 NUMBERS = {
@@ -28,21 +27,13 @@ def model(p):
     return H0, sum(p[f"g_{j}{k}"] * X[j] * X[k] for j, k in combinations("abc", 2))
 
 
-def transmons(order, route="symbols"):
-    """With numbers, the time includes reading one level."""
-
+def transmons(order, *, decimals=False):
     def run():
-        term = effective(*model(NUMBERS if route == "decimals" else SYMBOLS), order).term(order)
-        if route == "symbols":
-            return term
-        return (term.subs(VALUES) if route == "subs" else term).element(STATE, STATE)
+        return effective(*model(NUMBERS if decimals else SYMBOLS), order).term(order)
 
-    def values(result):
-        return {
-            "energy": result.element(STATE, STATE).subs(exact(VALUES))
-            if route == "symbols"
-            else result
-        }
+    def values(term):
+        energy = term.element(STATE, STATE)
+        return {"energy": energy if decimals else energy.subs(exact(VALUES))}
 
     return Job(run, values)
 
@@ -69,16 +60,3 @@ def level(state, order):
 
 def expected_transmons(order):
     return {"energy": level(tuple(STATE.values()), order)}
-
-
-SYMBOLIC = Case("product", "decimals.transmons", (4,))
-ROWS = [
-    Comparison(
-        f"decimals: three transmons 4, {work}",
-        SYMBOLIC.using(route=route),
-        "symbolic",
-        SYMBOLIC,
-        Target(at_most=most),
-    )
-    for work, route, most in [("numbers first", "decimals", 3), ("then subs", "subs", 5)]
-]

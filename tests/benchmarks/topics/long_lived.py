@@ -3,10 +3,7 @@
 import sympy as sp
 
 from rewrite import boson, effective, pauli
-from tests.benchmarks.jobs import Case, Job
-from tests.benchmarks.rows import Comparison, Target
-
-KINDS = ("names", "numbers")
+from tests.benchmarks.jobs import Job
 
 
 def _numbers(k):
@@ -25,21 +22,11 @@ def _shift(kind, k):
 
 
 def derivations(kind, count):
-    return Job(lambda: sum(1 / _shift(kind, k) for k in range(count)), lambda x: {"sum": x})
+    def run():
+        return [1 / _shift(kind, k) for k in range(count)]
+
+    return Job(run, lambda inverses: {"sum": sum(inverses)})
 
 
 def expected_derivations(_kind, count):
     return {"sum": sum(-(w + z) / g**2 for w, z, g in map(_numbers, range(count)))}
-
-
-ROWS = [
-    Comparison(
-        f"long-lived process: 4,000 derivations with new {kind}, peak memory",
-        Case("product", "long_lived.derivations", (kind, 4000)),
-        "1,000 derivations",
-        Case("product", "long_lived.derivations", (kind, 1000)),
-        Target(at_most=1.2),
-        "peak",
-    )
-    for kind in KINDS
-]

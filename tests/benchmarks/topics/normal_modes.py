@@ -1,13 +1,9 @@
-"""Normal modes of numbers cost no more than one small problem of a peer."""
+"""The normal modes of many oscillators with decimal couplings."""
 
 import numpy as np
-import sympy as sp
 
 import rewrite
-from tests.benchmarks.jobs import Case, Job, preload
-from tests.benchmarks.rows import Comparison, Target
-
-CHECKED_DIGITS = 9
+from tests.benchmarks.jobs import Job
 
 
 def _model(count):
@@ -17,14 +13,10 @@ def _model(count):
 
 
 def _values(frequencies):
-    return {
-        f"frequency {k}": sp.Rational(f"{x:.{CHECKED_DIGITS}g}")
-        for k, x in enumerate(sorted(frequencies))
-    }
+    return {f"frequency {k}": float(x) for k, x in enumerate(sorted(frequencies))}
 
 
 def coupled_modes(count):
-    preload("rewrite.numerics.normal_modes")
     bare, couplings = _model(count)
     modes = [rewrite.boson(f"a{k}") for k in range(count)]
 
@@ -32,10 +24,10 @@ def coupled_modes(count):
         X = [a + a.dag() for a in modes]
         H = sum(w * a.dag() * a for w, a in zip(bare, modes, strict=True))
         H += sum(couplings[i, j] * X[i] * X[j] for i, j in np.argwhere(couplings))
-        return rewrite.diagonalize(H)
+        return rewrite.diagonalize(H).hamiltonian
 
-    def values(frame):
-        return _values(float(frame.hamiltonian.coefficient(a.dag() * a, "normal")) for a in modes)
+    def values(H):
+        return _values(float(H.coefficient(a.dag() * a, "normal")) for a in modes)
 
     return Job(run, values)
 
@@ -44,14 +36,3 @@ def expected_coupled_modes(count):
     bare, couplings = _model(count)
     stiffness = np.diag(bare**2) + 2 * (couplings + couplings.T) * np.sqrt(np.outer(bare, bare))
     return _values(np.sqrt(np.linalg.eigvalsh(stiffness)))
-
-
-ROWS = [
-    Comparison(
-        "diagonalize: 50 modes, each coupled to all",
-        Case("product", "normal_modes.coupled_modes", (50,)),
-        "Pymablock, quartic 4",
-        Case("pymablock", "diagonal_term", ("quartic", 4)),
-        Target(1),
-    )
-]

@@ -1,21 +1,19 @@
-"""`within=`: one state of a Bose–Hubbard ring, and the dimers of Kitaev's honeycomb model."""
+"""`within=`: one state of a Bose–Hubbard ring, and a dot between two BCS sites."""
 
 from fractions import Fraction
-from math import prod
+from functools import reduce
 
+import numpy as np
 import sympy as sp
 
-from rewrite import boson, effective, pauli
-from tests.benchmarks.jobs import Case, Job
-from tests.benchmarks.rows import Comparison, Target
-from tests.oracles import rayleigh_schrodinger as oracle
+from rewrite import boson, diagonalize, effective, fermion
+from tests.benchmarks.jobs import Job
+from tests.benchmarks.parameters import renamed, substitution, symbols
 
-t, U, Jx, Jy, Jz = sp.symbols("t U J_x J_y J_z", positive=True)
+t, U = sp.symbols("t U", positive=True)
 
 
-def mott(length, order, route="within"):
-    if route == "vector":
-        return vector_mott(length, order)
+def mott(length, order):
     state = {f"a{i}": 1 for i in range(length)}
 
     def run():
@@ -27,95 +25,58 @@ def mott(length, order, route="within"):
     return Job(run, lambda term: {"energy": term.element(state, state).subs({t: 1, U: 1})})
 
 
-def vector_mott(length, order):
-    """Rayleigh–Schrödinger recursion on a sparse vector of fractions, with t = U = 1."""
-    bonds = [(i, (i + step) % length) for i in range(length) for step in (1, -1)]
-
-    def E0(state):
-        return sum(n * (n - 1) for n in state) // 2
-
-    def V(state):
-        moved = oracle.moved
-        return {moved(moved(state, i, -1), j, 1): -state[i] for i, j in bonds if state[i]}
-
-    return Job(lambda: oracle.energies(E0, V, (1,) * length, order), lambda E: {"energy": E[order]})
-
-
 def expected_mott(length, order):
     """The series of the infinite chain, which holds on a ring that is longer than the order."""
     per_site = {2: -4, 4: 4, 6: Fraction(272, 9), 8: Fraction(-5068, 81)}
     return {"energy": length * per_site[order]}
 
 
-COUPLINGS = {Jx: 2, Jy: 3, Jz: 5}
+DOT = {"U": 7, "N": Fraction(1, 5), "phi": Fraction(2, 3), "t_L": 2, "t_R": 3}
+DOT |= {"xi_L": 3, "Gamma_L": 4, "xi_R": 5, "Gamma_R": 12}
+ORBITALS = [site + spin for site in "dLR" for spin in "ud"]
 
 
-def honeycomb(size):
-    """The x, y and z bonds of a torus, and the four spins that its first hexagon flips."""
+def _dot_model(p, c, dag, one, phase):
+    """The dot, the sites and the tunnelling, in operators or in matrices."""
+    n = {k: dag(x) * x for k, x in c.items()}
+    charge = n["du"] + n["dd"] - p["N"] * one
+    pairs = sum(p[f"Gamma_{j}"] * c[j + "d"] * c[j + "u"] for j in "LR")
+    sites = sum(p[f"xi_{j}"] * n[j + s] for j in "LR" for s in "ud") + pairs + dag(pairs)
+    amplitudes = {"L": p["t_L"] * phase, "R": p["t_R"]}
+    hopping = sum(amplitudes[j] * dag(c[j + s]) * c["d" + s] for j in "LR" for s in "ud")
+    return p["U"] / 2 * charge * charge, sites, hopping + dag(hopping)
 
-    def site(i, j, side):
-        return 2 * (i % size * size + j % size) + side
 
-    cells = [(i, j) for i in range(size) for j in range(size)]
-    steps = [(1, 0), (0, 1), (0, 0)]
-    bonds = [[(site(i, j, 0), site(i + m, j + n, 1)) for i, j in cells] for m, n in steps]
-    return bonds, {site(1, 0, 0), site(1, 0, 1), site(0, 1, 0), site(0, 1, 1)}
+def dot(order, *, renaming=None):
+    names = renamed([*DOT, *ORBITALS], renaming)
+    empty = {names[k]: 0 for k in ORBITALS}
 
-
-def kitaev(size):
-    bonds, flipped = honeycomb(size)
-    names = [f"q{k:02}" for k in range(2 * size**2)]
+    def make(name, **assumptions):
+        has_any_sign = name in {"xi_L", "xi_R", "N", "phi"}
+        return sp.Symbol(names[name], **({"real": True} if has_any_sign else assumptions))
 
     def run():
-        q = list(map(pauli, names))
-        xx, yy, zz = ([q[i][k] * q[j][k] for i, j in x] for k, x in enumerate(bonds))
-        P = prod((1 + dimer) / 2 for dimer in zz)
-        return effective(-Jz * sum(zz), -Jx * sum(xx) - Jy * sum(yy), 4, within=P).term(4)
+        p, c = symbols(DOT, make), {k: fermion(names[k]) for k in ORBITALS}
+        H0, sites, V = _dot_model(p, c, lambda x: x.dag(), 1, sp.exp(sp.I * p["phi"]))
+        modes = diagonalize(H0 + sites)
+        return effective(modes.hamiltonian, modes.transform(V), order, within=empty).term(order)
 
     def values(term):
-        up, other = dict.fromkeys(names, 0), {x: int(k in flipped) for k, x in enumerate(names)}
-        bras = {"constant": up, "plaquette": other}
-        return {name: term.element(bra, up).subs(COUPLINGS) for name, bra in bras.items()}
+        return {"energy": sp.N(term.element(empty, empty).subs(substitution(DOT, make)))}
 
     return Job(run, values)
 
 
-def expected_kitaev(size):
-    """With G = Q/(E − H0), H4 = V G V G V G V − (V G² V)(V G V), as the last two are constants."""
-    (xx, yy, zz), flipped = honeycomb(size)
-    up = (0,) * (2 * size**2)
-
-    def after(state, spins):
-        return tuple(x ^ (k in spins) for k, x in enumerate(state))
-
-    def V(state):
-        signs = {(i, j): -1 if state[i] == state[j] else 1 for i, j in yy}
-        terms = dict.fromkeys(xx, COUPLINGS[Jx]) | {k: COUPLINGS[Jy] * x for k, x in signs.items()}
-        return {after(state, bond): -x for bond, x in terms.items()}
-
-    def G(state):
-        broken = sum(state[i] != state[j] for i, j in zz)
-        return {state: Fraction(-1, 2 * COUPLINGS[Jz] * broken)} if broken else {}
-
-    paths = oracle.product(V, G, V, G, V, G, V)(up)
-    norm, shift = oracle.product(V, G, G, V)(up)[up], oracle.product(V, G, V)(up)[up]
-    return {"constant": paths[up] - norm * shift, "plaquette": paths[after(up, flipped)]}
-
-
-MOTT = Case("product", "subspaces.mott", (9, 8))
-ROWS = [
-    Comparison(
-        "within: Bose-Hubbard ring of 9 sites 8, one state",
-        MOTT,
-        "a state-vector recursion",
-        MOTT.using(route="vector"),
-        Target(at_most=3),
-    ),
-    Comparison(
-        "within: Kitaev's model on 18 spins 4, dimers",
-        Case("product", "subspaces.kitaev", (3,)),
-        "Pymablock, Kerr-Rabi 6",
-        Case("pymablock", "diagonal_term", ("Kerr-Rabi", 6)),
-        Target(at_most=1),
-    ),
-]
+def expected_dot(order):
+    """The ground state of the 64 × 64 matrix, in which the dot is empty."""
+    factors = [np.diag([1, -1])] * 5 + [np.array([[0, 1], [0, 0]])] + [np.eye(2)] * 5
+    c = {k: np.asmatrix(reduce(np.kron, factors[5 - i : 11 - i])) for i, k in enumerate(ORBITALS)}
+    p = {name: float(x) for name, x in DOT.items()}
+    H0, sites, V = _dot_model(p, c, lambda x: x.H, np.eye(64), np.exp(1j * p["phi"]))
+    E0, basis = np.linalg.eigh(H0 + sites)
+    V, inverse = np.asarray(basis.H * V * basis), np.append(0, 1 / (E0[0] - E0[1:]))
+    E, psi = [E0[0]], [np.eye(64)[0]]
+    for n in range(1, order + 1):
+        E.append(V[0] @ psi[-1])
+        psi.append(inverse * (V @ psi[-1] - sum(E[j] * psi[n - j] for j in range(1, n))))
+    return {"energy": E[order].real}

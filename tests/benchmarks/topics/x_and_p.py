@@ -1,24 +1,21 @@
-"""The quartic oscillator in x and p, whose H0 is not diagonal, beside the same in a and a†."""
+"""The quartic oscillator in x and p, whose H0 is not diagonal."""
 
 from fractions import Fraction
 
 import sympy as sp
 
 from rewrite import boson, effective, load_rules
-from tests.benchmarks.jobs import Case, Job
-from tests.benchmarks.rows import Comparison, Target
+from tests.benchmarks.jobs import Job
 from tests.oracles import rayleigh_schrodinger as oracle
 
 g = sp.Symbol("g", positive=True)
 STATE = {"a": 2}
 
 
-def quartic(order, letters="ladder"):
+def quartic(order):
     a, (x, p) = boson("a"), load_rules("position").operators("x")
 
     def run():
-        if letters == "ladder":
-            return effective(a.dag() * a, g * (a + a.dag()) ** 4 / 4, order).term(order)
         return effective((x**2 + p**2) / 2, g * x**4, order).term(order)
 
     def values(term):
@@ -31,11 +28,3 @@ def quartic(order, letters="ladder"):
 def expected_quartic(order):
     V = oracle.product(lambda state: {state: Fraction(1, 4)}, *[oracle.position(0)] * 4)
     return {"energy": oracle.energies(sum, V, tuple(STATE.values()), order)[order]}
-
-
-LADDER = Case("product", "x_and_p.quartic", (6,))
-ROWS = [
-    Comparison(
-        "quartic 6 in x and p", LADDER.using(letters="xp"), "ladder", LADDER, Target(at_most=10)
-    )
-]

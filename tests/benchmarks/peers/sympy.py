@@ -11,17 +11,11 @@ from tests.benchmarks.jobs import Job
 from tests.benchmarks.models import STATE
 
 
-def versions():
-    return {"SymPy": sp.__version__}
-
-
-def power(exponent, *, route):
+def power(exponent):
     a = BosonOp("a")
 
     def run():
         result = x = a + Dagger(a)
-        if route == "expanded":
-            return normal_ordered_form(sp.expand(x**exponent), recursive_limit=100)
         for _ in range(exponent - 1):
             result = normal_ordered_form(sp.expand(result * x), recursive_limit=100)
         return result

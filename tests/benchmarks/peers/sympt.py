@@ -4,6 +4,7 @@ At order 2 the method "SW" already has the diagonal term, and is faster than "FD
 of the result is the cheapest.
 """
 
+from importlib import import_module
 from math import perm
 
 import sympt
@@ -11,20 +12,14 @@ import sympy as sp
 from sympy.physics.quantum import Dagger
 from sympy.physics.quantum.boson import BosonOp
 
-from tests.benchmarks.jobs import Job, preload
+from tests.benchmarks.jobs import Job
 from tests.benchmarks.models import GENERIC, MODELS, STATE
 from tests.benchmarks.parameters import substitution, symbols
 
-preload(
-    "multiprocessing.synchronize",
-    "sympy.sets.setexpr",
-    "sympy.tensor.array.expressions",
-    "sympy.tensor.array.array_derivatives",
-)
-
-
-def versions():
-    return {"SymPT": sympt.__version__, "SymPy": sp.__version__}
+# SymPT would import these on first use.
+import_module("multiprocessing.synchronize")
+import_module("sympy.tensor.array.expressions")
+import_module("sympy.tensor.array.array_derivatives")
 
 
 def _symbol(name, **assumptions):

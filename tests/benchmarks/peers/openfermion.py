@@ -9,14 +9,9 @@ from math import perm
 import openfermion as of
 import sympy as sp
 
-from tests.benchmarks import lattices
 from tests.benchmarks.jobs import Job
-from tests.benchmarks.models import STATE
+from tests.benchmarks.models import HOPPING, HUBBARD_BRA, HUBBARD_KET, REPULSION, SITES, STATE
 from tests.oracles.fermions import word
-
-
-def versions():
-    return {"OpenFermion": of.__version__}
 
 
 def power(exponent):
@@ -35,11 +30,7 @@ def power(exponent):
 
 def hubbard(depth):
     def run():
-        H = of.get_majorana_operator(
-            of.fermi_hubbard(
-                lattices.SITES, 1, lattices.HOPPING, lattices.REPULSION, periodic=False
-            )
-        )
+        H = of.get_majorana_operator(of.fermi_hubbard(SITES, 1, HOPPING, REPULSION, periodic=False))
         result = of.get_majorana_operator(of.FermionOperator("0^ 0"))
         for _ in range(depth):
             terms = (H * result - result * H).terms
@@ -48,7 +39,7 @@ def hubbard(depth):
 
     def values(result):
         element = sum(
-            x * word(*letters)(lattices.HUBBARD_KET).get(lattices.HUBBARD_BRA, 0)
+            x * word(*letters)(HUBBARD_KET).get(HUBBARD_BRA, 0)
             for letters, x in result.terms.items()
         )
         # The floats are small dyadic numbers, so they are exact.

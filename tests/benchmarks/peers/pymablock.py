@@ -6,6 +6,7 @@ right and the blocks are not, because of the fault in `checking.KNOWN_FAULTS`: f
 order 6, and for the unitary.
 """
 
+import numpy as np
 import pymablock
 import sympy as sp
 from pymablock.number_ordered_form import LadderOp, NumberOperator
@@ -13,16 +14,12 @@ from sympy.physics.quantum import Dagger
 from sympy.physics.quantum.boson import BosonOp
 
 from tests.benchmarks.jobs import Job
-from tests.benchmarks.models import GENERIC, MODELS, STATE
+from tests.benchmarks.models import GENERIC, MODELS, STATE, levels
 from tests.benchmarks.parameters import substitution, symbols
 
 HAMILTONIAN, UNITARY_ADJOINT = 0, 2
 """Places in what `block_diagonalize` returns. Its U† is e^(−S)."""
 TWO_BLOCKS = {"subspace_indices": [0, 1]}
-
-
-def versions():
-    return {"Pymablock": pymablock.__version__, "SymPy": sp.__version__}
 
 
 def _hamiltonian(model):
@@ -65,7 +62,7 @@ def _job(name, order, output, more_quanta, **layout):
         value = _element(form, more_quanta) * GENERIC["g"] ** order
         return {"off-diagonal" if more_quanta else "energy": value}
 
-    return Job(run, values)
+    return Job(run, values, lambda result: "\n".join(map(str, result)))
 
 
 def diagonal_term(name, order):
@@ -76,6 +73,18 @@ def diagonal_term(name, order):
 
 def unitary(name, order):
     return _job(name, order, UNITARY_ADJOINT, 2)
+
+
+def matrix(size, order):
+    """In floats, where the product is exact."""
+    E, g = levels(size)
+
+    def run():
+        V = np.array([[g.get((i, j), 0) for j in range(size)] for i in range(size)])
+        term = pymablock.block_diagonalize([np.diag(E), V])[HAMILTONIAN][0, 0, order]
+        return term.diagonal().real.tolist()
+
+    return Job(run, lambda shifts: dict(enumerate(shifts)))
 
 
 def two_blocks(name, order):
