@@ -26,6 +26,7 @@ from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.operators.closure.lowest_terms import lowest_terms, plain_inverse
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError, roots
 from rewrite.perturbation.diagonalization.eigenmodes import (
+    ON_THE_EDGE,
     Eigenmode,
     Entries,
     LinearMap,
@@ -111,7 +112,7 @@ def _best(
             return None
         if linear_map.is_numeric:
             weight = round(complex(norm.evalf(20)).real, 9)
-            if linear_map.is_quadrature(k):  # Its share of [x, p], as x alone has units.
+            if linear_map.is_quadrature(k):  # Its part of [x, p], as x alone has units.
                 bracket = space.gram.get((k, k + n), ZERO) * inverse(linear_map.gram[k, k + n])
                 return (True, complex(to_sympy(bracket)).real) if weight > 0 else None
             own = complex(to_sympy(space.gram.get((k, k), ZERO))).real
@@ -205,7 +206,7 @@ def _eigenspaces(linear_map: LinearMap) -> list[_Eigenspace]:
         minimal = [_tidy(x - space.frequency * y) for x, y in pairs]
         powers.append(matrix_product(linear_map.matrix, powers[-1]))
     if _combined(minimal, powers):
-        raise UnstableError("it is on the edge of instability, as a free particle is")
+        raise UnstableError(ON_THE_EDGE)
     for space in spaces:
         # P = q(M)/q(ω) for q = minimal/(x − ω), which holds no other root.
         quotient, slope = [ONE], ONE

@@ -25,8 +25,12 @@ from rewrite.operators.operator import Operator
 Number: TypeAlias = tuple[fmpq, fmpq]
 """A real and an imaginary part."""
 
+DIGITS = 12
+"""Those of a result, unless others are asked for."""
 GUARD = 4
 """The further digits that a change of frame holds, so that its results can be rounded."""
+_NEARLY_HALF = fmpq(499_999_013, 10**9)
+"""Exact values often lie halfway between two decimals, where noise must not decide the rounding."""
 _I, _NOUGHT = Polynomial.atom(IMAGINARY_UNIT), fmpq(0)
 
 
@@ -55,6 +59,8 @@ def as_coefficient(number: Number) -> Coefficient:
 
 def as_number(value: Coefficient, digits: int) -> Number:
     """The value of a constant. One that is not rational is taken well beyond the digits."""
+    if (number := value.as_number()) is not None:
+        return number, _NOUGHT
     if value.polynomial is not None and value.atoms <= {IMAGINARY_UNIT}:
         parts = {bool(monomial): x for monomial, x in value.polynomial.monomials().items()}
         return parts.get(False, _NOUGHT), parts.get(True, _NOUGHT)
@@ -91,7 +97,11 @@ def last_place(numbers: Iterable[fmpq], digits: int) -> fmpq:
 def rounded(number: Number, place: fmpq) -> Number:
     """The nearest multiples of a place."""
     real, imaginary = number
-    return real and round(real / place) * place, imaginary and round(imaginary / place) * place
+    return real and _nearest(real, place), imaginary and _nearest(imaginary, place)
+
+
+def _nearest(x: fmpq, place: fmpq) -> fmpq:
+    return (x / place + _NEARLY_HALF).floor() * place if x > 0 else x and -_nearest(-x, place)
 
 
 def rounded_sum(

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from numbers import Integral
 from typing import Any
 
@@ -21,6 +22,12 @@ from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_wi
 from rewrite.operators.normal_form import relabelled
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization import closed_forms, finite_levels
+from rewrite.perturbation.diagonalization.decimals import (
+    DIGITS,
+    as_number,
+    last_place,
+    rounded,
+)
 from rewrite.perturbation.diagonalization.eigenmodes import (
     Eigenmode,
     LinearMap,
@@ -34,8 +41,6 @@ from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.garbage_collection import collecting_seldom
 from rewrite.states.partial_elements import few_labels
-
-_DIGITS = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -187,4 +192,12 @@ def _solved(
         except (NoClosedFormError, UnstableError):
             if not is_numeric:
                 raise
-    return each(lambda x: numerically(x, digits or _DIGITS)), digits or _DIGITS
+    digits = digits or DIGITS
+    return _with_rounded_frequencies(each(lambda x: numerically(x, digits)), digits), digits
+
+
+def _with_rounded_frequencies(blocks: list[list[Eigenmode]], digits: int) -> list[list[Eigenmode]]:
+    values = [[as_number(mode.frequency, digits)[0] for mode in block] for block in blocks]
+    places = [last_place(block, digits) for block in values for _ in block]
+    found = iter(rounded((x, x), k)[0] for x, k in zip(chain(*values), places, strict=True))
+    return [[x._replace(frequency=Coefficient.of(next(found))) for x in block] for block in blocks]

@@ -15,7 +15,8 @@ K = TypeVar("K", bound=Hashable)
 Entries: TypeAlias = dict[tuple[int, int], Coefficient]
 """A matrix, without its zeros."""
 
-numerically = Dispatcher("numerically", doc="(linear map, digits): its eigenmodes, by NumPy.")
+ON_THE_EDGE = "it is on the edge of instability, as a free particle is"
+numerically = Dispatcher("numerically", doc="(linear map, digits): its eigenmodes, as decimals.")
 
 
 class LinearMap(NamedTuple):

@@ -8,7 +8,6 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.tables.exchange_factors import COMMUTING, SIGN
 from rewrite.algebra.words import IDENTITY, Word, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.inverses import inverse
@@ -48,7 +47,7 @@ def pair_of(mode: Mode) -> Pair | None:
     letters = sorted(mode.algebra.generators, key=lambda x: isinstance(x, Adjoint))
     if len(letters) != 2 or any((g := generator_of(x)) is None or g.is_family for x in letters):
         return None
-    if mode.algebra.grading.exchange not in (COMMUTING, SIGN):
+    if mode.algebra.is_anyonic:
         return None
     variables = [scalar(Coefficient.of(v)) for v in mode.variables.values()]
     for first, second in (letters, letters[::-1]):

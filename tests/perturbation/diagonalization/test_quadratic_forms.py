@@ -26,7 +26,7 @@ from rewrite import (
     fermion,
     load_rules,
 )
-from tests.models import R_, N, Nb, X, Xb, a, b, c, d, g, hc, sz, w, z
+from tests.models import R_, N, Nb, X, Xb, a, b, c, d, g, hc, python, sz, w, z
 
 x, p = load_rules("position").operators("x")
 y, q = load_rules("position").operators("y")
@@ -142,7 +142,58 @@ def test_textbook_closed_forms():
     assert oscillator.transform(x) == hc(boson("x")) / sp.sqrt(2 * z * w)
     landau = ((p + g * y / 2) ** 2 + (q - g * x / 2) ** 2) / 2
     assert diagonalize(landau).hamiltonian == g * quantum
-    assert diagonalize(landau.subs({g: 2.0})).hamiltonian.expect({"x": 1, "y": 1}) == 3
+
+
+_ON_ONE_KERNEL = """
+import pickle, sys, rewrite
+for H, O in pickle.load(open(sys.argv[1], "rb")):
+    frame = rewrite.diagonalize(H)
+    print(frame.hamiltonian.text(), "|", frame.transform(O).text())
+"""
+
+
+def test_the_landau_levels_and_all_other_digits_are_the_same_on_every_processor(tmp_path):
+    fields = [R_(n, 10) for n in range(3, 43)]
+    landau = ((p + g * y / 2) ** 2 + (q - g * x / 2) ** 2) / 2
+    problems = [(landau.subs({g: float(B)}), x) for B in fields]
+    half = np.random.default_rng(0).normal(size=(2, 6, 6, 2)) @ [1, 1j]
+    A, B = half[0] + half[0].conj().T, half[1]
+    bosons, fermions = ([kind(f"m{i}") for i in range(6)] for kind in (boson, fermion))
+    ring = np.roll(np.eye(6), 1, axis=0)
+    problems += [
+        (form(bosons, A + 20 * np.eye(6), B), bosons[0]),
+        (form(bosons, A + np.diag([30, -60] * 3), B), bosons[0]),
+        (form(bosons, 2.0 * np.eye(6) + (ring + ring.T) / 4, ring / 8), bosons[0]),
+        (form(fermions, A, B), fermions[0]),
+    ]
+    (tmp_path / "problems").write_bytes(pickle.dumps(problems))
+    frames = [diagonalize(H) for H, _ in problems]
+    for field, frame in zip(fields, frames, strict=False):
+        assert frame.hamiltonian == field * (boson("y").dag() * boson("y") + R_(1, 2))
+    here = [
+        f"{frame.hamiltonian.text()} | {frame.transform(O).text()}"
+        for frame, (_, O) in zip(frames, problems, strict=True)
+    ]
+    for kernel in "Haswell", "Zen", "Nehalem":
+        run = python("-c", _ON_ONE_KERNEL, tmp_path / "problems", env={"OPENBLAS_CORETYPE": kernel})
+        assert run.stdout.splitlines() == here, run.stderr
+
+
+@pytest.mark.parametrize("B", [1.1, 0.1 * 3, 0.3 * sp.pi, sp.sqrt(2)])
+def test_the_landau_gauge_has_the_same_levels(B):
+    frame = diagonalize(p**2 / 2 + (q - B * x) ** 2 / 2, digits=12)
+    levels = [float(frequency(frame, name)) for name in frame.hamiltonian.modes]
+    assert levels == pytest.approx([float(B)], abs=1e-11)
+
+
+@pytest.mark.parametrize("split", [1e-5, 1e-9, 1e-12])
+def test_frequencies_that_nearly_meet_have_their_own_modes(split):
+    e = boson("e")
+    H = N + Nb + split * hc(a.dag() * b) + 3 * e.dag() * e + 0.5 * hc(e.dag() * (a + b))
+    frame = diagonalize(H, digits=20)
+    dark = frame.transform(a - b)
+    assert [abs(float(c)) for c in dark.terms().values()] == pytest.approx([2**0.5])
+    assert frequency(frame, dark.modes[0]) == 1 - R_(str(split))
 
 
 def test_the_adjoint_knows_that_the_roots_of_a_beam_splitter_are_real():
