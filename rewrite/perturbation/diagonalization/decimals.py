@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from math import floor, log10
+from itertools import combinations_with_replacement, pairwise, product
+from math import floor, lcm, log10
+from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from rewrite.algebra.exact_matrices import Entry, Matrix
 from rewrite.algebra.products import Accumulator
@@ -31,6 +33,7 @@ GUARD = 4
 """The further digits that a change of frame holds, so that its results can be rounded."""
 _NEARLY_HALF = fmpq(499_999_013, 10**9)
 """Exact values often lie halfway between two decimals, where noise must not decide the rounding."""
+_MOST_RELATED, _MOST_IN_TRIPLES = 200, 12
 _I, _NOUGHT = Polynomial.atom(IMAGINARY_UNIT), fmpq(0)
 
 
@@ -102,6 +105,52 @@ def rounded(number: Number, place: fmpq) -> Number:
 
 def _nearest(x: fmpq, place: fmpq) -> fmpq:
     return (x / place + _NEARLY_HALF).floor() * place if x > 0 else x and -_nearest(-x, place)
+
+
+def rounded_together(values: list[fmpq], places: list[fmpq], digits: int) -> list[fmpq]:
+    """Frequencies, each within its place, with resonances such as 2ω₁ = ω₀ + ω₂ still exact.
+
+    Those that resonances tie to others are not rounded, but follow from them.
+    """
+    plain = list(map(_nearest, values, places))
+    rows = _resonances(values, last_place(values, max(digits, DIGITS) + 1))
+    tied = {next(k for k, c in enumerate(row) if c): row for row in rows}
+    if all(not sum(map(mul, row, plain)) for row in rows):
+        return plain
+    free = {k for row in rows for k, c in enumerate(row) if c} - tied.keys()
+    step = min(places[k] for k in [*free, *tied])
+    multiple = lcm(*(int(c.q) for row in rows for c in row))
+    gain = multiple * max(sum(map(abs, row), fmpq(-1)) for row in rows)
+    unit = step * multiple / 10 ** len(str(gain.floor()))
+    found = [_nearest(x, unit) if k in free else plain[k] for k, x in enumerate(values)]
+    for k, row in tied.items():
+        found[k] -= sum(map(mul, row, found))
+    is_close = all(abs(x - y) <= z for x, y, z in zip(found, values, places, strict=True))
+    return found if is_close else plain
+
+
+def _resonances(values: list[fmpq], error: fmpq) -> list[list[fmpq]]:
+    """The echelon form of the relations among up to four values, or six if those are few."""
+    n = len(values)
+    signed = [
+        (k, sign, sign * int((x * 100 / error).floor()))
+        for k, x in enumerate(values)
+        for sign in (1, -1)
+    ]
+    count = 3 if n <= _MOST_IN_TRIPLES else 2 if n <= _MOST_RELATED else 0
+    sums = sorted(
+        (total, terms)
+        for terms in combinations_with_replacement([(0, 0, 0), *signed], count)
+        if (total := sum(x for _, _, x in terms)) >= -100
+    )
+    normal = [[0] * n for _ in range(n if count else 0)]  # Rᵀ R has the rows of R in its span.
+    for (low, left), (high, right) in pairwise(sums):
+        if high - low <= 100:
+            terms = [*((k, sign) for k, sign, _ in left), *((k, -sign) for k, sign, _ in right)]
+            for (i, x), (j, y) in product(terms, repeat=2):
+                normal[i][j] += x * y
+    echelon, rank = fmpq_mat(normal).rref()
+    return echelon.tolist()[:rank]
 
 
 def rounded_sum(

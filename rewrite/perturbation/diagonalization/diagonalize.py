@@ -26,7 +26,7 @@ from rewrite.perturbation.diagonalization.decimals import (
     DIGITS,
     as_number,
     last_place,
-    rounded,
+    rounded_together,
 )
 from rewrite.perturbation.diagonalization.eigenmodes import (
     Eigenmode,
@@ -199,5 +199,5 @@ def _solved(
 def _with_rounded_frequencies(blocks: list[list[Eigenmode]], digits: int) -> list[list[Eigenmode]]:
     values = [[as_number(mode.frequency, digits)[0] for mode in block] for block in blocks]
     places = [last_place(block, digits) for block in values for _ in block]
-    found = iter(rounded((x, x), k)[0] for x, k in zip(chain(*values), places, strict=True))
+    found = iter(rounded_together(list(chain(*values)), places, digits))
     return [[x._replace(frequency=Coefficient.of(next(found))) for x in block] for block in blocks]

@@ -196,6 +196,26 @@ def test_frequencies_that_nearly_meet_have_their_own_modes(split):
     assert frequency(frame, dark.modes[0]) == 1 - R_(str(split))
 
 
+@pytest.mark.parametrize(("length", "digits"), [(3, None), (3, 5), (5, None), (4, 30)])
+def test_rounding_keeps_the_resonances_of_an_open_chain(length, digits):
+    """Its frequencies are ω + 2J cos(kπ/(n + 1)), so opposite ones have the same sum."""
+    chain, omega, J = [boson(f"a{i}") for i in range(length)], 2 * np.pi * 4.3, 2 * np.pi * 0.05
+    H = sum(omega * u.dag() * u for u in chain) + sum(
+        J * hc(u.dag() * v) for u, v in pairwise(chain)
+    )
+    frame = diagonalize(H, digits=digits)
+    names = sorted(frame.hamiltonian.modes, key=lambda name: frequency(frame, name))
+    found = [frequency(frame, name) for name in names]
+    assert len({x + y for x, y in zip(found, reversed(found), strict=True)}) == 1
+    if length == 3:
+        series = effective(
+            frame.hamiltonian, frame.transform(g * chain[0].dag() ** 2 * chain[0] ** 2)
+        )
+        bra, ket = (dict(zip(names, n, strict=True)) for n in ((1, 0, 1), (0, 2, 0)))
+        assert abs(float(series.term(1).element(bra, ket) / g)) == pytest.approx(8**-0.5, 1e-4)
+        assert abs(float(series.term(2).element(ket, ket) / g**2)) < 10
+
+
 def test_the_adjoint_knows_that_the_roots_of_a_beam_splitter_are_real():
     for name in "beam splitter", "complex beam splitter":
         frame = diagonalize(CLOSED_FORMS[name])
