@@ -30,13 +30,14 @@ def _is_opaque(atom: Atom) -> bool:
 
 
 @lru_cache(maxsize=1 << 12)
-def _hides_relations(ring: Ring) -> bool:
+def hides_relations(ring: Ring) -> bool:
+    """Whether its atoms may obey a relation that it does not know."""
     return not ring.knows_its_numbers or any(_is_opaque(a) and not a.variables for a in ring.atoms)
 
 
 def require_nonzero(polynomial: Polynomial) -> None:
     """Raise unless a polynomial that is not written as zero is proved not to be."""
-    if len(polynomial) < 2 or not any(_hides_relations(x.ring) for x in polynomial.blocks()):
+    if len(polynomial) < 2 or not any(hides_relations(x.ring) for x in polynomial.blocks()):
         return
     parts = polynomial.split(lambda atom: atom.variables).values()
     if all(len(part) > 1 and _looks_zero(part.expr) for part in parts):

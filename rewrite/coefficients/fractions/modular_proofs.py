@@ -5,7 +5,8 @@ A non-zero residue is a proof. A zero residue is only a hint, which `cancellatio
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import cycle
 from math import prod
@@ -13,6 +14,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, nmod_poly
 
+from rewrite.coefficients.fractions.apparent_zeros import hides_relations
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.polynomials import high_degrees
@@ -102,6 +104,11 @@ class _Point:
             total += raw(*values, *[0] * (block.ring.size - len(values)))
         return self._residue(total)
 
+    def total(self, rational: Rational) -> int:
+        inverse = self.inverses.__getitem__
+        terms = (self.value(p) * prod(map(inverse, d)) for d, p in rational.fractions.items())
+        return sum(terms) % self.prime
+
     def totals(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, int]:
         """The coefficient of each monomial in the other atoms, with values for these families."""
         prime, inverse = self.prime, self.inverses.__getitem__
@@ -124,6 +131,16 @@ class _Point:
 
 
 _point = lru_cache(maxsize=1 << 10)(_Point)
+
+
+def residues(values: Sequence[Rational]) -> tuple[list[int], int] | None:
+    """The values at one point modulo a prime, and the prime. None if a relation may be hidden."""
+    atoms = frozenset().union(*(x.atoms for x in values))
+    for prime in () if hides_relations(ring_of(atoms)) else _PRIMES:
+        with suppress(ArithmeticError):
+            point = _point(prime, frozenset(x for x in atoms if x.relation))
+            return list(map(point.total, values)), prime
+    return None
 
 
 def suspects(rational: Rational) -> tuple[Callable[[Atom], bool], list[Monomial], bool]:
@@ -161,9 +178,7 @@ def is_nonzero_on(rational: Rational, factor: Factor) -> bool:
         try:
             point = _Point(prime, related)
             point.move_onto(factor.polynomial, atom)
-            inverse = point.inverses.__getitem__
-            terms = (point.value(p) * prod(map(inverse, d)) for d, p in rational.fractions.items())
-            return sum(terms) % prime != 0
+            return point.total(rational) != 0
         except ArithmeticError:
             continue
     return False
