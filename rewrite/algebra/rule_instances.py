@@ -39,7 +39,7 @@ from rewrite.engine.term_trees import (
 )
 from rewrite.runtime.caching import lazy
 
-Spelling = tuple[Term, ...]
+Factors = tuple[Term, ...]
 """A product with each power written out."""
 
 _EXPONENTS, _MORE_EXPONENTS = range(1, 5), range(1, 41)
@@ -50,26 +50,26 @@ class Instance(NamedTuple):
     """A rule with its wildcards filled."""
 
     rule: Rule
-    lhs: Spelling
+    lhs: Factors
     rhs: Term
 
-    def applied(self, word: Spelling, start: int) -> Step:
+    def applied(self, word: Factors, start: int) -> Step:
         """The step that rewrites the left side where it stands in a word."""
         after = multiply(*word[:start], self.rhs, *word[start + len(self.lhs) :])
         return Step(self.rule, multiply(*word), after)
 
 
-def spelled(value: Term) -> Spelling:
+def factor_list(value: Term) -> Factors:
     """The factors of a product, with each power written out."""
     return tuple(x for base, n in map(run_of, factors(value)) for x in [base] * n)
 
 
-def letters_of(spelling: Spelling) -> Spelling:
+def letters_of(word: Factors) -> Factors:
     """The factors that are not scalars."""
-    return tuple(factor for factor in spelling if not isinstance(factor, Scalar))
+    return tuple(factor for factor in word if not isinstance(factor, Scalar))
 
 
-def size_of(word: Spelling) -> tuple[int, int]:
+def size_of(word: Factors) -> tuple[int, int]:
     """What makes a word small: its length, and then its indices."""
     indices = (x for g in map(generator_of, word) if g for x in g.indices if isinstance(x, int))
     return len(word), sum(map(abs, indices))
@@ -115,7 +115,7 @@ class Presentation:
     """
 
     def __init__(
-        self, algebra: Algebra, words: Sequence[Spelling] = (), most: int = _MOST_INSTANCES
+        self, algebra: Algebra, words: Sequence[Factors] = (), most: int = _MOST_INSTANCES
     ) -> None:
         self.algebra, self.words, self._most = algebra, words, most
         self.rules: RuleSet = algebra.before(laws() + RuleSet(inverse_rule(algebra)))
@@ -128,7 +128,7 @@ class Presentation:
             x for rule in algebra if rule is not self.bound for x in self._instances(rule)
         ]
 
-    def admits(self, word: Spelling) -> bool:
+    def admits(self, word: Factors) -> bool:
         """Whether a word is within the degree of a bounded completion."""
         return self.bound is None or self.bound.degree_of(word) <= self.bound.degree
 
@@ -164,8 +164,8 @@ class Presentation:
     def _filled(self, rule: Rule, values: Iterable[Bindings]) -> Iterator[Instance]:
         for bindings in islice(values, self._most):
             lhs, rhs = rule.lhs.fill(bindings), rule.replacement(bindings)
-            if rhs is not None and rhs != lhs and self.admits(spelled(lhs)):
-                yield Instance(rule, spelled(lhs), self._written(rhs))
+            if rhs is not None and rhs != lhs and self.admits(factor_list(lhs)):
+                yield Instance(rule, factor_list(lhs), self._written(rhs))
 
     def _choices(self, rule: Rule, exponents: range) -> tuple[dict[str, Sequence[Any]], bool]:
         """The values of each wildcard, and whether they are all that it can have."""

@@ -1,4 +1,4 @@
-"""Sharing out the summands of sums among wildcards that may each take several.
+"""Dividing the summands of sums among wildcards that may each take several.
 
 Matching puts such sums off until all else is bound. Then each distinct summand poses a small linear
 system of its own, so a match is found or ruled out in polynomial time. Only a guard that refuses
@@ -17,7 +17,7 @@ from rewrite.engine.term_trees import Bindings, Power, Sum, Term, add, summands
 REST = "the rest"
 """Names the summands around a match within a sum. Unlike a wildcard, it may take none."""
 
-_Share = tuple[int, ...]
+_Portion = tuple[int, ...]
 """How many copies of one summand each wildcard takes."""
 
 
@@ -56,12 +56,12 @@ def splits(sums: Sequence[OpenSum], bindings: Bindings) -> Iterator[Bindings]:
             return
     distinct = {unordered(x): x for s in sums for x in s.values}
     rows = [[s.names.count(name) for name in names] for s in sums]
-    options = [_shares(rows, [count[key] for count in counts]) for key in distinct]
+    options = [_portions(rows, [count[key] for count in counts]) for key in distinct]
     needed = _takers(tuple(name != REST for name in names))
-    for shares in _covering(options, needed):
-        pairs = list(zip(distinct.values(), shares, strict=True))
+    for portions in _covering(options, needed):
+        pairs = list(zip(distinct.values(), portions, strict=True))
         taken = (
-            add(*(x for x, share in pairs for _ in range(share[k]))) for k in range(len(names))
+            add(*(x for x, portion in pairs for _ in range(portion[k]))) for k in range(len(names))
         )
         yield {**bindings, **dict(zip(names, taken, strict=True))}
 
@@ -79,32 +79,32 @@ def _plain_splits(open_sum: OpenSum) -> Iterator[dict[str, Term]]:
                 yield {one: value, others: add(*values[:k], *values[k + 1 :])}
 
 
-def _shares(rows: list[list[int]], counts: list[int]) -> list[_Share]:
-    """The solutions of rows · share = counts in natural numbers."""
+def _portions(rows: list[list[int]], counts: list[int]) -> list[_Portion]:
+    """The solutions of rows · portion = counts in natural numbers."""
     bounds = (
         min(count // n for n, count in zip(column, counts, strict=True) if n)
         for column in zip(*rows, strict=True)
     )
     return [
-        share
-        for share in product(*(range(bound + 1) for bound in bounds))
-        if [sum(n * k for n, k in zip(row, share, strict=True)) for row in rows] == counts
+        portion
+        for portion in product(*(range(bound + 1) for bound in bounds))
+        if [sum(n * k for n, k in zip(row, portion, strict=True)) for row in rows] == counts
     ]
 
 
-def _takers(share: _Share) -> int:
+def _takers(portion: _Portion) -> int:
     """The wildcards that take something, as bits."""
-    return sum(1 << k for k, copies in enumerate(share) if copies)
+    return sum(1 << k for k, copies in enumerate(portion) if copies)
 
 
-def _covering(options: list[list[_Share]], needed: int) -> Iterator[list[_Share]]:
-    """Each choice of a share for every summand that leaves no wildcard empty, without dead ends."""
+def _covering(options: list[list[_Portion]], needed: int) -> Iterator[list[_Portion]]:
+    """Each choice of a portion for every summand that leaves no wildcard empty, without dead ends."""
     possible = [{0}]
-    for shares in reversed(options):
-        possible.append({_takers(share) | later for share in shares for later in possible[-1]})
+    for portions in reversed(options):
+        possible.append({_takers(portion) | later for portion in portions for later in possible[-1]})
     possible.reverse()
-    chosen: list[_Share] = []
-    stack: list[tuple[int, int, list[_Share]]] = [(0, needed, [])]
+    chosen: list[_Portion] = []
+    stack: list[tuple[int, int, list[_Portion]]] = [(0, needed, [])]
     while stack:
         done, empty, last = stack.pop()
         if all(empty & ~later for later in possible[done]):
@@ -113,4 +113,4 @@ def _covering(options: list[list[_Share]], needed: int) -> Iterator[list[_Share]
         if done == len(options):
             yield list(chosen)
         else:
-            stack += [(done + 1, empty & ~_takers(share), [share]) for share in options[done]]
+            stack += [(done + 1, empty & ~_takers(portion), [portion]) for portion in options[done]]

@@ -8,7 +8,7 @@ from typing import Any
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.declared_letters import Key, generator_in, key_of
-from rewrite.algebra.rule_instances import Spelling
+from rewrite.algebra.rule_instances import Factors
 from rewrite.engine.generators import generator_of, mode_of
 from rewrite.engine.term_trees import Term
 from rewrite.errors import RewriteError
@@ -58,7 +58,7 @@ class ChosenOrder:
         """That of a letter, or else of its family, or else 1."""
         return _entry(self._weights, letter) or 1
 
-    def key(self, word: Spelling) -> tuple[Any, ...]:
+    def key(self, word: Factors) -> tuple[Any, ...]:
         """What sorts words."""
         ranks = [(_entry(self._places, x), key_of(x)[2]) for x in word]
         if self.name == "wreath":

@@ -23,7 +23,7 @@ from rewrite.algebra.rule_instances import (
     has_finite_indices,
     index_values,
     letters_of,
-    spelled,
+    factor_list,
 )
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
@@ -177,18 +177,18 @@ def _oriented(zero: Term, order: ChosenOrder) -> tuple[Instance, Scalar]:
     """The rule that takes the largest word of a relation to the others, and 1/its scalar."""
     terms = {word: scalar for scalar, word in map(split, summands(zero))}
     for word, scalar in terms.items():
-        for letter in letters_of(spelled(word)):
+        for letter in letters_of(factor_list(word)):
             order.require_letter(letter, zero)
         if scalar.variables:
             raise RewriteError(
                 f"Completion takes no diagonal variable, as in {zero} = 0. Make it a generator."
             )
-    leading = max(terms, key=lambda word: order.key(letters_of(spelled(word))))
+    leading = max(terms, key=lambda word: order.key(letters_of(factor_list(word))))
     scale = terms.pop(leading)
-    if not letters_of(spelled(leading)):
+    if not letters_of(factor_list(leading)):
         raise RewriteError(
             f"The relations imply {scale} = 0, so no algebra satisfies them. Check them."
         )
     reciprocal, _ = split(1 / scale)
     rhs = add(*(-scalar * reciprocal * word for word, scalar in terms.items()))
-    return Instance(Rule(str(leading), leading, rhs), spelled(leading), rhs), reciprocal
+    return Instance(Rule(str(leading), leading, rhs), factor_list(leading), rhs), reciprocal

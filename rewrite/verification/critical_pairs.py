@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rewrite.algebra.rule_instances import Instance, Presentation, Spelling, size_of
+from rewrite.algebra.rule_instances import Instance, Presentation, Factors, size_of
 from rewrite.engine.rule_sets import Step
 from rewrite.engine.term_trees import Term
 
@@ -13,7 +13,7 @@ from rewrite.engine.term_trees import Term
 class CriticalPair(NamedTuple):
     """A word, and two rules that apply to it: one at its start, and one from `offset` on."""
 
-    word: Spelling
+    word: Factors
     first: Instance
     second: Instance
     offset: int

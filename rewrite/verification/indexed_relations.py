@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.declared_letters import multiplied_out
 from rewrite.algebra.rule_files import load_rules
-from rewrite.algebra.rule_instances import Presentation, Spelling, index_values, spelled
+from rewrite.algebra.rule_instances import Presentation, Factors, index_values, factor_list
 from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import Wild, wildcards
 from rewrite.engine.rules import Rule
@@ -27,7 +27,7 @@ _REMEDY = "Add a relation for that, or give the family a finite range, such as r
 
 class _Summand(NamedTuple):
     scalar: Term
-    word: Spelling
+    word: Factors
 
     def filled(self, indices: Bindings) -> _Summand:
         return _Summand(self.scalar.fill(indices), tuple(x.fill(indices) for x in self.word))
@@ -44,7 +44,7 @@ class IndexedRelation:
                 multiply(*(x for x in parts if not generator_of(x))),
                 tuple(filter(generator_of, parts)),
             )
-            for parts in map(spelled, summands(multiplied_out(zero)))
+            for parts in map(factor_list, summands(multiplied_out(zero)))
         ]
 
     @lazy
@@ -115,7 +115,7 @@ class IndexedRelation:
             return True
         word = multiply(*self._heaviest[0].word)
         claim = Rule("relation", word, word - self.given)
-        words: list[Spelling] = []
+        words: list[Factors] = []
         try:
             IndexProofs(algebra).relation(claim)
             return True

@@ -17,10 +17,10 @@ from typing import Any, NamedTuple, TypeAlias
 from sympy import sympify
 from sympy.solvers.simplex import InfeasibleLPError, linprog
 
-from rewrite.algebra.rule_instances import Spelling
+from rewrite.algebra.rule_instances import Factors
 from rewrite.engine.term_trees import Term
 
-Descent: TypeAlias = tuple[Spelling, Spelling]
+Descent: TypeAlias = tuple[Factors, Factors]
 """A word, and one that must be smaller."""
 
 _MOST_INEQUALITIES, _FEW_LETTERS = 60, 7
@@ -38,7 +38,7 @@ class WordOrder(NamedTuple):
     from_right: bool = False
     is_wreath: bool = False
 
-    def key(self, word: Spelling) -> tuple[Any, ...]:
+    def key(self, word: Factors) -> tuple[Any, ...]:
         """What sorts words."""
         ranks = [self.ranks[x] for x in (word[::-1] if self.from_right else word)]
         if self.is_wreath:

@@ -8,7 +8,7 @@ from itertools import islice, product
 import sympy as sp
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.rule_instances import Presentation, Spelling, letters_of, spelled
+from rewrite.algebra.rule_instances import Presentation, Factors, letters_of, factor_list
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.scalar_from_sympy import from_sympy
@@ -35,7 +35,7 @@ def first_states(mode: Mode, count: int) -> tuple[list[Label], bool]:
     return list(states), all(x and x.size and x.size <= count for x in ranges)
 
 
-def _image(mode: Mode, word: Spelling, ket: Label) -> Vector:
+def _image(mode: Mode, word: Factors, ket: Label) -> Vector:
     vector = {ket: sp.S.One}
     for factor in reversed(word):
         images: Vector = {}
@@ -55,7 +55,7 @@ def _image(mode: Mode, word: Spelling, ket: Label) -> Vector:
 def _sum(mode: Mode, value: Term, ket: Label) -> Vector:
     total: Vector = {}
     for summand in summands(value):
-        for end, amplitude in _image(mode, spelled(summand), ket).items():
+        for end, amplitude in _image(mode, factor_list(summand), ket).items():
             total[end] = total.get(end, 0) + amplitude
     return {end: x for end, x in total.items() if x != 0}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rewrite.algebra.plain_rewriting import laws
-from rewrite.algebra.rule_instances import Presentation, letters_of, spelled
+from rewrite.algebra.rule_instances import Presentation, letters_of, factor_list
 from rewrite.algebra.tables.exchange_factors import SIGN
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import Derivation, Step
@@ -17,7 +17,7 @@ def _flipped(factor: Term) -> Term:
 
 def unknown_letters(presentation: Presentation, value: Term) -> list[Term]:
     """The letters in the normal form of a term that the algebra does not declare."""
-    words = map(spelled, summands(presentation.rules.normalize(value)))
+    words = map(factor_list, summands(presentation.rules.normalize(value)))
     return [
         x
         for word in words
@@ -78,7 +78,7 @@ def check_words(presentation: Presentation) -> Finding:
             )
         if algebra.is_graded and all(generator_of(x) for x in letters_of(instance.lhs)):
             sides = (x for x in summands(derivation[0].result) if x != 0 * x)
-            grades = [algebra.grading.total(letters_of(spelled(x))) for x in (word, *sides)]
+            grades = [algebra.grading.total(letters_of(factor_list(x))) for x in (word, *sides)]
             if other := set(grades) - {grades[0]}:
                 detail = f"The rule {instance.rule.name!r} " + (
                     "mixes odd and even words. Mend it, or odd=."

@@ -11,7 +11,7 @@ from itertools import takewhile
 import sympy as sp
 from flint import fmpq
 
-from rewrite.algebra.rule_instances import Presentation, letters_of, spelled
+from rewrite.algebra.rule_instances import Presentation, letters_of, factor_list
 from rewrite.algebra.tables.monomial_products import tables_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import Labels
@@ -30,7 +30,7 @@ def check_variables(presentation: Presentation) -> Finding:
     for letter in presentation.letters:
         word = letter * presentation.generic
         for _, rest in map(split, summands(presentation.rules.normalize(word))):
-            if letters_of(spelled(rest)) != spelled(rest) and letters_of(spelled(rest)):
+            if letters_of(factor_list(rest)) != factor_list(rest) and letters_of(factor_list(rest)):
                 detail = (
                     f"No rule moves a function to the left of {letter}. Add one with wild.function."
                 )

@@ -8,7 +8,7 @@ from itertools import count, islice, product
 from typing import NamedTuple
 
 from rewrite.algebra.plain_rewriting import laws
-from rewrite.algebra.rule_instances import Instance, Spelling, spelled
+from rewrite.algebra.rule_instances import Instance, Factors, factor_list
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import Derivation, RuleSet, Step
 from rewrite.engine.term_trees import UNIT, Term, add, multiply, split, summands
@@ -20,7 +20,7 @@ _STEPS_TRIED, _STEPS_SHOWN = 5000, 6
 _MOST_STARTS, _MOST_DESCENDANTS, _LONGEST = 3000, 60, 10
 
 
-def short_words(letters: Sequence[Term], longest: int) -> Iterator[Spelling]:
+def short_words(letters: Sequence[Term], longest: int) -> Iterator[Factors]:
     """All words up to a length, the shortest first."""
     return (word for n in range(1, longest + 1) for word in product(letters, repeat=n))
 
@@ -71,7 +71,7 @@ def find_returning_word(instances: Iterable[Instance], letters: Sequence[Term]) 
     numbers = count()
     codes = {letter: chr(next(numbers)) for letter in letters}
 
-    def encoded(word: Spelling) -> str:
+    def encoded(word: Factors) -> str:
         return "".join(codes.setdefault(x, chr(next(numbers))) for x in word)
 
     moves: dict[str, list[_Move]] = {}
@@ -97,8 +97,8 @@ def _is_word(value: Term) -> bool:
     return all(map(generator_of, _letters(value)))
 
 
-def _letters(word: Term) -> Spelling:
-    return () if word == UNIT else spelled(word)
+def _letters(word: Term) -> Factors:
+    return () if word == UNIT else factor_list(word)
 
 
 def _return_of(start: str, moves: dict[str, list[_Move]]) -> _Path:
@@ -118,7 +118,7 @@ def _return_of(start: str, moves: dict[str, list[_Move]]) -> _Path:
     return ()
 
 
-def _derivation(word: Spelling, path: _Path) -> Derivation:
+def _derivation(word: Factors, path: _Path) -> Derivation:
     """The steps of a path, with the summands that it leaves aside."""
     start, factor = multiply(*word), multiply()
     aside: list[Term] = []

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from itertools import chain, islice
 
 from rewrite.algebra.plain_rewriting import laws
-from rewrite.algebra.rule_instances import Presentation, Spelling, letters_of, spelled
+from rewrite.algebra.rule_instances import Presentation, Factors, letters_of, factor_list
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Scalar, multiply, summands
 from rewrite.verification.checks.loops import find_loop, find_returning_word, short_words
@@ -17,15 +17,15 @@ from rewrite.verification.word_orders import Descent, WordOrder, fitting_order
 _MOST_SIDES, _MOST_SHORT_WORDS, _LONGEST_RUN = 2000, 400, 4
 
 
-def _scalar_places(word: Spelling) -> int:
+def _scalar_places(word: Factors) -> int:
     """How far the scalars of a word still have to move left."""
     return sum(k for k, factor in enumerate(word) if isinstance(factor, Scalar))
 
 
-def _is_simpler(old: Spelling, new: Spelling) -> bool:
+def _is_simpler(old: Factors, new: Factors) -> bool:
     """Whether a step that leaves the letters alone moves a scalar left, or pins a variable."""
 
-    def variables(word: Spelling) -> int:
+    def variables(word: Factors) -> int:
         return sum(len(x.value.variables) for x in word if isinstance(x, Scalar))
 
     return (_scalar_places(new), variables(new)) < (_scalar_places(old), variables(old))
@@ -48,7 +48,7 @@ def _order(presentation: Presentation, steps: Collection[Descent]) -> WordOrder 
 def check_termination(presentation: Presentation) -> Finding:
     """Whether rewriting always ends."""
     steps = [
-        (instance.lhs, spelled(summand))
+        (instance.lhs, factor_list(summand))
         for instance in presentation.instances
         for summand in summands(laws().normalize(instance.rhs))
     ]

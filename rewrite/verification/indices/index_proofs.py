@@ -13,7 +13,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from rewrite.algebra.declaration import Algebra
-from rewrite.algebra.rule_instances import Spelling, index_values
+from rewrite.algebra.rule_instances import Factors, index_values
 from rewrite.engine.generators import OutOfFamilyError
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Term, multiply
@@ -44,7 +44,7 @@ _POINTS_TRIED, _MOST_RANKINGS, _MOST_COMPARED = 200, 24, 200
 class Refuted(Undecided):
     """A law fails on a ground word."""
 
-    def __init__(self, word: Spelling) -> None:
+    def __init__(self, word: Factors) -> None:
         super().__init__(f"it fails on {' '.join(map(str, word))}")
         self.word = word
 
@@ -57,7 +57,7 @@ def _points(word: SymbolicWord, region: Region) -> Iterator[SymbolicWord]:
     return (tuple(x.at(point) for x in word) for point in points)
 
 
-def _ground(word: SymbolicWord) -> Spelling:
+def _ground(word: SymbolicWord) -> Factors:
     return tuple(letter.ground() for letter in word)
 
 
@@ -113,7 +113,7 @@ class IndexProofs:
         self._declared = set(algebra.generators)
         self._is_confluent = False
 
-    def edge_words(self) -> list[Spelling]:
+    def edge_words(self) -> list[Factors]:
         """A small left side from each case of each rule, however far from 0 it lies."""
         return [_ground(word) for rule in self.rules for word in _edges(rule)]
 

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
-from rewrite.algebra.rule_instances import spelled
+from rewrite.algebra.rule_instances import factor_list
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.inverses import zero_indicator
 from rewrite.coefficients.scalar_from_sympy import from_sympy
@@ -223,7 +223,7 @@ class SymbolicRule:
 
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
-        letters = spelled(rule.lhs)
+        letters = factor_list(rule.lhs)
         if not all(map(generator_of, letters)):
             raise Undecided("it has a wildcard that is no index")
         self.kinds = tuple(map(kind_of, letters))
