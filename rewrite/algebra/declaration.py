@@ -133,6 +133,8 @@ class Algebra(RuleSet):
 
     conditions: tuple[sp.Expr, ...] = ()
     """The expressions in the parameters that `complete` took to be non-zero."""
+    is_checked = False
+    """Whether the overlaps of the rules have been looked at, so that first use need not."""
 
     def __init__(
         self,
@@ -154,7 +156,7 @@ class Algebra(RuleSet):
             raise RewriteError(
                 "An algebra starts with its name, as in Algebra('name', rules, ...)."
             )
-        super().__init__(with_letters_on_the_left(RuleSet(rules)))
+        super().__init__(x.in_own_letters() for x in with_letters_on_the_left(RuleSet(rules)))
         self.name = name
         generators, variables = listed("generators", generators), listed("variables", variables)
         odd = listed("odd", odd)

@@ -1,4 +1,4 @@
-"""Ground instances of an algebra's rules, and their normal forms under plain rewriting.
+"""Ground instances of an algebra's rules, their overlaps, and their plain normal forms.
 
 A finite index runs over its whole range and f stands for an unspecified function, so such instances
 cover a rule completely. Infinite families, exponents and other wildcards are only sampled.
@@ -7,6 +7,7 @@ cover a rule completely. Infinite families, exponents and other wildcards are on
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice, product
 from math import prod
 from typing import Any, NamedTuple
@@ -15,13 +16,14 @@ import sympy as sp
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.plain_rewriting import laws
-from rewrite.algebra.presentations.degree_bound import DegreeBound
+from rewrite.algebra.presentations.degree_bound import DegreeBound, DegreeError
 from rewrite.algebra.presentations.invertible_letters import in_inverse_letters, inverse_rule
+from rewrite.algebra.rule_files import shipped_names
 from rewrite.algebra.tables.monomial_products import tables_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.loci.locus import Box
-from rewrite.engine.generators import Generator, generator_of
+from rewrite.engine.generators import Generator, OutOfFamilyError, generator_of
 from rewrite.engine.patterns import BoundFunction, Call, Span, Wild, variable_of
 from rewrite.engine.rule_sets import Derivation, RuleSet, Step
 from rewrite.engine.rules import Rule
@@ -37,6 +39,8 @@ from rewrite.engine.term_trees import (
     summands,
     term,
 )
+from rewrite.errors import RewriteError, warn
+from rewrite.runtime.bounds import limits
 from rewrite.runtime.caching import lazy
 
 Factors = tuple[Term, ...]
@@ -44,6 +48,7 @@ Factors = tuple[Term, ...]
 
 _EXPONENTS, _MORE_EXPONENTS = range(1, 5), range(1, 41)
 _MOST_INSTANCES = 2000
+_QUICK_INSTANCES, _QUICK_PAIRS, _QUICK_STEPS = 100, 40, 2000
 
 
 class Instance(NamedTuple):
@@ -57,6 +62,36 @@ class Instance(NamedTuple):
         """The step that rewrites the left side where it stands in a word."""
         after = multiply(*word[:start], self.rhs, *word[start + len(self.lhs) :])
         return Step(self.rule, multiply(*word), after)
+
+
+class CriticalPair(NamedTuple):
+    """A word, and two rules that apply to it: one at its start, and one from `offset` on."""
+
+    word: Factors
+    first: Instance
+    second: Instance
+    offset: int
+
+    @property
+    def steps(self) -> tuple[Step, Step]:
+        """The two ways to begin rewriting the word."""
+        return self.first.applied(self.word, 0), self.second.applied(self.word, self.offset)
+
+
+def overlaps(
+    instances: Sequence[Instance], others: Sequence[Instance] | None = None
+) -> Iterator[CriticalPair]:
+    """Each place where one of the others begins within the left side of an instance, and fits."""
+    by_start: dict[Term, list[Instance]] = {}
+    for other in instances if others is None else others:
+        by_start.setdefault(other.lhs[0], []).append(other)
+    for first in instances:
+        for offset, factor in enumerate(first.lhs):
+            tail = first.lhs[offset:]
+            for second in by_start.get(factor, ()):
+                shared = min(len(tail), len(second.lhs))
+                if tail[:shared] == second.lhs[:shared] and (offset or first is not second):
+                    yield CriticalPair(first.lhs + second.lhs[shared:], first, second, offset)
 
 
 def factor_list(value: Term) -> Factors:
@@ -120,13 +155,23 @@ class Presentation:
         self.algebra, self.words, self._most = algebra, words, most
         self.rules: RuleSet = algebra.before(laws() + RuleSet(inverse_rule(algebra)))
         self.bound = next((x for x in algebra if isinstance(x, DegreeBound)), None)
-        self.letters = algebra.sampled_letters
         self.sampled: list[str] = []
         """The rules that the instances do not cover completely."""
         self._written = in_inverse_letters(algebra)
         self.instances = [
             x for rule in algebra if rule is not self.bound for x in self._instances(rule)
         ]
+
+    @property
+    def letters(self) -> tuple[Term, ...]:
+        """The declared letters, with samples of an infinite family."""
+        return self.algebra.sampled_letters
+
+    @lazy
+    def critical_pairs(self) -> list[CriticalPair]:
+        """The overlaps of the rules, the smallest word first."""
+        pairs = (x for x in overlaps(self.instances) if self.admits(x.word))
+        return sorted(pairs, key=lambda pair: size_of(pair.word))
 
     def admits(self, word: Factors) -> bool:
         """Whether a word is within the degree of a bounded completion."""
@@ -218,3 +263,31 @@ class Presentation:
             return True
         box = self.box(word)
         return any(labels.size == 0 for _, labels in box) or vanishes(value, box)
+
+
+def warn_unless_confluent(algebra: Algebra) -> None:
+    """Try some overlaps of a user's rules that were never checked, once, and show one that fails.
+
+    The tables do the work, as the products that follow will need their entries anyway.
+    """
+    if algebra.is_checked or (algebra.origin and algebra.origin.source in shipped_names()):
+        return
+    algebra.is_checked = True
+    # What the rules refuse is reported by the product that needs it.
+    with suppress(RewriteError, RecursionError), limits(steps=_QUICK_STEPS):
+        presentation = Presentation(algebra, most=_QUICK_INSTANCES)
+        pairs = list(islice(overlaps(presentation.instances), _QUICK_PAIRS**2))
+        for pair in pairs[:: len(pairs) // _QUICK_PAIRS + 1]:
+            with suppress(DegreeError, OutOfFamilyError):
+                one, other = (step.after for step in pair.steps)
+                if tables_of(algebra).evaluate(one - other) and not presentation.is_zero(
+                    one - other
+                ):
+                    x, y = map(presentation.rules.normalize, (one, other))
+                    warn(
+                        f"The rules of {algebra.name!r} take {multiply(*pair.word)} to {x} by "
+                        f"{pair.first.rule.name!r}, but to {y} by {pair.second.rule.name!r}. So "
+                        "products depend on their brackets. check_rules shows the steps. Mend "
+                        "the rules, or let complete() add those that are missing."
+                    )
+                    return

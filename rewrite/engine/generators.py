@@ -96,6 +96,12 @@ class Generator(Term):
         label = axis.label(as_integer(index) if isinstance(index, Term) else index)
         if label is None:
             where = self.name if self.mode is None else f"mode {self.mode.name!r}"
+            if getattr(index, "free_symbols", None):
+                raise RewriteError(
+                    f"The index {index} of {where} is a symbol, but a letter needs a number: "
+                    f"{axis}. Loop over the values. In a rule, take it from wild.integer. "
+                    "For modes with a symbolic index, use family() and indices()."
+                )
             kind = "level" if axis.names else "index"
             raise OutOfFamilyError(f"The {kind} {index!r} is out of range for {where}. Use {axis}.")
         return label

@@ -10,7 +10,7 @@ from typing import Any
 
 from rewrite.coefficients import Coefficient
 from rewrite.dispatch import Printable
-from rewrite.engine.generators import Generator, OutOfFamilyError
+from rewrite.engine.generators import Generator, OutOfFamilyError, mode_of
 from rewrite.engine.patterns import BoundFunction, variable_of, wildcards
 from rewrite.engine.searching import Context, Searcher, outline
 from rewrite.engine.step_counting import record
@@ -44,6 +44,7 @@ class Rule(Printable):
     when: Callable[..., object] | None
     whole: bool
     origin: str
+    _is_modeless = False
 
     def __init__(
         self,
@@ -94,7 +95,33 @@ class Rule(Printable):
 
     @lazy
     def _replacement(self) -> Callable[[Bindings], Any]:
-        return self.rhs.fill if isinstance(self.rhs, Term) else _on_bindings(self.rhs)
+        if isinstance(self.rhs, Term):
+            return self.rhs.fill
+        function = _on_bindings(self.rhs)
+
+        def modeless(bindings: Bindings) -> Term | None:
+            if (result := function(bindings)) is None:
+                return None
+            if (modes := _modes(result := term(result))) and modes - _modes(
+                self.lhs.fill(bindings)
+            ):
+                raise RuleError(
+                    f"{self.origin}: the function of the rule {self.name!r} returns {result}, in "
+                    "the operators of a mode and not in the algebra's own letters. If the name of "
+                    "a generator was later bound to operators, give those another name."
+                )
+            return result
+
+        return modeless if self._is_modeless else function
+
+    def in_own_letters(self) -> Rule:
+        """The rule as one of an algebra, whose function may not return the operators of a mode."""
+        if self._is_modeless or isinstance(self.rhs, Term):
+            return self
+        rule = copy(self)
+        rule.__dict__.pop("_replacement", None)
+        rule.__dict__["_is_modeless"] = True
+        return rule
 
     def replacement(self, bindings: Bindings) -> Term | None:
         """The right side for values of the wildcards, or None if the rule declines them."""
@@ -162,6 +189,10 @@ class Rule(Printable):
         if self.when:
             rule.__dict__.update(_guard=lambda bindings: self._guard(restored(bindings)))
         return rule
+
+
+def _modes(value: Term) -> set[object]:
+    return {mode_of(x) for x in value.walk() if isinstance(x, Generator | Scalar)} - {None}
 
 
 def _computed_parts(pattern: Term) -> Iterator[Term]:

@@ -98,10 +98,12 @@ def _takers(portion: _Portion) -> int:
 
 
 def _covering(options: list[list[_Portion]], needed: int) -> Iterator[list[_Portion]]:
-    """Each choice of a portion for every summand that leaves no wildcard empty, without dead ends."""
+    """Each choice of portions that leaves no wildcard empty, without dead ends."""
     possible = [{0}]
     for portions in reversed(options):
-        possible.append({_takers(portion) | later for portion in portions for later in possible[-1]})
+        possible.append(
+            {_takers(portion) | later for portion in portions for later in possible[-1]}
+        )
     possible.reverse()
     chosen: list[_Portion] = []
     stack: list[tuple[int, int, list[_Portion]]] = [(0, needed, [])]

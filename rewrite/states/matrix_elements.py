@@ -108,8 +108,8 @@ def element(
         for syllable in word.syllables:
             if factor != 0:
                 factor *= amplitude(syllable, left[syllable.name], right[syllable.name])
-        if factor != 0:
-            sign, there = order.sign(word, right), value_at(value, values, word.box)
+        if factor != 0 and (there := value_at(value, values, word.box)) != 0:
+            sign = order.sign(word, right)
             terms.append(factor * sign * there)
             if rival:
                 changes.append(factor * (sign - rival.sign(word, right)) * there)

@@ -71,7 +71,7 @@ def _findings(rules: RuleSet) -> tuple[Finding, ...]:
     if algebra is None:
         found = check_by_sampling(rules)
         return (*found, *(() if found[0].status == "failed" else check_generator_equation(rules)))
-    findings = list[Finding]()
+    findings, algebra.is_checked = list[Finding](), True
     try:
         for finding in _checked(algebra):
             # Every later proof rests on termination.

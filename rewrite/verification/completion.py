@@ -20,10 +20,11 @@ from rewrite.algebra.presentations.invertible_letters import (
 )
 from rewrite.algebra.rule_instances import (
     Instance,
+    factor_list,
     has_finite_indices,
     index_values,
     letters_of,
-    factor_list,
+    overlaps,
 )
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
@@ -33,7 +34,6 @@ from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import NOTHING, Power, Scalar, Term, add, split, summands, term
 from rewrite.errors import LimitError, RewriteError
 from rewrite.verification.chosen_order import ChosenOrder
-from rewrite.verification.critical_pairs import overlaps
 from rewrite.verification.indexed_relations import IndexedRelation, with_indexed_relations
 
 
@@ -90,7 +90,7 @@ def complete(
     if degree is not None:
         bound = DegreeBound(name, int(degree), chosen.weight)
         algebra = empty.extend(bound, *algebra)
-    algebra.conditions = _conditions(scalars)
+    algebra.conditions, algebra.is_checked = _conditions(scalars), True
     return algebra
 
 

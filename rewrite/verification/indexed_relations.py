@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.declared_letters import multiplied_out
 from rewrite.algebra.rule_files import load_rules
-from rewrite.algebra.rule_instances import Presentation, Factors, index_values, factor_list
+from rewrite.algebra.rule_instances import Factors, Presentation, factor_list, index_values
 from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import Wild, wildcards
 from rewrite.engine.rules import Rule

@@ -8,7 +8,7 @@ from itertools import islice, product
 import sympy as sp
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.rule_instances import Presentation, Factors, letters_of, factor_list
+from rewrite.algebra.rule_instances import Factors, Presentation, factor_list, letters_of
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.scalar_from_sympy import from_sympy

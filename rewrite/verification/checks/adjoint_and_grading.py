@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rewrite.algebra.plain_rewriting import laws
-from rewrite.algebra.rule_instances import Presentation, letters_of, factor_list
+from rewrite.algebra.rule_instances import Presentation, factor_list, letters_of
 from rewrite.algebra.tables.exchange_factors import SIGN
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import Derivation, Step

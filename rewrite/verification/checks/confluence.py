@@ -11,13 +11,12 @@ from itertools import takewhile
 import sympy as sp
 from flint import fmpq
 
-from rewrite.algebra.rule_instances import Presentation, letters_of, factor_list
+from rewrite.algebra.rule_instances import Presentation, factor_list, letters_of
 from rewrite.algebra.tables.monomial_products import tables_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.engine.rule_sets import Step
 from rewrite.engine.term_trees import Scalar, Term, multiply, split, summands, term
-from rewrite.verification.critical_pairs import critical_pairs
 from rewrite.verification.reports import Finding, holds
 
 _MOST_PAIRS = 20_000
@@ -61,7 +60,7 @@ def _against_products(presentation: Presentation, letter: Term) -> Finding | Non
 
 def check_confluence(presentation: Presentation) -> Finding:
     """Whether both ways to rewrite each overlap end alike. The shortest that do not is reported."""
-    pairs = critical_pairs(presentation)
+    pairs = presentation.critical_pairs
     for pair in pairs[:_MOST_PAIRS]:
         one, other = pair.steps
         if not presentation.is_zero(one.after - other.after):

@@ -8,7 +8,7 @@ from itertools import count, islice, product
 from typing import NamedTuple
 
 from rewrite.algebra.plain_rewriting import laws
-from rewrite.algebra.rule_instances import Instance, Factors, factor_list
+from rewrite.algebra.rule_instances import Factors, Instance, factor_list
 from rewrite.engine.generators import generator_of
 from rewrite.engine.rule_sets import Derivation, RuleSet, Step
 from rewrite.engine.term_trees import UNIT, Term, add, multiply, split, summands

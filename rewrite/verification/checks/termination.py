@@ -6,11 +6,10 @@ from collections.abc import Collection
 from itertools import chain, islice
 
 from rewrite.algebra.plain_rewriting import laws
-from rewrite.algebra.rule_instances import Presentation, Factors, letters_of, factor_list
+from rewrite.algebra.rule_instances import Factors, Presentation, factor_list, letters_of
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Scalar, multiply, summands
 from rewrite.verification.checks.loops import find_loop, find_returning_word, short_words
-from rewrite.verification.critical_pairs import critical_pairs
 from rewrite.verification.reports import Finding, holds
 from rewrite.verification.word_orders import Descent, WordOrder, fitting_order
 
@@ -63,7 +62,7 @@ def check_termination(presentation: Presentation) -> Finding:
     if order and not presentation.sampled:
         return holds("termination", True, descends)
     letters, instances = presentation.letters, presentation.instances
-    sides = [*(x.lhs for x in instances), *(x.word for x in critical_pairs(presentation))]
+    sides = [*(x.lhs for x in instances), *(x.word for x in presentation.critical_pairs)]
     words = chain(
         sorted(sides, key=len)[:_MOST_SIDES],
         islice(short_words(letters, _LONGEST_RUN), _MOST_SHORT_WORDS),
