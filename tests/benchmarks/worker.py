@@ -17,6 +17,8 @@ from tests.benchmarks.jobs import Case
 
 STATUS = Path("/proc/self/status")
 CHECK_TIMEOUT = 300
+LATE_IMPORTS = "sympy.sets.setexpr", "sympy.tensor.tensor"
+"""SymPy imports these at its first sum, whichever library asks for it. Imports are not timed."""
 
 
 def peak_resident_bytes():
@@ -31,7 +33,8 @@ def stages(case, tree, timeout, memory, check):
         resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
     sys.path.insert(0, tree)
     job = Case(*case).job()
-    import_module("sympy.sets.setexpr")  # SymPy imports it at its first sum, for every library.
+    for module in LATE_IMPORTS:
+        import_module(module)
     gc.collect()  # Otherwise a short job may pay for collecting what the imports left behind.
     yield {"started": process_time()}
 
