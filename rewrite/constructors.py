@@ -82,7 +82,7 @@ def spin(name: str, j: Any) -> tuple[Operator, Operator, Operator]:
     >>> Sx**2 + Sy**2 + Sz**2
     2
     """
-    operators = load_rules("spin", j=Operator(j)._scalar("The spin j")).operators(name)
+    operators = load_rules("spin", j=Operator(j).as_scalar("The spin j")).operators(name)
     return operators.Sx, operators.Sy, operators.Sz
 
 
@@ -93,7 +93,7 @@ def q_boson(name: str, q: Any) -> tuple[Operator, Operator]:
     >>> b * b.dag() - 2 * b.dag() * b
     1
     """
-    b, N = load_rules("q_boson", q=Operator(q)._scalar("The parameter q")).operators(name)
+    b, N = load_rules("q_boson", q=Operator(q).as_scalar("The parameter q")).operators(name)
     return b, N
 
 
@@ -104,9 +104,9 @@ def projector(a: Operator, n: Any) -> Operator:
     >>> a.dag() * (1 / (a.dag() * a + 1)) * a == 1 - projector(a, 0)
     True
     """
-    if getattr(a, "_is_indexed", False):
+    if isinstance(a, Operator) and a.form.is_indexed:
         return cast("Any", a)._each(lambda member: projector(member, n) if member else member)  # type: ignore[no-any-return]
-    modes = modes_of(Operator(a)._words)
+    modes = modes_of(Operator(a).form.words)
     if len(modes) != 1 or not next(iter(modes)).variables:
         raise RewriteError(
             f"{a!r} is not on one mode with labelled states. Give that mode's annihilator."

@@ -19,7 +19,6 @@ _PLACES = {
     "algebra.declaration": "Origin",
     "algebra.modes": "Mode ModeTable",
     "algebra.rule_files": "reload",
-    "algebra.twins.derivation": "twin_in",
     "algebra.words": "Syllable Word",
     "coefficients.analysis.harmonics": "Clock",
     "coefficients.coefficient": "Coefficient",

@@ -111,18 +111,3 @@ class MatrixUnits:
 def matrix_units(mode: Mode) -> MatrixUnits | None:
     """The matrix units of a mode, if its rules make its letters such."""
     return MatrixUnits(mode) if mode.tables.has_matrix_units else None
-
-
-def dense_product(
-    left: Mapping[Word, Coefficient], right: Mapping[Word, Coefficient], commutator: bool
-) -> dict[Word, Coefficient] | None:
-    """The product or the commutator of two long sums, if both are dense matrices of numbers."""
-    word = next(word for word in left if word is not IDENTITY)
-    units = matrix_units(word.syllables[0].mode)
-    if not (units and units.is_dense(left) and units.is_dense(right)):
-        return None
-    if not ((A := units.read(left)) and (B := units.read(right))):
-        return None
-    product = A.matrix.commutator(B.matrix) if commutator else A.matrix @ B.matrix
-    scale = Polynomial.monomial(tuple(A.scale)) * Polynomial.monomial(tuple(B.scale))
-    return units.write(product, scale)

@@ -7,7 +7,6 @@ from itertools import repeat
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
-from rewrite.algebra.matrix_units import dense_product
 from rewrite.algebra.words import IDENTITY, Word, exchange_factor, word_adjoint, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
@@ -24,7 +23,7 @@ _Modes: TypeAlias = frozenset[Hashable]
 
 _ODD = "odd"
 _variables = attrgetter("variables")
-_FEW_ENTRIES, _MANY_TERMS = 16, 1000
+_MANY_TERMS = 1000
 
 
 class Accumulator:
@@ -63,8 +62,6 @@ class Accumulator:
 
     def add_products(self, left: Terms, right: Terms) -> None:
         """Add the product of two sums. Words that meet on different levels are never paired."""
-        if self._add_dense(left, right, commutator=False):
-            return
         index = LabelIndex(right.items(), lambda x: x[0].bra) if len(left) > FEW else None
         if len(left) * len(right) > _MANY_TERMS:
             check_pairs(len(index.places(u.ket)) if index else len(right) for u in left)
@@ -75,8 +72,6 @@ class Accumulator:
 
     def add_commutator(self, left: Parts, right: Parts) -> None:
         """Add [left, right]. Pairs of terms that cannot fail to commute are never visited."""
-        if self._add_dense(left.terms, right.terms, commutator=True):
-            return
         if right.by_bra and len(left.parts) * len(right.parts) > _MANY_TERMS:
             check_pairs(len(right.by_bra.places(u.ket)) for u in left.terms if u.ket)
         for u, c, moved, touched in left.parts:
@@ -94,14 +89,6 @@ class Accumulator:
                 self.add_product(u, c, v, d)
                 self.add_product(v, d, u, minus_c)
             self._check_size()
-
-    def _add_dense(self, left: Terms, right: Terms, commutator: bool) -> bool:
-        """Add the product or the commutator, and say so, if FLINT's matrices can give it."""
-        is_long = min(len(left), len(right)) > _FEW_ENTRIES
-        product = dense_product(left, right, commutator) if is_long else None
-        for word, value in (product or {}).items():
-            self.add(word, value * self._wanted(word) if self._wanted else value)
-        return product is not None
 
     def _add_by_level(
         self, u: Word, c: Coefficient, moved: _Modes, touched: _Modes, right: Parts
@@ -136,11 +123,20 @@ class Accumulator:
 
 def added(sums: Iterable[Terms]) -> Terms:
     """The sum of normal forms."""
-    total = Accumulator()
+    alike: dict[Word, list[Coefficient]] = {}
     for terms in sums:
         for word, value in terms.items():
-            total.add(word, value)
-    return total.result()
+            alike.setdefault(word, []).append(value)
+    check_limit("terms", len(alike), "The number of terms of an operator")
+    totals = (
+        (w, x[0] if len(x) == 1 else reduced(Coefficient.sum(x), w.box)) for w, x in alike.items()
+    )
+    return {word: total for word, total in totals if total}
+
+
+def size(terms: Terms) -> int:
+    """The number of monomials."""
+    return sum(value.size for value in terms.values())
 
 
 def check_pairs(partners: Iterable[int]) -> None:

@@ -12,6 +12,7 @@ from rewrite.algebra.matrix_units import matrix_units
 from rewrite.algebra.rule_files import load_rules
 from rewrite.algebra.words import IDENTITY
 from rewrite.errors import OperandError, RewriteError
+from rewrite.forms.conditions import Conditions
 from rewrite.operators.operator import Operator
 from rewrite.runtime.optional_libraries import require
 
@@ -70,14 +71,14 @@ def on_levels(entries: Mapping[Place, Operator], size: int, mode: str) -> Operat
     if size == 1:
         return Operator.sum(entries.values())
     s = load_rules("transitions", levels=size).operators(mode).s
-    if any(mode in entry.modes for entry in entries.values() if entry._modes):
+    if any(mode in entry.modes for entry in entries.values() if entry.known_modes):
         raise RewriteError(f"An entry of the matrix has a mode {mode!r}. Pass another matrix_mode.")
-    units = matrix_units(s._mode)
-    if not units or any(entry._modes for entry in entries.values()):
+    units = matrix_units(s.mode)
+    if not units or any(entry.known_modes for entry in entries.values()):
         return Operator.sum(entry * s[k] for k, entry in entries.items())
-    words = units.terms({k: entry._words[IDENTITY] for k, entry in entries.items() if entry})
-    from_floats = any(entry._from_floats for entry in entries.values())
-    return Operator._of(words, {mode: s._mode}, from_floats)
+    words = units.terms({k: entry.form.words[IDENTITY] for k, entry in entries.items() if entry})
+    from_floats = any(entry.conditions.from_floats for entry in entries.values())
+    return Operator.of(words, {mode: s.mode}, Conditions(from_floats))
 
 
 def _sparse_entries(matrix: Any) -> dict[Place, Operator]:

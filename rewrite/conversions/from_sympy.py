@@ -132,13 +132,13 @@ def _function(expr: sp.Expr, names: Names) -> Operator:
     if len(operators) == 1:
         return operators[0].apply(function)
     subject = f"The argument of {expr}"
-    return Operator(function(*(to_sympy(x._diagonal(subject)) for x in operators)))
+    return Operator(function(*(to_sympy(x.as_diagonal(subject)) for x in operators)))
 
 
 @node.register(sp.conjugate, dict)
 def _conjugate(expr: sp.Expr, names: Names) -> Operator:
     operator = _read(expr.args[0], names)
-    if any(word.syllables for word in operator._words):
+    if any(word.syllables for word in operator.form.words):
         warn(f"{expr} is no adjoint in SymPy, but is read as one. Write Dagger({expr.args[0]}).")
     return operator.dag()
 

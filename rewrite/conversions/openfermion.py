@@ -11,8 +11,8 @@ from typing import Any
 
 import sympy as sp
 
+from rewrite.algebra.bases.basis_algebras import plain_mode
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.twins.derivation import plain_mode
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import kind_of, ladder, qubit
 from rewrite.engine.generators import generator_of
@@ -82,8 +82,8 @@ def _letter(kind: str, name: str, action: Any) -> Operator:
 
 def to_openfermion(operator: Operator, modes: Iterable[Any] | None) -> Any:
     """The operator in normal order, or in Pauli strings. Exact numbers become floats."""
-    used = set(map(plain_mode, modes_of(operator._terms)))
-    kinds = {kind_of(mode) for mode in used or operator._modes.values()} or {"fermion"}
+    used = set(map(plain_mode, modes_of(operator.form.terms)))
+    kinds = {kind_of(mode) for mode in used or operator.known_modes.values()} or {"fermion"}
     if len(kinds) != 1 or (kind := kinds.pop()) is None:
         listed = ", ".join(sorted(map(repr, used)))
         raise RewriteError(
@@ -94,7 +94,7 @@ def to_openfermion(operator: Operator, modes: Iterable[Any] | None) -> Any:
     tree = operator.tree("pauli" if kind == "qubit" else "normal")
     terms = [split(term) for term in (summands(tree) if operator else ())]
     names = sorted(mode.name for mode in used)
-    indices = _implied(names) if modes is None else _stated(modes, operator._modes)
+    indices = _implied(names) if modes is None else _stated(modes, operator.known_modes)
     if missing := [name for name in names if name not in indices]:
         raise RewriteError(f"modes lacks {missing[0]!r}, on which the operator acts. Add it.")
     for scalar, word in terms:

@@ -52,14 +52,14 @@ def to_qutip(
         operator = operator.subs(constants)
     if time not in symbols:
         return _static(operator, dims, fermion_order)
-    if not all(map(_is_separable, operator._words.values())):
+    if not all(map(_is_separable, operator.form.words.values())):
         return qutip.QobjEvo(partial(_at, operator, dims, time, fermion_order=fermion_order))
     parts: dict[Coefficient, Accumulator] = {}
-    for word, value in operator._words.items():
+    for word, value in operator.form.words.items():
         for function, constant in _separated(value):
             parts.setdefault(function, Accumulator()).add(word, constant)
     matrices = {
-        f: _static(operator._with(total.result()), dims, fermion_order)
+        f: _static(operator.with_terms(total.result()), dims, fermion_order)
         for f, total in parts.items()
     }
     # Compressing would drop a matrix whose entries are small, whatever its function is.

@@ -89,20 +89,20 @@ def normal_ordered(expr: Any) -> sp.Expr:
 
 def in_slot(factor: Operator, slot: int) -> Operator:
     """A factor of a tensor product: the mode "a" becomes "a_0" in the first."""
-    if any(word.is_odd for word in factor._words):
+    if any(word.is_odd for word in factor.form.words):
         raise RewriteError(
             f"The factors of a TensorProduct commute, but {factor!r} anticommutes with other "
             "fermions. Give the fermions different labels, and multiply them."
         )
     # The longest come first, so that a new name is never one that is yet to be changed.
-    old = sorted(factor._modes.values(), key=lambda mode: -len(mode.name))
+    old = sorted(factor.known_modes.values(), key=lambda mode: -len(mode.name))
 
     def moved(leaf: Term) -> Term:
         for mode in old:
             leaf = Mode(f"{mode.name}_{slot}", mode.algebra).bind(mode.unbind(leaf))
         return leaf
 
-    return Operator(factor.tree().map_leaves(moved))._marked(factor._from_floats)
+    return Operator(factor.tree().map_leaves(moved)).under(factor.conditions)
 
 
 def summands_of(expr: sp.Sum) -> Iterator[sp.Expr]:

@@ -67,8 +67,8 @@ def name_of(letter: Any, names: Names) -> str:
 
 def with_label(operator: Operator, label: sp.Basic) -> Operator:
     """An operator on one mode, which remembers the label that the mode has in SymPy."""
-    table = ModeTable(operator._modes, dict.fromkeys(operator._modes, label))
-    return Operator._holding(operator._terms, table)
+    table = ModeTable(operator.known_modes, dict.fromkeys(operator.known_modes, label))
+    return Operator.of(operator.form.terms, table)
 
 
 def _key(letter: Any) -> tuple[bool, sp.Basic]:

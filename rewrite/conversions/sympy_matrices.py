@@ -26,7 +26,7 @@ def entries_of(operator: Operator, key: Any) -> tuple[int, dict[tuple[int, int],
     if mode.algebra.states is not None:
         states = [label(mode.name, mode, x) for x in mode.algebra.states(len(states))]
     parts: dict[Syllable | None, dict[Word, Coefficient]] = defaultdict(dict)
-    for word, value in operator._words.items():
+    for word, value in operator.form.words.items():
         if (
             mode.algebra.is_graded
             and Word(tuple(x for x in word.syllables if x.mode != mode)).is_odd
@@ -36,19 +36,19 @@ def entries_of(operator: Operator, key: Any) -> tuple[int, dict[tuple[int, int],
                 "fermions. Take .partial_element() instead."
             )
         parts[next((x for x in word.syllables if x.mode is mode), None)][word] = value
-    modes = operator._with({}, Operator._of({}, {mode.name: mode}))
+    modes = operator.with_terms({}, Operator.of({}, {mode.name: mode}))
     summands: dict[tuple[int, int], list[Operator]] = defaultdict(list)
     for syllable, words in parts.items():
         for i, j in _places(syllable, states):
             bra, ket = ({mode.name: states[k][0]} for k in (i, j))
-            summands[i, j].append(modes._with(words).partial_element(bra, ket))
+            summands[i, j].append(modes.with_terms(words).partial_element(bra, ket))
     return len(states), {place: Operator.sum(x) for place, x in summands.items()}
 
 
 def _mode(operator: Operator, key: Any) -> Mode:
     if isinstance(key, bool) or not key.__hash__:
         raise RewriteError(f'matrix= takes the name of one mode, such as "levels", not {key!r}.')
-    (name,), known = by_name({key: 0}, operator._modes)
+    (name,), known = by_name({key: 0}, operator.known_modes)
     if name not in known:
         raise RewriteError(
             f"The operator has no mode {name!r}, only {sorted(known)}. If that is as it should "

@@ -31,7 +31,7 @@ class Embedded(sp.AtomicExpr):  # type: ignore[misc]
 
     def _hashable_content(self) -> tuple[str, ...]:
         unprinted = self.operator._unprinted if isinstance(self.operator, IndexedOperator) else ""
-        return self.operator.text(), repr(list(self.operator._modes.values())), unprinted
+        return self.operator.text(), repr(list(self.operator.known_modes.values())), unprinted
 
     def sort_key(self, order: Any = None) -> Any:
         """Sorts as a symbol of the same text does."""

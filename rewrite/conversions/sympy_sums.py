@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.physics.quantum import Operator as QuantumOperator
 
-from rewrite.algebra.twins.flips import unflipped_mode
+from rewrite.algebra.bases.flips import unflipped_mode
 from rewrite.conversions.shipped_algebras import kind_of
 from rewrite.conversions.sympy_nodes import Embedded
 from rewrite.errors import RewriteError, warn

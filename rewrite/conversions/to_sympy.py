@@ -32,8 +32,8 @@ def write(operator: Operator, commuting: bool = False, matrix: Any = None) -> sp
         written = {place: write(entry, commuting) for place, entry in entries.items()}
         return sp.Matrix(size, size, lambda i, j: written.get((i, j), 0))
     if commuting:
-        return to_sympy(operator._diagonal("An operator written in commuting symbols"))
-    summands, labels = [], labels_of(operator._modes)
+        return to_sympy(operator.as_diagonal("An operator written in commuting symbols"))
+    summands, labels = [], labels_of(operator.known_modes)
     for word, (value, _) in shortest(operator).items():
         runs = (run_of(factor) for factor in factors(word) if not isinstance(factor, Scalar))
         summands.append(

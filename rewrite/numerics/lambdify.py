@@ -12,7 +12,7 @@ from rewrite.algebra.modes import Mode
 from rewrite.coefficients.polynomials.parameter_symbols import is_symbol, members
 from rewrite.errors import RewriteError
 from rewrite.numerics.array_evaluation import Evaluator, require_values
-from rewrite.operators.mistaken_arguments import warn_of_broken_assumptions, warn_of_twins
+from rewrite.operators.mistaken_arguments import warn_of_broken_assumptions, warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import lazy
@@ -30,7 +30,7 @@ class Sweep:
 
     @lazy
     def _evaluator(self) -> Evaluator:
-        return Evaluator(self._operator._diagonal("An operator to be evaluated"))
+        return Evaluator(self._operator.as_diagonal("An operator to be evaluated"))
 
     def __call__(self, *arrays: Any) -> Any:
         """The value on each state, for each choice of parameters."""
@@ -40,7 +40,7 @@ class Sweep:
             )
         values: dict[Any, Any] = {}
         for argument, given in zip(self._arguments, arrays, strict=True):
-            mode = self._operator._modes.get(argument) if isinstance(argument, str) else None
+            mode = self._operator.known_modes.get(argument) if isinstance(argument, str) else None
             if mode is not None and len(mode.variables) == 1:
                 (variable,) = mode.variables.values()
                 values[variable.expr] = _labels(mode, np.asarray(given))
@@ -96,13 +96,13 @@ def lambdify(operator: Operator, arguments: Sequence[Any]) -> Sweep:
     sweep = Sweep(operator, arguments)
     if len(set(arguments)) < len(arguments):
         raise RewriteError(f"The arguments {tuple(arguments)} hold one twice. Remove it.")
-    warn_of_twins(arguments, operator)
+    warn_of_namesakes(arguments, operator)
     free = sweep._evaluator.symbols - set(arguments)
     require_values(
         {x for x in free if not (isinstance(x, sp.Indexed) and x.base in arguments)},
         "Add it to the arguments, or use .subs().",
     )
-    for mode in sorted(modes_of(operator._words), key=lambda mode: mode.name):
+    for mode in sorted(modes_of(operator.form.words), key=lambda mode: mode.name):
         if len(mode.variables) != 1:
             raise RewriteError(
                 f"The states of the mode {mode.name!r} have several labels. "

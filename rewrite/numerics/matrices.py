@@ -41,13 +41,13 @@ class Basis:
         sparse: bool = True,
         fermion_order: Any = None,
     ) -> None:
-        dims, self._modes = by_name(dims, operator._modes)
+        dims, self._modes = by_name(dims, operator.known_modes)
         rows = prod(int(x) if isinstance(x, Integral) else length_hint(x) for x in dims.values())
         check_limit("terms", rows, "The number of rows of a matrix")
         if not sparse:
             check_limit("work", rows**2, "The number of entries of a matrix without sparse=True")
         self.labels = {name: _labels(name, self._modes.get(name), x) for name, x in dims.items()}
-        self.words = operator._between(self.labels, self.labels)._words
+        self.words = operator.between(self.labels, self.labels).form.words
         """Those of the operator, or as much of them as the matrix needs."""
         if missing := sorted({mode.name for mode in modes_of(self.words)} - dims.keys()):
             raise RewriteError(

@@ -2,69 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, cast, overload
 
-from rewrite.algebra.modes import merge
-from rewrite.algebra.packed import packed_sums
-from rewrite.algebra.products import Accumulator, Wanted
-from rewrite.algebra.twins import arithmetic
+from rewrite.algebra.products import Wanted
 from rewrite.engine.term_trees import Anticommutator, Commutator, Term
+from rewrite.forms.form import Form
+from rewrite.forms.meeting import FORMS
 from rewrite.operators.operator import Operator
-from rewrite.runtime.garbage_collection import collecting_seldom
 
 Pairs = Iterable[tuple[Operator, Operator]]
-_LOCAL = 3
 
 
 def _indexed(pairs: Pairs) -> list[Any]:
-    return [x for pair in pairs for x in pair if x._is_indexed]
+    return [x for pair in pairs for x in pair if x.form.is_indexed]
 
 
-@collecting_seldom()
-def sum_of_commutators(pairs: Pairs, wanted: Wanted = None) -> Operator:
-    """Σ [A, B], or only its `wanted` elements."""
+def sum_of_commutators(
+    pairs: Pairs, wanted: Wanted = None, kinds: Sequence[type[Form]] = FORMS
+) -> Operator:
+    """Σ [A, B], or only its `wanted` elements, as a step of a recurrence."""
     pairs = list(pairs)
     if indexed := _indexed(pairs):
         return cast("Operator", indexed[0]._products(pairs, is_commutator=True))
-    total, result, spelled = Accumulator(wanted), Operator._of({}, {}), []
-    for A, B in pairs:
-        result = A._with({}, result)._with({}, B)
-        if wanted is None and (A._is_spelled or B._is_spelled):
-            spelled.append(A._with_terms(arithmetic.commutator(A._terms, B._terms), B))
-        else:
-            total.add_commutator(A._parts, B._parts)
-    result = result._with(total.result())
-    return Operator.sum([result, *spelled]) if spelled else result
+    return Operator.products(pairs, True, wanted, is_step=True, kinds=kinds)
 
 
-@collecting_seldom()
-def sum_of_products(pairs: Pairs, wanted: Wanted = None) -> Operator:
-    """Σ A B, or only its `wanted` elements."""
+def sum_of_products(
+    pairs: Pairs, wanted: Wanted = None, kinds: Sequence[type[Form]] = FORMS
+) -> Operator:
+    """Σ A B, or only its `wanted` elements, as a step of a recurrence."""
     pairs = list(pairs)
     if indexed := _indexed(pairs):
         return cast("Operator", indexed[0]._products(pairs, is_commutator=False))
-    total, result, spelled = Accumulator(wanted), Operator._of({}, {}), []
-    for A, B in pairs:
-        result = A._with({}, result)._with({}, B)
-        if wanted is None and (A._is_spelled or B._is_spelled):
-            spelled.append(A * B)
-        else:
-            total.add_products(A._words, B._words)
-    result = result._with(total.result())
-    return Operator.sum([result, *spelled]) if spelled else result
-
-
-def _packed_product(A: Operator, B: Operator) -> Operator | None:
-    """A B, if it is packed. On many modes, most pairs of terms commute and are better skipped."""
-    modes = merge(A._modes, B._modes)
-    whole = packed_sums.product(A._terms, B._terms, modes) if len(modes) <= _LOCAL else None
-    return None if whole is None else A._with(whole, B)
-
-
-def _has_string(operator: Operator) -> bool:
-    """Whether a term is on many modes. Else a commutator is cheaper than a change of basis."""
-    return operator._is_spelled or any(len(x.touched) > _LOCAL for x in operator._parts.parts)
+    return Operator.products(pairs, False, wanted, is_step=True, kinds=kinds)
 
 
 @overload
@@ -82,13 +53,9 @@ def commutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Commutator(A, B)
     left, right = Operator(A), Operator(B)
-    if left._is_indexed or right._is_indexed:
+    if left.form.is_indexed or right.form.is_indexed:
         return sum_of_commutators([(left, right)])
-    if (forward := _packed_product(left, right)) is not None:
-        return Operator.sum([forward, -(right * left)])
-    if (_has_string(left) or _has_string(right)) and (factors := left._spelled_beside(right)):
-        return left._with_terms(arithmetic.commutator(*factors), right)
-    return sum_of_commutators([(left, right)])
+    return Operator.products([(left, right)], are_commutators=True)
 
 
 @overload
@@ -105,10 +72,6 @@ def anticommutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Anticommutator(A, B)
     x, y = Operator(A), Operator(B)
-    if x._is_indexed or y._is_indexed:
+    if x.form.is_indexed or y.form.is_indexed:
         return x * y + y * x
-    if (forward := _packed_product(x, y)) is not None:
-        return forward + y * x
-    return (
-        Operator.sum([x * y, y * x]) if x._spelled_beside(y) else sum_of_products([(x, y), (y, x)])
-    )
+    return Operator.products([(x, y), (y, x)])

@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 import sympy as sp
 from flint import fmpq
 
+from rewrite.algebra.bases.mixed_products import aligned
 from rewrite.algebra.modes import merge
-from rewrite.algebra.twins.arithmetic import aligned
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
@@ -31,22 +31,22 @@ def decompose(operator: NormalForm, given: Any, within: Any) -> list[sp.Expr]:
     if isinstance(given, str | Mapping | set | frozenset) or not isinstance(given, Iterable):
         raise RewriteError(f"decompose takes a list of operators, such as [1, sz], not {given!r}.")
     Bs = list(map(NormalForm, given))
-    together = operator._with({})
+    together = operator.with_terms({})
     for B in Bs:
-        together = together._with({}, B)
+        together = together.with_terms({}, B)
     P = _projector(within, together)
-    merge(together._modes, P._modes)  # One name must not stand for two modes.
-    space = Subspace.of(P._terms) if P and P.modes else None
+    merge(together.known_modes, P.known_modes)  # One name must not stand for two modes.
+    space = Subspace.of(P.form.terms) if P and P.modes else None
     found: list[dict[Any, Coefficient]]
     if space:
-        rows = operator._between(space.labels, space.labels)
-        found = [space.blocks(x._terms) for x in (rows, *Bs)]
+        rows = operator.between(space.labels, space.labels)
+        found = [space.blocks(x.form.terms) for x in (rows, *Bs)]
     else:
         if not P or P.dag() != P or P * P != P:
             raise RewriteError(
                 f"within={P!r} is not a projector on some states. It must have P² = P = P† ≠ 0."
             )
-        sums = aligned([(x if within is None else P * x * P)._terms for x in (operator, *Bs)])
+        sums = aligned([(x if within is None else P * x * P).form.terms for x in (operator, *Bs)])
         found = [{(word,): value for word, value in x.items()} for x in sums]
     target, *vectors = found
     span = LinearSpan()
@@ -65,7 +65,7 @@ def decompose(operator: NormalForm, given: Any, within: Any) -> list[sp.Expr]:
 def _projector(within: Any, operator: NormalForm) -> NormalForm:
     if not isinstance(within, Mapping):
         return NormalForm(1 if within is None else within)
-    state = PartialElement(operator._modes, within, within)
+    state = PartialElement(operator.known_modes, within, within)
     labels: dict[Variable, fmpq] = {}
     for name, label in state.bra.items():
         variables = state.known[name].variables.values()
@@ -73,7 +73,7 @@ def _projector(within: Any, operator: NormalForm) -> NormalForm:
             raise RewriteError(f"within= needs a numbered state of {name!r}, not {label[0]}.")
         labels |= {v: fmpq(x.p, x.q) for v, x in zip(variables, label, strict=True)}
     value = prod(starmap(Coefficient.projector, labels.items()), start=ONE)
-    return NormalForm._of({IDENTITY: value}, state.known)
+    return NormalForm.of({IDENTITY: value}, state.known)
 
 
 def _refuse_dependent(
@@ -89,10 +89,10 @@ def _refuse_dependent(
 def _refuse_remainder(
     left: NormalForm, P: NormalForm, space: Subspace | None, key: tuple[Any, ...]
 ) -> NoReturn:
-    if space and (space.size > _MOST_STATES_SHOWN or left._pending):
+    if space and (space.size > _MOST_STATES_SHOWN or left.form.is_pending):
         bra, ket = map(space.named, key[1:])
-        element = PartialElement(left._with({}, P)._modes, bra, ket, list(bra))
-        value = left._with_terms(element(left._between(*element.choices)._terms))
+        element = PartialElement(left.with_terms({}, P).known_modes, bra, ket, list(bra))
+        value = left.with_terms(element(left.between(*element.choices).form.terms))
         shown = f"whose element between {bra} and {ket} is {value!r}"
     else:
         shown = repr(P * left * P)

@@ -32,6 +32,7 @@ from rewrite.engine.term_trees import (
     Term,
 )
 from rewrite.errors import RewriteError
+from rewrite.forms.conditions import Conditions
 from rewrite.operators.commutators import anticommutator, commutator
 from rewrite.operators.operator import Operator
 from rewrite.pickling import PickledByAttributes, pickled
@@ -48,7 +49,7 @@ def scalar(value: Coefficient, from_floats: bool = False) -> Operator:
             raise RewriteError(_without_mode(variable))
         include(modes, {variable.owner.name: variable.owner})
     value = reduced(value)
-    return Operator._of({IDENTITY: value} if value else {}, modes, from_floats)
+    return Operator.of({IDENTITY: value} if value else {}, modes, Conditions(from_floats))
 
 
 def on_mode(mode: Mode, value: Term) -> Operator:
@@ -56,7 +57,7 @@ def on_mode(mode: Mode, value: Term) -> Operator:
     total = Accumulator()
     for c, word in words_of(mode, mode.tables.evaluate(value)):
         total.add(word, c)
-    return Operator._of(total.result(), {mode.name: mode})
+    return Operator.of(total.result(), {mode.name: mode})
 
 
 def product_of(factors: Sequence[Operator]) -> Operator:
@@ -76,6 +77,16 @@ class Family(PickledByAttributes):
 
     def __init__(self, mode: Mode, generator: Generator) -> None:
         self._mode, self._generator = mode, generator.replace(mode=mode)
+
+    @property
+    def mode(self) -> Mode:
+        """The mode of all members."""
+        return self._mode
+
+    @property
+    def generator(self) -> Generator:
+        """The letter, without indices."""
+        return self._generator
 
     def __getitem__(self, indices: Any) -> Operator:
         return on_mode(self._mode, self._generator[indices].replace(mode=None))

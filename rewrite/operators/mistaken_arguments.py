@@ -1,7 +1,7 @@
 """Symbols, keys and values that are valid, but would be taken for something that was not meant.
 
 SymPy tells symbols apart by their assumptions as well as their names. Two that print alike are
-*twins*. A key that is merely absent is no mistake: one table of values serves many operators.
+*namesakes*. A key that is merely absent is no mistake: one table of values serves many operators.
 """
 
 from __future__ import annotations
@@ -30,13 +30,13 @@ _AS_EXPONENTIALS = (
 
 def calls_in(operators: Iterable[NormalForm]) -> set[sp.Expr]:
     """The calls of undefined functions, such as f(t)."""
-    atoms = {atom for x in operators for value in x._coefficients for atom in value.atoms}
+    atoms = {atom for x in operators for value in x.form.coefficients for atom in value.atoms}
     return {call for atom in atoms for call in atom.expr.atoms(AppliedUndef)}
 
 
 def _unknowns(operators: Collection[NormalForm], with_functions: bool) -> set[Any]:
     found = {symbol for x in operators for symbol in x.free_symbols}
-    found.update(s for x in operators for mode in x._modes.values() for s in mode.symbols)
+    found.update(s for x in operators for mode in x.known_modes.values() for s in mode.symbols)
     return found.union(call.func for call in calls_in(operators)) if with_functions else found
 
 
@@ -64,8 +64,8 @@ def _declaration(unknown: Any) -> str:
     return f"{'Symbol' if is_plain else 'Function'}({unknown.name!r}{options})"
 
 
-def warn_of_twins(given: Iterable[Any], *operators: NormalForm) -> None:
-    """Warn if the operators have a twin of a symbol or function in the arguments of a call."""
+def warn_of_namesakes(given: Iterable[Any], *operators: NormalForm) -> None:
+    """Warn if the operators have a namesake of a symbol or function in the arguments of a call."""
     meant = set()
     for x in given:
         if isinstance(x, sp.Expr) and x.args:
@@ -77,19 +77,19 @@ def warn_of_twins(given: Iterable[Any], *operators: NormalForm) -> None:
         return
     others = _unknowns(operators, not all(is_plain for _, is_plain in by_name)) - meant
     for other in sorted(filter(_is_named, others), key=lambda x: x.name):
-        if (twin := by_name.get((other.name, isinstance(other, sp.Symbol)))) is not None:
+        if (namesake := by_name.get((other.name, isinstance(other, sp.Symbol)))) is not None:
             warn(
-                f"{_declaration(twin)} was given, but the operator has {_declaration(other)}, "
+                f"{_declaration(namesake)} was given, but the operator has {_declaration(other)}, "
                 "which SymPy takes for something else. Use the same one, with the same assumptions."
             )
 
 
-def warn_of_twins_within(*operators: NormalForm) -> None:
+def warn_of_namesakes_within(*operators: NormalForm) -> None:
     """Warn if a Hamiltonian has two symbols of one name, whose difference is no resonance."""
     seen: dict[str, sp.Symbol] = {}
     for symbol in filter(_is_named, _unknowns(operators, with_functions=False)):
-        if (twin := seen.setdefault(symbol.name, symbol)) is not symbol:
-            first, second = sorted(map(_declaration, (symbol, twin)))
+        if (namesake := seen.setdefault(symbol.name, symbol)) is not symbol:
+            first, second = sorted(map(_declaration, (symbol, namesake)))
             warn(
                 f"The Hamiltonian has both {first} and {second}, which print alike but are "
                 "different parameters. Use one, with the same assumptions, or two names."
@@ -98,7 +98,7 @@ def warn_of_twins_within(*operators: NormalForm) -> None:
 
 def warn_of_labels(keys: Iterable[Any], operator: NormalForm) -> None:
     """Warn of a key that is no parameter, but has the name of a mode or of a number operator."""
-    modes = operator._modes
+    modes = operator.known_modes
     variables = {v.key[1]: name for name, mode in modes.items() for v in mode.variables.values()}
     for key in keys:
         name = key if isinstance(key, str) else getattr(key, "name", "")
@@ -158,7 +158,7 @@ def as_function(key: Any, value: Any, operator: NormalForm) -> Any:
     if value.is_number and all(len(call.args) == len(arguments) for call in calls):
         return sp.Lambda(tuple(sp.Dummy() for _ in arguments), value)
     if len(calls) == 1 and len({x for x in arguments if _is_named(x)}) == len(arguments):
-        warn_of_twins([value], NormalForm(calls[0]))
+        warn_of_namesakes([value], NormalForm(calls[0]))
         return sp.Lambda(arguments, value)
     raise RewriteError(
         f"The operator has {', '.join(sorted(map(str, calls)))}, so it is not clear what the "

@@ -8,6 +8,7 @@ from typing import Any, cast
 import sympy as sp
 
 from rewrite import dispatch
+from rewrite.algebra.products import Terms
 from rewrite.coefficients.analysis.calculus import derivative
 from rewrite.coefficients.analysis.harmonics import Clock
 from rewrite.coefficients.analysis.near_misses import missed_tone
@@ -16,15 +17,18 @@ from rewrite.coefficients.scalar_to_sympy import one_fraction
 from rewrite.engine.rule_sets import as_rule_set
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Term
+from rewrite.forms.conditions import Conditions
+from rewrite.forms.form import Choices, Modes
+from rewrite.operators.by_form import by_form
 from rewrite.operators.closure.operator_functions import applied
 from rewrite.operators.decomposition import decompose
 from rewrite.operators.normal_form import NormalForm, relabelled
 from rewrite.operators.parameters import require_symbol, taylor, weights_of
-from rewrite.operators.postponed import Choices
 from rewrite.operators.replaced_letters import rewritten
 from rewrite.operators.replacement.replaced_generators import substituted
 from rewrite.operators.term_table import TermTable, coefficient, term_table
 from rewrite.operators.written_out import tree
+from rewrite.pickling import restores
 from rewrite.runtime.caching import lazy
 from rewrite.states.basis_states import by_name, label
 from rewrite.states.matrix_elements import Elements, element
@@ -43,6 +47,7 @@ class Operator(NormalForm):
     2*N_a + 1 + a†² + a²
     """
 
+    @by_form
     def subs(self, mapping: Any, value: Any = None, /) -> Operator:
         """Replace parameters and generators, all at once: `H.subs({g: 0.1})` or `H.subs(g, 0.1)`.
 
@@ -57,6 +62,7 @@ class Operator(NormalForm):
         """
         return substituted(self, mapping if value is None else {mapping: value})
 
+    @by_form
     def element(
         self,
         bra: Mapping[Any, Any],
@@ -72,17 +78,18 @@ class Operator(NormalForm):
         >>> boson("a").element({"a": 1}, {"a": 2})
         sqrt(2)
         """
-        part = self._between(self._choice(bra), self._choice(ket)) if self._pending else self
-        return element(part._elements, self._modes, bra, ket, fermion_order)
+        part = self.between(self._choice(bra), self._choice(ket)) if self.form.is_pending else self
+        return element(part._elements, self.known_modes, bra, ket, fermion_order)
 
     def _choice(self, state: Mapping[Any, Any]) -> Choices:
-        named, _ = by_name(state, self._modes)
-        return {k: [label(k, self._modes.get(k), x)] for k, x in named.items()}
+        named, _ = by_name(state, self.known_modes)
+        return {k: [label(k, self.known_modes.get(k), x)] for k, x in named.items()}
 
     @lazy
     def _elements(self) -> Elements:
-        return Elements(self._terms)
+        return Elements(self.form.terms)
 
+    @by_form
     def expect(self, state: Mapping[Any, Any]) -> Operator:
         """The average over the modes in {mode: state}, as an operator on the others.
 
@@ -93,8 +100,9 @@ class Operator(NormalForm):
         >>> ((a + a.dag()) ** 2 * sz).expect({"a": 1})
         3 σz_q
         """
-        return self._contracted(PartialElement(self._modes, state))
+        return self._contracted(PartialElement(self.known_modes, state))
 
+    @by_form
     def partial_element(
         self,
         bra: Mapping[Any, Any],
@@ -112,12 +120,13 @@ class Operator(NormalForm):
         >>> (a.dag() * b + a * b.dag()).partial_element({"a": 2}, {"a": 1})
         sqrt(2) b
         """
-        return self._contracted(PartialElement(self._modes, bra, ket, fermion_order))
+        return self._contracted(PartialElement(self.known_modes, bra, ket, fermion_order))
 
     def _contracted(self, element: PartialElement) -> Operator:
-        rows = self._between(*element.choices) if self._pending else self
-        return self._with_terms(element(rows._terms))._marked(element.from_floats)
+        rows = self.between(*element.choices) if self.form.is_pending else self
+        return self.with_terms(element(rows.form.terms)).under(from_floats=element.from_floats)
 
+    @by_form
     def decompose(self, operators: Iterable[Any], within: Any = None) -> list[sp.Expr]:
         """The scalars c with P self P = Σ c_k P B_k P, for a list of operators B_k.
 
@@ -132,6 +141,7 @@ class Operator(NormalForm):
         """
         return decompose(self, operators, within)
 
+    @by_form
     def doit(self) -> Operator:
         """The operator with each sum whose size is a number written out."""
         return self
@@ -144,21 +154,23 @@ class Operator(NormalForm):
         """
         return term_table(self, basis)
 
+    @by_form
     def coefficient(self, word: Any, basis: str | None = None) -> Operator:
         """The diagonal factor of a word such as `a * s[0, 1]`, `sz` or `N_a * N_b`."""
-        if getattr(word, "_is_indexed", False):
-            return cast("Operator", word._lift(self).coefficient(word, basis))
+        if isinstance(word, Operator) and word.form.is_indexed:
+            return cast("Operator", cast("Any", word)._lift(self).coefficient(word, basis))
         return coefficient(self, Operator(word), basis)
 
     def tree(self, basis: str | None = None) -> Term:
         """The operator as a term, which rules can match and rewrite."""
-        return tree(self._terms, basis)
+        return tree(self.form.terms, basis)
 
     def rewrite(self, rules: Iterable[Rule] | Rule) -> Operator:
         """The operator after rewriting its tree until no rule applies. N = a†a follows a."""
-        result = Operator(rewritten(self.tree(), as_rule_set(rules)))._marked(self._from_floats)
+        result = Operator(rewritten(self.tree(), as_rule_set(rules))).under(self.conditions)
         return relabelled(result, self)
 
+    @by_form
     def apply(
         self, function: Callable[[sp.Expr], sp.Expr], *, small: Any = (), order: int | None = None
     ) -> Operator:
@@ -174,17 +186,20 @@ class Operator(NormalForm):
 
     def factor(self) -> sp.Expr:
         """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""
-        return one_fraction(self._diagonal("An operator to be factored"))
+        return one_fraction(self.as_diagonal("An operator to be factored"))
 
+    @by_form
     def series(self, small: Any, order: int) -> Operator:
         """The Taylor series through an order, in a symbol, several, or {symbol: weight}."""
         return Operator.sum(taylor(self, weights_of(small, self), order))
 
+    @by_form
     def diff(self, parameter: sp.Symbol) -> Operator:
         """The derivative by a parameter, such as time."""
         parameter = require_symbol(parameter, "The variable of a derivative", self)
-        return self._map_linear(lambda _, value: derivative(value, parameter))
+        return self.mapped_linearly(lambda _, value: derivative(value, parameter))
 
+    @by_form
     def time_average(self, time: sp.Symbol) -> Operator:
         """The exact average over long times, of harmonics and of any periodic functions.
 
@@ -193,12 +208,14 @@ class Operator(NormalForm):
         besselj(0, A)
         """
         clock = Clock(require_symbol(time, "Time", self))
-        waves = self._map_linear(lambda _, x: resonant_harmonics(x, clock, self._from_floats))
-        for word, value in waves._terms.items():
+        waves = self.mapped_linearly(
+            lambda _, x: resonant_harmonics(x, clock, self.conditions.from_floats)
+        )
+        for word, value in waves.form.terms.items():
             clock.require_harmonic(value, word)
-        if self._from_floats and (miss := missed_tone(waves._terms.values(), clock)):
+        if self.conditions.from_floats and (miss := missed_tone(waves.form.terms.values(), clock)):
             miss.warn("A frequency that is averaged out")
-        return waves._map_linear(lambda _, value: clock.average(value))
+        return waves.mapped_linearly(lambda _, value: clock.average(value))
 
     def to_sympy(self, *, commuting: bool = False, matrix: Any = None) -> sp.Expr:
         """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a.
@@ -272,3 +289,8 @@ class Operator(NormalForm):
         return str(
             dispatch.latex(self, basis=basis, names=names, digits=digits, hc=hc, factor=factor)
         )
+
+
+@restores("Operator._of", "Operator._holding")
+def _unpickled(terms: Terms, modes: Modes, *conditions: Any) -> Operator:
+    return Operator.of(terms, modes, Conditions(*conditions))

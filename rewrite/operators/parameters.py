@@ -26,24 +26,25 @@ from rewrite.coefficients.substitution import relabelling
 from rewrite.engine.generators import Generator
 from rewrite.engine.term_trees import Scalar, Term
 from rewrite.errors import RewriteError
+from rewrite.forms.deferred import Deferred, makes_remote_zeros
+from rewrite.forms.in_basis import InBasis
 from rewrite.operators.mistaken_arguments import (
     as_function,
     named,
     warn_of_broken_assumptions,
     warn_of_labels,
-    warn_of_twins,
+    warn_of_namesakes,
 )
 from rewrite.operators.normal_form import NormalForm, T, relabelled
-from rewrite.operators.postponed import Postponed, makes_remote_zeros
 from rewrite.runtime.arguments import require_order
 
 
 def require_symbol(value: object, subject: str, *operators: NormalForm) -> sp.Symbol:
-    """The value, which must be the symbol of a parameter, and should have no twin in them."""
+    """The value, which must be the symbol of a parameter, and should have no namesake in them."""
     if not is_symbol(value) or isinstance(value, DiagonalSymbol):
         raise RewriteError(f"{subject} must be a SymPy symbol, not {value!r}.")
     if operators:
-        warn_of_twins([value], *operators)
+        warn_of_namesakes([value], *operators)
     return value
 
 
@@ -68,12 +69,12 @@ def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
             )
         if not isinstance(value, sp.Lambda | sp.FunctionClass):
             scalar = NormalForm(value)
-            from_floats |= scalar._from_floats
-            expr = scalar._scalar(f"The value of {key}")
+            from_floats |= scalar.conditions.from_floats
+            expr = scalar.as_scalar(f"The value of {key}")
             value = exact(value) if isinstance(value, sp.Expr) else expr  # noqa: PLW2901
         from_floats |= isinstance(value, sp.Lambda) and value.has(sp.Float)
         values.update({x: as_function(x, value, operator) for x in keys})
-    warn_of_twins(values, operator)
+    warn_of_namesakes(values, operator)
     warn_of_labels(given, operator)
     warn_of_broken_assumptions(values, operator)
     return Assignment(values), from_floats
@@ -84,25 +85,25 @@ def _without_values(operator: NormalForm, given: Mapping[Any, Any]) -> set[sp.Ex
     indices = Assignment(
         {k: sp.Integer(x) for k, x in given.items() if isinstance(x, Integral) and is_symbol(k)}
     )
-    symbols = operator.free_symbols.union(*(mode.symbols for mode in operator._modes.values()))
+    symbols = operator.free_symbols.union(*(mode.symbols for mode in operator.known_modes.values()))
     return {indices.expression(x) for x in symbols - given.keys()} - given.keys()
 
 
 def substitute(operator: T, mapping: Any) -> T:
     """The operator with values for parameters, those of its algebras included."""
-    sketch = operator._with(operator._pending.sketch) if operator._pending else operator
+    sketch = operator.with_terms(operator.form.sketch) if operator.form.is_pending else operator
     values, from_floats = assignment(mapping, sketch)
-    operator = operator._marked(from_floats)
-    if operator._from_floats:
-        warn_of_values(((value, word.box) for word, value in sketch._terms.items()), values)
+    operator = operator.under(from_floats=from_floats)
+    if operator.conditions.from_floats:
+        warn_of_values(((value, word.box) for word, value in sketch.form.terms.items()), values)
     modes = {
         mode: new
-        for mode in operator._modes.values()
+        for mode in operator.known_modes.values()
         if (new := _reloaded(mode, values)) is not mode
     }
     if not modes:
         return _with_values(operator, values)
-    _require_same_exchanges({mode: modes.get(mode, mode) for mode in operator._modes.values()})
+    _require_same_exchanges({mode: modes.get(mode, mode) for mode in operator.known_modes.values()})
     variables = {
         old: Coefficient.of(new)
         for mode, other in modes.items()
@@ -118,14 +119,14 @@ def substitute(operator: T, mapping: Any) -> T:
 
     # The new modes may have fewer labels, and only those are to be searched for poles.
     summands = []
-    for word, value in operator._words.items():
+    for word, value in operator.form.words.items():
         letters = NormalForm(word.tree.map_leaves(moved))
-        box = next(iter(letters._words)).box if len(letters._words) == 1 else ()
+        box = next(iter(letters.form.words)).box if len(letters.form.words) == 1 else ()
         if letters:
             summands.append(
                 NormalForm(Scalar(values(relabelling(variables)(value), box))) * letters
             )
-    return relabelled(operator.sum(summands), operator)._marked(operator._from_floats)
+    return relabelled(operator.sum(summands), operator).under(operator.conditions)
 
 
 def _require_same_exchanges(modes: Mapping[Mode, Mode]) -> None:
@@ -142,23 +143,26 @@ def _require_same_exchanges(modes: Mapping[Mode, Mode]) -> None:
 
 
 def _with_values(operator: T, values: Assignment) -> T:
-    is_unseen = operator._pending is not None  # A sketch may lack some of the denominators.
+    is_unseen = operator.form.is_pending  # A sketch may lack some of the denominators.
 
     def whole(words: Terms) -> Terms:
-        if is_unseen and operator._from_floats:
+        if is_unseen and operator.conditions.from_floats:
             warn_of_values(((value, word.box) for word, value in words.items()), values)
-        return operator._with(words)._map(lambda word, value: values(value, word.box))._words
+        return (
+            operator.with_terms(words)
+            .mapped(lambda word, value: values(value, word.box))
+            .form.words
+        )
 
-    if operator._is_spelled:
-        result = operator._map_linear(lambda word, value: values(value, word.box))
-        atoms = (atom for value in result._terms.values() for atom in value.atoms)
+    if isinstance(operator.form, InBasis):
+        result = operator.mapped_linearly(lambda word, value: values(value, word.box))
+        atoms = (atom for value in result.form.terms.values() for atom in value.atoms)
         # A pole in several strings may lie on only some states, which the plain words tell apart.
-        if len(operator._terms) == 1 or not any(atom.expr.has(Pole) for atom in atoms):
+        if len(operator.form.terms) == 1 or not any(atom.expr.has(Pole) for atom in atoms):
             return result
-    if operator._pending or makes_remote_zeros(operator._words, values):
-        source = operator._pending or Postponed.of(operator._words)
-        return operator._later(source.with_values(values, whole))
-    return operator._with(whole(operator._words))
+    if operator.form.is_pending or makes_remote_zeros(operator.form.words, values):
+        return operator.with_terms(Deferred.with_values(operator.form, values, whole))
+    return operator.with_terms(whole(operator.form.words))
 
 
 def _reloaded(mode: Mode, values: Assignment) -> Mode:
@@ -179,15 +183,15 @@ def weights_of(small: Any, *operators: NormalForm) -> dict[sp.Symbol, int]:
             raise RewriteError(
                 f"The weight of {symbol} must be a positive integer, not {weight!r}."
             )
-    warn_of_twins(weights, *operators)
+    warn_of_namesakes(weights, *operators)
     return weights
 
 
 def taylor(operator: T, weights: Mapping[sp.Symbol, int], order: int) -> list[T]:
     """The parts of orders 0 to `order`, where each symbol counts with its weight."""
     totals = [Accumulator() for _ in range(require_order(order) + 1)]
-    for word, value in operator._terms.items():
+    for word, value in operator.form.terms.items():
         parts = taylor_coefficients(value, weights, order, word.box)
         for total, part in zip(totals, parts, strict=True):
             total.add(word, part)
-    return [operator._with_terms(total.result()) for total in totals]
+    return [operator.with_terms(total.result()) for total in totals]

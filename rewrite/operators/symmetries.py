@@ -60,7 +60,7 @@ class _Search:
     def __init__(self, operators: Sequence[Operator]) -> None:
         self._local: dict[frozenset[Mode], dict[tuple[int, Word], Coefficient]] = {}
         for j, operator in enumerate(operators):
-            for word, value in operator._words.items():
+            for word, value in operator.form.words.items():
                 for variables, part in value.local_parts().items():
                     support = word.modes.union(variable.owner for variable in variables)
                     terms = self._local.setdefault(support, {})
@@ -112,14 +112,14 @@ class _Search:
 
 def permutations_of(operators: Sequence[Operator]) -> list[Symmetry]:
     """Generators of the permutations of modes that leave each of some operators alone."""
-    if any(word.anyons for x in operators for word in x._words):
+    if any(word.anyons for x in operators for word in x.form.words):
         return []  # The factor of an exchange depends on the order of the names.
     return list(map(renaming, _Search(operators).generators()))
 
 
 def share_adjoint(operators: Sequence[Operator]) -> bool:
     """Whether all are Hermitian, and on ladders, where the adjoint of a word is one word."""
-    tables = {mode.tables for x in operators for mode in x._modes.values()}
+    tables = {mode.tables for x in operators for mode in x.known_modes.values()}
     try:
         return (
             all(map(ladder_of, tables))
@@ -161,8 +161,8 @@ class Orbits:
             return derive(wanted)
         operator = derive(lambda x: ZERO if not self._leads(x) else wanted(x) if wanted else ONE)
         terms: dict[Word, Coefficient] = {}
-        for leader in filter(self._leads, operator._words):
-            terms[leader] = operator._words[leader]
+        for leader in filter(self._leads, operator.form.words):
+            terms[leader] = operator.form.words[leader]
             for word, (image, move) in self._steps(leader):
                 terms[image] = move(terms[word])
-        return operator._with(terms)
+        return operator.with_terms(terms)

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from rewrite.algebra.bases.change_of_basis import plain
 from rewrite.algebra.normal_order import factor_of, in_normal_order
-from rewrite.algebra.packed.packed_sums import Packed
-from rewrite.algebra.twins.spelling import plain
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import at
@@ -19,6 +18,8 @@ from rewrite.engine.term_trees import (
     Scalar,
 )
 from rewrite.errors import RewriteError
+from rewrite.forms.in_basis import InBasis
+from rewrite.forms.packed import Packed
 from rewrite.operators.normal_form import NormalForm, T, relabelled
 from rewrite.operators.written_out import (
     Entry,
@@ -75,7 +76,7 @@ class _PackedTable(TermTable[T]):
         return _pairs(self._operator, None)
 
     def __len__(self) -> int:
-        return len(self._operator._terms)
+        return len(self._operator.form)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         return TermTable(self._terms).__reduce_ex__(protocol)
@@ -84,18 +85,18 @@ class _PackedTable(TermTable[T]):
 def term_table(operator: T, basis: str | None) -> TermTable[T]:
     """The words of an operator with their coefficients."""
     require_basis(operator, basis)
-    if basis is None and isinstance(operator._terms, Packed):
+    if basis is None and isinstance(operator.form, Packed):
         return _PackedTable(operator)
     return TermTable(_pairs(operator, basis))
 
 
 def _pairs(operator: T, basis: str | None) -> list[tuple[T, T]]:
     make = type(operator)
-    terms = expand(operator._terms, basis).items()
+    terms = expand(operator.form.terms, basis).items()
     return [
         (
             relabelled(make(letters), operator),
-            relabelled(make(Scalar(x.value)), operator)._marked(operator._from_floats),
+            relabelled(make(Scalar(x.value)), operator).under(operator.conditions),
         )
         for letters, x in terms
     ]
@@ -106,49 +107,53 @@ def coefficient(operator: T, target: T, basis: str | None) -> T:
     require_basis(operator, basis)
     if basis == "normal":
         return _in_normal_order(operator, target)
-    is_string = target._is_spelled and len(target._terms) == 1
-    for name in [basis] if basis else [None, *basis_names(target._modes)][is_string:]:
-        if len(terms := expand(target._terms, name)) == 1:
+    is_string = isinstance(target.form, InBasis) and len(target.form.terms) == 1
+    for name in [basis] if basis else [None, *basis_names(target.known_modes)][is_string:]:
+        if len(terms := expand(target.form.terms, name)) == 1:
             break
     else:
         raise RewriteError(f"{target!r} is a sum. Ask for the coefficient of one word at a time.")
     ((letters, (scale, _)),) = terms.items()
     if letters == UNIT and not scale.variables and name in {None, "transitions"}:
         # The constant is what no other word claims, and σz is a word.
-        name = basis or next((x for x in basis_names(operator._modes) if x != "transitions"), None)
-        constant = {IDENTITY: plain(operator._terms, name).get(IDENTITY, Coefficient({}))}
+        name = basis or next(
+            (x for x in basis_names(operator.known_modes) if x != "transitions"), None
+        )
+        constant = {IDENTITY: plain(operator.form.terms, name).get(IDENTITY, Coefficient({}))}
         found = expand(constant, name).get(UNIT, Entry(Coefficient({}), ())).value
     elif name in {None, "transitions"}:
-        ((word, value),) = target._words.items()
+        ((word, value),) = target.form.words.items()
         found = _on_levels(operator, word, by_levels(value, word.box)[0][0])
     else:
-        found = expand(operator._terms, name).get(letters, Entry(Coefficient({}), ())).value
+        found = expand(operator.form.terms, name).get(letters, Entry(Coefficient({}), ())).value
     if scale.variables:
         found, scale = _of_monomial(found, scale, target)
     make = type(operator)
-    from_floats = operator._from_floats or target._from_floats
-    return relabelled(make(Scalar(found))._marked(from_floats) / make(Scalar(scale)), operator)
+    from_floats = operator.conditions.from_floats or target.conditions.from_floats
+    return relabelled(
+        make(Scalar(found)).under(from_floats=from_floats) / make(Scalar(scale)), operator
+    )
 
 
 def _in_normal_order(operator: T, target: T) -> T:
-    parts = in_normal_order(target._terms)
+    parts = in_normal_order(target.form.terms)
     if len(parts) != 1:
         raise RewriteError(
             f"{target!r} is a sum in normal order. Ask for one word, such as a.dag()**2 * a**2."
         )
     ((powers, rest),) = parts.items()
     factor, word = (
-        operator._with_terms(factor_of(operator._terms, powers)),
-        target._with_terms(rest),
+        operator.with_terms(factor_of(operator.form.terms, powers)),
+        target.with_terms(rest),
     )
     if powers and not word.modes:
-        diagonal = {w: value for w, value in factor._words.items() if w is IDENTITY}
-        return factor._with(diagonal) / word
+        diagonal = {w: value for w, value in factor.form.words.items() if w is IDENTITY}
+        return factor.with_terms(diagonal) / word
     return coefficient(factor, word, None)
 
 
 def _on_levels(operator: NormalForm, word: Word, levels: Levels) -> Coefficient:
-    return at(dict(levels))(operator._words.get(word, Coefficient({})))
+    return at(dict(levels))(operator.form.words.get(word, Coefficient({})))
 
 
 def _of_monomial(

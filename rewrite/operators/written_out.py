@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from rewrite.algebra.bases.basis_algebras import plain_mode
+from rewrite.algebra.bases.change_of_basis import ChangeOfBasis, modes_in_basis, plain
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.normal_order import in_normal_order, letters_of
 from rewrite.algebra.products import Terms
-from rewrite.algebra.twins.derivation import plain_mode
-from rewrite.algebra.twins.spelling import Spelling, plain, twins_in
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import at, vanishes
 from rewrite.coefficients.loci.locus import Box, Locus
@@ -111,13 +111,13 @@ def _expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
 
 def shortest(operator: NormalForm) -> dict[Term, Entry]:
     """The expansion in the basis that makes it shortest. A long one is not tried in other bases."""
-    return _shortest(operator._terms, operator._modes)
+    return _shortest(operator.form.terms, operator.known_modes)
 
 
 def _shortest(terms: Terms, modes: Mapping[str, Mode]) -> dict[Term, Entry]:
     held = _expand(terms, None)
-    if twins := twins_in(terms):
-        if len(terms) == 1 or Spelling(terms).cost(twins) > _LONGEST_COMPARED:
+    if based := modes_in_basis(terms):
+        if len(terms) == 1 or ChangeOfBasis(terms).cost(based) > _LONGEST_COMPARED:
             return held
         candidates = [expand(terms, None), held]
     else:
@@ -156,6 +156,6 @@ def tree(words: Terms, basis: str | None) -> Term:
 
 def require_basis(operator: NormalForm, basis: str | None) -> None:
     """Raise if a basis is named that is not known."""
-    known = {"transitions", "pauli", "normal", *basis_names(operator._modes)}
+    known = {"transitions", "pauli", "normal", *basis_names(operator.known_modes)}
     if basis is not None and basis not in known:
         raise RewriteError(f"There is no basis {basis!r}. Use one of {sorted(known)}.")

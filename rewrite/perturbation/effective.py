@@ -10,7 +10,7 @@ import sympy as sp
 
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError
-from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
+from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_namesakes_within
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import weights_of
 from rewrite.perturbation.driven.periodic_drives import in_harmonics
@@ -65,7 +65,7 @@ def effective(
         )
     given = [] if V is None else list(V) if isinstance(V, list | tuple) else [V]
     parts = tuple(map(Operator, [H0, *given]))
-    for mode in (mode for part in parts for mode in part._modes.values() if weights):
+    for mode in (mode for part in parts for mode in part.known_modes.values() if weights):
         if inside := [symbol for symbol in weights if symbol in mode.symbols]:
             raise RewriteError(
                 f"The small parameter {inside[0]} is also in the rules of {mode}, so a product "
@@ -77,8 +77,8 @@ def effective(
             "symbol, with the same assumptions."
         )
     envelopes = (slow,) if isinstance(slow, sp.Basic) else tuple(slow)
-    warn_of_twins([*weights, time, *envelopes, hbar], *parts)
-    warn_of_twins_within(*parts)
+    warn_of_namesakes([*weights, time, *envelopes, hbar], *parts)
+    warn_of_namesakes_within(*parts)
     parts = in_harmonics(parts, harmonics, time, envelopes, adiabatic)
     uniform, P = without_families(within, parts)
     statement = Statement(

@@ -5,7 +5,7 @@ import unicodedata
 
 from sympy.printing.latex import translate
 
-from rewrite.runtime.console import spelled
+from rewrite.runtime.console import ascii_name
 
 _COMMANDS = {
     **dict.fromkeys("ħℏ", "hbar"),
@@ -83,6 +83,6 @@ def _character(character: str) -> str:
     name = unicodedata.name(character, "")
     if "SCRIPT CAPITAL" in name and plain.isascii():
         return rf"{{\mathcal{{{plain}}}}}"
-    word = spelled(character)
+    word = ascii_name(character)
     is_greek = unicodedata.name(plain[0], "").startswith("GREEK")
     return f"{{{translate(word)}}}" if is_greek else rf"{{\mathrm{{{word}}}}}"

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite.engine.term_trees import UNIT, Term
-from rewrite.operators.mistaken_arguments import warn_of_twins
+from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import expand, require_basis, shortest
 from rewrite.perturbation.diagonalization.diagonalize import Diagonalization
@@ -25,7 +25,7 @@ _MOST_MODES_NAMED = 6
 
 
 def _size(operator: Operator) -> int:
-    return sum(value.size for value in operator._terms.values())
+    return sum(value.size for value in operator.form.terms.values())
 
 
 @prints(Operator)
@@ -39,21 +39,21 @@ def _operator(
     **options: Any,
 ) -> str:
     if summarize and _size(operator) > _LARGEST_SHOWN:
-        fractions = sum(map(len, operator._terms.values()))
+        fractions = sum(map(len, operator.form.terms.values()))
         modes = operator.modes
         where = ", ".join(modes) if len(modes) <= _MOST_MODES_NAMED else f"{len(modes):,} modes"
         return notation.words(
-            f"Operator({len(operator._terms):,} words and {fractions:,} fractions "
+            f"Operator({len(operator.form.terms):,} words and {fractions:,} fractions "
             f"on {where or 'no mode'}; print() shows all)"
         )
     require_basis(operator, basis)
     style = Style({} if names is None else names, **options)
-    warn_of_twins(style.names.values(), operator)
-    terms = expand(operator._terms, basis) if basis else shortest(operator)
+    warn_of_namesakes(style.names.values(), operator)
+    terms = expand(operator.form.terms, basis) if basis else shortest(operator)
 
     factors = {word: style.coefficient(*entry) for word, entry in terms.items()}
     groups = adjoint_pairs(terms) if style.hc else {0: list(terms)}
-    with among(operator._modes.values()):
+    with among(operator.known_modes.values()):
         summands = [
             _summand(notation, factor, word)
             for word in groups.pop(0)

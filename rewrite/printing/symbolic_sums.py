@@ -7,8 +7,8 @@ from typing import Any
 
 import sympy as sp
 
+from rewrite.algebra.bases.flips import flipped
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.twins.flips import flipped
 from rewrite.operators.operator import Operator
 from rewrite.printing.notations import LATEX, Notation, prints
 from rewrite.printing.tree_nodes import joined
@@ -16,7 +16,7 @@ from rewrite.sums.cluster_operators import ordinary
 from rewrite.sums.clusters import Clusters
 from rewrite.sums.indexed_arithmetic import IndexedArithmetic
 from rewrite.sums.indexing.addresses import Address
-from rewrite.sums.indexing.index_forms import Form
+from rewrite.sums.indexing.index_forms import IndexForm
 from rewrite.sums.moving import on_modes
 from rewrite.sums.questions.plain_parts import ShownSum, shown, without_collectives
 
@@ -61,7 +61,7 @@ def _summand(
         )
         if member.mode and name != member.name:
             modes[member.mode] = Mode(name, member.mode.algebra)
-    terms = dict(on_modes(*x, modes) for x in flipped(summand._terms).items())
+    terms = dict(on_modes(*x, modes) for x in flipped(summand.form.terms).items())
     return re.sub(
         r"\+0(?=[\],}])", "", notation.printer(ordinary(terms) if modes else summand, **options)
     )
@@ -83,7 +83,7 @@ def _positive(expr: sp.Expr) -> sp.Expr:
 def _head(notation: Notation, key: ShownSum) -> str:
     """Σ with its conditions, or the conditions alone as factors."""
 
-    def side(forms: tuple[Form, ...]) -> str:
+    def side(forms: tuple[IndexForm, ...]) -> str:
         text = ",".join(
             notation.scalar(x.expr).replace(" ", "" if notation is not LATEX else " ")
             for x in forms

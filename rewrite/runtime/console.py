@@ -30,7 +30,7 @@ def printable(text: str, encoding: str | None = None) -> str:
     encoding = encoding or getattr(sys.stdout, "encoding", None)
     if not isinstance(encoding, str) or _fits(text, encoding):
         return text
-    return _PIECES.sub(lambda m: m[0] if _fits(m[0], encoding) else spelled(m[0]), text)
+    return _PIECES.sub(lambda m: m[0] if _fits(m[0], encoding) else ascii_name(m[0]), text)
 
 
 def _fits(text: str, encoding: str) -> bool:
@@ -41,10 +41,10 @@ def _fits(text: str, encoding: str) -> bool:
     return True
 
 
-def spelled(piece: str) -> str:
+def ascii_name(piece: str) -> str:
     """A character, or a run of raised or lowered digits, in ASCII.
 
-    >>> [spelled(x) for x in ("σ", "Ω", "²⁴", "†")]
+    >>> [ascii_name(x) for x in ("σ", "Ω", "²⁴", "†")]
     ['sigma', 'Omega', '^24', '^dag']
     """
     if (digits := piece.translate(_DIGITS)) != piece:

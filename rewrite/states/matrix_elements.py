@@ -9,10 +9,10 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
+from rewrite.algebra.bases.basis_algebras import is_in_basis
+from rewrite.algebra.bases.change_of_basis import Level, Unit, in_other_basis, modes_in_basis
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.products import Accumulator, Terms
-from rewrite.algebra.twins.derivation import is_twin
-from rewrite.algebra.twins.spelling import Level, Unit, respelled, twins_in
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.loci.label_index import LabelIndex, Marks, marks_of
@@ -30,7 +30,7 @@ class Elements:
 
     def __init__(self, words: Terms) -> None:
         self.names = {mode.name for mode in modes_of(words)}
-        self.spelled = {mode.name for mode in twins_in(words)}
+        self.spelled = {mode.name for mode in modes_in_basis(words)}
         self._by_bra = LabelIndex(words.items(), lambda term: term[0].bra)
 
     def between(
@@ -142,7 +142,9 @@ def amplitude(syllable: Unit, bra: Label, ket: Label) -> sp.Expr:
     """⟨bra| syllable |ket⟩ on one mode."""
     if isinstance(syllable, Level):
         return overlap(bra, ket) * overlap(bra, (sp.Integer(syllable.level),))
-    if is_twin(syllable.mode):
-        return sp.Add(*(to_sympy(c) * amplitude(x, bra, ket) for c, (x,) in respelled(syllable)))
+    if is_in_basis(syllable.mode):
+        return sp.Add(
+            *(to_sympy(c) * amplitude(x, bra, ket) for c, (x,) in in_other_basis(syllable))
+        )
     images = act(syllable.mode, syllable.letters, ket).items()
     return sp.Add(*(y * x for image, x in images if (y := overlap(bra, image)) != 0))

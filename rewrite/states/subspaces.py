@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from rewrite.algebra.bases.basis_algebras import is_in_basis, plain_mode
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
-from rewrite.algebra.twins.derivation import is_twin, plain_mode
 from rewrite.algebra.words import Syllable, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
@@ -58,7 +58,7 @@ class Subspace:
         modes = sorted(map(plain_mode, modes_of(projector)), key=lambda mode: mode.name)
         labels = {mode: few_labels(mode) or _pinned(mode, projector) for mode in modes}
         syllables = {x for word in projector for x in word.syllables}
-        if not all(labels.values()) or not all(is_twin(x.mode) for x in syllables):
+        if not all(labels.values()) or not all(is_in_basis(x.mode) for x in syllables):
             return None
         space = cls({mode: labels[mode] for mode in _partners_together(modes, projector)})
         if any(b != k for x in syllables for b, k, _ in _matrix(x, None, space.labels[x.name])):

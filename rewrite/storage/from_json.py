@@ -10,11 +10,11 @@ from functools import reduce
 from operator import mul
 from typing import Any
 
+from rewrite.algebra.bases.basis_algebras import basis_algebra_of
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode, ModeTable, include
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_files import load_rules, shipped_names
-from rewrite.algebra.twins.derivation import twin_of
 from rewrite.algebra.words import Syllable, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import vanishes
@@ -22,6 +22,8 @@ from rewrite.coefficients.inverses import denominators, inverse, zero_indicator
 from rewrite.coefficients.scalar_from_sympy import from_sympy, integer_power
 from rewrite.engine.generators import generator_of
 from rewrite.errors import RewriteError
+from rewrite.forms.conditions import Conditions
+from rewrite.forms.in_basis import InBasis
 from rewrite.operators.from_terms import on_mode, product_of, scalar
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import weights_of
@@ -134,7 +136,7 @@ class Decoder:
 
     def _letter(self, stored: dict[str, Any]) -> Operator:
         mode = entry(self._modes, stored["mode"])
-        twin = twin_of(mode.algebra) if self._data["version"] > 1 else None
+        twin = basis_algebra_of(mode.algebra) if self._data["version"] > 1 else None
         declared = (*(twin.letters if twin else ()), *mode.algebra.generators)
         generators = {g.name: g for x in declared if (g := generator_of(x))}
         family = generators[stored["generator"]]
@@ -143,7 +145,7 @@ class Decoder:
         letter = family[tuple(axis.label_at(x) if isinstance(x, int) else x for x, axis in pairs)]
         if twin and letter in twin.letters:
             word = Word((Syllable(Mode(mode.name, twin), (letter,)),))
-            operator = Operator._holding({word: ONE}, {mode.name: mode})
+            operator = Operator.of({word: ONE}, {mode.name: mode})
             operator = operator.dag() if stored["adjoint"] else operator
         else:
             operator = on_mode(mode, letter.dag() if stored["adjoint"] else letter)
@@ -177,12 +179,12 @@ class Decoder:
         for term in stored:
             value = self._coefficient(term["coefficient"])
             letters = product_of([*map(self._letter, term["word"])])
-            if letters._is_spelled:
+            if isinstance(letters.form, InBasis):
                 spelled.append(scalar(value) * letters)
                 continue
-            for word, factor in letters._words.items():
+            for word, factor in letters.form.words.items():
                 total.add(word, value * factor)
-        plain = Operator._of(total.result(), self._known, bool(self._data.get("floats")))
+        plain = Operator.of(total.result(), self._known, Conditions(bool(self._data.get("floats"))))
         return Operator.sum([plain, *spelled])
 
     def _channels(self, stored: dict[str, Any]) -> channels.Channels:

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
+from rewrite.algebra.bases.basis_algebras import is_in_basis, plain_mode
 from rewrite.algebra.modes import Mode, labels_of
 from rewrite.algebra.rule_files import shipped_names
-from rewrite.algebra.twins.derivation import is_twin, plain_mode
 from rewrite.algebra.words import Syllable
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.fractions.factors import Factor, factor_key
@@ -117,7 +117,7 @@ class Encoder:
         ]
 
     def _letters(self, syllable: Syllable) -> list[Any]:
-        if is_twin(syllable.mode):
+        if is_in_basis(syllable.mode):
             self._expression.version = 2
         return [
             {
@@ -165,10 +165,10 @@ class Encoder:
     def _operator(self, operator: Operator) -> Any:
         if isinstance(operator, IndexedOperator):
             return self._sums(operator)
-        self._labels |= labels_of(operator._modes)
-        self._from_floats |= operator._from_floats
-        for name in sorted(operator._modes):
-            self._modes.position(operator._modes[name])
+        self._labels |= labels_of(operator.known_modes)
+        self._from_floats |= operator.conditions.from_floats
+        for name in sorted(operator.known_modes):
+            self._modes.position(operator.known_modes[name])
         return [
             {
                 "word": [
@@ -176,7 +176,7 @@ class Encoder:
                 ],
                 "coefficient": self._coefficient(value),
             }
-            for word, value in operator._terms.items()
+            for word, value in operator.form.terms.items()
         ]
 
     def _channels(self, channels: Channels) -> dict[str, Any]:

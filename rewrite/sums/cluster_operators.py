@@ -7,15 +7,16 @@ from itertools import chain, count
 
 import sympy as sp
 
+from rewrite.algebra.bases.flips import flipped, unflipped, unflipped_mode
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
-from rewrite.algebra.twins.flips import flipped, unflipped, unflipped_mode
+from rewrite.forms.conditions import Conditions
 from rewrite.operators.operator import Operator
 from rewrite.states.basis_states import modes_of
 from rewrite.sums.clusters import Clusters, ClusterSum
 from rewrite.sums.collective.collective_variables import collectives_in
 from rewrite.sums.indexing.addresses import Address, calls_of, fixed_address
-from rewrite.sums.indexing.index_forms import Form, Index
+from rewrite.sums.indexing.index_forms import Index, IndexForm
 from rewrite.sums.indexing.reindexing import Reindexing
 from rewrite.sums.indexing.shapes import Shape
 
@@ -25,7 +26,7 @@ def ordinary(
 ) -> Operator:
     """The terms of a cluster as an operator, which also knows some other modes."""
     modes = {mode.name: unflipped_mode(mode) for mode in modes_of(terms)}
-    return Operator._holding(unflipped(terms), {**(known or {}), **modes}, from_floats)
+    return Operator.of(unflipped(terms), {**(known or {}), **modes}, Conditions(from_floats))
 
 
 def add_operator(total: ClusterSum, shape: Shape, operator: Operator) -> None:
@@ -33,14 +34,14 @@ def add_operator(total: ClusterSum, shape: Shape, operator: Operator) -> None:
 
     def current(address: Address) -> Address:
         """A substitution may have changed the parameters of an algebra."""
-        mode = operator._modes.get(address.name) if address.mode else None
+        mode = operator.known_modes.get(address.name) if address.mode else None
         return (
             Address(address.space._replace(algebra=mode.algebra), address.forms)
             if mode
             else address
         )
 
-    terms = flipped(operator._terms)
+    terms = flipped(operator.form.terms)
     fixed = (address for mode in modes_of(terms) if (address := fixed_address(mode)))
     total.include(
         shape._replace(addresses=frozenset([*map(current, shape.addresses), *fixed])), terms
@@ -78,7 +79,7 @@ def shown_indices(shape: Shape, used: Collection[Index], free: Collection[Index]
         offsets = [
             x.constant for a in shape.addresses for x in a.forms if x.multiples == ((index, 1),)
         ]
-        images[index] = Form.of(
+        images[index] = IndexForm.of(
             [(Index(name, index.size), 1)], -min(offsets, default=0), index.size
         )
     return Reindexing.of(images)

@@ -27,7 +27,7 @@ from rewrite.coefficients.polynomials.atoms import Atom, Monomial
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.sums.indexing.addresses import Address, address_name, calls_of, has_indices
-from rewrite.sums.indexing.index_forms import Form, dummy, form_of
+from rewrite.sums.indexing.index_forms import IndexForm, dummy, form_of
 from rewrite.sums.indexing.labelling import Anchors, labellings
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing, Shortest
 from rewrite.sums.indexing.shapes import Cell, Shape
@@ -103,7 +103,7 @@ class ClusterSum:
 
 
 @lru_cache(maxsize=1 << 12)
-def _delta_argument(atom: Atom) -> Form | None:
+def _delta_argument(atom: Atom) -> IndexForm | None:
     if not isinstance(atom.expr, sp.KroneckerDelta) or not has_indices(atom):
         return None
     left, right = (x.args[0] if _is_residue(x) else x for x in atom.expr.args)
@@ -204,7 +204,9 @@ def _plan(shape: Shape, word: Word, support: _Support) -> _Plan:
         old = [index for index in shape.summed if index not in change.images]
         kept = [*chosen, *(index for index in old if index in left)]
         final = {x: dummy(k, x.size) for k, x in enumerate(kept)}
-        renaming = Reindexing.of({x: Form.index_alone(y) for x, y in final.items()}).after(change)
+        renaming = Reindexing.of({x: IndexForm.index_alone(y) for x, y in final.items()}).after(
+            change
+        )
         weight = prod((from_sympy(x.size) for x in old if x not in left), start=ONE)
         if cell := shape._replace(summed=tuple(final.values())).where((), shortest, renaming):
             labelled.append((weight.scaled(fmpq(1, len(choices))) if choices[1:] else weight, cell))

@@ -14,7 +14,7 @@ from rewrite.operators.operator import Operator
 from rewrite.sums.indexed_arithmetic import History
 from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, Space
-from rewrite.sums.indexing.index_forms import Form, Index, form_of
+from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.writing_out import summed_over
 
@@ -45,7 +45,7 @@ class ModeFamily:
         made = self._constructor(address.name, *self._arguments, **self._options)
         return made if address.is_fixed else _indexed(made, address)
 
-    def _form(self, place: Any) -> Form:
+    def _form(self, place: Any) -> IndexForm:
         expr = sp.Integer(place) if hasattr(place, "__index__") else place
         if not isinstance(expr, sp.Expr) or (form := form_of(expr)) is None:
             raise RewriteError(
@@ -62,8 +62,8 @@ class ModeFamily:
 
 def _indexed(made: Any, address: Address) -> Any:
     if isinstance(made, Operator):
-        mode = made._modes.get(address.name)
-        if mode is None or len(made._modes) > 1:
+        mode = made.known_modes.get(address.name)
+        if mode is None or len(made.known_modes) > 1:
             raise RewriteError(
                 f"The constructor of the family {address.space.name!r} must make one mode, with "
                 "the name that it is given. Make a family for each mode."

@@ -14,10 +14,11 @@ from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
 from rewrite.errors import LimitError, RewriteError
+from rewrite.forms.conditions import NO_CONDITIONS, Conditions
+from rewrite.forms.form import Form, Modes
 from rewrite.operators.normal_form import NormalForm, T
 from rewrite.operators.operator import Operator
 from rewrite.runtime.caching import lazy
-from rewrite.runtime.garbage_collection import collecting_seldom
 from rewrite.sums.cluster_operators import add_operator, free_indices, ordinary, sizes_of
 from rewrite.sums.cluster_products import adjoints, products
 from rewrite.sums.clusters import Clusters, ClusterSum
@@ -84,10 +85,26 @@ def _coercing(method: Callable[[Any, Any], Any]) -> Callable[[T, Any], T]:
     return coerced
 
 
+class _Indexed(Form):
+    is_indexed = True
+
+    def __init__(self, operator: IndexedArithmetic) -> None:
+        self._operator = operator
+
+    @lazy
+    def terms(self) -> Terms:
+        if self._operator._plain is None:
+            raise self._operator._not_written_out()
+        return self._operator._plain.form.words
+
+    @property
+    def coefficients(self) -> Iterable[Coefficient]:
+        return [value for terms in self._operator._clusters.values() for value in terms.values()]
+
+
 class IndexedArithmetic(Operator):
     """An operator with free or summed indices. It has no words until it is written out."""
 
-    _is_indexed = True
     _clusters: Clusters
     _history: History
 
@@ -97,7 +114,6 @@ class IndexedArithmetic(Operator):
         operator.__dict__.update(
             _clusters=opened(clusters, history.shortest),
             _history=history,
-            _from_floats=history.from_floats,
         )
         return operator
 
@@ -105,29 +121,37 @@ class IndexedArithmetic(Operator):
     def _lift(cls, value: Any, shape: Shape = Shape()) -> Self:  # noqa: B008 (it is immutable)
         """Any operator as an indexed one, or one on the modes of a shape's members."""
         operator = Operator(value)
-        if operator._is_indexed:
+        if operator.form.is_indexed:
             return cast("Self", operator)
         total = ClusterSum(Shortest())
         add_operator(total, shape, operator)
-        modes = {} if shape.addresses else operator._modes
+        modes = {} if shape.addresses else operator.known_modes
         return cls._stored(
-            total.result(), History(total.shortest, modes, from_floats=operator._from_floats)
+            total.result(),
+            History(total.shortest, modes, from_floats=operator.conditions.from_floats),
         )
 
     @classmethod
-    def _of(cls, words: Terms, modes: Mapping[str, Mode], from_floats: bool = False) -> Any:
-        return Operator._of(words, modes, from_floats)
+    def of(cls, terms: Form | Terms, modes: Modes, conditions: Conditions = NO_CONDITIONS) -> Any:
+        """An ordinary operator from its parts."""
+        return Operator.of(terms, modes, conditions)
 
-    @classmethod
-    def _holding(cls, terms: Terms, modes: Mapping[str, Mode], from_floats: bool = False) -> Any:
-        return Operator._holding(terms, modes, from_floats)
+    @property
+    def form(self) -> Form:
+        """Its terms, if it can be written out."""
+        return _Indexed(self)
+
+    @property
+    def conditions(self) -> Conditions:
+        """What its derivation assumed."""
+        return Conditions(self._history.from_floats)
 
     def _derived(self, function: Callable[[Clusters, Shortest], Clusters]) -> Self:
         history = History.of([self])
         return self._stored(function(self._clusters, history.shortest), history)
 
     def _ordinary(self, terms: Terms) -> Operator:
-        return ordinary(terms, self._history.modes, self._from_floats)
+        return ordinary(terms, self._history.modes, self.conditions.from_floats)
 
     def _each(self, function: Callable[[Operator], Operator]) -> Self:
         """The image under a linear map that treats all members alike."""
@@ -135,12 +159,14 @@ class IndexedArithmetic(Operator):
         total, from_floats = ClusterSum(history.shortest), history.from_floats
         for shape, terms in self._clusters.items():
             image = function(self._ordinary(terms))
-            from_floats |= image._from_floats
+            from_floats |= image.conditions.from_floats
             add_operator(total, shape, image)
-        modes = function(self._ordinary({}))._modes
+        modes = function(self._ordinary({})).known_modes
         return self._stored(total.result(), history._replace(modes=modes, from_floats=from_floats))
 
-    def _map(self, function: Callable[[Word, Coefficient], Coefficient]) -> Self:
+    def mapped(self, function: Callable[[Word, Coefficient], Coefficient]) -> Self:
+        """With a function of each coefficient."""
+
         def mapped(clusters: Clusters, shortest: Shortest) -> Clusters:
             total = ClusterSum(shortest)
             for shape, terms in clusters.items():
@@ -149,15 +175,18 @@ class IndexedArithmetic(Operator):
 
         return self._derived(mapped)
 
-    _map_linear = _map
+    mapped_linearly = mapped
 
-    def _scaled(self, factor: fmpq) -> Self:
+    def scaled(self, factor: fmpq) -> Self:
+        """The product with a number."""
         clusters = self._clusters.items()
         return self._stored(
             {k: {w: c.scaled(factor) for w, c in x.items()} for k, x in clusters}, self._history
         )
 
-    def _marked(self, from_floats: bool) -> Self:
+    def under(self, conditions: Conditions = NO_CONDITIONS, *, from_floats: bool = False) -> Self:
+        """With more conditions."""
+        from_floats |= conditions.from_floats
         history = self._history._replace(from_floats=True)
         return self._stored(self._clusters, history) if from_floats else self
 
@@ -181,10 +210,6 @@ class IndexedArithmetic(Operator):
             x.address.space for t in self._clusters.values() for x in collectives_in(t).values()
         ]
         return {space.name: space.algebra for space in spaces if space.algebra is not None}
-
-    @property
-    def _coefficients(self) -> Iterable[Coefficient]:
-        return [value for terms in self._clusters.values() for value in terms.values()]
 
     @lazy
     def _free(self) -> set[Index]:
@@ -215,12 +240,6 @@ class IndexedArithmetic(Operator):
                 total.add(word, value)
         return self._ordinary(total.result())
 
-    @lazy
-    def _words(self) -> Terms:
-        if self._plain is None:
-            raise self._not_written_out()
-        return self._plain._words
-
     def _not_written_out(self) -> RewriteError:
         sizes = sorted(str(x) for x in sizes_of(self._clusters) if not x.is_Integer)
         names = sorted(map(str, self._free or self._history.summed))
@@ -234,11 +253,11 @@ class IndexedArithmetic(Operator):
         )
 
     @lazy
-    def _modes(self) -> Mapping[str, Mode]:
-        return self._history.modes if self._plain is None else self._plain._modes
+    def known_modes(self) -> Mapping[str, Mode]:
+        """The ordinary ones."""
+        return self._history.modes if self._plain is None else self._plain.known_modes
 
     @classmethod
-    @collecting_seldom()
     def sum(cls, summands: Iterable[Any]) -> Self:
         """The sum of many operators."""
         operators = list(map(cls._lift, summands))
@@ -249,7 +268,6 @@ class IndexedArithmetic(Operator):
         return cls._stored(total.result(), history)
 
     @classmethod
-    @collecting_seldom()
     def _products(cls, pairs: Iterable[tuple[Any, Any]], is_commutator: bool = False) -> Self:
         """Σ A B, or Σ [A, B]."""
         factors = [(cls._lift(A), cls._lift(B)) for A, B in pairs]
@@ -262,11 +280,11 @@ class IndexedArithmetic(Operator):
     __rsub__ = _coercing(lambda x, y: x.sum([y, -x]))
     __mul__ = __matmul__ = _coercing(lambda x, y: x._products([(x, y)]))
     __rmul__ = __rmatmul__ = _coercing(lambda x, y: x._products([(y, x)]))
-    __truediv__ = _coercing(lambda x, y: x * y._inverse())
-    __rtruediv__ = _coercing(lambda x, y: y * x._inverse())
+    __truediv__ = _coercing(lambda x, y: x * y.inverse())
+    __rtruediv__ = _coercing(lambda x, y: y * x.inverse())
 
     def __neg__(self) -> Self:
-        return self._scaled(fmpq(-1))
+        return self.scaled(fmpq(-1))
 
     def dag(self) -> Self:
         """The adjoint."""

@@ -60,7 +60,7 @@ class IndexedOperator(IndexedArithmetic):
     @lazy
     def _unprinted(self) -> str:
         """What tells apart sums that print alike: sizes, algebras and assumptions."""
-        atoms = {atom.expr for value in self._coefficients for atom in value.atoms}
+        atoms = {atom.expr for value in self.form.coefficients for atom in value.atoms}
         facts = [
             *map(sp.srepr, atoms | self.free_symbols | sizes_of(self._clusters)),
             *((index, index.size) for index in self._free),
@@ -107,17 +107,18 @@ class IndexedOperator(IndexedArithmetic):
             total = self._lift((total * rest + factor).series(small, order))
         return total
 
-    def _inverse(self) -> Self:
+    def inverse(self) -> Self:
+        """1 over the operator."""
         if not self:
             raise RewriteError("Division by an operator that is zero.")
-        return cell_by_cell(self, lambda x: x._inverse() if x else x)
+        return cell_by_cell(self, lambda x: x.inverse() if x else x)
 
     def __pow__(self, exponent: Any) -> Self:
-        number = Operator(exponent)._scalar("The exponent of an operator")
+        number = Operator(exponent).as_scalar("The exponent of an operator")
         if not number.is_Integer:
             return self.apply(lambda x: x**number)
         check_limit("power", abs(int(number)), "The exponent of an operator with indices")
-        base = self._inverse() if number < 0 else self
+        base = self.inverse() if number < 0 else self
         return reduce(mul, [base] * abs(int(number)), self._lift(1))
 
     def expect(self, state: Mapping[Any, Any]) -> Operator:

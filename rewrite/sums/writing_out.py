@@ -24,7 +24,7 @@ from rewrite.sums.collective.collective_variables import (
     collectives_in,
     with_variables,
 )
-from rewrite.sums.indexing.index_forms import Form, Index, dummy, dummy_number, naming_dummies
+from rewrite.sums.indexing.index_forms import Index, IndexForm, dummy, dummy_number, naming_dummies
 from rewrite.sums.indexing.reindexing import Reindexing, Shortest
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.moving import move
@@ -35,12 +35,14 @@ def summed_over(clusters: Clusters, index: Index, shortest: Shortest) -> Cluster
     total = ClusterSum(shortest)
     for shape, terms in clusters.items():
         new = dummy(len(shape.summed), index.size)
-        change = Reindexing.of({index: Form.index_alone(new)})
+        change = Reindexing.of({index: IndexForm.index_alone(new)})
         _add_changed(total, shape, terms, change, (*shape.summed, new))
     return total.result()
 
 
-def at_indices(clusters: Clusters, values: Mapping[Index, Form], shortest: Shortest) -> Clusters:
+def at_indices(
+    clusters: Clusters, values: Mapping[Index, IndexForm], shortest: Shortest
+) -> Clusters:
     """A sum with forms put in for free indices."""
     total = ClusterSum(shortest)
     for index, form in values.items():
@@ -74,16 +76,16 @@ class _Resizing(Reindexing):
 
     def __init__(self, indices: Iterable[Index], size: Callable[[sp.Expr], sp.Expr]) -> None:
         self._size = size
-        super().__init__(frozenset((x, Form.index_alone(self.index(x))) for x in indices), ())
+        super().__init__(frozenset((x, IndexForm.index_alone(self.index(x))) for x in indices), ())
 
     def index(self, index: Index) -> Index:
         size, number = self._size(index.size), dummy_number(index)
         return Index(index.name, size) if number < 0 else dummy(number, size)
 
-    def _form(self, form: Form) -> Form:
+    def _form(self, form: IndexForm) -> IndexForm:
         if form.multiples or form.size is None:
             return super()._form(form)
-        return Form.of((), form.constant, self._size(form.size))
+        return IndexForm.of((), form.constant, self._size(form.size))
 
 
 def resized(clusters: Clusters, size: Callable[[sp.Expr], sp.Expr], shortest: Shortest) -> Clusters:
@@ -113,11 +115,11 @@ def _resized(collective: Collective, size: Callable[[sp.Expr], sp.Expr]) -> Coef
     )
 
 
-def _values(indices: Iterable[Index]) -> Iterable[dict[Index, Form]]:
+def _values(indices: Iterable[Index]) -> Iterable[dict[Index, IndexForm]]:
     indices = list(indices)
     check_limit("terms", prod(int(x.size) for x in indices), "The number of terms of a sum")
     for values in product(*(range(int(x.size)) for x in indices)):
-        yield {x: Form((), k, None) for x, k in zip(indices, values, strict=True)}
+        yield {x: IndexForm((), k, None) for x, k in zip(indices, values, strict=True)}
 
 
 @naming_dummies()

@@ -36,7 +36,7 @@ def as_modes(given: tuple[Any, ...]) -> list[Mode]:
             modes[Mode(f"m{position}", value)] = None
         else:
             operators = [value] if isinstance(value, Operator) else value
-            found = {mode for x in operators for mode in modes_of(Operator(x)._words)}
+            found = {mode for x in operators for mode in modes_of(Operator(x).form.words)}
             modes |= dict.fromkeys(sorted(found, key=lambda mode: mode.name))
     if not modes:
         raise RewriteError("A strategy needs at least one mode. Pass an algebra or an operator.")

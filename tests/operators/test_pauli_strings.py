@@ -29,8 +29,8 @@ from rewrite import (
     projector,
     transitions,
 )
+from rewrite.algebra.bases.change_of_basis import ChangeOfBasis
 from rewrite.algebra.rule_files import SHIPPED
-from rewrite.algebra.twins.spelling import Spelling
 from rewrite.perturbation.series.flipped_series import off_flips, on_flips
 
 g, h = sp.symbols("g h", real=True)
@@ -58,9 +58,9 @@ def string(kinds):
 
 def spelled_on(operator, sites):
     """The operator with just these qubits in Pauli letters."""
-    spelling = Spelling(operator._words)
+    spelling = ChangeOfBasis(operator.form.words)
     chosen = {mode for mode in spelling.modes if int(mode.name[1:]) in sites}
-    return operator._holding(spelling.change(chosen).terms(), operator._modes)
+    return operator.of(spelling.change(chosen).terms(), operator.known_modes)
 
 
 @st.composite

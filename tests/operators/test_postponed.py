@@ -32,27 +32,27 @@ WHOLE = loads(dumps(solved().hamiltonian)).subs(g, 0.1)
 def test_a_row_of_a_frame_is_that_of_the_whole(n, m, step):
     bra, ket = {"a": n, "b": m}, {"a": max(n + step, 0), "b": max(m - step, 0)}
     H = solved().hamiltonian.subs(g, 0.1)
-    assert H._pending
+    assert H.form.is_pending
     assert H.element(bra, ket) == WHOLE.element(bra, ket)
 
 
 def test_rows_off_resonance_do_not_need_the_whole():
     H = solved().hamiltonian.subs(g, 0.1)
-    H.__dict__["_postponed"] = H._postponed._replace(whole=pytest.fail)
+    H.form._whole = pytest.fail
     assert H
     np.testing.assert_allclose(H.to_matrix(DIMS), WHOLE.to_matrix(DIMS), rtol=1e-13)
 
 
 def test_nor_does_a_row_that_meets_a_resonance():
     H = solved().hamiltonian.subs(g, 0.1)
-    H.__dict__["_postponed"] = H._postponed._replace(whole=pytest.fail)
+    H.form._whole = pytest.fail
     bra, ket = {"a": 19, "b": 0}, {"a": 18, "b": 1}
     assert H.element(bra, ket) == WHOLE.element(bra, ket) != 0
 
 
 def test_values_put_in_afterwards_give_levels_and_poles():
     term = SYMBOLIC.subs(VALUES)
-    assert term._pending
+    assert term.form.is_pending
 
     def energy(state):
         return Fraction(487 * state[0] + state[0] * (state[0] - 1) + 523 * state[1], 100)

@@ -74,7 +74,7 @@ def test_a_small_result_is_not_refused_for_its_estimate():
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(-3, 3)), min_size=2, max_size=9))
 def test_a_product_in_slices_is_the_product(monomials):
     p = Operator(sum(x * (w * z) ** k for k, x in monomials) + (w * z) ** 10 + 99)
-    raw = p._diagonal("").polynomial.raw
+    raw = p.as_diagonal("").polynomial.raw
     with limits(terms=21):
         assert long_product(raw, raw) == raw * raw
     with limits(terms=1), pytest.raises(LimitError):
@@ -86,7 +86,7 @@ def derive(name):
     mode, deformed, (sx, _, sz) = boson(name), q_boson(f"{name}k", 2)[0], pauli(f"{name}q")
     H0 = x * mode.dag() * mode + y * sz + deformed.dag() * deformed
     effective(H0, (mode + mode.dag() + deformed + deformed.dag()) * sx, 2)
-    return [weakref.ref(m) for m in H0._modes.values()]
+    return [weakref.ref(m) for m in H0.known_modes.values()]
 
 
 def test_the_modes_of_a_finished_model_are_freed_when_other_models_come():

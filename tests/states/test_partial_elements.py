@@ -134,7 +134,7 @@ def test_a_postponed_term_is_averaged_from_its_rows():
     H4 = effective(H0, 0.07 * (a + a.dag() + sx) * (b + b.dag()), 4).term(4)
     vacuum = {"a": 0, "b": 0}
     qubit = H4.expect(vacuum)
-    assert H4._pending
+    assert H4.form.is_pending
     assert qubit.element({"q": 1}, {"q": 1}) == H4.element(*[vacuum | {"q": 1}] * 2)
 
 

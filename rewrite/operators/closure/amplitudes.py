@@ -44,7 +44,7 @@ class Shape(NamedTuple):
     def operator(self, like: T) -> T:
         """The shape, on the modes of another operator."""
         value = self.coefficient
-        return like._holding({self.word: value} if value else {}, like._modes, like._from_floats)
+        return like.of({self.word: value} if value else {}, like.known_modes, like.conditions)
 
     def factors(self) -> Iterator[tuple[Shape, int]]:
         """The variables, the rest of the coefficient, and the letters, each with its power."""
@@ -61,13 +61,15 @@ class Shape(NamedTuple):
 
 def letters_of(operators: Iterable[NormalForm]) -> set[Word]:
     """The letters in the words of some operators."""
-    syllables = {x for operator in operators for word in operator._words for x in word.syllables}
+    syllables = {
+        x for operator in operators for word in operator.form.words for x in word.syllables
+    }
     return {shape.word for x in syllables for shape, _ in Shape(Word((x,))).factors()}
 
 
 def mapped(operator: T, moved: frozenset[str], image: Callable[[Shape], T]) -> T:
     """The image under a homomorphism, given that of each factor. It keeps the amplitudes."""
-    one, powers = operator._with({IDENTITY: ONE}), dict[Shape, list[T]]()
+    one, powers = operator.with_terms({IDENTITY: ONE}), dict[Shape, list[T]]()
 
     def power(factor: Shape, k: int) -> T:
         known = powers.get(factor) or powers.setdefault(factor, [one, image(factor)])
@@ -95,7 +97,7 @@ def shapes_of(operator: NormalForm, moved: frozenset[str]) -> dict[Shape, Coeffi
 
     amplitudes: dict[Shape, Coefficient] = {}
     pieces: dict[Shape, list[Piece]] = {}
-    for word, value in operator._terms.items():
+    for word, value in operator.form.terms.items():
         if not moves(value.variables):
             amplitudes[Shape(word)] = value
             continue

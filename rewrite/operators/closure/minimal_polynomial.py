@@ -10,10 +10,9 @@ from typing import Generic, NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
-from rewrite.algebra.products import Accumulator, Terms
-from rewrite.algebra.twins.arithmetic import size
-from rewrite.algebra.twins.derivation import has_twin
-from rewrite.algebra.twins.spelling import spelled
+from rewrite.algebra.bases.basis_algebras import has_basis
+from rewrite.algebra.bases.change_of_basis import in_basis
+from rewrite.algebra.products import Accumulator, Terms, size
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.fractions.factors import Factor
@@ -22,6 +21,7 @@ from rewrite.coefficients.polynomials.atoms import Atom, Variable
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.substitution import relabelling
 from rewrite.errors import LimitError
+from rewrite.forms.in_basis import InBasis
 from rewrite.operators.closure.linear_span import LinearSpan
 from rewrite.operators.closure.lowest_terms import lowest_terms
 from rewrite.operators.normal_form import NormalForm, T
@@ -52,7 +52,7 @@ class Closure(NamedTuple, Generic[T]):
 
 def moved_by(operator: NormalForm) -> frozenset[str]:
     """The modes that it has letters on. It commutes with the variables of all others."""
-    return frozenset(x.name for word in operator._terms for x in word.syllables)
+    return frozenset(x.name for word in operator.form.terms for x in word.syllables)
 
 
 def closure(
@@ -66,7 +66,7 @@ def closure(
     if not start:
         return Closure([start], [ONE])
     powers = [start, linear_map(start)]
-    is_spelled = any(x._is_spelled for x in powers)
+    is_spelled = any(isinstance(x.form, InBasis) for x in powers)
     conserved = _conserved(source, start)
     stand_ins = {v: Variable(f"any {v}", None, None) for v in conserved}
     there = relabelling({v: Coefficient.of(x) for v, x in stand_ins.items()})
@@ -74,7 +74,7 @@ def closure(
     limit, due, burdens = current_limits().span, 0, list[int]()
     while True:
         power = powers[len(sums)]
-        sums.append(spelled(power._terms) if is_spelled else power._words)
+        sums.append(in_basis(power.form.terms) if is_spelled else power.form.words)
         burdens.append(size(sums[-1]) + sum(_depth(x) ** 2 for x in sums[-1].values()))
         # A power that has something new is independent, so a span that never closes costs little.
         new = set(_features(sums[-1], conserved)) - seen
@@ -99,17 +99,17 @@ def closure(
 
 def tilts_many_qubits(source: NormalForm) -> bool:
     """Whether its products are to be held as Pauli strings, each of which is many plain words."""
-    return sum(has_twin(source._modes[name]) for name in moved_by(source)) > _FEW_QUBITS
+    return sum(has_basis(source.known_modes[name]) for name in moved_by(source)) > _FEW_QUBITS
 
 
 def in_strings(operator: T) -> T:
     """The same operator, spelled on all its qubits."""
-    return operator._holding(spelled(operator._terms), operator._modes, operator._from_floats)
+    return operator.of(in_basis(operator.form.terms), operator.known_modes, operator.conditions)
 
 
 def has_only_numbers(source: NormalForm) -> bool:
     """Whether a product with it has matrix elements that are algebraic numbers."""
-    atoms = (atom for value in source._terms.values() for atom in value.atoms)
+    atoms = (atom for value in source.form.terms.values() for atom in value.atoms)
     is_plain = all(atom.is_algebraic or isinstance(atom, Variable) for atom in atoms)
     return is_plain and not _conserved(source, source)
 
@@ -133,7 +133,7 @@ def _rational_weights(sums: list[Terms]) -> list[Coefficient] | None:
 
 def _conserved(source: NormalForm, start: NormalForm) -> set[Variable]:
     """The variables that can stand in the polynomial. One under a projector is not generic."""
-    moved, values = moved_by(source), [*source._terms.values(), *start._terms.values()]
+    moved, values = moved_by(source), [*source.form.terms.values(), *start.form.terms.values()]
     pinned = {v for value in values for locus in value.pieces for v in locus.variables}
     variables = {v for value in values for v in value.variables} - pinned
     return {v for v in variables if v.owner.name not in moved and not v.is_finite}
@@ -191,15 +191,15 @@ def _relation(
 def combination(weights: Iterable[Coefficient], operators: Sequence[T]) -> T:
     """Σ weight · operator, for as many operators as there are weights."""
     pairs = list(zip(weights, operators, strict=False))
-    if any(x._is_spelled for x in operators):
-        return operators[0].sum(x._with({IDENTITY: c} if c else {}) * x for c, x in pairs)
+    if any(isinstance(x.form, InBasis) for x in operators):
+        return operators[0].sum(x.with_terms({IDENTITY: c} if c else {}) * x for c, x in pairs)
     total = Accumulator()
     for weight, operator in pairs:
-        for word, value in operator._words.items() if weight else ():
+        for word, value in operator.form.words.items() if weight else ():
             total.add(word, word.pin(weight) * value)
-    return operators[0].sum(x._with({}) for x in operators)._with(total.result())
+    return operators[0].sum(x.with_terms({}) for x in operators).with_terms(total.result())
 
 
 def joined(operator: T) -> T:
     """The operator with each coefficient in lowest terms."""
-    return operator._map_linear(lambda _, value: lowest_terms(value))
+    return operator.mapped_linearly(lambda _, value: lowest_terms(value))

@@ -43,7 +43,7 @@ def function_of_map(function: Function, span: Closure[T], source: NormalForm) ->
         imaginary_roots if source.dag() == -source else roots,
     )
     weights = map(lowest_terms, table.interpolation(find(span.polynomial)))
-    return joined(combination(weights, span.powers))._marked(table.from_floats)
+    return joined(combination(weights, span.powers)).under(from_floats=table.from_floats)
 
 
 def applied(operator: T, function: Function, small: Any, order: Any) -> T:
@@ -75,7 +75,7 @@ def _polynomial(operator: T, formula: sp.Expr | None) -> T | None:
 
 
 def _exactly(operator: T, function: Function, remedy: str = _SERIES) -> T:
-    if operator._terms.keys() <= {IDENTITY}:
+    if operator.form.terms.keys() <= {IDENTITY}:
         return NormalForm.apply(operator, function)
     if (result := _polynomial(operator, formula := _formula(function))) is not None:
         return result
@@ -85,7 +85,7 @@ def _exactly(operator: T, function: Function, remedy: str = _SERIES) -> T:
         with suppress(OpenSpanError):
             return reduce(mul, (_exactly(part, function, remedy) for part in parts))
     try:
-        span = closure(lambda X: operator * X, operator._with({IDENTITY: ONE}), operator)
+        span = closure(lambda X: operator * X, operator.with_terms({IDENTITY: ONE}), operator)
         return _defined(function_of_map(function, span, operator), operator)
     except OpenSpanError as error:
         cause = (
@@ -103,8 +103,8 @@ def _exactly(operator: T, function: Function, remedy: str = _SERIES) -> T:
 def _commuting_parts(operator: T) -> list[T]:
     """Summands that commute. Together they would have the product of their spans."""
     parts: list[T] = []
-    for word, value in operator._terms.items():
-        term = operator._with_terms({word: value})
+    for word, value in operator.form.terms.items():
+        term = operator.with_terms({word: value})
         linked = [x for x in parts if x * term != term * x]
         parts = [x for x in parts if all(x is not y for y in linked)]
         parts.append(operator.sum([term, *linked]))
@@ -113,7 +113,7 @@ def _commuting_parts(operator: T) -> list[T]:
 
 def _defined(result: T, argument: NormalForm) -> T:
     """Raise for a pole that lies on every state, and not only at some occupations."""
-    for value in result._terms.values():
+    for value in result.form.terms.values():
         for pole in (x for atom in value.atoms for x in atom.expr.atoms(Pole)):
             if not pole.free_symbols and len(pole.args) == 1:
                 raise RewriteError(
@@ -136,25 +136,25 @@ def _series(operator: T, function: Function, weights: Mapping[sp.Symbol, int], o
         )
     formulas = [formula]
     if not formula.free_symbols.isdisjoint(weights):
-        formulas = [x._scalar("A function") for x in taylor(NormalForm(formula), weights, order)]
+        formulas = [x.as_scalar("A function") for x in taylor(NormalForm(formula), weights, order)]
     parts, terms = taylor(operator, weights, order), []
     for n, part in enumerate(formulas):
         f, needed = sp.Lambda(_X, part), parts[: order - n + 1]
-        if parts[0]._terms.keys() <= {IDENTITY}:
+        if parts[0].form.terms.keys() <= {IDENTITY}:
             terms.append(_along_paths(needed, f))
         else:
             remedy = "For a series, the part without small parameters must be diagonal."
             terms.append(_exactly(operator, f, remedy))
-    total = _defined(operator.sum(terms), operator)._marked(formula.has(sp.Float))
+    total = _defined(operator.sum(terms), operator).under(from_floats=formula.has(sp.Float))
     return operator.sum(taylor(total, weights, order))
 
 
 def _along_paths(parts: list[T], function: Function) -> T:
     """f(E + V) = Σ f[E0, …, Ek] V ⋯ V, where E is taken on each state that the product passes."""
     table, (diagonal, *_) = DividedDifferences(function), parts
-    energy, order = diagonal._terms.get(IDENTITY, ZERO), len(parts) - 1
+    energy, order = diagonal.form.terms.get(IDENTITY, ZERO), len(parts) - 1
     paths: list[dict[Nodes, list[T]]] = [{} for _ in parts]
-    paths[0][table.place(energy),] = [diagonal._with({IDENTITY: ONE})]
+    paths[0][table.place(energy),] = [diagonal.with_terms({IDENTITY: ONE})]
     weights, products = [], []
     for n, by_nodes in enumerate(paths):
         for nodes, summands in by_nodes.items():
@@ -167,8 +167,8 @@ def _along_paths(parts: list[T], function: Function) -> T:
                 if not energy.variables:
                     paths[n + j].setdefault((*nodes, nodes[0]), []).append(longer)
                     continue
-                for word, value in longer._words.items():
+                for word, value in longer.form.words.items():
                     end = table.place(reduced(word.shift(energy)))
-                    step = longer._with({word: value})
+                    step = longer.with_terms({word: value})
                     paths[n + j].setdefault(tuple(sorted([*nodes, end])), []).append(step)
     return combination(weights, products)

@@ -10,7 +10,7 @@ from operator import mul
 import sympy as sp
 from flint import fmpq
 
-from rewrite.algebra.twins.derivation import is_twin, plain_mode
+from rewrite.algebra.bases.basis_algebras import is_in_basis, plain_mode
 from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.functions import apply
@@ -29,7 +29,7 @@ from rewrite.runtime.caching import Memo
 def word_operator(syllables: Iterable[Syllable]) -> NormalForm:
     """A bare word, which may be spelled on twins."""
     word = Word(tuple(syllables))
-    return NormalForm(0)._holding({word: ONE}, {x.name: plain_mode(x) for x in word.modes})
+    return NormalForm(0).of({word: ONE}, {x.name: plain_mode(x) for x in word.modes})
 
 
 def product_of_images(factors: Iterable[NormalForm]) -> NormalForm:
@@ -61,13 +61,13 @@ class Homomorphism:
         return [self.modes[mode][x.map_leaves(mode.unbind)] for x in diagonal_terms(variable)]
 
     def _is_diagonal(self, variable: Variable) -> bool:
-        return not variable.is_level and self._images[variable][0]._terms.keys() <= {IDENTITY}
+        return not variable.is_level and self._images[variable][0].form.terms.keys() <= {IDENTITY}
 
     def __call__(self, operator: NormalForm) -> NormalForm:
         """The image of an operator."""
         return operator.sum(
             product_of_images([self._coefficient(value), *self._factors(word)])
-            for word, value in operator._terms.items()
+            for word, value in operator.form.terms.items()
         )
 
     def _factors(self, word: Word) -> Iterator[NormalForm]:
@@ -78,9 +78,9 @@ class Homomorphism:
             )
 
     def _syllable(self, syllable: Syllable) -> NormalForm:
-        if is_twin(syllable.mode):
+        if is_in_basis(syllable.mode):
             spelled = word_operator([syllable])
-            return self(spelled._with(spelled._words))
+            return self(spelled.with_terms(spelled.form.words))
         images = self.modes[syllable.mode]
         return product_of_images(images[x] ** n for x, n in map(run_of, syllable.letters))
 
@@ -91,7 +91,7 @@ class Homomorphism:
         is_plain = {v: self._is_diagonal(v) and not (v.is_binary and len(moved) > 1) for v in moved}
         variable = next((v for v in moved if not is_plain[v]), None)
         if variable is None:
-            images = {v: self._images[v][0]._terms.get(IDENTITY, ZERO) for v in moved}
+            images = {v: self._images[v][0].form.terms.get(IDENTITY, ZERO) for v in moved}
             for v in {v for atom in value.atoms if atom.period for v in atom.variables} & {*moved}:
                 _require_whole_steps(v, images[v])
             return NormalForm(Scalar(relabelling(images)(value)))

@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.twins.arithmetic import size
+from rewrite.algebra.products import size
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
@@ -53,7 +53,7 @@ def diagonal_terms(variable: Variable) -> list[Term]:
 
 def vector_of(operator: NormalForm) -> Vector:
     """The coefficients of an operator, for a `LinearSpan`."""
-    return {(word,): value for word, value in operator._words.items()}
+    return {(word,): value for word, value in operator.form.words.items()}
 
 
 def _product(x: _Known, y: _Known) -> _Known:
@@ -73,7 +73,7 @@ def _letters(mode: Mode, operators: list[NormalForm]) -> list[Term]:
     except RewriteError:
         if algebra.variables or any(rule.searcher.reach not in (0, 1, 2) for rule in algebra):
             raise
-    syllables = [x for y in operators for word in y._words for x in word.syllables]
+    syllables = [x for y in operators for word in y.form.words for x in word.syllables]
     used = dict.fromkeys(run_of(y)[0] for x in syllables if x.mode == mode for y in x.letters)
     for letter in list(used):
         with suppress(RewriteError):  # It need not have an adjoint.
@@ -107,7 +107,7 @@ class ModeImages:
             self._linear.add(vector_of(source))
         self._is_new(_Known(one, lambda: one))
         self._derive(given)
-        targets = {name for _, image in self.given for name in image._modes}
+        targets = {name for _, image in self.given for name in image.known_modes}
         is_left = targets and mode.name not in targets
         for terms in () if is_left else (self.letters, self.diagonals):
             if missing := [x for x in terms if x not in self.images]:
@@ -146,7 +146,7 @@ class ModeImages:
             # Commutators go first: S₊ S₋ holds the length of the spin, and [S₊, S₋] does not.
             for combine in (_commutator, _product):
                 found = [] if self._is_complete() else [combine(*x) for x in pairs]
-                for known in sorted(found, key=lambda x: size(x.source._words)):
+                for known in sorted(found, key=lambda x: size(x.source.form.words)):
                     if (
                         self._is_new(known)
                         and not self._linear.eliminated(vector_of(known.source))[0]

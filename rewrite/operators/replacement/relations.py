@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from rewrite.algebra.bases.basis_algebras import plain_mode
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_instances import Presentation
-from rewrite.algebra.twins.derivation import plain_mode
 from rewrite.algebra.words import Word, exchange_factor
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import RewriteError
+from rewrite.forms.in_basis import InBasis
 from rewrite.operators.closure.linear_span import LinearSpan
 from rewrite.operators.normal_form import NormalForm
 from rewrite.operators.replacement.homomorphism import (
@@ -49,7 +50,10 @@ class Breach(NamedTuple):
 
 def _largest(operator: NormalForm) -> fmpq:
     fractions = (
-        x for c in operator._terms.values() for r in c.pieces.values() for x in r.fractions.values()
+        x
+        for c in operator.form.terms.values()
+        for r in c.pieces.values()
+        for x in r.fractions.values()
     )
     return max((abs(c) for x in fractions for c in x.monomials().values()), default=fmpq(0))
 
@@ -59,7 +63,9 @@ def _differ(left: NormalForm, right: NormalForm, *factors: NormalForm) -> bool:
     if left == right:
         return False
     defect = left - right
-    is_rounded = defect._from_floats and all(x.polynomial for x in defect._terms.values())
+    is_rounded = defect.conditions.from_floats and all(
+        x.polynomial for x in defect.form.terms.values()
+    )
     return not is_rounded or _largest(defect) > _ROUNDOFF * prod(map(_largest, factors))
 
 
@@ -144,12 +150,12 @@ def _bracketed(pair: Pair) -> str:
 
 
 def _parities(operator: NormalForm) -> set[bool]:
-    return {word.is_odd for word in operator._terms}
+    return {word.is_odd for word in operator.form.terms}
 
 
 def _exchange(x: NormalForm, y: NormalForm) -> NormalForm:
     """The q in x y = q y x, for operators on different modes."""
-    pairs = (product(u.syllables, v.syllables) for u in x._terms for v in y._terms)
+    pairs = (product(u.syllables, v.syllables) for u in x.form.terms for v in y.form.terms)
     q, *others = dict.fromkeys(map(exchange_factor, pairs))
     if others:
         raise RewriteError(f"Cannot substitute for {x!r} or {y!r}, whose terms differ in grade.")
@@ -158,27 +164,31 @@ def _exchange(x: NormalForm, y: NormalForm) -> NormalForm:
 
 def _both_orders(x: NormalForm, y: NormalForm, q: NormalForm) -> tuple[NormalForm, NormalForm]:
     """x y and q y x, without the pairs of terms on different modes, which are the same in both."""
-    sign = q._diagonal("An exchange factor").as_number()
-    if x._is_spelled or y._is_spelled or any(w.anyons for z in (x, y) for w in z._terms):
+    sign = q.as_diagonal("An exchange factor").as_number()
+    if (
+        isinstance(x.form, InBasis)
+        or isinstance(y.form, InBasis)
+        or any(w.anyons for z in (x, y) for w in z.form.terms)
+    ):
         return x * y, q * y * x
 
     def supports(operator: NormalForm) -> list[tuple[Word, Coefficient, set[Mode]]]:
-        return [(word, c, modes_of({word: c})) for word, c in operator._words.items()]
+        return [(word, c, modes_of({word: c})) for word, c in operator.form.words.items()]
 
     left, right = Accumulator(), Accumulator()
     for (u, c, mine), (v, d, theirs) in product(supports(x), supports(y)):
         if not mine.isdisjoint(theirs) or sign != (-1) ** (u.is_odd and v.is_odd):
             left.add_product(u, c, v, d)
             right.add_product(v, d, u, c)
-    return x._with(left.result(), y), q * x._with(right.result(), y)
+    return x.with_terms(left.result(), y), q * x.with_terms(right.result(), y)
 
 
 def _staying(operator: NormalForm, carried: Homomorphism) -> Iterator[tuple[Mode, Pair]]:
     """What an operator holds of the modes that are not replaced."""
-    for x in dict.fromkeys(x for word in operator._terms for x in word.syllables):
+    for x in dict.fromkeys(x for word in operator.form.terms for x in word.syllables):
         if (mode := plain_mode(x.mode)) not in carried.modes:
             yield mode, Pair(letters := word_operator([x]), letters)
-    variables = {v for value in operator._terms.values() for v in value.variables}
+    variables = {v for value in operator.form.terms.values() for v in value.variables}
     for v in sorted((v for v in variables if v.owner not in carried.modes), key=str):
         label = NormalForm(add(*(x * (k + 1) for k, x in enumerate(diagonal_terms(v)))))
         yield v.owner, Pair(label, label)
@@ -203,7 +213,7 @@ def breaches_between(operator: NormalForm, carried: Homomorphism) -> Iterator[Br
     doubtful = {x for sharing in on.values() for x in combinations(sharing, 2)}
     odd = [k for k, (_, x) in enumerate(entries) if any(_parities(x.source) | _parities(x.image))]
     changed = [k for k in odd if _parities(entries[k][1].source) != _parities(entries[k][1].image)]
-    changed += [k for k in odd if any(w.anyons for x in entries[k][1] for w in x._terms)]
+    changed += [k for k in odd if any(w.anyons for x in entries[k][1] for w in x.form.terms)]
     doubtful.update((min(x), max(x)) for x in product(changed, odd))
     # The relation of x† with y is the adjoint of that of x with y†.
     adjoints = {j for j, (m, x) in enumerate(entries[:replaced]) if x not in carried.modes[m].given}

@@ -7,8 +7,8 @@ from typing import Any, cast
 
 import sympy as sp
 
+from rewrite.algebra.bases.basis_algebras import plain_mode
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.twins.derivation import plain_mode
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError, warn
 from rewrite.operators.normal_form import NormalForm, T, relabelled
@@ -45,19 +45,22 @@ def substituted(operator: T, mapping: Any) -> T:
     by_mode: dict[Mode, list[Pair]] = {}
     for pair in pairs:
         by_mode.setdefault(mode := _mode_of(pair.source), []).append(pair)
-        operator._with({}, NormalForm._of({}, {mode.name: mode}))  # One name is one mode.
+        operator.with_terms({}, NormalForm.of({}, {mode.name: mode}))  # One name is one mode.
     carried = Homomorphism(ModeImages(*entry, operator) for entry in by_mode.items())
     values = _central_values(central, carried, operator)
     _check(operator, carried, values)
-    from_floats = any(x._from_floats for pair in pairs for x in pair) or operator._from_floats
+    from_floats = (
+        any(x.conditions.from_floats for pair in pairs for x in pair)
+        or operator.conditions.from_floats
+    )
     result = with_diagonal_values(carried(operator), values)
     for value in central.values():
-        result = result._with_terms(result._terms, value)
-    return cast("T", relabelled(result, operator)._marked(from_floats))
+        result = result.with_terms(result.form.terms, value)
+    return cast("T", relabelled(result, operator).under(from_floats=from_floats))
 
 
 def _mode_of(key: NormalForm) -> Mode:
-    modes = set(map(plain_mode, modes_of(key._terms)))
+    modes = set(map(plain_mode, modes_of(key.form.terms)))
     if len(modes) != 1:
         raise RewriteError(
             f"Cannot substitute for {key!r}, which is on {len(modes)} modes. Give an image for the "
@@ -69,7 +72,9 @@ def _mode_of(key: NormalForm) -> Mode:
 def _central_values(
     central: Mapping[sp.Symbol, NormalForm], carried: Homomorphism, operator: NormalForm
 ) -> dict[sp.Symbol, sp.Expr]:
-    staying = {x.name for x in map(plain_mode, modes_of(operator._terms)) if x not in carried.modes}
+    staying = {
+        x.name for x in map(plain_mode, modes_of(operator.form.terms)) if x not in carried.modes
+    }
     for symbol, value in central.items():
         if not staying.isdisjoint(value.modes) or not all(
             conserves(images, value) and all(symbol not in x.free_symbols for _, x in images.given)
@@ -79,7 +84,7 @@ def _central_values(
                 f"{value!r} cannot take the place of {symbol}. It must commute with all images, "
                 f"be on no mode that stays, and no image may hold {symbol}."
             )
-    return {k: to_sympy(x._diagonal(f"The value of {k}")) for k, x in central.items()}
+    return {k: to_sympy(x.as_diagonal(f"The value of {k}")) for k, x in central.items()}
 
 
 def _check(operator: NormalForm, carried: Homomorphism, values: dict[sp.Symbol, sp.Expr]) -> None:

@@ -26,7 +26,7 @@ from rewrite.states.basis_states import modes_of
 def with_diagonal_values(operator: T, values: Mapping[sp.Symbol, sp.Expr]) -> T:
     """The operator with functions of labels in place of parameters."""
     assignment = Assignment(values)
-    return operator._map(lambda word, value: assignment(value, word.box)) if values else operator
+    return operator.mapped(lambda word, value: assignment(value, word.box)) if values else operator
 
 
 def conserves(images: ModeImages, quantity: NormalForm) -> bool:
@@ -35,7 +35,7 @@ def conserves(images: ModeImages, quantity: NormalForm) -> bool:
 
 
 def _diagonal(operator: NormalForm) -> Coefficient | None:
-    return operator._terms[IDENTITY] if operator._terms.keys() == {IDENTITY} else None
+    return operator.form.terms[IDENTITY] if operator.form.terms.keys() == {IDENTITY} else None
 
 
 def sector(images: ModeImages, defects: list[NormalForm]) -> str | None:
@@ -44,10 +44,10 @@ def sector(images: ModeImages, defects: list[NormalForm]) -> str | None:
     is_finite = variables and all(v.is_finite or v.ends for v in variables)
     if not is_finite or len(images.images) < len(images.sources):
         return None
-    moved = {m for x in images.images.values() for word in x._terms for m in word.modes}
+    moved = {m for x in images.images.values() for word in x.form.terms for m in word.modes}
 
     def is_sector(quantity: NormalForm) -> bool:
-        modes = modes_of(quantity._terms)
+        modes = modes_of(quantity.form.terms)
         return bool(modes) and modes <= moved and conserves(images, quantity)
 
     diagonals = [x for x in map(_diagonal, defects) if x is not None]
@@ -78,6 +78,6 @@ def _in_range(images: ModeImages) -> Coefficient:
     for v in images.mode.algebra.variables:
         image = images.images[diagonal_terms(v)[0]]
         if v.is_finite and not v.is_level and _diagonal(image) is not None:
-            gaps = ((image - sympy_number(x))._diagonal("A label") for x in v.labels or ())
+            gaps = ((image - sympy_number(x)).as_diagonal("A label") for x in v.labels or ())
             inside = reduced(inside * Coefficient.sum(map(zero_indicator, gaps)))
     return inside

@@ -171,7 +171,7 @@ def _rounded_sum(
     sums: dict[tuple[Word, Unit], tuple[fmpq, fmpq, fmpq]] = {}
     for part in parts:
         by_scale: dict[Hashable, dict[tuple[Word, Unit], Number]] = defaultdict(dict)
-        for word, value in part._words.items():
+        for word, value in part.form.words.items():
             for unit, number in numbers_in(value, digits):
                 by_scale[scale(word, unit)][word, unit] = number
         for numbers in by_scale.values():
@@ -183,4 +183,4 @@ def _rounded_sum(
     for (word, unit), (real, imaginary, place) in sums.items():
         if any(number := rounded((real, imaginary), place)):
             total.add(word, unit.times(number))
-    return Operator.sum(x._with({}) for x in parts)._with(total.result())
+    return Operator.sum(x.with_terms({}) for x in parts).with_terms(total.result())

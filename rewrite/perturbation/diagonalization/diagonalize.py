@@ -18,7 +18,7 @@ from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.dispatch import Printable, as_operator
 from rewrite.errors import RewriteError
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError
-from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
+from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_namesakes_within
 from rewrite.operators.normal_form import relabelled
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization import closed_forms, finite_levels
@@ -39,7 +39,6 @@ from rewrite.perturbation.diagonalization.finite_levels import Eigenstates
 from rewrite.perturbation.diagonalization.quadratic_forms import Bogoliubov, QuadraticForm
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
-from rewrite.runtime.garbage_collection import collecting_seldom
 from rewrite.states.partial_elements import few_labels
 
 
@@ -55,14 +54,15 @@ class Diagonalization(Printable):
         """None if the frame is exact. Else it holds to 10^−digits of the largest coefficient."""
         return next((step.digits for step in self._steps if step.digits), None)
 
-    @collecting_seldom()
     def transform(self, operator: Any) -> Operator:
         """U† O U: an operator on the bare modes, written in the normal ones."""
         result = given = Operator(operator)
-        warn_of_twins(given.free_symbols, self.hamiltonian)
+        warn_of_namesakes(given.free_symbols, self.hamiltonian)
         for step in self._steps:
             result = step.transform(result)
-        return relabelled(result, given)._marked(given._from_floats or self.digits is not None)
+        return relabelled(result, given).under(
+            from_floats=given.conditions.from_floats or self.digits is not None
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("Diagonalization", self.hamiltonian, self._steps)
@@ -76,7 +76,6 @@ def _no_operator(_: Diagonalization) -> Operator:
     )
 
 
-@collecting_seldom()
 def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
     """The normal modes of quadratic bosons or fermions, and the eigenstates of finite levels.
 
@@ -97,8 +96,10 @@ def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
             raise RewriteError(f"digits must be an integer from 1 up, not {digits!r}.")
         check_limit("digits", digits := int(digits), "The number of digits")
     H0 = _hermitian(Operator(H0))
-    warn_of_twins_within(H0)
-    solve = partial(_solved, digits=digits, prefers_numbers=bool(digits) or H0._from_floats)
+    warn_of_namesakes_within(H0)
+    solve = partial(
+        _solved, digits=digits, prefers_numbers=bool(digits) or H0.conditions.from_floats
+    )
     diagonal, groups = _coupled_groups(H0)
     energies, steps = [], list[Bogoliubov | Eigenstates]()
     for modes, H in groups:
@@ -116,18 +117,18 @@ def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
             ) from None
         energies.append(energy)
         steps.append(step)
-    known = Operator.sum(energies)._modes
-    spectators = {name: mode for name, mode in H0._modes.items() if name not in known}
-    total = Operator.sum([Operator._of(diagonal._words, spectators), *energies])
-    is_rounded = H0._from_floats or any(step.digits for step in steps)
-    return Diagonalization(relabelled(total, H0)._marked(is_rounded), tuple(steps))
+    known = Operator.sum(energies).known_modes
+    spectators = {name: mode for name, mode in H0.known_modes.items() if name not in known}
+    total = Operator.sum([Operator.of(diagonal.form.words, spectators), *energies])
+    is_rounded = H0.conditions.from_floats or any(step.digits for step in steps)
+    return Diagonalization(relabelled(total, H0).under(from_floats=is_rounded), tuple(steps))
 
 
 def _hermitian(H0: Operator) -> Operator:
     """H0, without the round-off by which floats may miss being Hermitian."""
     if not (odd := H0 - H0.dag()):
         return H0
-    if H0._from_floats and is_roundoff(odd._words.values(), H0._words.values()):
+    if H0.conditions.from_floats and is_roundoff(odd.form.words.values(), H0.form.words.values()):
         return H0 - odd / 2
     complex_symbols = sorted(str(x) for x in odd.free_symbols if not x.is_real)
     remedy = f"Declare {', '.join(complex_symbols)} real, or add" if complex_symbols else "Add"
@@ -136,10 +137,10 @@ def _hermitian(H0: Operator) -> Operator:
 
 def _coupled_groups(H0: Operator) -> tuple[Operator, list[tuple[list[Mode], Operator]]]:
     """What is diagonal and apart from all else, and each group of modes with its terms."""
-    moved = {mode for word in H0._words for mode in word.modes}
+    moved = {mode for word in H0.form.words for mode in word.modes}
     terms = [
         (moved & word.modes.union(v.owner for v in part.variables), word, part)
-        for word, value in H0._words.items()
+        for word, value in H0.form.words.items()
         for part in _summands(value)
     ]
     # Odd terms on different modes do not commute, and so belong together.
@@ -148,9 +149,9 @@ def _coupled_groups(H0: Operator) -> tuple[Operator, list[tuple[list[Mode], Oper
     sums: dict[Mode | None, Accumulator] = defaultdict(Accumulator)
     for modes, word, part in terms:
         sums[groups[next(iter(modes))][0] if modes else None].add(word, part)
-    diagonal = H0._with(sums.pop(None, Accumulator()).result())
+    diagonal = H0.with_terms(sums.pop(None, Accumulator()).result())
     found = [
-        (sorted(groups[key], key=lambda mode: mode.name), H0._with(total.result()))
+        (sorted(groups[key], key=lambda mode: mode.name), H0.with_terms(total.result()))
         for key, total in sums.items()
         if key
     ]
@@ -172,7 +173,7 @@ def _diagonalized(H: Operator, modes: list[Mode], solve: Any) -> tuple[Operator,
             f"{endless[0]} has no finite list of levels. Leave the nonlinear terms and the "
             "couplings to other kinds of modes out of H0, and pass their .transform() as V."
         )
-    finite = [mode for name in H.modes if few_labels(mode := H._modes[name])]
+    finite = [mode for name in H.modes if few_labels(mode := H.known_modes[name])]
     return finite_levels.diagonalized(H, finite, solve)
 
 

@@ -82,10 +82,10 @@ class Levels:
         total = Accumulator()
         for (i, j), value in entries.items():
             bra, ket = self.states[i], self.states[j]
-            for word, c in _outer_product(self.modes, bra, ket)._words.items():
+            for word, c in _outer_product(self.modes, bra, ket).form.words.items():
                 total.add(word, c * value * self._sign(word, ket, -1))
         others = {v.owner.name: v.owner for x in entries.values() for v in x.variables}
-        return Operator._of(total.result(), self.known | others)
+        return Operator.of(total.result(), self.known | others)
 
     def exchanged(self, word: Word, i: int, j: int) -> Coefficient:
         """The q in word |i⟩⟨j| = q |i⟩⟨j| word, for a word on other modes."""
@@ -134,7 +134,7 @@ def _outer_product(modes: tuple[Mode, ...], bra: tuple[int, ...], ket: tuple[int
         return _outer_product(modes[:-1], bra[:-1], ket[:-1]) * last
     (mode,), (i,), (j,) = modes, bra, ket
     if units := matrix_units(mode):
-        return Operator._of(units.terms({(i, j): ONE}), {mode.name: mode})
+        return Operator.of(units.terms({(i, j): ONE}), {mode.name: mode})
     if i not in (paths := _paths(mode, j)):
         raise RewriteError(f"No letter of {mode} leads from its level {j} to {i}. Declare one.")
     return paths[i]
@@ -149,12 +149,12 @@ def _paths(mode: Mode, start: int) -> dict[int, Operator]:
         return scalar(Coefficient.projector(variable, _fraction(labels[k][0])))
 
     paths, reached = {start: projector(start)}, [start]
-    letters = (on_mode(mode, x)._words for x in mode.algebra.letters)
+    letters = (on_mode(mode, x).form.words for x in mode.algebra.letters)
     words = [word for terms in letters for word in terms if word.syllables]
     for start_of_step, word in ((k, x) for k in reached for x in words):
         for bra, ket, x in _moves(*word.syllables):
             if ket == start_of_step and bra not in paths:
-                step = Operator._of({word: inverse(x)}, {mode.name: mode})
+                step = Operator.of({word: inverse(x)}, {mode.name: mode})
                 paths[bra] = projector(bra) * step * paths[ket]
                 reached.append(bra)
     return paths
@@ -174,7 +174,7 @@ class Eigenstates(NamedTuple):
     def transform(self, operator: Operator) -> Operator:
         """U† O U."""
         levels = Levels(self.modes)
-        result = [operator._with({}, levels.operator({}))]
+        result = [operator.with_terms({}, levels.operator({}))]
         controls = {v.owner for x in self.U.values() for v in x.variables}
         for rest, matrix in levels.matrices(operator).items():
             U = self._moved_past(rest, levels) if rest.is_odd or controls & rest.modes else self.U
@@ -183,7 +183,7 @@ class Eigenstates(NamedTuple):
             )
             if not (is_scalar and U == self.U):
                 matrix = self._conjugated(matrix, U, len(levels.states))  # noqa: PLW2901
-            result.append(levels.operator(matrix) * operator._with({rest: ONE}))
+            result.append(levels.operator(matrix) * operator.with_terms({rest: ONE}))
         return Operator.sum(result)
 
     def _moved_past(self, word: Word, levels: Levels) -> Entries:

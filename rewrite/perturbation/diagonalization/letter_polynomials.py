@@ -69,7 +69,7 @@ def factored(
     operator: Operator, modes: Collection[Mode]
 ) -> Iterator[tuple[Coefficient, Word, Word]]:
     """Each term as coefficient · (a word on the modes) · (a word on the others)."""
-    for word, value in operator._words.items():
+    for word, value in operator.form.words.items():
         own = Word(tuple(x for x in word.syllables if x.mode in modes))
         rest = Word(tuple(x for x in word.syllables if x.mode not in modes))
         is_signed = own is not IDENTITY and any(x.is_odd for x in rest.syllables)

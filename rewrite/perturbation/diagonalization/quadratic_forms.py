@@ -65,17 +65,17 @@ class Bogoliubov(NamedTuple):
     def transform(self, operator: Operator) -> Operator:
         """The operator in the normal modes."""
         names = {mode.name: mode for mode in self.modes}
-        merge(operator._modes, names)  # One name must not stand for two modes.
-        others = {k: x for k, x in operator._modes.items() if k not in names}
+        merge(operator.known_modes, names)  # One name must not stand for two modes.
+        others = {k: x for k, x in operator.known_modes.items() if k not in names}
         if names.keys().isdisjoint(operator.modes):
-            return Operator._holding(operator._terms, others, operator._from_floats)
+            return Operator.of(operator.form.terms, others, operator.conditions)
         if (by_word := polynomials(operator, self.modes)) is None:
             raise RewriteError(
                 f"{operator!r} is no polynomial in the letters of {', '.join(names)}, so it has no "
                 "finite form in their normal modes. Expand it with .apply(f, small=, order=)."
             )
         return Operator.sum(
-            self._image(x) * Operator._of({word: ONE}, others, operator._from_floats)
+            self._image(x) * Operator.of({word: ONE}, others, operator.conditions)
             for word, x in by_word.items()
         )
 
@@ -83,7 +83,7 @@ class Bogoliubov(NamedTuple):
         if polynomial.keys() <= {()}:
             return evaluated(polynomial, self.images)
         if self.digits is None:
-            return evaluated(polynomial, self.images)._map(lambda _, value: shortest(value))
+            return evaluated(polynomial, self.images).mapped(lambda _, value: shortest(value))
         by_degree: dict[int, dict[Letters, Coefficient]] = defaultdict(dict)
         for letters, value in polynomial.items():
             by_degree[len(letters)][letters] = value
@@ -96,7 +96,7 @@ class Bogoliubov(NamedTuple):
 
     def _of_bilinear(self, h: Mapping[Letters, Coefficient], digits: int) -> Operator:
         """Σ h_ij l_i l_j for l = A w + s. As Aᵀ h A it takes n² products of operators, not n³."""
-        size, terms = len(self.images), [x._words for x in self.images]
+        size, terms = len(self.images), [x.form.words for x in self.images]
         shifts = [x.get(IDENTITY, ZERO) for x in terms]
         words = list(dict.fromkeys(w for x in terms for w in x if w is not IDENTITY))
         places = {word: k for k, word in enumerate(words)}
@@ -118,7 +118,7 @@ class Bogoliubov(NamedTuple):
         rest: list[tuple[Letters, Coefficient]] = []
         for (i, j), x in h.items() if any(shifts) else ():
             rest += ((j,), x * shifts[i]), ((i,), x * shifts[j]), ((), -x * shifts[i] * shifts[j])
-        letters = [self.images[0]._with({word: ONE}) for word in words]
+        letters = [self.images[0].with_terms({word: ONE}) for word in words]
         return evaluated(bilinear, letters) + evaluated(totals(rest), self.images)
 
 
@@ -144,7 +144,7 @@ class QuadraticForm:
             (k + n * i, k + n * j): value
             for k, pair in enumerate(pairs)
             for (i, A), (j, B) in product(enumerate(pair.operators), repeat=2)
-            if (value := pair.bracket(A, B)._diagonal("A bracket"))
+            if (value := pair.bracket(A, B).as_diagonal("A bracket"))
         }
 
     @staticmethod
@@ -201,13 +201,13 @@ class QuadraticForm:
     def _images(
         self, normal: list[Eigenmode], ladders: list[Operator], shifts: Mapping[int, Coefficient]
     ) -> tuple[Operator, ...]:
-        like = Operator.sum(a._with({}) for a in ladders)
+        like = Operator.sum(a.with_terms({}) for a in ladders)
         images = [{IDENTITY: shifts[i]} if i in shifts else {} for i in range(2 * self.n)]
         for mode, a in zip(normal, ladders, strict=True):
-            (lower,), (raised,) = a._words, a.dag()._words
+            (lower,), (raised,) = a.form.words, a.dag().form.words
             for i, x in mode.column.items():
                 images[i][lower], images[self.adjoints[i]][raised] = x, mode.row[i]
-        return tuple(map(like._with, images))
+        return tuple(map(like.with_terms, images))
 
     def _shifts(self, matrix: Entries, force: Mapping[int, Coefficient]) -> dict[int, Coefficient]:
         """The s with M s + f = 0, which has no square roots."""
@@ -240,7 +240,7 @@ class QuadraticForm:
                 if rounded_sum(parts, digits, lambda _, unit: unit):
                     raise UnstableError(_PUSHED)
                 continue
-            push = -Operator.sum(parts)._diagonal("A force") * inverse(mode.frequency)
+            push = -Operator.sum(parts).as_diagonal("A force") * inverse(mode.frequency)
             terms += [(i, x * conjugate(push)) for i, x in mode.column.items()]
             terms += [(self.adjoints[i], x * push) for i, x in mode.row.items()]
         return totals(terms)

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite.errors import RewriteError
-from rewrite.operators.mistaken_arguments import warn_of_twins
+from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.driven.periodic_drives import in_harmonics
 from rewrite.perturbation.elimination import channels
@@ -29,8 +29,8 @@ def high_frequency(
     statement = Statement(parts, channels.nonresonant, {}, time=time, hbar=hbar)
     if time is None:
         raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
-    warn_of_twins([time, hbar], *statement.parts)
+    warn_of_namesakes([time, hbar], *statement.parts)
     solution = solution_of(statement, lag=1)
-    if not statement.parts[1]._is_indexed:
+    if not statement.parts[1].form.is_indexed:
         solution.problem.watch.check_static_part(statement.parts[1])
     return solved(solution, order)

@@ -31,4 +31,4 @@ def in_harmonics(
         raise RewriteError("harmonics= needs time=t, and has no use beside adiabatic=True.")
     check_limit("power", count := int(harmonics), "The number of harmonics")
     clock = Time(time, slow).clock
-    return tuple(x._map_linear(lambda _, c: first_harmonics(c, clock, count)) for x in parts)
+    return tuple(x.mapped_linearly(lambda _, c: first_harmonics(c, clock, count)) for x in parts)

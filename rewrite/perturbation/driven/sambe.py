@@ -18,7 +18,7 @@ from rewrite.constructors import shift
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Adjoint, run_of
 from rewrite.errors import RewriteError
-from rewrite.operators.mistaken_arguments import warn_of_twins
+from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.time import Time
 
@@ -35,7 +35,7 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
     -3*R_f + T_f† + T_f
     """
     H, clock = Operator(H), Time(time).clock
-    warn_of_twins([time, hbar, *tones.values()], H)
+    warn_of_namesakes([time, hbar, *tones.values()], H)
     if taken := [name for name in tones if name in H.modes]:
         raise RewriteError(
             f"The operator already has a mode {taken[0]!r}. Give the tone another name."
@@ -43,9 +43,9 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
     basis = [_harmonic(clock, frequency) for frequency in tones.values()]
     shifts = [shift(name)[0] for name in tones]
     summands = [-_energy(tones, hbar)]
-    if H._from_floats or summands[0]._from_floats:
-        _warn_of_roundoff(clock, basis, clock.harmonics(H._words.values()))
-    for word, value in H._words.items():
+    if H.conditions.from_floats or summands[0].conditions.from_floats:
+        _warn_of_roundoff(clock, basis, clock.harmonics(H.form.words.values()))
+    for word, value in H.form.words.items():
         clock.require_harmonic(value, word)
         for harmonic, amplitude in clock.split(value).items():
             photons = photon_numbers(harmonic, basis)
@@ -56,7 +56,7 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
                     f"sum of the tones {dict(tones)}. Add a tone, or use a lower fundamental."
                 )
             summands.append(
-                H._with({word: amplitude})
+                H.with_terms({word: amplitude})
                 * prod(T**m for T, m in zip(shifts, photons, strict=True))
             )
     return Operator.sum(summands)
@@ -65,10 +65,12 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
 def from_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1) -> Operator:
     """Σ H_m T^m − ħΩR → Σ H_m exp(imΩt). An operator without the −ħΩR is taken as it is."""
     H, clock = Operator(H), Time(time).clock
-    warn_of_twins([time, hbar, *tones.values()], H)
-    H = H._marked(_energy(tones, hbar)._from_floats)
+    warn_of_namesakes([time, hbar, *tones.values()], H)
+    H = H.under(from_floats=_energy(tones, hbar).conditions.from_floats)
     for candidate in (H, H + _energy(tones, hbar)):
-        if not any(v.owner.name in tones for x in candidate._words.values() for v in x.variables):
+        if not any(
+            v.owner.name in tones for x in candidate.form.words.values() for v in x.variables
+        ):
             break
     else:
         raise RewriteError(
@@ -76,7 +78,7 @@ def from_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any =
             "Take its elements in Sambe space instead."
         )
     summands = []
-    for word, value in candidate._words.items():
+    for word, value in candidate.form.words.items():
         phase = sp.S.Zero
         for syllable in (s for s in word.syllables if s.name in tones):
             letter, m = run_of(syllable.letters[0])
@@ -86,12 +88,12 @@ def from_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any =
                 )
             phase += (-m if isinstance(letter, Adjoint) else m) * _frequency(tones[syllable.name])
         rest = Word(tuple(s for s in word.syllables if s.name not in tones))
-        summands.append(candidate._with({rest: value}) * sp.exp(sp.I * phase * clock.time))
+        summands.append(candidate.with_terms({rest: value}) * sp.exp(sp.I * phase * clock.time))
     return Operator.sum(summands)
 
 
 def _frequency(value: Any) -> sp.Expr:
-    return Operator(value)._scalar("The frequency of a tone")
+    return Operator(value).as_scalar("The frequency of a tone")
 
 
 def _energy(tones: Mapping[str, Any], hbar: Any) -> Operator:
@@ -99,7 +101,7 @@ def _energy(tones: Mapping[str, Any], hbar: Any) -> Operator:
 
 
 def _harmonic(clock: Clock, frequency: Any) -> Harmonic:
-    phase = Operator(sp.exp(sp.I * _frequency(frequency) * clock.time))._diagonal("A phase")
+    phase = Operator(sp.exp(sp.I * _frequency(frequency) * clock.time)).as_diagonal("A phase")
     clock.require_harmonic(phase, "of the tone")
     (harmonic,) = clock.split(phase)
     return harmonic

@@ -75,7 +75,7 @@ def between(*projectors: Any) -> Channels:
     operators = tuple(map(Operator, projectors))
     if not operators:
         raise RewriteError("between() needs the projector on at least one block.")
-    blocks = [P._diagonal("The projector on a block") for P in operators]
+    blocks = [P.as_diagonal("The projector on a block") for P in operators]
     for P in operators:
         if P * P != P:
             raise RewriteError(
@@ -102,7 +102,7 @@ def like(operator: Any) -> Channels:
 
     def projector(x: Transition) -> Coefficient:
         absent = ONE
-        for value in (P._words[x.word] for P in both if x.word in P._words):
+        for value in (P.form.words[x.word] for P in both if x.word in P.form.words):
             time = x.spectrum.time
             harmonics = time.clock.split(value) if time else {STATIC: value}
             for harmonic in harmonics.keys() & {STATIC, x.harmonic}:

@@ -92,7 +92,7 @@ class Channel:
 
     def __init__(self, transition: Transition, case: _Case) -> None:
         self._transition, self._case = transition, case
-        self._modes: dict[str, Mode] = dict(transition.spectrum.H0._modes)
+        self._modes: dict[str, Mode] = dict(transition.spectrum.H0.known_modes)
         self._modes |= {x.name: x for x in transition.word.modes if x.name not in self._modes}
         self.delta = _Changes(self, lambda v: self._label(self._ket(v) - self._bra(v)))
         self.mu = _ByMode(self, lambda v: self._label(self._bra(v), v.labels))
@@ -130,7 +130,7 @@ class Channel:
         return Quantity(to_sympy(self._resolved(value), self._transition.word.box), self._equals)
 
     def _equals(self, expr: sp.Expr, other: Any) -> bool:
-        difference = self._resolved((Operator(expr) - Operator(other))._diagonal("A frequency"))
+        difference = self._resolved((Operator(expr) - Operator(other)).as_diagonal("A frequency"))
         known, vanishing = self._case
         if not difference.variables or difference in vanishing:
             return vanishing.get(difference, not difference)

@@ -16,7 +16,7 @@ from rewrite.operators.closure.minimal_polynomial import (
 from rewrite.operators.closure.operator_functions import function_of_map
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError
 from rewrite.operators.commutators import commutator
-from rewrite.operators.mistaken_arguments import warn_of_twins_within
+from rewrite.operators.mistaken_arguments import warn_of_namesakes_within
 from rewrite.operators.operator import Operator
 from rewrite.runtime.arguments import require_order
 
@@ -34,8 +34,8 @@ def transform(operator: Any, S: Any, order: int | None = None) -> Operator:
     -sinh(r) a† + cosh(r) a
     """
     operator, S = Operator(operator), Operator(S)
-    warn_of_twins_within(operator, S)
-    zero = operator._with({}, S)
+    warn_of_namesakes_within(operator, S)
+    zero = operator.with_terms({}, S)
     if order is not None:
         terms = [operator]
         for k in range(1, require_order(order) + 1):

@@ -13,7 +13,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.errors import RewriteError
 from rewrite.operators.commutators import commutator
-from rewrite.operators.mistaken_arguments import warn_of_twins
+from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.runtime.bounds import check_limit
 from rewrite.states.basis_states import modes_of
@@ -31,16 +31,16 @@ def displace(
     N_a + 4 + 2 a† + 2 a
     """
     H, a, alpha = Operator(H), Operator(a), Operator(alpha)
-    alpha._scalar("The displacement")
-    warn_of_twins([time, *alpha.free_symbols], H)
+    alpha.as_scalar("The displacement")
+    warn_of_namesakes([time, *alpha.free_symbols], H)
     norm = commutator(a, a.dag())
     if not norm or norm.modes or len(a.modes) != 1:
         raise RewriteError(f"{a!r} cannot be displaced, because [a, a†] = {norm!r}. Give a boson.")
-    (mode,) = modes_of(a._words)
+    (mode,) = modes_of(a.form.words)
     for word, value in _words_near(H, mode):
         parts = value.split(lambda atom: isinstance(atom, Variable)).values()
         if any(variable.owner is mode for part in parts for variable in part.variables):
-            term = Operator._of({word: value}, H._modes)
+            term = Operator.of({word: value}, H.known_modes)
             raise RewriteError(
                 f"The term {term!r} is not a polynomial in {a!r}, so it has no "
                 "finite displaced form. Expand it with .series() first."
@@ -54,7 +54,7 @@ def _words_near(H: Operator, mode: Mode) -> Iterable[tuple[Word, Coefficient]]:
     """The terms that may hold a mode. A sum holds its own members only once it is written out."""
     if isinstance(H, IndexedOperator) and mode.name.partition("[")[0] not in H._families:
         return [term for terms in H._clusters.values() for term in terms.items()]
-    return H._words.items()
+    return H.form.words.items()
 
 
 def _nested_sum(X: Operator, S: Operator, offset: int) -> Operator:

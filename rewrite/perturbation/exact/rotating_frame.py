@@ -12,7 +12,7 @@ from rewrite.coefficients.analysis.functions import apply
 from rewrite.coefficients.periodic.antiderivatives import integral_from_zero
 from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
-from rewrite.operators.mistaken_arguments import warn_of_twins
+from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import off_diagonal
 from rewrite.perturbation.frequencies.roundoff import (
@@ -39,12 +39,12 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     N_a + a
     """
     H, G = Operator(H), Operator(G)
-    if H._is_indexed or G._is_indexed:
+    if H.form.is_indexed or G.form.is_indexed:
         return _of_sums(IndexedOperator._lift(H), IndexedOperator._lift(G), time, hbar)
-    G._diagonal("The generator of a rotating frame")
-    warn_of_twins([time, hbar, *G.free_symbols], H, G)
-    H, clock = H._with(H._words, G)._marked(Operator(hbar)._from_floats), Time(time, hbar=hbar)
-    spectrum, scale = Spectrum(G), Operator(hbar)._scalar("hbar")
+    G.as_diagonal("The generator of a rotating frame")
+    warn_of_namesakes([time, hbar, *G.free_symbols], H, G)
+    H, clock = H.with_terms(H.form.words, G).under(Operator(hbar).conditions), Time(time, hbar=hbar)
+    spectrum, scale = Spectrum(G), Operator(hbar).as_scalar("hbar")
 
     def rotated(word: Word, value: Coefficient) -> Coefficient:
         omega = spectrum.frequencies[word]
@@ -57,8 +57,8 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
             apply(lambda x: sp.exp(-sp.I * integral_from_zero(x, time) / scale), omega)
         )
 
-    result: Operator = H._map(rotated)
-    if H._from_floats and not warn_of_drive(H, energy := static_energy(G, clock), clock):
+    result: Operator = H.mapped(rotated)
+    if H.conditions.from_floats and not warn_of_drive(H, energy := static_energy(G, clock), clock):
         warn_of_remainder(static_energy(H, clock), energy)
     return result - spectrum.H0
 

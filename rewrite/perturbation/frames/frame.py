@@ -17,7 +17,6 @@ from rewrite.dispatch import Printable
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_symbol
-from rewrite.perturbation.frames.progress_bar import progress
 from rewrite.perturbation.frames.transformations import (
     Composition,
     Record,
@@ -31,7 +30,7 @@ from rewrite.perturbation.sums.sum_solution import solution_of
 from rewrite.pickling import pickled
 from rewrite.runtime.arguments import require_order
 from rewrite.runtime.caching import lazy, note_novelty
-from rewrite.runtime.garbage_collection import collecting_seldom
+from rewrite.runtime.progress_bar import progress
 
 
 class Frame(Printable):
@@ -45,7 +44,7 @@ class Frame(Printable):
         self._transformation, self._order = transformation, order
         finished = -1
         try:
-            with collecting_seldom(), progress(order) as report:
+            with progress(order) as report:
                 for n in range(order + 1):
                     transformation.term(n, last=n == order)
                     report(finished := n)
@@ -87,7 +86,9 @@ class Frame(Printable):
                 Coefficient.of(Polynomial.monomial(m)) * x for m, x in split if powers(m) == wanted
             )
 
-        return self.term(sum(small[symbol] * power for symbol, power in wanted.items()))._map(part)
+        return self.term(sum(small[symbol] * power for symbol, power in wanted.items())).mapped(
+            part
+        )
 
     @property
     def terms(self) -> list[Operator]:
@@ -207,7 +208,9 @@ def solved(solution: Solution, order: Any) -> Frame:
 def restore(statement: Any, lag: int, terms: list[Operator]) -> Frame:
     """A frame from its statement and the terms that were computed."""
     # Format version 1 had poles on the zeros of an undecided factor, and lacks what is there.
-    values = (value for term in terms if not term._is_indexed for value in term._terms.values())
+    values = (
+        value for term in terms if not term.form.is_indexed for value in term.form.terms.values()
+    )
     pieces = (x for value in values for x in value.pieces.values())
     known = [] if any(x.undecided for x in pieces) else terms
     return Frame(solution_of(statement, lag, known), len(terms) - 1)

@@ -109,11 +109,13 @@ class Solution:
             return self._flipped.term(n, last)
 
         def whole() -> Terms:
-            return self._whole(n, last)._words
+            return self._whole(n, last).form.words
 
         postponed = self._off_resonance.postponed(n, whole, partial(block, self.problem, n))
-        postponed = postponed or on_demand(self.problem, n, whole)
-        return self.problem.zero._later(postponed) if postponed else self._whole(n, last)
+        postponed = on_demand(self.problem, n, whole) if postponed is None else postponed
+        return (
+            self._whole(n, last) if postponed is None else self.problem.zero.with_terms(postponed)
+        )
 
     def _whole(self, n: int, last: bool) -> Operator:
         if self.walks.applies(n):

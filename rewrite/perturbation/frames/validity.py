@@ -38,8 +38,8 @@ class Ratio(NamedTuple):
 def ratios(S: Operator, order: int, values: Any, occupations: Mapping[Any, Any]) -> Iterator[Ratio]:
     """The non-zero elements of S from each state in the range, for each harmonic."""
     numbers, _ = assignment(values, S)
-    occupations, _ = by_name(occupations, S._modes)
-    for word, value in S._words.items():
+    occupations, _ = by_name(occupations, S.known_modes)
+    for word, value in S.form.words.items():
         modes = sorted(modes_of({word: value}), key=lambda mode: mode.name)
         # A phase that gets no value is a harmonic of the drive, and has modulus 1.
         harmonics = value.split(
@@ -98,7 +98,7 @@ def _images(word: Word, ket: dict[Mode, Label]) -> Iterator[tuple[dict[Mode, Lab
 
 def _modulus(element: sp.Expr, numbers: Any) -> float:
     try:
-        value = Operator(element)._map(lambda _, x: numbers(x))._scalar("An element")
+        value = Operator(element).mapped(lambda _, x: numbers(x)).as_scalar("An element")
     except ResonanceError:
         return inf
     if value.has(Pole):

@@ -26,27 +26,33 @@ from rewrite.runtime.caching import Memo
 
 def is_derived(H0: Operator, perturbations: Iterable[Operator]) -> bool:
     """Whether H0 holds a function of which a letter takes the derivative, as p does of V(x)."""
-    generic = {v for value in H0._terms.values() for v in value.variables if v.labels is None}
-    return bool(generic) and any(generic & word.derived for V in perturbations for word in V._terms)
+    generic = {v for value in H0.form.terms.values() for v in value.variables if v.labels is None}
+    return bool(generic) and any(
+        generic & word.derived for V in perturbations for word in V.form.terms
+    )
 
 
 def is_diagonal(H0: Operator, perturbations: Iterable[Operator]) -> bool:
     """Whether H0 is a function of the variables, or has each letter as an eigenoperator."""
     if is_derived(H0, perturbations := list(perturbations)):
         return False
-    if H0._words.keys() <= {IDENTITY}:
+    if H0.form.words.keys() <= {IDENTITY}:
         return True
-    if any(mode.variables for word in H0._words for mode in word.modes):
+    if any(mode.variables for word in H0.form.words for mode in word.modes):
         return False
-    generators = H0._with({word: c for word, c in H0._words.items() if word is not IDENTITY})
+    generators = H0.with_terms(
+        {word: c for word, c in H0.form.words.items() if word is not IDENTITY}
+    )
     letters = letters_of(perturbations)
-    return all(commutator(generators, H0._with({x: ONE}))._words.keys() <= {x} for x in letters)
+    return all(
+        commutator(generators, H0.with_terms({x: ONE})).form.words.keys() <= {x} for x in letters
+    )
 
 
 def _clusters(H0: Operator) -> dict[str, frozenset[str]]:
     """For each mode that H0 has letters on, all those to which its words link it."""
     clusters: dict[str, frozenset[str]] = {}
-    for word in H0._terms:
+    for word in H0.form.terms:
         linked = frozenset().union(*(clusters.get(x.name, [x.name]) for x in word.syllables))
         clusters |= dict.fromkeys(linked, linked)
     return clusters
@@ -71,12 +77,13 @@ class ClosureSolver:
         self._moved = moved_by(self._H0)
         self._cluster = _clusters(self._H0)
         self._shapes: Memo[tuple[Shape, Harmonic], Solved] = Memo(
-            lambda key: self._solved(key[0].operator(zero._with({}, self._H0)), key[1]), 1 << 18
+            lambda key: self._solved(key[0].operator(zero.with_terms({}, self._H0)), key[1]),
+            1 << 18,
         )
 
     def __call__(self, P: Operator) -> Solved:
         """The generator and the resonant part."""
-        P, zero = self._held(P), self._zero._with({}, P)
+        P, zero = self._held(P), self._zero.with_terms({}, P)
         try:
             amplitudes, solutions = zip((ONE, Solved(zero, zero)), *self._summands(P), strict=True)
         except OpenSpanError:  # A sum may close where its terms do not.
@@ -94,7 +101,7 @@ class ClosureSolver:
         if time is None:
             return bracket
         split = time.clock.split
-        return bracket + S._map_linear(
+        return bracket + S.mapped_linearly(
             lambda _, c: Coefficient.sum(time.energy(h) * h.phase * x for h, x in split(c).items())
         )
 

@@ -11,6 +11,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.near_misses import TINY
 from rewrite.coefficients.inverses import denominators
 from rewrite.errors import warn
+from rewrite.forms.in_basis import InBasis
 from rewrite.operators.closure import minimal_polynomial
 from rewrite.operators.closure.amplitudes import is_one_factor, shapes_of
 from rewrite.operators.closure.minimal_polynomial import (
@@ -41,7 +42,7 @@ def closure(H0: Any, P: Any, shift: Any = 0) -> tuple[list[Operator], list[Opera
     [-4, 0, 1]
     """
     H0, P, shift = Operator(H0), Operator(P), Operator(shift)
-    shift._scalar("The shift of a commutator")
+    shift.as_scalar("The shift of a commutator")
     try:
         powers, m = _relation(H0, P)
     except OpenSpanError as error:
@@ -50,13 +51,13 @@ def closure(H0: Any, P: Any, shift: Any = 0) -> tuple[list[Operator], list[Opera
             "Move the terms of H0 that are not quadratic, or those that are not diagonal, into V.",
         ) from None
     if shift:
-        powers, m = [P], shifted(m, -shift._words[IDENTITY])
+        powers, m = [P], shifted(m, -shift.form.words[IDENTITY])
     while len(powers) < len(m):
         powers.append(commutator(H0, powers[-1]) + shift * powers[-1])
-    like = H0._with({}, P)
-    if like._from_floats:
+    like = H0.with_terms({}, P)
+    if like.conditions.from_floats:
         _warn_of_roundoff(m, P)
-    return powers, [like._with({IDENTITY: c} if c else {}) for c in m]
+    return powers, [like.with_terms({IDENTITY: c} if c else {}) for c in m]
 
 
 def _relation(H0: Operator, P: Operator) -> Closure[Operator]:
@@ -81,18 +82,20 @@ def _by_elimination(H0: Operator, P: Operator) -> Closure[Operator]:
 
 
 def _is_numeric(H0: Operator, P: Operator) -> bool:
-    return has_only_numbers(H0) and not any(map(denominators, P._terms.values()))
+    return has_only_numbers(H0) and not any(map(denominators, P.form.terms.values()))
 
 
 def _near(H0: Operator, P: Operator) -> Operator:
     """The terms of H0 that a chain of terms links to P."""
-    if H0._is_spelled or P._is_spelled:
+    if isinstance(H0.form, InBasis) or isinstance(P.form, InBasis):
         return H0
-    reached = frozenset().union(*(part.touched for part in P._parts.parts))
+    reached = frozenset().union(*(part.touched for part in P.form.parts.parts))
     while True:
-        parts = [part for part in H0._parts.parts if part.touched & reached]
+        parts = [part for part in H0.form.parts.parts if part.touched & reached]
         if all(part.touched <= reached for part in parts):
-            return Operator.sum([H0._with({}), *(H0._with({x.word: x.value}) for x in parts)])
+            return Operator.sum(
+                [H0.with_terms({}), *(H0.with_terms({x.word: x.value}) for x in parts)]
+            )
         reached = reached.union(*(part.touched for part in parts))
 
 

@@ -19,7 +19,7 @@ from rewrite.dispatch import Dispatcher
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
-from rewrite.operators.mistaken_arguments import warn_of_twins, warn_of_twins_within
+from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_namesakes_within
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.closure_solver import ClosureSolver, Solved, is_diagonal
 from rewrite.perturbation.frequencies.compiled_rules import Kernel, compiled
@@ -83,13 +83,15 @@ class Solver:
         """The S for amplitudes that have no resonance, on the modes of `like`."""
         if not self.has_kernels(P):
             summands = (Scalar(x * t.harmonic.phase) * t.word.tree for t, x in P)
-            return like._with({}) + (_solved(self.rules, self.spectrum, add(*summands)) if P else 0)
+            return like.with_terms({}) + (
+                _solved(self.rules, self.spectrum, add(*summands)) if P else 0
+            )
         total = Accumulator()
         for transition, amplitude in P:
             total.add(
                 transition.word, self.kernels[transition] * transition.harmonic.phase * amplitude
             )
-        return like._with(total.result())
+        return like.with_terms(total.result())
 
 
 def _checked(rules: RuleSet | None) -> RuleSet | None:
@@ -129,7 +131,7 @@ def require_detuned(transition: Transition, amplitude: Coefficient, remedy: str)
     """
     resonant = reduced(transition.resonance * amplitude, transition.word.box)
     if not resonant:
-        return transition.spectrum.H0._with({})
+        return transition.spectrum.H0.with_terms({})
     if not reduced(off_undecided_zeros(resonant), transition.word.box):
         cause = f"the frequency {to_sympy(transition.detuning)} of {transition.word} is zero"
         return transition.operator(resonant * pole(cause, resonant.variables))
@@ -165,17 +167,17 @@ def solve_generator(
     (1/2) a† - (1/2) a
     """
     H0, P = Operator(H0), Operator(P)
-    warn_of_twins([time, hbar], H0, P)
-    warn_of_twins_within(H0, P)
-    if H0._is_indexed or P._is_indexed:
+    warn_of_namesakes([time, hbar], H0, P)
+    warn_of_namesakes_within(H0, P)
+    if H0.form.is_indexed or P.form.is_indexed:
         options = {"time": time, "slow": slow, "adiabatic": adiabatic, "hbar": hbar, "rules": rules}
         return cast("Operator", solve_sums(H0, P, **options))
-    like = H0._with({}, P)
+    like = H0.with_terms({}, P)
     spectrum = Spectrum(H0, clock(time, slow, adiabatic, hbar))
     spectrum.require_harmonic(P)
     remedy = "Leave it out of P, or use effective(), which keeps it."
     if not is_diagonal(H0, [P]):
-        S, kept = by_closure(spectrum, _checked(rules), like._with({}))(P)
+        S, kept = by_closure(spectrum, _checked(rules), like.with_terms({}))(P)
         if kept and rules is None:
             raise ResonanceError(f"The part {kept!r} of P has zero transition frequency. {remedy}")
         return S

@@ -21,11 +21,11 @@ class RoundoffWatch:
 
     def __init__(self, spectrum: Spectrum, driven: Iterable[Operator], from_floats: bool) -> None:
         self._spectrum, time = spectrum, spectrum.time
-        values = [value for operator in driven for value in operator._terms.values()]
+        values = [value for operator in driven for value in operator.form.terms.values()]
         self._tones = (
             list(map(time.energy, time.clock.harmonics(values))) if time and from_floats else []
         )
-        self.is_open = from_floats and bool(Terms([*spectrum.H0._words.values(), *self._tones]))
+        self.is_open = from_floats and bool(Terms([*spectrum.H0.form.words.values(), *self._tones]))
         self._has_warned = False
         self._terms: dict[frozenset[Mode], Terms] = {}
         if time and self.is_open:
@@ -44,13 +44,13 @@ class RoundoffWatch:
     def check_static_part(self, H: Operator) -> None:
         """Warn if a drive is a near miss of a transition of the Hamiltonian that holds it."""
         time = self._spectrum.time
-        if time and H._from_floats and not self._has_warned:
+        if time and H.conditions.from_floats and not self._has_warned:
             self._has_warned = warn_of_drive(H, static_energy(H, time), time)
 
     def _terms_near(self, transition: Transition) -> Terms:
         modes = frozenset(transition.word.modes)
         if modes not in self._terms:
-            H0 = self._spectrum.H0._words
+            H0 = self._spectrum.H0.form.words
             others = (x for word, x in H0.items() if not modes.isdisjoint(word.modes))
             near = self._spectrum.energy_near(transition.word)
             self._terms[modes] = Terms([near, *others, *self._tones])
@@ -64,7 +64,7 @@ class RoundoffWatch:
 
 def warn_of_drive(H: Operator, energy: Coefficient, time: Time) -> bool:
     """Warn, and say so, if a harmonic of H is a near miss of a transition of a diagonal energy."""
-    spectrum = Spectrum(H._with({IDENTITY: energy} if energy else {}), time)
+    spectrum = Spectrum(H.with_terms({IDENTITY: energy} if energy else {}), time)
     watch = RoundoffWatch(spectrum, [H], from_floats=True)
     for transition, _ in spectrum.split(H):
         watch.check(transition)
@@ -73,7 +73,7 @@ def warn_of_drive(H: Operator, energy: Coefficient, time: Time) -> bool:
 
 def static_energy(H: Operator, time: Time) -> Coefficient:
     """The diagonal part of H that does not depend on time."""
-    static = time.clock.split(H._words.get(IDENTITY, ZERO)).get(STATIC, ZERO)
+    static = time.clock.split(H.form.words.get(IDENTITY, ZERO)).get(STATIC, ZERO)
     return ZERO if any(time.clock.time in atom.symbols for atom in static.atoms) else static
 
 
@@ -90,4 +90,4 @@ def warn_of_remainder(energy: Coefficient, removed: Coefficient) -> None:
 def has_float_frequencies(H0: Operator, driven: Iterable[Operator], time: Any, hbar: Any) -> bool:
     """Whether floats went into a detuning. Those of a static perturbation do not."""
     others = [] if time is None else [*driven, Operator(hbar)]
-    return any(operator._from_floats for operator in (H0, *others))
+    return any(operator.conditions.from_floats for operator in (H0, *others))

@@ -38,7 +38,7 @@ class Spectrum(Term):
     transitions: Memo[tuple[Word, Harmonic], Transition]
 
     def __init__(self, H0: Operator, time: Time | None = None) -> None:
-        for word, value in H0._words.items():
+        for word, value in H0.form.words.items():
             if time is not None and any(time.clock.time in atom.symbols for atom in value.atoms):
                 moving = Coefficient.sum(
                     x
@@ -46,7 +46,7 @@ class Spectrum(Term):
                     if any(time.clock.time in a.symbols for a in x.atoms)
                 )
                 raise RewriteError(
-                    f"H0 depends on time, in {H0._with({word: moving})!r}. "
+                    f"H0 depends on time, in {H0.with_terms({word: moving})!r}. "
                     "Move the time-dependent part into V, or remove it with rotating_frame."
                 )
         self.__dict__.update(
@@ -67,20 +67,24 @@ class Spectrum(Term):
     def _energies(self) -> dict[Mode, list[Coefficient]]:
         """The diagonal terms of H0 that depend on each mode."""
         energies: dict[Mode, list[Coefficient]] = {}
-        for variables, part in self.H0._words.get(IDENTITY, ZERO).local_parts().items():
+        for variables, part in self.H0.form.words.get(IDENTITY, ZERO).local_parts().items():
             for mode in {variable.owner for variable in variables}:
                 energies.setdefault(mode, []).append(part)
         return energies
 
     @lazy
     def _generators(self) -> Operator:
-        return self.H0._with({w: c for w, c in self.H0._words.items() if w is not IDENTITY})
+        return self.H0.with_terms(
+            {w: c for w, c in self.H0.form.words.items() if w is not IDENTITY}
+        )
 
     @lazy
     def off_diagonal(self) -> Operator:
         """The terms that have letters on a mode with a variable."""
-        words = self.H0._words.items()
-        return self.H0._with({w: c for w, c in words if any(mode.variables for mode in w.modes)})
+        words = self.H0.form.words.items()
+        return self.H0.with_terms(
+            {w: c for w, c in words if any(mode.variables for mode in w.modes)}
+        )
 
     def energy_near(self, word: Word) -> Coefficient:
         """The terms of H0 that depend on the modes of a word."""
@@ -108,7 +112,7 @@ class Spectrum(Term):
                     f"H0 is not diagonal: it has {self.off_diagonal!r}, so {word} has no frequency "
                     "of its own. Move that into V, or change to the basis in which H0 is diagonal."
                 )
-            bracket = commutator(self._generators, self.H0._with({word: ONE}))._words
+            bracket = commutator(self._generators, self.H0.with_terms({word: ONE})).form.words
             if bracket.keys() - {word}:
                 raise RewriteError(
                     f"H0 is not diagonal: its part {self._generators!r} mixes {word} "
@@ -120,14 +124,14 @@ class Spectrum(Term):
 
     def split(self, operator: Operator) -> Iterator[tuple[Transition, Coefficient]]:
         """The amplitude of each word and harmonic in an operator."""
-        for word, value in operator._words.items():
+        for word, value in operator.form.words.items():
             harmonics = self.time.clock.split(value) if self.time else {STATIC: value}
             for harmonic, amplitude in harmonics.items():
                 yield self.transitions[word, harmonic], amplitude
 
     def require_harmonic(self, operator: Operator) -> None:
         """Raise if an operator depends on time in a way that cannot be solved for."""
-        for word, value in operator._words.items() if self.time else ():
+        for word, value in operator.form.words.items() if self.time else ():
             self.time.clock.require_harmonic(value, word)  # type: ignore[union-attr]
 
 
@@ -168,7 +172,7 @@ class Transition:
 
     def operator(self, amplitude: Coefficient) -> Operator:
         """amplitude · exp(iνt) · word."""
-        return self.spectrum.H0._with({self.word: amplitude * self.harmonic.phase})
+        return self.spectrum.H0.with_terms({self.word: amplitude * self.harmonic.phase})
 
 
 as_operator.add((Spectrum,), lambda spectrum: spectrum.H0)
@@ -186,9 +190,9 @@ def transition_frequency(H0: Any, term: Any, *, hbar: Any = 1) -> Operator:
         return cast("Operator", H0._frequency(term, hbar))
     spectrum = H0 if isinstance(H0, Spectrum) else Spectrum(Operator(H0))
     operator = Operator(term)
-    result = spectrum.H0._with({}, operator)
+    result = spectrum.H0.with_terms({}, operator)
     frequencies = []
-    for word, value in operator._words.items():
+    for word, value in operator.form.words.items():
         (levels, _), *others = by_levels(value, word.box)
         omega = spectrum.frequencies[word]
         frequencies.append(reduced(at(dict(levels))(omega)) if levels and not others else omega)
@@ -196,5 +200,5 @@ def transition_frequency(H0: Any, term: Any, *, hbar: Any = 1) -> Operator:
         raise RewriteError(
             f"{operator!r} has no single transition frequency. Give one of its .terms()."
         )
-    result = result._with({IDENTITY: frequencies[0]} if frequencies[0] else {})
+    result = result.with_terms({IDENTITY: frequencies[0]} if frequencies[0] else {})
     return result if hbar == 1 else result / Operator(Scalar(planck(hbar)))

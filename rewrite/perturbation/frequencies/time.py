@@ -60,9 +60,9 @@ class Time(Term):
 def planck(hbar: Any) -> Coefficient:
     """A user's ħ as a coefficient."""
     value = Operator(hbar)
-    if value._scalar("hbar") == 0:
+    if value.as_scalar("hbar") == 0:
         raise RewriteError("hbar must not be zero.")
-    return value._diagonal("hbar")
+    return value.as_diagonal("hbar")
 
 
 def clock(time: Any, slow: Any, adiabatic: bool, hbar: Any) -> Time | None:

@@ -52,7 +52,7 @@ class Traced(Placeholder):
             return value
         if type(value) is int:
             return Traced({None: UNIT if value == 1 else ("constant", sp.Integer(value))})
-        return Traced({None: ("constant", Operator(value)._scalar("A constant"))})
+        return Traced({None: ("constant", Operator(value).as_scalar("A constant"))})
 
     @property
     def _factor(self) -> Formula:

@@ -39,11 +39,11 @@ class WalkSeries:
 
     @lazy
     def _lattice(self) -> LabelLattice:
-        return LabelLattice(self._problem.spectrum, self._problem.zero._modes.values())
+        return LabelLattice(self._problem.spectrum, self._problem.zero.known_modes.values())
 
     def W(self, n: int) -> Operator:
         """Order n ≥ 1 of the effective Hamiltonian."""
-        return self._problem.zero._with({IDENTITY: b} if (b := self._B(n)) else {})
+        return self._problem.zero.with_terms({IDENTITY: b} if (b := self._B(n)) else {})
 
     def _applies(self, n: int) -> bool:
         problem, statement = self._problem, self._problem.statement

@@ -112,7 +112,7 @@ class ClosureSeries(LieSeries):
         """What the generator divides by through an order, beyond what the Hamiltonian does."""
 
         def below(X: Operator) -> set[Factor]:
-            return {x for value in X._terms.values() for x in denominators(value)}
+            return {x for value in X.form.terms.values() for x in denominators(value)}
 
         orders = range(1, order + 1)
         given = set().union(*(below(self.problem.H(n)) for n in orders))

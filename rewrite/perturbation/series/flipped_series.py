@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from rewrite.algebra.twins.arithmetic import size
-from rewrite.algebra.twins.flips import flip_mode, flipped, unflipped
-from rewrite.algebra.twins.spelling import Spelling
+from rewrite.algebra.bases.change_of_basis import ChangeOfBasis
+from rewrite.algebra.bases.flips import flip_mode, flipped, unflipped
+from rewrite.algebra.products import size
 from rewrite.coefficients import Coefficient
+from rewrite.forms.in_basis import InBasis
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.frequencies.spectrum import Transition
@@ -23,13 +24,13 @@ _MOST_TRIED, _MOST_GROWTH = 16, 2
 
 def on_flips(operator: Operator) -> Operator:
     """The same operator on modes that users never see: each qubit is a flip and a sign."""
-    modes = {name: flip_mode(mode) for name, mode in operator._modes.items()}
-    return Operator._of(flipped(operator._terms), modes, operator._from_floats)
+    modes = {name: flip_mode(mode) for name, mode in operator.known_modes.items()}
+    return Operator.of(flipped(operator.form.terms), modes, operator.conditions)
 
 
 def off_flips(operator: Operator, like: Operator) -> Operator:
     """An operator of flips on the modes that users see, which `like` has."""
-    return Operator._holding(unflipped(operator._words), like._modes, like._from_floats)
+    return Operator.of(unflipped(operator.form.words), like.known_modes, like.conditions)
 
 
 class FlippedSeries:
@@ -44,20 +45,20 @@ class FlippedSeries:
     def of(wave: WaveSeries) -> FlippedSeries | None:
         """The series, for the default scheme on a lattice of qubits that is short in flips."""
         problem, statement = wave.problem, wave.problem.statement
-        modes, given = problem.zero._modes.values(), statement.parts
+        modes, given = problem.zero.known_modes.values(), statement.parts
         if len(modes) <= _FEW_QUBITS or any(flip_mode(mode) is mode for mode in modes):
             return None
         if statement.eliminate is not nonresonant or statement.rules is not None:
             return None
         if problem.watch.is_open:
             return None  # Floats with round-off are watched transition by transition.
-        if not any(x._is_spelled for x in given) and wave.applies(1):
+        if not any(isinstance(x.form, InBasis) for x in given) and wave.applies(1):
             return None
-        length = sum(size(x._terms) for x in given)
-        if sum(Spelling(x._terms).cost(set(modes)) for x in given) > _MOST_TRIED * length:
+        length = sum(size(x.form.terms) for x in given)
+        if sum(ChangeOfBasis(x.form.terms).cost(set(modes)) for x in given) > _MOST_TRIED * length:
             return None
         parts = tuple(map(on_flips, given))
-        is_short = sum(size(x._words) for x in parts) <= _MOST_GROWTH * length
+        is_short = sum(size(x.form.words) for x in parts) <= _MOST_GROWTH * length
         return FlippedSeries(problem, parts) if is_short else None
 
     def term(self, n: int, last: bool) -> Operator:

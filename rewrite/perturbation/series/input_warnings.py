@@ -11,11 +11,11 @@ from rewrite.operators.operator import Operator
 
 def missing_adjoint(V: Operator) -> str | None:
     """V would not be Hermitian even with all symbols real, and by more than round-off."""
-    if V.dag() == V or not (odd := V - V._with(adjoint(V._words, conjugate_as_if_real))):
+    if V.dag() == V or not (odd := V - V.with_terms(adjoint(V.form.words, conjugate_as_if_real))):
         return None
-    if V._from_floats and is_roundoff(odd._words.values(), V._words.values()):
+    if V.conditions.from_floats and is_roundoff(odd.form.words.values(), V.form.words.values()):
         return None
-    word = next((w for w in V._words if w in odd._words), next(iter(odd._words)))
+    word = next((w for w in V.form.words if w in odd.form.words), next(iter(odd.form.words)))
     return (
         f"V would not be Hermitian even with all symbols real: see its term {word}. "
         "Is a '+ h.c.' missing? The result is that of a similarity transformation."
@@ -24,7 +24,7 @@ def missing_adjoint(V: Operator) -> str | None:
 
 def missing_time(V: Operator) -> str | None:
     """The V of a static problem oscillates in a symbol that is named t."""
-    for word, value in V._terms.items():
+    for word, value in V.form.terms.items():
         phases = (atom for atom in value.atoms if isinstance(atom, Exponential) and atom.phase)
         if any(str(symbol) == "t" for atom in phases for symbol in atom.parameters):
             return (

@@ -63,7 +63,7 @@ class LabelLattice:
         self._variables = [m.variables[x.variable] for m, x in self._ladders.items()]
         self._level, size = _levels_of([mode for mode, x in found.items() if not x])
         self.origins: list[Site] = [(k, (0,) * len(self._ladders), STATIC) for k in range(size)]
-        energy = spectrum.H0._words.get(IDENTITY, ZERO)
+        energy = spectrum.H0.form.words.get(IDENTITY, ZERO)
         self._energies = self._in_one_ring([self.on_level(energy, k) for k in range(size)])
         loops = [mode.own(loop) for mode, x in self._ladders.items() for loop in x.loops]
         self._loops = self._in_one_ring(loops)

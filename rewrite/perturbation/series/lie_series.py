@@ -78,7 +78,7 @@ class LieSeries:
             return self.problem.zero
         derivative = time.clock.slow_derivative if slow else time.clock.fast_derivative
         factor = -Coefficient.of(IMAGINARY_UNIT) * time.hbar
-        return S._map(lambda _, value: factor * derivative(value))
+        return S.mapped(lambda _, value: factor * derivative(value))
 
     def _generator(self, n: int) -> Operator:
         poles = self.problem.require_detuned(self._right_side(n))
@@ -118,7 +118,7 @@ class LieSeries:
         left = Accumulator()
         for x, amplitude in divided:
             left.add(x.word, solver.residuals[x] * x.harmonic.phase * amplitude)
-        return self._kept(right_side, n) + right_side._with(left.result())
+        return self._kept(right_side, n) + right_side.with_terms(left.result())
 
     def _kept(self, right_side: Operator, n: int) -> Operator:
         poles = self.problem.require_detuned(right_side)

@@ -35,7 +35,7 @@ class MatrixSeries:
         self._close = TINY * 1000 * max(map(abs, energies))
         """A gap up to this may be a resonance that floats have missed."""
         self.applies = remembered(self._applies)
-        self._parts = remembered(lambda n: units.read(problem.H(n)._words))
+        self._parts = remembered(lambda n: units.read(problem.H(n).form.words))
         self._S = remembered(self._generator)
         self._Y, self._nested = remembered(self._whole_Y), remembered(self._nest)
         self._right_side = remembered(lambda n: self._V(n) + self._ad(self._Y, n))
@@ -47,13 +47,15 @@ class MatrixSeries:
     @staticmethod
     def of(problem: Problem) -> MatrixSeries | None:
         """The series, if the problem is static, on one mode, dense, and has real energies."""
-        modes, statement = problem.zero._modes, problem.statement
+        modes, statement = problem.zero.known_modes, problem.statement
         if len(modes) != 1 or statement.time is not None or not problem.solver.is_exact:
             return None
         units = matrix_units(*modes.values())
         if not (units and _is_on(units, statement.eliminate)):
             return None
-        H0 = units.read(problem.H(0)._words) if units.is_dense(problem.H(1)._words) else None
+        H0 = (
+            units.read(problem.H(0).form.words) if units.is_dense(problem.H(1).form.words) else None
+        )
         if not H0 or H0.scale or any(y for _, _, _, y in H0.matrix.entries):
             return None
         return MatrixSeries(problem, units, [H0.matrix.real[k, k] for k in range(units.size)])
@@ -89,7 +91,7 @@ class MatrixSeries:
 
     def _operator(self, matrix: Matrix, n: int) -> Operator:
         scale = Polynomial.monomial(tuple(self._part(1).scale)) ** n
-        return self.problem.zero._with(self._units.write(matrix, scale))
+        return self.problem.zero.with_terms(self._units.write(matrix, scale))
 
     def _sum(self, matrices: Iterable[Matrix]) -> Matrix:
         return sum(matrices, self._zero)
@@ -105,7 +107,7 @@ class MatrixSeries:
             return lambda i, j: scheme is off_diagonal or E[i] != E[j]
         if scheme._kind != "between":
             return lambda i, j: scheme._projector(self._transition(i, j)) == ONE
-        projectors = filter(None, (self._units.read(P._words) for P in scheme._operands))
+        projectors = filter(None, (self._units.read(P.form.words) for P in scheme._operands))
         block = {i: k for k, P in enumerate(projectors) for i, *_ in P.matrix.entries}
         return lambda i, j: block.get(i) != block.get(j)
 
@@ -196,4 +198,4 @@ def _is_on(units: MatrixUnits, operand: object) -> bool:
     """Whether the operators that a scheme was made of are matrices too."""
     if isinstance(operand, Channels):
         return all(_is_on(units, x) for x in operand._operands)
-    return not isinstance(operand, Operator) or units.read(operand._words) is not None
+    return not isinstance(operand, Operator) or units.read(operand.form.words) is not None

@@ -7,7 +7,6 @@ the frequencies of the transitions from it, so where none of those is zero, it i
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 
 from flint import fmpq
 
@@ -17,7 +16,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.remote_zeros import has_remote_zeros
 from rewrite.coefficients.coefficient import at, vanishes
 from rewrite.coefficients.polynomials.atoms import Variable
-from rewrite.operators.postponed import Block, Bra, Postponed
+from rewrite.forms.deferred import Block, Bra, Deferred
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.problem import Problem
@@ -48,7 +47,7 @@ class OffResonanceSeries(WaveSeries):
             return super()._kernel(transition)
         return self.problem.solver.kernel_of(transition.detuning + Coefficient.of(_INFINITESIMAL))
 
-    def postponed(self, n: int, whole: Callable[[], Terms], block: Block) -> Postponed | None:
+    def postponed(self, n: int, whole: Callable[[], Terms], block: Block) -> Deferred | None:
         """Order n, if remote resonances make the whole of it costly."""
         is_low = max(n, self.horizon) < _LOWEST_ORDER
         if is_low or not may_have_remote_resonances(self.problem) or not self.applies(n):
@@ -57,7 +56,7 @@ class OffResonanceSeries(WaveSeries):
         detunings = [x.detuning for x in transitions if x.detuning.variables]
         if not any(map(has_remote_zeros, detunings)):
             return None
-        words = self.B(n)._words
+        words = self.B(n).form.words
 
         def row(bra: Bra) -> Terms | None:
             there = at({**bra, _INFINITESIMAL: fmpq(0)})
@@ -65,14 +64,14 @@ class OffResonanceSeries(WaveSeries):
                 return None
             return {word: there(value) for word, value in words.items()}
 
-        return Postponed(words, cache(whole), row, block)
+        return Deferred(words, whole, row, block)
 
 
 def may_have_remote_resonances(problem: Problem) -> bool:
     """Whether the scheme is the default, and H0 has a non-linear term with a bare number."""
     if problem.statement.eliminate is not nonresonant:
         return False
-    energy = problem.spectrum.H0._words.get(IDENTITY)
+    energy = problem.spectrum.H0.form.words.get(IDENTITY)
     polynomials = (x.polynomial for x in energy.pieces.values()) if energy else ()
     return any(
         all(isinstance(atom, Variable) for atom, _ in monomial) and sum(k for _, k in monomial) > 1

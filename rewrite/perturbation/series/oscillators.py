@@ -38,9 +38,9 @@ class Oscillators(NamedTuple):
         """The oscillators of a problem, if it has any."""
         statement, there, back = problem.statement, _Images(), _Images()
         letters = letters_of(statement.parts)
-        for name, mode in problem.zero._modes.items():
+        for name, mode in problem.zero.known_modes.items():
             own = sorted((x for x in letters if mode in x.modes), key=str)
-            if len(own) == 2 and not mode.variables and f"{name}_" not in problem.zero._modes:
+            if len(own) == 2 and not mode.variables and f"{name}_" not in problem.zero.known_modes:
                 for shape, image, is_back in _ladder(problem, own, letters):
                     (back if is_back else there)[shape] = image
         if not there:
@@ -50,7 +50,7 @@ class Oscillators(NamedTuple):
 
     def back(self, operator: Operator) -> Operator:
         """An operator of the bosons, in the user's own letters."""
-        return self.zero._with(_replaced(operator, self.images)._words)
+        return self.zero.with_terms(_replaced(operator, self.images).form.words)
 
 
 def _replaced(operator: Operator, images: _Images) -> Operator:
@@ -63,18 +63,23 @@ def _ladder(
 ) -> Iterator[tuple[Shape, Operator, bool]]:
     """The images of two letters, and those of a, a† and N, if they are an oscillator."""
     H0 = problem.spectrum.H0
-    u, v, *others = (H0._with({x: ONE}) for x in (*own, *letters.difference(own)))
+    u, v, *others = (H0.with_terms({x: ONE}) for x in (*own, *letters.difference(own)))
     bracket, turned = commutator(u, v), commutator(H0, u)
-    if bracket.modes or not bracket or turned._words.keys() - set(own) or turned.modes != u.modes:
+    if (
+        bracket.modes
+        or not bracket
+        or turned.form.words.keys() - set(own)
+        or turned.modes != u.modes
+    ):
         return
-    if own[1] not in turned._words or any(commutator(x, y) for x in (u, v) for y in others):
+    if own[1] not in turned.form.words or any(commutator(x, y) for x in (u, v) for y in others):
         return
     twice = commutator(H0, turned)
-    if twice._words.keys() != {own[0]}:
+    if twice.form.words.keys() != {own[0]}:
         return
-    square = twice._words[own[0]]
+    square = twice.form.words[own[0]]
     omega, _ = roots([-square, ZERO, ONE])
-    is_alone = len(problem.zero._modes) == 1 and problem.statement.time is None
+    is_alone = len(problem.zero.known_modes) == 1 and problem.statement.time is None
     if omega.variables or (omega.atoms - square.atoms - {IMAGINARY_UNIT} and not is_alone):
         return
     lower, upper = (turned + combination([x], [u]) for x in (-omega, omega))

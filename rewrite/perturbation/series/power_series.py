@@ -24,7 +24,7 @@ def remembered(function: Callable[..., T]) -> Callable[..., T]:
 
 def scaled(operator: Operator, factor: fmpq) -> Operator:
     """The product with a non-zero number."""
-    return operator._scaled(factor)
+    return operator.scaled(factor)
 
 
 def inverse_exponential(k: int) -> fmpq:

@@ -80,10 +80,10 @@ class Problem:
 
     def __init__(self, statement: Statement) -> None:
         self.statement, self._has_warned = statement, False
-        self.zero = Operator.sum(part._with({}) for part in statement.parts)
+        self.zero = Operator.sum(part.with_terms({}) for part in statement.parts)
         self._parts = [] if statement.small else list(statement.parts)
         time = clock(statement.time, statement.slow, statement.adiabatic, statement.hbar)
-        self.spectrum = Spectrum(self.zero._with(self.H(0)._words), time)
+        self.spectrum = Spectrum(self.zero.with_terms(self.H(0).form.words), time)
         self.solver = Solver(self.spectrum, statement.rules)
         floats = has_float_frequencies(self.H(0), statement.parts, time, statement.hbar)
         self.watch = RoundoffWatch(self.spectrum, statement.parts, floats)
@@ -177,7 +177,7 @@ class Problem:
         for transition, amplitude in self.spectrum.split(operator):
             weight = self._shares[transition].kept
             total.add(transition.word, weight * transition.harmonic.phase * amplitude)
-        return operator._with(total.result(), self.zero)
+        return operator.with_terms(total.result(), self.zero)
 
     def require_detuned(self, operator: Operator) -> list[Operator]:
         """Raise if a resonant element is to be eliminated. Those that may be, become poles."""

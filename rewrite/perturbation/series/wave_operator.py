@@ -176,7 +176,7 @@ class WaveSeries:
 
 def is_compact(perturbations: list[Operator], most_modes: int = _FEW_MODES) -> bool:
     """Whether V is no lattice, on which this route makes disconnected terms that then cancel."""
-    supports = {part.touched for V in perturbations for part in V._parts.parts if part.touched}
+    supports = {part.touched for V in perturbations for part in V.form.parts.parts if part.touched}
     modes = frozenset().union(*supports)
     if len(modes) > most_modes:
         return bool(modes.intersection(*supports))

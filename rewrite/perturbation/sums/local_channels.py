@@ -15,7 +15,7 @@ from rewrite.sums.collective.collective_sums import collected
 from rewrite.sums.collective.collective_variables import apart_from, collectives_in
 from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, address_name, fixed_address, zero_test
-from rewrite.sums.indexing.index_forms import Form
+from rewrite.sums.indexing.index_forms import IndexForm
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.indexing.shapes import Placement, Shape, placements
 from rewrite.sums.moving import move
@@ -33,7 +33,10 @@ class LocalChannels:
         self.has_collectives = any(map(collectives_in, sums))
         self.has_sums = bool(self._patterns)
         modes = (
-            mode for x in _operators_in(choice) if not x._is_indexed for mode in x._modes.values()
+            mode
+            for x in _operators_in(choice)
+            if not x.form.is_indexed
+            for mode in x.known_modes.values()
         )
         self._fixed = {address for mode in modes if (address := fixed_address(mode))}
 
@@ -54,7 +57,7 @@ class LocalChannels:
 
     def distinctions(self, shape: Shape, members: frozenset[Address]) -> list[Address]:
         """The addresses by whose coincidences a shape is split, so that the choice is uniform."""
-        forms: set[Form] = set()
+        forms: set[IndexForm] = set()
         addresses = {x for x in self._fixed if any(x.space == y.space for y in members)}
         for x, _ in self._overlaps(self._patterns, shape, members):
             if not set(x.shape.summed) <= set(shape.summed):
@@ -63,7 +66,7 @@ class LocalChannels:
                     "Give it a pattern with the same words and simpler coefficients."
                 )
             images = ((i, x.left.images[i]) for i in shape.summed if i in x.left.images)
-            forms |= {Form.index_alone(i).plus(image, -1) for i, image in images}
+            forms |= {IndexForm.index_alone(i).plus(image, -1) for i, image in images}
             forms |= x.shape.constraints - shape.constraints
             addresses |= x.shape.addresses if _is_all_of(x, shape) else set()
         return [

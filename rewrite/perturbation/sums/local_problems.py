@@ -8,11 +8,12 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+from rewrite.algebra.bases.flips import flipped
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
-from rewrite.algebra.twins.flips import flipped
 from rewrite.algebra.words import Word
 from rewrite.errors import RewriteError
+from rewrite.forms.conditions import Conditions
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.elimination.where_functions import ANY_MEMBER
@@ -27,7 +28,7 @@ from rewrite.sums.collective.collective_variables import apart_from
 from rewrite.sums.indexed_arithmetic import History
 from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, address_name, calls_of
-from rewrite.sums.indexing.index_forms import Form, naming_dummies
+from rewrite.sums.indexing.index_forms import IndexForm, naming_dummies
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.moving import move
@@ -69,7 +70,9 @@ class LocalProblems:
     def _as_operator(self, terms: Terms, history: History) -> Operator:
         if not self._on_flips:
             return ordinary(terms, history.modes, history.from_floats)
-        return Operator._of(terms, {x.name: x for x in modes_of(terms)}, history.from_floats)
+        return Operator.of(
+            terms, {x.name: x for x in modes_of(terms)}, Conditions(history.from_floats)
+        )
 
     def _touching(self, members: Members) -> Iterator[tuple[Shape, Reindexing]]:
         """Each term of H0 that may not commute with a word on some members, once."""
@@ -131,7 +134,7 @@ class LocalProblems:
                         choice = self._channels.on(cell, there, apart)
                         problem = Problem(replace(problem.statement, eliminate=choice))
                     image = function(problem, self._as_operator(apart_from(moved, apart), history))
-                    result = image._words if self._on_flips else flipped(image._terms)
+                    result = image.form.words if self._on_flips else flipped(image.form.terms)
                     for word, value in apart_from(result, apart, -1).items():
                         total.add(cell, word, value)
         history.shortest.include(self._history.shortest)
@@ -156,7 +159,7 @@ def _onto(own: Address, member: Address) -> Reindexing:
     images = {}
     for form, target in zip(own.forms, member.forms, strict=True):
         ((index, _),) = form.multiples
-        images[index] = target.plus(Form((), form.constant, index.size), -1)
+        images[index] = target.plus(IndexForm((), form.constant, index.size), -1)
     return Reindexing.of(images)
 
 

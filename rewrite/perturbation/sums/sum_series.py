@@ -51,7 +51,7 @@ class SumProblem:
         time = self.spectrum.time
         for V in map(self.H, range(1, order + 1)):
             for cluster in map(V._ordinary, V._clusters.values()):
-                for word, value in cluster._terms.items() if time else ():
+                for word, value in cluster.form.terms.items() if time else ():
                     time.clock.require_harmonic(value, word)
                 if not time and (doubt := missing_time(cluster)):
                     warn(doubt)

@@ -55,7 +55,9 @@ class SumSolution(Solution):
         if n == 0:
             return self._sums.H(0)
         if n >= _LOWEST_POSTPONED and self._is_anharmonic() and chain_length(self._sums, n):
-            return PostponedSum.of(partial(self.lie.W, n), partial(uniform_average, self._sums, n))
+            return PostponedSum.later(
+                partial(self.lie.W, n), partial(uniform_average, self._sums, n)
+            )
         return self.lie.W(n)
 
     def _is_anharmonic(self) -> bool:
@@ -90,7 +92,7 @@ def _is_linear(energy: Coefficient) -> bool:
 
 def solution_of(statement: Statement, lag: int = 0, known: Sequence[Operator] = ()) -> Solution:
     """The transformation that a statement asks for."""
-    has_sums = any(part._is_indexed for part in statement.parts)
+    has_sums = any(part.form.is_indexed for part in statement.parts)
     return (SumSolution if has_sums else Solution)(statement, lag, known)
 
 
@@ -98,7 +100,7 @@ def without_families(
     within: Any, parts: Sequence[Operator]
 ) -> tuple[tuple[tuple[str, Any], ...], Operator | None]:
     """The states that `within=` gives whole families, and the projector on the other modes."""
-    sums = [IndexedOperator._lift(part) for part in parts if part._is_indexed]
+    sums = [IndexedOperator._lift(part) for part in parts if part.form.is_indexed]
     if within is None or not sums:
         return (), None if within is None else projector_of(within, parts)
     families, rest = split_state(within, *sums) if isinstance(within, Mapping) else ({}, within)

@@ -38,7 +38,7 @@ class PostponedSum(IndexedOperator):
     _average: Average
 
     @classmethod
-    def of(cls, whole: Callable[[], Operator], average: Average) -> PostponedSum:
+    def later(cls, whole: Callable[[], Operator], average: Average) -> PostponedSum:
         """The operator, from what derives it and what gives some of its averages."""
         operator = object.__new__(cls)
         operator.__dict__.update(_whole=whole, _average=average)
@@ -52,7 +52,7 @@ class PostponedSum(IndexedOperator):
     def sum(cls, summands: Iterable[Any]) -> Any:
         """The sum, whose averages are those of its summands."""
         operators = list(map(IndexedOperator._lift, summands))
-        return cls.of(
+        return cls.later(
             lambda: IndexedOperator.sum(operators),
             lambda x: Operator.sum(A.expect(x) for A in operators),
         )
@@ -63,7 +63,6 @@ class PostponedSum(IndexedOperator):
 
     _clusters = property(lambda self: self._derived_whole._clusters)
     _history = property(lambda self: self._derived_whole._history)
-    _from_floats = property(lambda self: self._derived_whole._from_floats)
 
     def expect(self, state: Mapping[Any, Any]) -> Operator:
         """The average over modes and over whole families."""

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
+from rewrite.algebra.bases.basis_algebras import BasisAlgebra, Local, plain_mode
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Terms
-from rewrite.algebra.twins.derivation import Local, Twin, plain_mode
 from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
@@ -31,7 +31,7 @@ _MOST_STATES = 1 << 14
 
 def projector_of(within: Any, parts: Sequence[Operator]) -> Operator:
     """The projector that a user means by an operator, or by a state of the Hamiltonian's modes."""
-    zero = Operator.sum(part._with({}) for part in parts)
+    zero = Operator.sum(part.with_terms({}) for part in parts)
     if isinstance(within, Mapping):
         return _on_state(within, zero)
     if isinstance(within, list | tuple | set | str):
@@ -40,7 +40,7 @@ def projector_of(within: Any, parts: Sequence[Operator]) -> Operator:
             "For several states, add up their projectors."
         )
     P = Operator(within)
-    if not P._terms:
+    if not P.form.terms:
         raise RewriteError("The projector of within= is zero, so there is no state within it.")
     value = by_labels(P)
     states = None if value is None else states_of(value, confined(value))
@@ -49,11 +49,11 @@ def projector_of(within: Any, parts: Sequence[Operator]) -> Operator:
             f"within={P!r} is not a projector, as its square is another operator. "
             "Use sums and products of level or Fock projectors, or a state such as {'a': 0}."
         )
-    return P._with_terms(P._terms, zero)
+    return P.with_terms(P.form.terms, zero)
 
 
 def _on_state(state: Mapping[Any, Any], zero: Operator) -> Operator:
-    named, known = by_name(state, zero._modes)
+    named, known = by_name(state, zero.known_modes)
     point: Point = {}
     for name, given in named.items():
         if name not in known:
@@ -74,7 +74,7 @@ def _on_state(state: Mapping[Any, Any], zero: Operator) -> Operator:
                     "Leave the mode out, and use .expect() on the result."
                 )
             point[variable] = fmpq(x.p, x.q)
-    return Operator._of({IDENTITY: projector_on(point)}, known)
+    return Operator.of({IDENTITY: projector_on(point)}, known)
 
 
 def projector_on(point: Point) -> Coefficient:
@@ -89,14 +89,14 @@ def by_labels(P: Operator) -> Coefficient | None:
 
     Pauli strings are evaluated level by level. Their normal form has far more, which overlap.
     """
-    for word in P._terms:
+    for word in P.form.terms:
         if not all(map(_eigenvalues, word.syllables)):
             raise RewriteError(
                 f"The projector of within= must be diagonal, but has the term {word}. "
                 "Use only number operators and level projectors in it."
             )
     found: list[Coefficient] = []
-    waiting: list[tuple[Point, Terms]] = [({}, P._terms)]
+    waiting: list[tuple[Point, Terms]] = [({}, P.form.terms)]
     while waiting and len(found) <= _MOST_STATES:
         point, terms = waiting.pop()
         if terms.keys() == {IDENTITY}:
@@ -123,7 +123,7 @@ def _on_level(terms: Terms, twin: Mode, level: int) -> Terms:
 def _eigenvalues(syllable: Syllable) -> Local:
     """The value of a letter such as σz on each level. Nothing, if the letter is not diagonal."""
     algebra = syllable.mode.algebra
-    local = algebra.to_plain[syllable.letters[0]] if isinstance(algebra, Twin) else {}
+    local = algebra.to_plain[syllable.letters[0]] if isinstance(algebra, BasisAlgebra) else {}
     return local if all(isinstance(level, int) for level in local) else {}
 
 

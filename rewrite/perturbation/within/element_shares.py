@@ -36,7 +36,7 @@ class ElementShares:
 
     def __init__(self, graph: StateGraph) -> None:
         self._graph, self._problem = graph, graph.problem
-        energy = self._problem.spectrum.H0._words.get(IDENTITY, ZERO)
+        energy = self._problem.spectrum.H0.form.words.get(IDENTITY, ZERO)
         self._local: list[tuple[int, Coefficient, dict[int, int]]] = [
             (graph.support(v.owner for v in variables), part, {})
             for variables, part in energy.local_parts().items()
@@ -116,5 +116,5 @@ class ElementShares:
 
     def _blocks_at(self, channels: Channels, x: int) -> list[Coefficient]:
         projectors: tuple[Operator, ...] = channels._operands
-        blocks = [self._at(x)(P._diagonal("The projector on a block")) for P in projectors]
+        blocks = [self._at(x)(P.as_diagonal("The projector on a block")) for P in projectors]
         return [*blocks, ONE - Coefficient.sum(blocks)]

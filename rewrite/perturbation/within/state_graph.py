@@ -57,7 +57,7 @@ class StateGraph:
         self.problem, self.order, self.values = problem, order, SharedValues()
         V = [problem.H(j) for j in range(1, order + 1)]
         adjoints = list(map(_adjoint, V))
-        words = (word for x in (*V, *filter(None, adjoints)) for word in x._words)
+        words = (word for x in (*V, *filter(None, adjoints)) for word in x.form.words)
         syllables = dict.fromkeys(s for word in words for s in word.syllables)
         self._ladders = {x: Ladder(x, [s for s in syllables if s.mode is x]) for x in modes}
         self._places = {mode: WIDTH * k for k, mode in enumerate(modes)}
@@ -222,7 +222,7 @@ class StateGraph:
                     inside = word.pin(self.subspace[x]) * element * word.pin(word.shift(right))
                     amplitude = self.amplitude(x, column, inside * transition.harmonic.phase)
                     total.add(transition.word, amplitude)
-        return self.problem.zero._with(total.result())
+        return self.problem.zero.with_terms(total.result())
 
 
 class _Support(NamedTuple):

@@ -32,7 +32,7 @@ class WithinSeries:
 
     def __init__(self, problem: Problem, P: Operator) -> None:
         self._problem, self._P = problem, P
-        self._zero = problem.zero._with({}, P)
+        self._zero = problem.zero.with_terms({}, P)
         self._derived: dict[int, Derived | None] = {}
         self.horizon = 0
         """The highest order that will be asked for. What is left out of a row depends on it."""
@@ -40,7 +40,7 @@ class WithinSeries:
     def term(self, n: int, whole: Callable[[], Operator]) -> Operator:
         """Order n, given a way to the whole of it."""
         if derived := self.through(max(n, self.horizon)):
-            return self._zero._with(derived.terms[n]._words)
+            return self._zero.with_terms(derived.terms[n].form.words)
         return self._P * whole() * self._P
 
     def through(self, order: int) -> Derived | None:
@@ -65,7 +65,7 @@ class WithinSeries:
         if not modes or not self._problem.solver.is_exact:
             return False
         V = [self._problem.H(j) for j in range(1, order + 1)]
-        if any(word.anyons or word.derived for x in V for word in x._words):
+        if any(word.anyons or word.derived for x in V for word in x.form.words):
             return False  # The rows know only signs, and words that shift functions.
         free = {name for x in V for name in x.modes} - {mode.name for mode in modes}
         return len(free) <= _FEW_FREE_MODES or is_compact(V)

@@ -17,7 +17,7 @@ from rewrite.sums.cluster_products import products
 from rewrite.sums.clusters import Clusters, ClusterSum
 from rewrite.sums.collective.collective_variables import collective_variable, collectives_in
 from rewrite.sums.indexing.addresses import Address, calls_of
-from rewrite.sums.indexing.index_forms import Form, dummy
+from rewrite.sums.indexing.index_forms import IndexForm, dummy
 from rewrite.sums.indexing.reindexing import Reindexing, Shortest
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.moving import move
@@ -124,7 +124,7 @@ def _unrestricted(shape: Shape, word: Word, value: Coefficient) -> Iterator[Coef
 
 def _variable(address: Address, summand: Coefficient) -> Coefficient:
     own = [form.multiples[0][0] for form in address.forms]
-    change = Reindexing.of({x: Form.index_alone(dummy(k, x.size)) for k, x in enumerate(own)})
+    change = Reindexing.of({x: IndexForm.index_alone(dummy(k, x.size)) for k, x in enumerate(own)})
     _, image = move(change, frozenset([address])).term(IDENTITY, summand, Shortest())
     return Coefficient.of(collective_variable(change.address(address, Shortest()), image))
 

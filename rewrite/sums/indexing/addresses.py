@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from rewrite.algebra.bases.flips import flip_mode, unflipped_mode
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.twins.flips import flip_mode, unflipped_mode
 from rewrite.coefficients.polynomials.atoms import Atom
 from rewrite.errors import RewriteError
 from rewrite.runtime.caching import Interned, lazy
-from rewrite.sums.indexing.index_forms import Form, Index, form_of
+from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
 
 _ADDRESSES: Interned[Address] = Interned()
 
@@ -34,9 +34,9 @@ class Address:
     """A place in a space, interned."""
 
     space: Space
-    forms: tuple[Form, ...]
+    forms: tuple[IndexForm, ...]
 
-    def __new__(cls, space: Space, forms: tuple[Form, ...]) -> Address:
+    def __new__(cls, space: Space, forms: tuple[IndexForm, ...]) -> Address:
         """The one address with these forms."""
 
         def build() -> Address:
@@ -79,9 +79,9 @@ def address_name(address: Address) -> str:
     return address.name
 
 
-def zero_test(form: Form) -> list[Address]:
+def zero_test(form: IndexForm) -> list[Address]:
     """Two addresses that coincide just where a form vanishes."""
-    return [Address(Space(f"δ {form}", (None,)), (x,)) for x in (form, Form((), 0, None))]
+    return [Address(Space(f"δ {form}", (None,)), (x,)) for x in (form, IndexForm((), 0, None))]
 
 
 def fixed_address(mode: Mode) -> Address | None:
@@ -90,13 +90,13 @@ def fixed_address(mode: Mode) -> Address | None:
         return None
     places = found[2].split(",")
     tags = tuple(None if x.isdecimal() else x for x in places)
-    forms = tuple(Form((), int(x), None) for x in places if x.isdecimal())
+    forms = tuple(IndexForm((), int(x), None) for x in places if x.isdecimal())
     address = Address(Space(found[1], tags, unflipped_mode(mode).algebra), forms)
     return address if forms and address.name == mode.name else None
 
 
 @lru_cache(maxsize=1 << 16)
-def differences(one: Address, other: Address) -> tuple[tuple[Form, sp.Expr | None], ...]:
+def differences(one: Address, other: Address) -> tuple[tuple[IndexForm, sp.Expr | None], ...]:
     """The forms that vanish where two addresses of a space coincide, each with its ring's size."""
     found = []
     for x, y in zip(one.forms, other.forms, strict=True):
@@ -121,7 +121,7 @@ def _arguments(call: sp.Basic) -> tuple[sp.Basic, ...]:
     return arguments
 
 
-def _number_form(expr: sp.Basic) -> Form | None:
+def _number_form(expr: sp.Basic) -> IndexForm | None:
     """The form of an index that stands as a number, alone or under its Mod."""
     return form_of(expr) if isinstance(expr, Index | sp.Mod) and expr.has(Index) else None
 
@@ -153,7 +153,9 @@ def has_indices(atom: Atom) -> bool:
     return any(address.indices for address in calls_of(atom))
 
 
-def reindexed(expr: sp.Basic, moved: Callable[[Form], Form], as_numbers: bool = False) -> Any:
+def reindexed(
+    expr: sp.Basic, moved: Callable[[IndexForm], IndexForm], as_numbers: bool = False
+) -> Any:
     """An expression with other forms. `as_numbers` gives calls the residues of theirs."""
     if not expr.has(Index):
         return expr

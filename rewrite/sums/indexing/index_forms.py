@@ -83,7 +83,7 @@ def naming_dummies() -> Iterator[None]:
         raise
 
 
-class Form(NamedTuple):
+class IndexForm(NamedTuple):
     """Σ multiple · index + constant, modulo the size. A constant from 0 up needs no size."""
 
     multiples: tuple[tuple[Index, int], ...]
@@ -91,25 +91,27 @@ class Form(NamedTuple):
     size: sp.Expr | None
 
     @staticmethod
-    def of(multiples: Iterable[tuple[Index, int]], constant: int, size: sp.Expr | None) -> Form:
+    def of(
+        multiples: Iterable[tuple[Index, int]], constant: int, size: sp.Expr | None
+    ) -> IndexForm:
         """The form with like indices joined."""
         total: dict[Index, int] = {}
         for index, k in multiples:
             total[index] = total.get(index, 0) + k
         joined = tuple(sorted((x for x in total.items() if x[1]), key=lambda x: x[0].name))
         constant = constant % int(size) if size is not None and size.is_Integer else constant
-        return Form(joined, constant, size if joined or constant < 0 else None)
+        return IndexForm(joined, constant, size if joined or constant < 0 else None)
 
     @staticmethod
-    def index_alone(index: Index) -> Form:
+    def index_alone(index: Index) -> IndexForm:
         """One index."""
-        return Form(((index, 1),), 0, index.size)
+        return IndexForm(((index, 1),), 0, index.size)
 
-    def plus(self, other: Form, factor: int = 1) -> Form:
+    def plus(self, other: IndexForm, factor: int = 1) -> IndexForm:
         """The sum with a multiple of another form on the same ring."""
         multiples = [*self.multiples, *((index, factor * k) for index, k in other.multiples)]
         size = other.size if self.size is None else self.size
-        return Form.of(multiples, self.constant + factor * other.constant, size)
+        return IndexForm.of(multiples, self.constant + factor * other.constant, size)
 
     @property
     def expr(self) -> sp.Expr:
@@ -134,12 +136,14 @@ class Form(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 12)
-def form_of(expr: sp.Basic) -> Form | None:
+def form_of(expr: sp.Basic) -> IndexForm | None:
     """An integer combination of indices, or L − 1 and the like, as a form."""
     if isinstance(expr, sp.Mod):
         inner = form_of(expr.args[0])
         fits = inner is not None and inner.size in {None, expr.args[1]}
-        return Form.of(inner.multiples, inner.constant, expr.args[1]) if inner and fits else None
+        return (
+            IndexForm.of(inner.multiples, inner.constant, expr.args[1]) if inner and fits else None
+        )
     if not isinstance(expr, sp.Expr):
         return None
     terms = sp.expand(expr).as_coefficients_dict()
@@ -153,7 +157,7 @@ def form_of(expr: sp.Basic) -> Form | None:
     if not found and (constant >= 0) == bool(sizes):
         return None
     return (
-        Form.of([(x, int(terms[x])) for x in found], int(constant), next(iter(sizes), None))
+        IndexForm.of([(x, int(terms[x])) for x in found], int(constant), next(iter(sizes), None))
         if len(sizes) <= 1
         else None
     )

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from rewrite.sums.indexing.addresses import Address
-from rewrite.sums.indexing.index_forms import Form, Index, dummy
+from rewrite.sums.indexing.index_forms import Index, IndexForm, dummy
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing, Shortest, isolated
 
 Anchors: TypeAlias = frozenset[tuple[str, Address]]
@@ -43,7 +43,7 @@ def _rank(labelling: Labelling, anchors: Anchors) -> tuple[int, list[tuple[str, 
 def _extended(start: Labelling, summed: tuple[Index, ...], anchors: Anchors) -> Iterator[Labelling]:
     """Choose a form of the least anchor that has an old index, in each way, until none has."""
     change, chosen = start
-    rivals: dict[object, tuple[tuple[str, int], int, Form, Index]] = {}
+    rivals: dict[object, tuple[tuple[str, int], int, IndexForm, Index]] = {}
     for text, address in anchors:
         for place, form in enumerate(map(change.forms.__getitem__, address.forms)):
             for index in [x for x, k in form.multiples if abs(k) == 1 and x in summed][:1]:
@@ -57,5 +57,7 @@ def _extended(start: Labelling, summed: tuple[Index, ...], anchors: Anchors) -> 
     for rank, _, form, index in sorted(rivals.values(), key=lambda entry: str(entry[2])):
         if rank == least:
             new = dummy(len(chosen), index.size, "$")
-            step = Reindexing.of({index: isolated(form.plus(Form.index_alone(new), -1), index)})
+            step = Reindexing.of(
+                {index: isolated(form.plus(IndexForm.index_alone(new), -1), index)}
+            )
             yield from _extended((step.after(change), (*chosen, new)), summed, anchors)

@@ -15,9 +15,9 @@ from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.substitution import Substitution
 from rewrite.runtime.caching import Memo, lazy
 from rewrite.sums.indexing.addresses import Address, has_indices, reindexed
-from rewrite.sums.indexing.index_forms import Form, Index
+from rewrite.sums.indexing.index_forms import Index, IndexForm
 
-Rows: TypeAlias = tuple[tuple[Index, Form], ...]
+Rows: TypeAlias = tuple[tuple[Index, IndexForm], ...]
 """Forms that are zero, in Hermite's normal form, each with its leading index."""
 
 
@@ -38,29 +38,29 @@ class Shortest(dict[sp.Expr, int]):
 class Reindexing:
     """Puts forms in for indices, all at once, and then reduces by the constraints."""
 
-    def __init__(self, images: frozenset[tuple[Index, Form]], rows: Rows) -> None:
+    def __init__(self, images: frozenset[tuple[Index, IndexForm]], rows: Rows) -> None:
         self.images, self.rows = dict(images), rows
-        self.forms: Memo[Form, Form] = Memo(self._form)
+        self.forms: Memo[IndexForm, IndexForm] = Memo(self._form)
         self._addresses: Memo[Address, Address] = Memo(
             lambda x: Address(x.space, tuple(map(self.forms.__getitem__, x.forms)))
         )
 
     @staticmethod
-    def of(images: Mapping[Index, Form], rows: Rows = ()) -> Reindexing:
+    def of(images: Mapping[Index, IndexForm], rows: Rows = ()) -> Reindexing:
         """The reindexing, shared so that it remembers its images."""
-        moved = frozenset(x for x in images.items() if x[1] != Form.index_alone(x[0]))
+        moved = frozenset(x for x in images.items() if x[1] != IndexForm.index_alone(x[0]))
         return _shared(moved, rows) if moved or rows else UNCHANGED
 
-    def _form(self, form: Form) -> Form:
+    def _form(self, form: IndexForm) -> IndexForm:
         if not form.multiples:
             return form
         multiples, constant, size = [], form.constant, form.size
         for index, k in form.multiples:
-            image = self.images.get(index) or Form.index_alone(index)
+            image = self.images.get(index) or IndexForm.index_alone(index)
             multiples += [(x, k * n) for x, n in image.multiples]
             constant += k * image.constant
             size = size if image.size is None else image.size
-        result = Form.of(multiples, constant, size)
+        result = IndexForm.of(multiples, constant, size)
         for pivot, row in self.rows:
             if times := dict(result.multiples).get(pivot, 0) // dict(row.multiples)[pivot]:
                 result = result.plus(row, -times)
@@ -100,16 +100,16 @@ def _composed(first: Reindexing, second: Reindexing) -> Reindexing:
     return Reindexing.of(second.images | images, second.rows)
 
 
-def isolated(equation: Form, index: Index) -> Form:
+def isolated(equation: IndexForm, index: Index) -> IndexForm:
     """The value of an index whose multiple in an equation is ±1."""
     sign = -dict(equation.multiples)[index]
     rest = [(x, sign * k) for x, k in equation.multiples if x != index]
-    return Form.of(rest, sign * equation.constant, equation.size)
+    return IndexForm.of(rest, sign * equation.constant, equation.size)
 
 
 @lru_cache(maxsize=1 << 14)
 def solve(
-    equations: frozenset[Form], summed: tuple[Index, ...]
+    equations: frozenset[IndexForm], summed: tuple[Index, ...]
 ) -> tuple[Reindexing | None, Shortest]:
     """The change that removes as many summed indices as it can, and keeps the rest as rows.
 
@@ -117,7 +117,7 @@ def solve(
     """
     shortest, change, left = Shortest(), UNCHANGED, sorted(equations, key=str)
     while True:
-        rows: list[tuple[Index, Form]] = []
+        rows: list[tuple[Index, IndexForm]] = []
         for size in dict.fromkeys(form.size for form in left):
             found = _hermite([x for x in left if x.size == size], summed, size, shortest)
             if found is None:
@@ -137,8 +137,8 @@ def solve(
 
 
 def _hermite(
-    forms: Iterable[Form], summed: tuple[Index, ...], size: sp.Expr | None, shortest: Shortest
-) -> list[tuple[Index, Form]] | None:
+    forms: Iterable[IndexForm], summed: tuple[Index, ...], size: sp.Expr | None, shortest: Shortest
+) -> list[tuple[Index, IndexForm]] | None:
     """Rows with the same solutions, or None if a constant that is not 0 would have to be."""
     forms = list(forms)
     used = {index for form in forms for index, _ in form.multiples}
@@ -149,7 +149,7 @@ def _hermite(
     rows = []
     for *multiples, constant in fmpz_mat([*matrix, [0] * len(columns) + [period]]).hnf().tolist():
         if pairs := [(x, int(k)) for x, k in zip(columns, multiples, strict=True) if k]:
-            rows.append((pairs[0][0], Form.of(pairs, int(constant), size)))
+            rows.append((pairs[0][0], IndexForm.of(pairs, int(constant), size)))
         elif constant not in {0, period}:
             shortest.separate(size, int(constant))
             return None

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rewrite.sums.indexing.addresses import Address, address_name, differences
-from rewrite.sums.indexing.index_forms import Form, Index, dummy, dummy_number
+from rewrite.sums.indexing.index_forms import Index, IndexForm, dummy, dummy_number
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing, Shortest, solve
 
 
@@ -18,7 +18,7 @@ class Shape(NamedTuple):
     """
 
     summed: tuple[Index, ...] = ()
-    constraints: frozenset[Form] = frozenset()
+    constraints: frozenset[IndexForm] = frozenset()
     addresses: frozenset[Address] = frozenset()
 
     @property
@@ -33,7 +33,7 @@ class Shape(NamedTuple):
         return not (self.summed or self.constraints) and all(x.is_fixed for x in self.addresses)
 
     def where(
-        self, equations: Iterable[Form], shortest: Shortest, first: Reindexing = UNCHANGED
+        self, equations: Iterable[IndexForm], shortest: Shortest, first: Reindexing = UNCHANGED
     ) -> Cell | None:
         """The part on which forms vanish, after a first change. None if there is none.
 
@@ -102,7 +102,7 @@ def placements(left: Shape, right: Shape) -> tuple[list[Placement], Shortest]:
     shortest = Shortest()
     first = 1 + max(map(dummy_number, left.summed), default=-1)
     fresh = tuple(dummy(k, x.size) for k, x in enumerate(right.summed, first))
-    apart = Reindexing.of(dict(zip(right.summed, map(Form.index_alone, fresh), strict=True)))
+    apart = Reindexing.of(dict(zip(right.summed, map(IndexForm.index_alone, fresh), strict=True)))
     constraints = (apart.forms[form] for form in right.constraints)
     both = left._replace(summed=left.summed + fresh).where(constraints, shortest)
     if both is None:

@@ -99,7 +99,7 @@ def _factor(
             )
             add_operator(total, shape._replace(addresses=frozenset(kept)), factor)
     scalar, rest = Operator.sum(scalars), total.result()
-    is_plain = not rest and not collectives_in(scalar._words)
+    is_plain = not rest and not collectives_in(scalar.form.words)
     if is_plain and (cell.indices or not history.shortest):
         return scalar
     return operator._stored(rest, history) + scalar

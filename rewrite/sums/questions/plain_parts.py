@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from rewrite.algebra.bases.flips import flipped, unflipped_mode
 from rewrite.algebra.products import Terms
-from rewrite.algebra.twins.flips import flipped, unflipped_mode
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients.polynomials.atoms import atom_key
 from rewrite.operators.operator import Operator
@@ -22,7 +22,7 @@ from rewrite.sums.collective.collective_variables import (
 )
 from rewrite.sums.indexed_arithmetic import History, IndexedArithmetic
 from rewrite.sums.indexing.addresses import Address, Space, address_name, differences
-from rewrite.sums.indexing.index_forms import Form, Index, form_of
+from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.moving import move
@@ -54,16 +54,16 @@ class ShownSum(NamedTuple):
     """A sum as it is written, in indices with names."""
 
     summed: tuple[Index, ...]
-    zero: tuple[Form, ...]
-    unequal: tuple[tuple[tuple[Form, Form], ...], ...]
+    zero: tuple[IndexForm, ...]
+    unequal: tuple[tuple[tuple[IndexForm, IndexForm], ...], ...]
     """For each two addresses that might coincide, the pairs of forms of which one must differ."""
 
 
-def _apart(x: Form, y: Form) -> tuple[Form, Form]:
+def _apart(x: IndexForm, y: IndexForm) -> tuple[IndexForm, IndexForm]:
     """x ≠ y, with no term on both sides."""
     difference = x.plus(y, -1)
     sign = 1 if difference.multiples[0][1] > 0 else -1
-    left = Form.of(
+    left = IndexForm.of(
         [(i, sign * k) for i, k in difference.multiples if sign * k > 0], 0, difference.size
     )
     return left, left.plus(difference, -sign)
@@ -130,7 +130,7 @@ def taken_apart(operator: IndexedArithmetic) -> tuple[Any, ...]:
 def _shape(part: Part) -> Shape:
     summed, zero, places, operator = part
 
-    def forms(exprs: Sequence[sp.Expr]) -> tuple[Form, ...]:
+    def forms(exprs: Sequence[sp.Expr]) -> tuple[IndexForm, ...]:
         found = tuple(form for x in exprs if (form := form_of(x)) is not None)
         if len(found) < len(exprs) or not all(isinstance(x, Index) for x in summed):
             raise ValueError(f"{exprs} are not forms in the indices {summed}")
@@ -140,7 +140,7 @@ def _shape(part: Part) -> Shape:
         name: str, tags: Sequence[str | None], exprs: Sequence[sp.Expr], is_member: bool
     ) -> Address:
         call = Address(Space(name, tuple(tags)), forms(exprs))
-        algebra = operator._modes[call.name].algebra if is_member else None
+        algebra = operator.known_modes[call.name].algebra if is_member else None
         return Address(call.space._replace(algebra=algebra), call.forms)
 
     return Shape(tuple(summed), frozenset(forms(zero)), frozenset(address(*x) for x in places))
@@ -157,10 +157,12 @@ def put_together(
     values = {}
     for symbol, part in definitions:
         (address,) = _shape(part).addresses
-        values[symbol] = collective_variable(address, flipped(part[3]._terms)[IDENTITY]).expr
+        values[symbol] = collective_variable(address, flipped(part[3].form.terms)[IDENTITY]).expr
     total = ClusterSum(Shortest())
     total.shortest.include(dict(shortest))
     for part in parts:
-        total.include(_shape(part), _with_values(flipped(part[3]._terms), values))
-    modes = {name: mode for name, mode in zero._modes.items() if not name.endswith("]")}
-    return total.result(), History(total.shortest, modes, frozenset(summed), zero._from_floats)
+        total.include(_shape(part), _with_values(flipped(part[3].form.terms), values))
+    modes = {name: mode for name, mode in zero.known_modes.items() if not name.endswith("]")}
+    return total.result(), History(
+        total.shortest, modes, frozenset(summed), zero.conditions.from_floats
+    )

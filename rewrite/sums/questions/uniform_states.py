@@ -8,9 +8,9 @@ from typing import Any
 
 import sympy as sp
 
+from rewrite.algebra.bases.flips import unflipped_mode
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.products import Terms
-from rewrite.algebra.twins.flips import unflipped_mode
 from rewrite.algebra.words import IDENTITY
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
@@ -104,12 +104,12 @@ def contracted(
             uniform = {x.name: families[x.space.name] for x in members}
             cluster = ordinary(_with_totals(terms, families, bool(fixed)), merge(known, modes))
             image = contract(cluster, *(uniform | x for x in singles))
-            if families and any(word.is_odd for word in image._terms):
+            if families and any(word.is_odd for word in image.form.terms):
                 raise RewriteError(
                     "The sign of an odd operator between states of a whole family depends on the "
                     "number of its members. Write the sum out with .subs({L: n}).doit()."
                 )
-            from_floats |= image._from_floats
+            from_floats |= image.conditions.from_floats
             add_operator(total, cell, image)
     return operator._stored(total.result(), history._replace(from_floats=from_floats))
 
@@ -126,6 +126,8 @@ def _with_totals(terms: Terms, families: Mapping[str, Any], has_singles: bool) -
                 "numbers. Write the sum out with .subs({L: n}).doit()."
             )
         if state is not None:
-            each = ordinary({IDENTITY: x.summand}).expect({x.address.name: state})._scalar("A sum")
+            each = (
+                ordinary({IDENTITY: x.summand}).expect({x.address.name: state}).as_scalar("A sum")
+            )
             totals[variable.expr] = each * prod(index.size for index in x.summed)
     return {word: with_values(value, totals) for word, value in terms.items()} if totals else terms

@@ -18,8 +18,8 @@ from rewrite.sums.collective.collective_variables import collectives_in
 from rewrite.sums.indexed_arithmetic import History, Indexed
 from rewrite.sums.indexing.addresses import has_indices, reindexed
 from rewrite.sums.indexing.index_forms import (
-    Form,
     Index,
+    IndexForm,
     disagreement,
     form_of,
     naming_dummies,
@@ -47,8 +47,8 @@ def substitute(operator: Indexed, mapping: Any) -> Indexed:
     operator = operator._written if has_functions else operator
     _require_whole_functions(operator, given)
     if has_functions:
-        image = operator._each(lambda x: x._map_linear(lambda _, c: _RESIDUES(c)).subs(given))
-        return image._map(lambda _, value: _FORMS(value))
+        image = operator._each(lambda x: x.mapped_linearly(lambda _, c: _RESIDUES(c)).subs(given))
+        return image.mapped(lambda _, value: _FORMS(value))
     return operator._each(lambda x: x.subs(given)) if given else operator
 
 
@@ -73,7 +73,8 @@ def _require_whole_functions(operator: Indexed, given: dict[Any, Any]) -> None:
     weights = sp.Tuple(*(atom.expr for x in summands for atom in x.atoms if has_indices(atom)))
     for key in given:
         if isinstance(key, NormalForm) and (
-            key._is_indexed or operator._families.keys() & {x.partition("[")[0] for x in key.modes}
+            key.form.is_indexed
+            or operator._families.keys() & {x.partition("[")[0] for x in key.modes}
         ):
             raise RewriteError(
                 f"Operators cannot be substituted for {key!r} within a sum of symbolic length. "
@@ -92,7 +93,7 @@ def _require_whole_functions(operator: Indexed, given: dict[Any, Any]) -> None:
             )
 
 
-def _form(index: Index, value: Any) -> Form:
+def _form(index: Index, value: Any) -> IndexForm:
     form = form_of(sp.sympify(value, strict=True)) if not isinstance(value, str) else None
     is_beyond = form and form.size is None and index.size.is_Integer and form.constant >= index.size
     if form is None or is_beyond:

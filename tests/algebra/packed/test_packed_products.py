@@ -21,8 +21,8 @@ from rewrite import (
     load_rules,
     normalize,
 )
-from rewrite.algebra.packed import packed_sums
-from rewrite.algebra.packed.packed_sums import Packed
+from rewrite.forms import packed as packed_sums
+from rewrite.forms.packed import Packed
 
 FILES = Path(__file__).parent / "rule_files"
 q, g = sp.symbols("q g")
@@ -101,7 +101,7 @@ SCALARS = [1, -2, sp.Rational(2, 3), 1 + sp.I, sp.sqrt(2), g, 1 / (g + q), sp.sq
 
 
 def is_packed(operator):
-    return isinstance(operator._terms, Packed)
+    return isinstance(operator.form, Packed)
 
 
 def sums(letters):
@@ -111,13 +111,13 @@ def sums(letters):
 
 
 def as_words(operator):
-    return operator._with(dict(operator._terms))
+    return operator.with_terms(dict(operator.form.terms))
 
 
 def packed_product(A, B):
     """A B by the packed route, however short they are."""
-    packing = packed_sums._packing([packed_sums._survey(x._terms) for x in (A, B)])
-    return packing and A._with(Packed(packing, packing.pack(A._terms))) * B
+    packing = packed_sums._packing([packed_sums._survey(x.form) for x in (A, B)])
+    return packing and A.with_terms(Packed(packing, packing.pack(A.form.terms))) * B
 
 
 @pytest.mark.parametrize("name", SORTED)
@@ -177,7 +177,7 @@ def test_arithmetic_on_a_packed_sum_writes_out_no_word():
         A * from_file("sl2", "n")[0],
     ]
     assert all(len(x.terms()) and x != A + 1 for x in results)
-    assert all(is_packed(x) and "_terms" not in vars(x._terms) for x in results)
+    assert all(is_packed(x) and "terms" not in vars(x.form) for x in results)
 
 
 def test_a_packed_operator_is_stored_and_printed_as_its_words_are():
@@ -232,6 +232,6 @@ def test_limits_stop_a_packed_power(limit):
 def test_the_limit_on_terms_counts_words_and_not_monomials():
     base = g * e + q * f + (1 + t) * h
     with limits(terms=60):
-        assert len((base**5)._terms.value) > 60
+        assert len((base**5).form.value) > 60
     with limits(terms=40), pytest.raises(LimitError):
         base**5

@@ -29,9 +29,9 @@ from rewrite import (
     wild,
 )
 from rewrite.algebra.rule_files import SHIPPED
-from rewrite.perturbation.frames import progress_bar
 from rewrite.perturbation.series.closed_walks import WalkSeries
 from rewrite.perturbation.series.lie_series import LieSeries
+from rewrite.runtime import progress_bar
 from tests.models import (
     COUPLING,
     KERR_RABI,

@@ -83,5 +83,5 @@ def test_a_product_is_completed_from_its_leaders_with_all_signs(letter, bonds):
 def test_the_permutations_are_the_automorphisms_of_the_graph(bonds, size):
     a = [boson(f"a{i}") for i in range(1 + max(map(max, bonds)))]
     orbits = Orbits(permutations_of([sum(hopping([a[i], a[j]], [(1, 1)]) for i, j in bonds)]))
-    (word,) = sp.prod([x ** (k + 1) for k, x in enumerate(a)], Operator(1))._words
+    (word,) = sp.prod([x ** (k + 1) for k, x in enumerate(a)], Operator(1)).form.words
     assert 1 + len(list(orbits._steps(word))) == size

@@ -17,7 +17,7 @@ STATES = st.tuples(*[st.integers(0, 3)] * 3)
 
 
 def refusing_the_whole(term):
-    term.__dict__["_postponed"] = term._pending._replace(whole=pytest.fail)
+    term.form._whole = pytest.fail
     return term
 
 
@@ -33,7 +33,7 @@ def terms():
         frame = effective(H0, V, 4)
     later = refusing_the_whole(frame.term(4)) + sum(frame.terms[:4])
     whole = effective(H0, V, 4).hamiltonian
-    assert not whole._pending
+    assert not whole.form.is_pending
     return lambda: (later, whole)  # Hypothesis would print them, which takes the whole.
 
 

@@ -29,6 +29,7 @@ from rewrite import (
     transitions,
     wild,
 )
+from rewrite.forms.in_basis import InBasis
 from tests.models import R_, N, Nb, Omega, U, X, Xb, a, b, g, hc, s, sx, sz, t, w, z
 
 GAUGES = st.sampled_from(["eliminated", "least_action"])
@@ -207,7 +208,7 @@ def test_a_projector_may_be_spelled_in_pauli_strings():
     bonds = [q[k][2] * q[k + 1][2] for k in (0, 2, 4)]
     V = sum(g * q[k][0] * q[k - 1][0] + z * q[k][1] * q[k - 3][1] for k in (0, 2, 4))
     P = prod((1 + x) / 2 for x in bonds)
-    assert P._is_spelled
+    assert isinstance(P.form, InBasis)
     assert_projected(-sum(bonds), V, 2, P)
     with pytest.raises(RewriteError, match="must be diagonal"):
         effective(-sum(bonds), V, within=(1 + prod(x[0] for x in q)) / 2)

@@ -1,8 +1,8 @@
-"""Taking a sum to the twins of some of its modes, and back.
+"""Taking a sum to the declared bases of some of its modes, and back.
 
-A sum is *spelled* on a mode if its words have the twin there. All terms of a sum agree on that, so
-a spelled sum is a normal form like any other. The change goes one mode at a time and adds up after
-each, as a fast Fourier transform does.
+A mode in its basis is a `Mode` of the same name, with a `BasisAlgebra`. All terms agree on which
+they have, so the sum is a normal form like any other. The change goes one mode at a time and adds
+up after each, as a fast Fourier transform does.
 """
 
 from __future__ import annotations
@@ -15,9 +15,16 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from rewrite.algebra.bases.basis_algebras import (
+    BasisAlgebra,
+    Local,
+    basis_algebra_of,
+    has_basis,
+    is_in_basis,
+    plain_mode,
+)
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Terms
-from rewrite.algebra.twins.derivation import Local, Twin, has_twin, is_twin, plain_mode, twin_of
 from rewrite.algebra.words import Syllable, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.loci.locus import Locus, point_of
@@ -39,18 +46,18 @@ _NO_UNIT: Units = frozenset()
 
 
 @lru_cache(maxsize=1 << 14)
-def respelled(unit: Unit) -> list[tuple[Coefficient, Units]]:
-    """A unit of a mode on its twin, or one of a twin on its mode."""
+def in_other_basis(unit: Unit) -> list[tuple[Coefficient, Units]]:
+    """A plain unit in the letters of the basis, or such a letter in plain units."""
     algebra = unit.mode.algebra
     local: Local
-    if isinstance(algebra, Twin):
+    if isinstance(algebra, BasisAlgebra):
         assert isinstance(unit, Syllable)
         mode, local = plain_mode(unit.mode), algebra.to_plain[unit.letters[0]]
     else:
-        twin = twin_of(algebra)
-        assert twin is not None
-        mode = Mode(unit.mode.name, twin)
-        local = twin.from_plain[unit.level if isinstance(unit, Level) else unit.letters[0]]
+        based = basis_algebra_of(algebra)
+        assert based is not None
+        mode = Mode(unit.mode.name, based)
+        local = based.from_plain[unit.level if isinstance(unit, Level) else unit.letters[0]]
     return [
         (c, frozenset([Level(mode, x) if isinstance(x, int) else Syllable(mode, (x,))]))
         if isinstance(x, int) or x != UNIT
@@ -60,9 +67,9 @@ def respelled(unit: Unit) -> list[tuple[Coefficient, Units]]:
 
 
 def by_units(terms: Terms) -> Iterator[tuple[Units, Coefficient]]:
-    """The summands, with the projectors of the modes that have twins out of the coefficients."""
+    """The summands, with the projectors of the modes that have bases out of the coefficients."""
     for word, value in terms.items():
-        levels = {v for v in value.variables if v.is_level and has_twin(v.owner)}
+        levels = {v for v in value.variables if v.is_level and has_basis(v.owner)}
         if not levels:
             yield frozenset(word.syllables), value
             continue
@@ -82,8 +89,8 @@ def word_of(units: Iterable[Unit]) -> Word:
     return Word(tuple(sorted(syllables, key=attrgetter("name"))))
 
 
-class Spelling:
-    """A sum whose modes change between plain and twin. It has an index of its terms by mode."""
+class ChangeOfBasis:
+    """A sum whose modes change between plain and basis. It indexes its terms by mode."""
 
     def __init__(self, terms: Terms) -> None:
         self._values: dict[Units, Coefficient] = {}
@@ -104,7 +111,7 @@ class Spelling:
 
     @property
     def modes(self) -> set[Mode]:
-        """The modes and twins that some term is on."""
+        """The modes that some term is on."""
         return {mode for mode, terms in self._on.items() if terms}
 
     def is_everywhere(self, mode: Mode) -> bool:
@@ -112,14 +119,16 @@ class Spelling:
         return len(self._on.get(mode, ())) == len(self._values)
 
     def _sizes(self, modes: Collection[Mode]) -> list[int]:
-        return [prod(len(respelled(x)) for x in units if x.mode in modes) for units in self._values]
+        return [
+            prod(len(in_other_basis(x)) for x in units if x.mode in modes) for units in self._values
+        ]
 
     def cost(self, modes: Collection[Mode]) -> int:
         """The number of terms after a change of some modes, if nothing cancels."""
         return sum(self._sizes(modes))
 
-    def change(self, modes: Collection[Mode]) -> Spelling:
-        """Take some modes to their twins, or twins to their modes."""
+    def change(self, modes: Collection[Mode]) -> ChangeOfBasis:
+        """Take some modes to their bases, or back."""
         fewest = max(self._sizes(modes), default=0) // max(len(self._values), 1)
         check_limit("terms", fewest, "The number of terms of this operator in another basis")
         for mode in sorted(modes, key=attrgetter("name")):
@@ -128,7 +137,7 @@ class Spelling:
             check_limit("terms", len(self._values), "The number of terms of an operator")
         return self
 
-    def shorten(self, modes: Collection[Mode]) -> Spelling:
+    def shorten(self, modes: Collection[Mode]) -> ChangeOfBasis:
         """Change each of some modes, unless that makes the sum longer."""
         for mode in sorted(modes, key=attrgetter("name")) if len(self._values) > 1 else ():
             changes = self._changes(mode)
@@ -143,7 +152,7 @@ class Spelling:
         summands: dict[Units, list[Coefficient]] = {}
         for units, unit in old.items():
             rest, value = units - {unit}, self._values[units]
-            for c, image in respelled(unit):
+            for c, image in in_other_basis(unit):
                 key = rest | image
                 summands.setdefault(key, [self._values.get(key, ZERO)]).append(c * value)
         totals = {key: reduced(Coefficient.sum(x)) for key, x in summands.items()}
@@ -160,27 +169,27 @@ class Spelling:
         return total.result()
 
 
-def twins_in(terms: Terms) -> set[Mode]:
-    """The twins on which a sum is spelled."""
-    return {x.mode for word in terms for x in word.syllables if is_twin(x.mode)}
+def modes_in_basis(terms: Terms) -> set[Mode]:
+    """The modes that a sum has in their bases."""
+    return {x.mode for word in terms for x in word.syllables if is_in_basis(x.mode)}
 
 
 def plain(terms: Terms, kept_basis: str | None = None) -> Terms:
-    """A sum on the modes that users see, but for those that are spelled in a given basis."""
-    twins = {x for x in twins_in(terms) if getattr(x.algebra, "basis", None) != kept_basis}
-    return Spelling(terms).change(twins).terms() if twins else terms
+    """A sum on the modes that users see, but for those that are in a given basis."""
+    based = {x for x in modes_in_basis(terms) if getattr(x.algebra, "basis", None) != kept_basis}
+    return ChangeOfBasis(terms).change(based).terms() if based else terms
 
 
-def spelled(terms: Terms) -> Terms:
-    """A sum on the twins of all modes that have one."""
-    spelling = Spelling(terms)
-    return spelling.change(set(filter(has_twin, spelling.modes))).terms()
+def in_basis(terms: Terms) -> Terms:
+    """A sum with all modes in their bases, if they have one."""
+    change = ChangeOfBasis(terms)
+    return change.change(set(filter(has_basis, change.modes))).terms()
 
 
 def shortened(terms: Terms) -> Terms:
-    """A sum on the twins of those modes on which that makes it no longer."""
+    """A sum in the bases of those modes on which that makes it no longer."""
     if len(terms) <= 1 and not any(value.variables for value in terms.values()):
         return terms
-    spelling = Spelling(terms)
-    modes = set(filter(has_twin, spelling.modes))
-    return terms if spelling.shorten(modes).modes >= modes else spelling.terms()
+    change = ChangeOfBasis(terms)
+    modes = set(filter(has_basis, change.modes))
+    return terms if change.shorten(modes).modes >= modes else change.terms()

@@ -1,7 +1,7 @@
 """A qubit as a flip X and a diagonal variable z = ±1, in which a Pauli string is one term too.
 
 Unlike a sum in σx, σy and σz, this one shows its diagonal part as a coefficient, which can be
-divided by. The relations are computed from those of the twin.
+divided by. The relations are computed from those of the Pauli basis.
 """
 
 from __future__ import annotations
@@ -10,12 +10,17 @@ from functools import lru_cache
 from itertools import permutations
 from math import prod
 
+from rewrite.algebra.bases.basis_algebras import (
+    BasisAlgebra,
+    basis_algebra_of,
+    is_in_basis,
+    plain_mode,
+)
+from rewrite.algebra.bases.change_of_basis import in_basis, plain, word_of
 from rewrite.algebra.declaration import Algebra, diagonal
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.tables.monomial_products import tables_of
-from rewrite.algebra.twins.derivation import Twin, is_twin, plain_mode, twin_of
-from rewrite.algebra.twins.spelling import plain, spelled, word_of
 from rewrite.algebra.words import Syllable, Word, word_product
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.inverses import inverse
@@ -29,14 +34,14 @@ _FLIPS: Interned[Flip] = Interned()
 
 
 class Flip(Algebra):
-    """The algebra of a twin's letter X, with its letter Z as the variable z."""
+    """The algebra of a basis letter X, with its letter Z as the variable z."""
 
-    def __init__(self, twin: Twin, X: Term, Y: Term, Z: Term) -> None:
-        self.twin, self.X, self.Z = twin, X, Z
+    def __init__(self, based: BasisAlgebra, X: Term, Y: Term, Z: Term) -> None:
+        self.based, self.X, self.Z = based, X, Z
         z, f = diagonal(str(Z), -1, 1, step=2), wild.function("f")
 
         def value(word: Term) -> Scalar:
-            (number,) = tables_of(twin).evaluate(word).values()
+            (number,) = tables_of(based).evaluate(word).values()
             return Scalar(number)
 
         self.images = {X: X, Z: z, Y: Scalar(inverse(value(Z * X).value)) * z * X}
@@ -45,28 +50,28 @@ class Flip(Algebra):
             Rule("adjoint", X.dag(), value(X.dag()) * X),
             Rule("flip", X * f(z), f(value(X * Z) / value(Z * X) * z) * X),
         ]
-        super().__init__(f"{twin.plain.name} in flips", rules, generators=[X], variables=[z])
+        super().__init__(f"{based.plain.name} in flips", rules, generators=[X], variables=[z])
 
 
 @lru_cache(maxsize=256)
 def _flip_of(algebra: Algebra) -> Flip | None:
-    twin = twin_of(algebra) if algebra.bases else None
-    if twin is None or len(twin.letters) != 3:
+    based = basis_algebra_of(algebra) if algebra.bases else None
+    if based is None or len(based.letters) != 3:
         return None
-    evaluate = tables_of(twin).evaluate
+    evaluate = tables_of(based).evaluate
 
     def gives(word: Term, *letters: Term) -> bool:
         return evaluate(word).keys() == {letters}
 
     def roles() -> tuple[Term, Term, Term] | None:
-        for X, Y, Z in permutations(twin.letters):
-            is_sign = twin.to_plain[Z] in ({0: ONE, 1: -ONE}, {0: -ONE, 1: ONE})
+        for X, Y, Z in permutations(based.letters):
+            is_sign = based.to_plain[Z] in ({0: ONE, 1: -ONE}, {0: -ONE, 1: ONE})
             if is_sign and gives(Z * X, Y) and gives(X * X) and gives(X.dag(), X):
                 return X, Y, Z
         return None
 
     found = roles()
-    return found and _FLIPS.get(twin, lambda: Flip(twin, *found))
+    return found and _FLIPS.get(based, lambda: Flip(based, *found))
 
 
 def flip_mode(mode: Mode) -> Mode:
@@ -77,12 +82,12 @@ def flip_mode(mode: Mode) -> Mode:
 
 def unflipped_mode(mode: Mode) -> Mode:
     """The mode that users see."""
-    return Mode(mode.name, mode.algebra.twin.plain) if isinstance(mode.algebra, Flip) else mode
+    return Mode(mode.name, mode.algebra.based.plain) if isinstance(mode.algebra, Flip) else mode
 
 
 @lru_cache(maxsize=1 << 12)
 def _flipped(syllable: Syllable) -> tuple[Coefficient, tuple[Syllable, ...]]:
-    mode = flip_mode(plain_mode(syllable.mode)) if is_twin(syllable.mode) else syllable.mode
+    mode = flip_mode(plain_mode(syllable.mode)) if is_in_basis(syllable.mode) else syllable.mode
     if not isinstance(mode.algebra, Flip):
         return ONE, (syllable,)
     ((letters, value),) = mode.tables.evaluate(mode.algebra.images[syllable.letters[0]]).items()
@@ -90,9 +95,9 @@ def _flipped(syllable: Syllable) -> tuple[Coefficient, tuple[Syllable, ...]]:
 
 
 def flipped(terms: Terms) -> Terms:
-    """A sum, plain or spelled, with its qubits as flips and all other modes plain."""
+    """A sum, in any letters, with its qubits as flips and all other modes plain."""
     total = Accumulator()
-    for word, value in spelled(terms).items():
+    for word, value in in_basis(terms).items():
         images = list(map(_flipped, word.syllables))
         factor = prod((c for c, _ in images), start=value)
         total.add(Word(tuple(x for _, syllables in images for x in syllables)), factor)
@@ -100,9 +105,9 @@ def flipped(terms: Terms) -> Terms:
 
 
 @lru_cache(maxsize=1 << 12)
-def _on_twin(mode: Mode, letter: Term) -> Syllable:
+def _letter(mode: Mode, letter: Term) -> Syllable:
     assert isinstance(mode.algebra, Flip)
-    return Syllable(Mode(mode.name, mode.algebra.twin), (letter,))
+    return Syllable(Mode(mode.name, mode.algebra.based), (letter,))
 
 
 def _is_sign(atom: object) -> bool:
@@ -110,16 +115,16 @@ def _is_sign(atom: object) -> bool:
 
 
 def unflipped(terms: Terms) -> Terms:
-    """A sum of flips, spelled in the letters of the twins. It must be a polynomial in each z."""
+    """A sum of flips, in the letters of the bases. It must be a polynomial in each z."""
     total = Accumulator()
     for word, value in terms.items():
         flips = word_of(
-            _on_twin(x.mode, multiply(*x.letters)) if isinstance(x.mode.algebra, Flip) else x
+            _letter(x.mode, multiply(*x.letters)) if isinstance(x.mode.algebra, Flip) else x
             for x in word.syllables
         )
         for monomial, part in value.split(_is_sign).items():
             modes = [v.owner for atom, _ in monomial for v in atom.variables]
-            signs = word_of(_on_twin(mode, mode.algebra.Z) for mode in modes)
+            signs = word_of(_letter(mode, mode.algebra.Z) for mode in modes)
             for c, string in word_product(signs, flips):
                 total.add(string, c * part)
     return total.result()

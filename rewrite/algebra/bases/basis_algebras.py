@@ -1,4 +1,4 @@
-"""The twin of an algebra, whose letters are those of a declared basis. Its rules are computed."""
+"""An algebra in the letters of a declared basis. Its rules are computed from the plain ones."""
 
 from __future__ import annotations
 
@@ -18,16 +18,16 @@ from rewrite.engine.generators import Generator
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import UNIT, Scalar, Term, add, multiply, split, summands
 from rewrite.errors import RewriteError
-from rewrite.pickling import pickled
+from rewrite.pickling import pickled, restores
 from rewrite.runtime.caching import Interned
 
 Local: TypeAlias = dict[Term | int, Coefficient]
 """An operator on one mode, by its words. An integer stands for the projector on that level."""
 
-_TWINS: Interned[Twin] = Interned()
+_ALGEBRAS: Interned[BasisAlgebra] = Interned()
 
 
-class Twin(Algebra):
+class BasisAlgebra(Algebra):
     """An algebra of levels, in the letters of a basis such as σx, σy, σz. It has no variable.
 
     to_plain    each letter in the normal words and projectors of the `plain` algebra
@@ -91,33 +91,34 @@ def _local(algebra: Algebra, value: Term) -> Local:
     return {key: x for key, c in local.items() if (x := reduced(c))}
 
 
-def twin_in(algebra: Algebra, basis: str) -> Twin:
-    """The one twin of an algebra in a basis."""
-    return _TWINS.get((algebra, basis), lambda: Twin(algebra, basis))
+@restores("twin_in")
+def basis_algebra_in(algebra: Algebra, basis: str) -> BasisAlgebra:
+    """The one algebra in the letters of a basis."""
+    return _ALGEBRAS.get((algebra, basis), lambda: BasisAlgebra(algebra, basis))
 
 
 @lru_cache(maxsize=256)
-def twin_of(algebra: Algebra) -> Twin | None:
-    """The twin in the first basis that has one, for an even algebra whose states are its levels."""
+def basis_algebra_of(algebra: Algebra) -> BasisAlgebra | None:
+    """That of the first complete basis, for an even algebra whose states are its levels."""
     if algebra.projector and len(algebra.variables) == 1 and not algebra.is_graded:
         for basis in algebra.bases:
             try:
-                return twin_in(algebra, basis)
+                return basis_algebra_in(algebra, basis)
             except RewriteError:
                 continue  # A basis need serve no more than printing.
     return None
 
 
-def has_twin(mode: Mode) -> bool:
-    """Whether a mode can be spelled in the letters of a basis."""
-    return bool(mode.algebra.bases) and twin_of(mode.algebra) is not None
+def has_basis(mode: Mode) -> bool:
+    """Whether a mode can be written in the letters of a basis."""
+    return bool(mode.algebra.bases) and basis_algebra_of(mode.algebra) is not None
 
 
-def is_twin(mode: Mode) -> bool:
+def is_in_basis(mode: Mode) -> bool:
     """Whether a mode stands for another, which is the one that users see."""
-    return type(mode.algebra) is Twin
+    return type(mode.algebra) is BasisAlgebra
 
 
 def plain_mode(mode: Mode) -> Mode:
     """The mode that users see."""
-    return Mode(mode.name, mode.algebra.plain) if type(mode.algebra) is Twin else mode
+    return Mode(mode.name, mode.algebra.plain) if type(mode.algebra) is BasisAlgebra else mode

@@ -7,10 +7,8 @@ All else asks for the words, and so for the whole.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
 from itertools import product
 from math import prod
-from typing import NamedTuple
 
 from flint import fmpq
 
@@ -27,69 +25,100 @@ from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.substitution import pole
 from rewrite.errors import ResonanceError
-from rewrite.runtime.garbage_collection import collecting_seldom
+from rewrite.forms.form import Choices, Form, Modes, Words
+from rewrite.runtime.caching import lazy
 from rewrite.states.basis_states import Label
 
 Bra = Mapping[Variable, fmpq]
 Block = Callable[[Sequence[Bra]], Terms | None]
-Choices = Mapping[str, Sequence[Label]]
-"""Some labels of each mode, for all the states that they make."""
 
 _FEW_REMOTE_FACTORS = 6
 _MOST_ROWS, _LARGEST_BLOCK = 2000, 1 << 14
 
 
-class Postponed(NamedTuple):
-    """What an operator holds in place of its words."""
+class Deferred(Form):
+    """What stands for the words until they are needed.
 
-    sketch: Terms
-    """Terms with all its symbols, against which arguments are checked."""
-    whole: Callable[[], Terms]
-    row: Callable[[Bra], Terms | None]
-    """The coefficients on one bra, or None if that takes more."""
-    block: Block
-    """Terms that are right between some states, which may leave modes free. Or None."""
-    is_known: bool = False
-    """Whether the sketch is the whole."""
+    sketch  terms with all its symbols, against which arguments are checked
+    whole   finds the words
+    row     the coefficients on one bra, or None if that takes more
+    block   terms that are right between some states, which may leave modes free. Or None
+    """
 
-    @staticmethod
-    def of(words: Terms) -> Postponed:
-        """Words that are known, to be added or substituted into."""
+    def __init__(
+        self,
+        sketch: Terms,
+        whole: Callable[[], Terms],
+        row: Callable[[Bra], Terms | None],
+        block: Block,
+    ) -> None:
+        self._sketch, self._whole, self._row, self._block = sketch, whole, row, block
 
-        def row(bra: Bra) -> Terms:
-            return {word: at(bra)(value) for word, value in words.items()}
+    @lazy
+    def terms(self) -> Terms:
+        """The whole."""
+        return self._whole()
 
-        return Postponed(words, lambda: words, row, lambda _: words, is_known=True)
+    @property
+    def is_pending(self) -> bool:
+        """Whether the whole has yet to be found."""
+        return "terms" not in vars(self)
 
-    @staticmethod
-    def sum(summands: Sequence[Postponed]) -> Postponed:
-        """The sum."""
+    @property
+    def sketch(self) -> Terms:
+        """Terms with all its symbols."""
+        return self._sketch if self.is_pending else self.terms
+
+    def is_zero(self, modes: Modes) -> bool:
+        """The diagonal element of some first state may show that it is not."""
+        if self.is_pending:
+            variables = [v for mode in modes.values() for v in mode.variables.values()]
+            row = self._row({v: v.labels.origin for v in variables if v.labels})
+            if row is not None and IDENTITY in row and not vanishes(row[IDENTITY]):
+                return False
+        return not self.terms
+
+    @classmethod
+    def sum(cls, summands: Sequence[Form]) -> Form | None:
+        """The sum, if a summand is pending."""
+        if Deferred not in map(type, summands):
+            return None
+        pending = [x for x in summands if isinstance(x, Deferred) and x.is_pending]
+        if not pending:
+            return None
+        known = Words.sum([x for x in summands if not x.is_pending]).words
 
         def row(bra: Bra) -> Terms | None:
-            rows = [x.row(bra) for x in summands]
+            rows = [{w: at(bra)(x) for w, x in known.items()}, *(x._row(bra) for x in pending)]
             return None if None in rows else _added([x for x in rows if x])
 
-        def block(states: Sequence[Bra]) -> Terms:
-            return _added([x._block_or_whole(states) for x in summands])
+        return Deferred(
+            _added([known, *(x.sketch for x in pending)], exactly=False),
+            lambda: _added([known, *(x.terms for x in pending)]),
+            row,
+            lambda states: _added([known, *(x._block_or_whole(states) for x in pending)]),
+        )
 
-        sketch = _added([x.sketch for x in summands], exactly=False)
-        return Postponed(sketch, cache(lambda: _added([x.whole() for x in summands])), row, block)
-
-    def with_values(self, values: Assignment, whole: Callable[[Terms], Terms]) -> Postponed:
-        """After a substitution, which `whole` does for all states."""
+    @staticmethod
+    def with_values(form: Form, values: Assignment, whole: Callable[[Terms], Terms]) -> Deferred:
+        """Any form after a substitution, which `whole` does for all states."""
+        pending = form if isinstance(form, Deferred) and form.is_pending else None
 
         def row(bra: Bra) -> Terms | None:
-            source = self.sketch if self.is_known else self.row(bra)
+            source = form.words if pending is None else pending._row(bra)
             return None if source is None else _with_values(source, bra, values)
 
         def block(states: Sequence[Bra]) -> Terms | None:
-            source = None if self.is_known else self.block(states)
+            source = None if pending is None else pending._block(states)
             return None if source is None else whole(source)
 
-        return Postponed(self.sketch, cache(lambda: whole(self.whole())), row, block)
+        return Deferred(form.sketch, lambda: whole(form.words), row, block)
 
-    def between(self, modes: Mapping[str, Mode], bras: Choices, kets: Choices) -> Terms:
+    def between(self, modes: Modes, bras: Choices, kets: Choices) -> Form:
         """Terms that are right between the states with these labels, and perhaps no others."""
+        return Words(self._between(modes, bras, kets)) if self.is_pending else self
+
+    def _between(self, modes: Modes, bras: Choices, kets: Choices) -> Terms:
         named = [mode for mode in modes.values() if mode.variables]
         given = [x for x in named if _are_numbers(bras.get(x.name, ()))]
         are_few = given == named and _count(named, bras) <= _MOST_ROWS
@@ -97,28 +126,21 @@ class Postponed(NamedTuple):
             return rows
         given = [x for x in given if _are_numbers(kets.get(x.name, ()))]
         if not given or max(_count(given, bras), _count(given, kets)) > _LARGEST_BLOCK:
-            return self.whole()
+            return self.terms
         return self._block_or_whole([*_states(given, bras), *_states(given, kets)])
 
-    @collecting_seldom()
     def _rows(self, bras: Iterable[Bra]) -> Terms | None:
         pieces: list[Terms] = []
         for bra in bras:
-            if (row := self.row(bra)) is None:
+            if (row := self._row(bra)) is None:
                 return None
             there = Coefficient.delta(point_of(bra))
             pieces.append({word: there * value for word, value in row.items()})
         return _added(pieces, exactly=False)
 
     def _block_or_whole(self, states: Sequence[Bra]) -> Terms:
-        block = self.block(states)
-        return self.whole() if block is None else block
-
-    def is_surely_nonzero(self, modes: Mapping[str, Mode]) -> bool:
-        """Whether the diagonal element of some first state shows that."""
-        variables = [v for mode in modes.values() for v in mode.variables.values()]
-        row = self.row({v: v.labels.origin for v in variables if v.labels})
-        return row is not None and IDENTITY in row and not vanishes(row[IDENTITY])
+        block = self._block(states)
+        return self.terms if block is None else block
 
 
 def _are_numbers(labels: Sequence[Label]) -> bool:

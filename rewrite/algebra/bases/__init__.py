@@ -1,0 +1,1 @@
+"""Modes in a declared basis: the same operators, with a Pauli string as one term."""

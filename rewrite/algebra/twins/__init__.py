@@ -1,1 +1,0 @@
-"""Twins of a mode with a declared basis: the same operators, with a Pauli string as one term."""
