@@ -14,7 +14,7 @@ from flint import fmpq
 
 from rewrite.coefficients.fractions.zeros import zeros_of
 from rewrite.coefficients.loci.locus import Locus
-from rewrite.coefficients.polynomials.atoms import Atom, Variable
+from rewrite.coefficients.polynomials.atoms import Atom, Root, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import Interned, lazy
@@ -57,6 +57,24 @@ class Factor:
     def is_homogeneous(self) -> bool:
         """Whether all monomials have one degree."""
         return len(set(map(sum, self.polynomial.raw.monoms()))) == 1
+
+    @lazy
+    def conjugate(self) -> tuple[Polynomial, Polynomial] | None:
+        """√(x² + g²) − x for √(x² + g²) + x, and their product, if that is one term."""
+        roots = (x for x in self.polynomial.ring.atoms if isinstance(x, Root) and x.symbols)
+        for root in roots if self.polynomial.ring.related and len(self.polynomial) > 1 else ():
+            if rest := self.polynomial.split(lambda x, own=root: x is own).get(()):  # type: ignore[misc]
+                other = self.polynomial - rest.scaled(2)
+                if len(norm := other * self.polynomial) == 1 and not norm.variables:
+                    return other, norm
+        return None
+
+    def quotient(self, above: Polynomial) -> Polynomial | None:
+        """above / factor, if that is found to be a polynomial."""
+        found = above.quotient(self.polynomial)
+        if found is None and self.conjugate:  # The relation of the root hides the factor.
+            return (above * self.conjugate[0]).quotient(self.conjugate[1])
+        return found
 
     @lazy
     def _zeros(self) -> list[Locus] | None:

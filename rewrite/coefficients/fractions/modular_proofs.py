@@ -1,11 +1,12 @@
 """Proofs that a sum of fractions is not zero, by evaluating it modulo a prime.
 
-A non-zero residue is a proof. A zero residue is only a hint, which `cancellation` confirms.
+A non-zero residue is a proof. A zero residue is only a hint, which `cancellation` confirms. Each
+root of symbols would halve the chance that a point exists, so those are taken at a complex one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import cycle
@@ -15,10 +16,11 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, nmod_poly
 
 from rewrite.coefficients.fractions.apparent_zeros import hides_relations
+from rewrite.coefficients.fractions.complex_point import ComplexPoint
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.polynomials import high_degrees
-from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Monomials, Variable
+from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Monomials, Root, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.ring import Ring, ring_of
 from rewrite.runtime.caching import Memo
@@ -64,9 +66,12 @@ class _Point:
             return atom.seed % self.prime
         return self._root(relation, atom)
 
-    def move_onto(self, polynomial: Polynomial, atom: Atom) -> None:
-        """Give an atom that is in no relation a value at which a polynomial vanishes."""
-        self._solved[atom.family] = atom.root, self._root(polynomial.monomials(), atom)
+    def moved_onto(self, polynomial: Polynomial, atom: Atom) -> _Point:
+        """The point at which an atom that is in no relation makes a polynomial vanish."""
+        moved = _Point(self.prime, frozenset())
+        root = self._root(polynomial.monomials(), atom)
+        moved._solved = self._solved | {atom.family: (atom.root, root)}
+        return moved
 
     def _root(self, relation: Monomials, atom: Atom) -> int:
         coefficients = [0] * (max(k for m in relation for a, k in m if a is atom) + 1)
@@ -109,8 +114,11 @@ class _Point:
         terms = (self.value(p) * prod(map(inverse, d)) for d, p in rational.fractions.items())
         return sum(terms) % self.prime
 
-    def totals(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, int]:
-        """The coefficient of each monomial in the other atoms, with values for these families."""
+    def is_nonzero(self, rational: Rational) -> bool:
+        return self.total(rational) != 0
+
+    def survivors(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, bool]:
+        """For each monomial in the atoms outside some families, whether it is proved to stay."""
         prime, inverse = self.prime, self.inverses.__getitem__
         by_ring: dict[Ring, fmpq_mpoly] = {}
         for below, above in rational.fractions.items():
@@ -127,10 +135,22 @@ class _Point:
             }
             at_values = self._lowered(ring, raw, values).subs(values) if values else raw
             parts.append(Polynomial(ring, at_values))
-        return {m: self._residue(c) for m, c in Polynomial.sum(parts).monomials().items()}
+        return {m: bool(self._residue(c)) for m, c in Polynomial.sum(parts).monomials().items()}
 
 
-_point = lru_cache(maxsize=1 << 10)(_Point)
+@lru_cache(maxsize=1 << 10)
+def _point(prime: int, related: frozenset[Atom]) -> _Point | None:
+    try:
+        return _Point(prime, related)
+    except ArithmeticError:
+        return None
+
+
+def _points(related: frozenset[Atom]) -> Iterator[_Point | ComplexPoint]:
+    """Points at which the relations of some atoms hold, the cheapest first."""
+    if not any(isinstance(atom, Root) and not atom.is_algebraic for atom in related):
+        yield from filter(None, (_point(prime, related) for prime in _PRIMES))
+    yield ComplexPoint()
 
 
 def residues(values: Sequence[Rational]) -> tuple[list[int], int] | None:
@@ -138,8 +158,8 @@ def residues(values: Sequence[Rational]) -> tuple[list[int], int] | None:
     atoms = frozenset().union(*(x.atoms for x in values))
     for prime in () if hides_relations(ring_of(atoms)) else _PRIMES:
         with suppress(ArithmeticError):
-            point = _point(prime, frozenset(x for x in atoms if x.relation))
-            return list(map(point.total, values)), prime
+            if point := _point(prime, frozenset(x for x in atoms if x.relation)):
+                return list(map(point.total, values)), prime
     return None
 
 
@@ -152,10 +172,9 @@ def suspects(rational: Rational) -> tuple[Callable[[Atom], bool], list[Monomial]
     below = frozenset().union(*{factor.polynomial.ring.atom_set for factor in rational.factors})
     families = frozenset(atom.family for atom in below)
     inner = below.union(a for ring in rational.rings for a in ring.atoms if a.family in families)
-    for prime in _PRIMES:
+    for point in _points(frozenset(atom for atom in inner if atom.relation)):
         try:
-            point = _point(prime, frozenset(atom for atom in inner if atom.relation))
-            totals = point.totals(rational, families)
+            totals = point.survivors(rational, families)
         except ArithmeticError:
             continue
         if not totals:
@@ -174,11 +193,7 @@ def is_nonzero_on(rational: Rational, factor: Factor) -> bool:
     )
     tied = {a for atom in related for monomial in atom.relation or () for a, _ in monomial}
     free = [a for a in factor.polynomial.ring.atoms if a not in tied]
-    for prime, atom in zip(_PRIMES, cycle(free), strict=False):
-        try:
-            point = _Point(prime, related)
-            point.move_onto(factor.polynomial, atom)
-            return point.total(rational) != 0
-        except ArithmeticError:
-            continue
+    for point, atom in zip(_points(related), cycle(free), strict=False):
+        with suppress(ArithmeticError):
+            return point.moved_onto(factor.polynomial, atom).is_nonzero(rational)
     return False

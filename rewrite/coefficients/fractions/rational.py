@@ -250,12 +250,12 @@ def cancel(below: Denominator, above: Polynomial, allowed: frozenset[Factor]) ->
     if not above:
         return (), above
     atoms = above.atoms
-    candidates = [f for f in allowed.intersection(below) if f.atoms <= atoms]
+    candidates = [f for f in allowed.intersection(below) if f.atoms <= atoms or f.conjugate]
     if not candidates:
         return below, above
     left = Counter(below)
     for factor in sorted(candidates, key=factor_key):
-        while left[factor] and (quotient := above.quotient(factor.polynomial)) is not None:
+        while left[factor] and (quotient := factor.quotient(above)) is not None:
             above = quotient
             left[factor] -= 1
     return tuple(left.elements()), above

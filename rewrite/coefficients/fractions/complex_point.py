@@ -1,0 +1,101 @@
+"""Sums of fractions at an arbitrary complex point, in balls. There every root has a value."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import lru_cache
+from itertools import compress
+from math import prod
+
+import sympy as sp
+from flint import acb, acb_poly, arb, fmpq
+
+from rewrite.coefficients.fractions.factors import Factor, Indicator
+from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.polynomials.atoms import (
+    Atom,
+    Exponential,
+    Monomial,
+    Root,
+    Unity,
+    Variable,
+)
+from rewrite.coefficients.polynomials.balls import precision
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.runtime.caching import Memo
+
+BITS = 400
+_ZERO, _ONE = acb(0), acb(1)
+
+
+class ComplexPoint:
+    """Values that satisfy the relations of the atoms, and are otherwise unrelated."""
+
+    def __init__(self, moved: Atom | None = None, value: acb = _ZERO) -> None:
+        self._powers: Memo[tuple[Atom, int], acb] = Memo(
+            lambda x: value ** x[1] if x[0] is moved else _power(*x)
+        )
+        self._inverses: Memo[Factor, acb] = Memo(lambda f: 1 / self._value(f.polynomial))
+
+    def _value(self, polynomial: Polynomial) -> acb:
+        power, monomials = self._powers.__getitem__, polynomial.monomials()
+        return sum((prod(map(power, m), start=acb(c)) for m, c in monomials.items()), _ZERO)
+
+    def moved_onto(self, polynomial: Polynomial, atom: Atom) -> ComplexPoint:
+        """The point at which an atom that is in no relation makes a polynomial vanish."""
+        parts = polynomial.split(lambda x: x is atom).items()
+        with precision(BITS):
+            by_power = {dict(m).get(atom, 0): self._value(x) for m, x in parts}
+            equation = acb_poly([by_power.get(k, _ZERO) for k in range(max(by_power) + 1)])
+            try:
+                root = equation.roots(tol=arb(2) ** (-BITS // 2), maxprec=2 * BITS)[0]
+            except (ValueError, IndexError):
+                raise ArithmeticError from None
+        return ComplexPoint(atom, root)
+
+    def value(self, rational: Rational) -> acb:
+        """That of a sum of fractions."""
+        inverse, fractions = self._inverses.__getitem__, rational.fractions.items()
+        with precision(BITS):
+            return sum((prod(map(inverse, d), start=self._value(p)) for d, p in fractions), _ZERO)
+
+    def is_nonzero(self, rational: Rational) -> bool:
+        """Whether its value is proved not to be zero."""
+        return not self.value(rational).contains(0)
+
+    def survivors(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, bool]:
+        """For each monomial in the atoms outside some families, whether it is proved to stay."""
+        totals: dict[Monomial, acb] = {}
+        power = self._powers.__getitem__
+        with precision(BITS):
+            for below, above in rational.fractions.items():
+                weight = prod(map(self._inverses.__getitem__, below), start=_ONE)
+                for monomial, c in above.monomials().items():
+                    is_inner = [atom.family in families for atom, _ in monomial]
+                    outer = tuple(x for x, k in zip(monomial, is_inner, strict=True) if not k)
+                    term = prod(map(power, compress(monomial, is_inner)), start=weight * c)
+                    totals[outer] = totals.get(outer, _ZERO) + term
+        return {monomial: not total.contains(0) for monomial, total in totals.items()}
+
+
+@lru_cache(maxsize=1 << 12)
+def _power(atom: Atom, power: int) -> acb:
+    if power != 1:
+        return _power(atom, 1) ** power
+    if isinstance(atom, Root):
+        radicand = ComplexPoint().value(Rational.of(Polynomial.of(atom.radicand)))
+        if radicand.real < 0 and radicand.imag.contains(0):  # No ball may straddle the cut.
+            return (-radicand).root(atom.root) * acb(fmpq(1, atom.root)).exp_pi_i()
+        return radicand.root(atom.root)
+    if isinstance(atom, Indicator):
+        return _ZERO
+    if isinstance(atom, Unity):
+        return acb(fmpq(1, atom.root)).exp_pi_i()
+    if isinstance(atom, Variable) and atom.relation and atom.labels:
+        return acb(atom.labels.origin)
+    if atom.period:  # Every periodic atom is taken where its variables are 1.
+        return acb(int(atom.expr.xreplace({v.expr: sp.S.One for v in atom.variables})))
+    if isinstance(atom, Exponential):
+        free = Exponential(1, atom.base, atom.exponent, atom.phase, 1)
+        return acb(1 + fmpq(free.seed, 2**56)) ** acb(fmpq(atom.sign, atom.root))
+    return acb(1 + fmpq(atom.seed, 2**56))
