@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from math import lcm
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from flint import fmpq, fmpz_mat
 
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.labels import Labels
 
+F = TypeVar("F")
 Form: TypeAlias = dict[Variable | None, fmpq]
 """A linear form: the non-zero coefficient of each variable, and the constant under None."""
 
@@ -52,10 +53,20 @@ def has_integer_solution(
     )
 
 
+def eliminated(bounds: list[tuple[Any, F]], add: Callable[[Any], F]) -> list[F]:
+    """What forms ≥ 0 imply without one unknown, by Fourier–Motzkin elimination.
+
+    Each form comes with its slope in the unknown, and `add` makes a linear combination.
+    """
+    above, below = [x for x in bounds if x[0] > 0], [x for x in bounds if x[0] < 0]
+    implied = [add(((-b, f), (a, g))) for a, f in above for b, g in below]
+    return [form for slope, form in bounds if not slope] + implied
+
+
 def extent(
     variable: Variable, solved: Mapping[Variable, Form], ranges: Mapping[Variable, Labels]
 ) -> Labels:
-    """The labels of a variable within its real bounds, by Fourier–Motzkin elimination."""
+    """The labels of a variable within its real bounds."""
     one = fmpq(1)
     nonnegative: list[Form] = []
     for x, labels in ranges.items():
@@ -67,10 +78,7 @@ def extent(
         tie = {**solved[variable], variable: -one}
         nonnegative += [tie, combine([(-one, tie)])]
     for x in ranges.keys() - {variable}:
-        above = [form for form in nonnegative if form.get(x, 0) > 0]
-        below = [form for form in nonnegative if form.get(x, 0) < 0]
-        nonnegative = [form for form in nonnegative if x not in form]
-        nonnegative += [combine([(-g[x], f), (f[x], g)]) for f in above for g in below]
+        nonnegative = eliminated([(form.get(x, 0), form) for form in nonnegative], combine)
     labels = ranges[variable]
     for form in nonnegative:
         slope, constant = form.get(variable, fmpq(0)), form.get(None, fmpq(0))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from functools import reduce
+from itertools import chain, product
 from math import ceil, log10
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -12,7 +14,7 @@ from rewrite.pickling import pickled
 
 _NOT_FINITE = (sp.zoo, sp.nan, sp.oo, -sp.oo)
 _FEWEST_TERMS, _MOST_ZEROS, _MOST_TERMS = 16, 1000, 30_000
-_GUARD_DIGITS, _MOST_DIGITS = 5, 500
+_GUARD_DIGITS, _MOST_DIGITS, _FAR_TERM = 5, 500, 64
 
 
 class WeightedSum(sp.Sum):  # type: ignore[misc]
@@ -55,7 +57,7 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
 
     def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
         is_bound = old == self.variables[0]
-        return self if is_bound else self.func(self.function._subs(old, new), *self.limits)
+        return self if is_bound else convergent_sum(self.function._subs(old, new), *self.limits)
 
     def _xreplace(self, rule: Any) -> tuple[sp.Expr, bool]:
         if self in rule:
@@ -63,7 +65,7 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
         term, changed = self.function._xreplace(
             {old: new for old, new in rule.items() if old != self.variables[0]}
         )
-        return self.func(term, *self.limits) if changed else self, changed
+        return convergent_sum(term, *self.limits) if changed else self, changed
 
     def _eval_conjugate(self) -> sp.Expr:
         return self.func(self.function.conjugate(), *self.limits)
@@ -90,9 +92,37 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
         bases = (x.base for x in factors if x.is_Pow and x.exp.is_negative)
         return any(_whole_roots(base, self.variables[0]) for base in bases)
 
+    @property
+    def ratios(self) -> list[sp.Expr]:
+        """The limits of |term|^(1/k) of its parts, where known. It converges if all are below 1."""
+        return [x.limit for x in _growths(self.function, self.variables[0]) or ()]
+
+    @property
+    def conditions(self) -> list[sp.Basic]:
+        """The inequalities in the parameters that say within which radius it converges."""
+        return [x for ratio in self.ratios if (x := sp.Lt(ratio, 1)) is not sp.true]
+
+    def require_convergent(self) -> None:
+        """Raise if the terms are known to grow in the end, however small they become before."""
+        (k,), term = self.variables, self.function
+        if _growths(term, k) is None and not self.free_symbols:
+            # This difference of log |term| is 0 for c rᵏ, and about 1.4 a n for (k!)ᵃ.
+            n = _FAR_TERM
+            sizes = [[term.xreplace({k: sp.Integer(m * n + j)}) for j in (0, 1)] for m in (1, 2, 4)]
+            x, y, z = (sp.log(sum(abs(t.evalf(5)) for t in pair)) for pair in sizes)
+            diverges = (z - 3 * y + 2 * x - n // 10).is_positive
+        else:
+            diverges = any(sp.factor(x - 1).is_extended_positive for x in self.ratios)
+        if diverges:
+            raise RewriteError(
+                f"The average {self} diverges: its terms do not converge to 0. Take a smaller "
+                "occupation, or cut the function off with a projector."
+            )
+
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:
             return None
+        self.require_convergent()
         wanted = ceil(prec * log10(2))
         digits = wanted + _GUARD_DIGITS
         while True:
@@ -131,6 +161,55 @@ class WeightedSum(sp.Sum):  # type: ignore[misc]
         raise RewriteError(
             f"{self} has not converged after {_MOST_TERMS:,} terms. Take a smaller occupation."
         )
+
+
+def convergent_sum(term: sp.Expr, limits: Any) -> sp.Expr:
+    """A `WeightedSum`, or an error if it is known to diverge."""
+    total = WeightedSum(term, limits)
+    for factor in sp.Mul.make_args(total):
+        if isinstance(factor, WeightedSum) and factor.variables[0] == limits[0]:
+            factor.require_convergent()
+    return total
+
+
+class _Growth(NamedTuple):
+    """exp(square · k²) · k^(factorial · k) · ratioᵏ, times what is slower than any exponential."""
+
+    square: sp.Expr = sp.S.Zero
+    factorial: sp.Expr = sp.S.Zero
+    ratio: sp.Expr = sp.S.One
+
+    def times(self, other: _Growth) -> _Growth:
+        return _Growth(self[0] + other[0], self[1] + other[1], self[2] * other[2])
+
+    @property
+    def limit(self) -> sp.Expr:
+        """That of the k-th root."""
+        leading = self.square or self.factorial
+        return sp.Piecewise((sp.oo, leading > 0), (0, leading < 0), (self.ratio, True))
+
+
+def _growths(term: sp.Expr, k: sp.Symbol) -> list[_Growth] | None:
+    """How the summands of a term grow with k. None, if that cannot be read from its form."""
+    if not term.has(k) or term.is_rational_function(k):
+        return [_Growth()]
+    if isinstance(term, sp.factorial | sp.gamma):
+        slope = term.args[0].diff(k)
+        is_linear = slope.is_positive and not slope.has(k)
+        return [_Growth(sp.S.Zero, slope, (slope / sp.E) ** slope)] if is_linear else None
+    if term.is_Add or term.is_Mul:
+        parts = [x for arg in term.args if (x := _growths(arg, k))]
+        if len(parts) < len(term.args):
+            return None
+        products = (reduce(_Growth.times, x) for x in product(*parts))
+        return list(dict.fromkeys(chain(*parts) if term.is_Add else products))
+    base, exponent = term.as_base_exp()
+    if not base.has(k) and (p := exponent.as_poly(k)) and p.degree() <= 2:
+        return [_Growth(sp.log(abs(base ** p.nth(2))), sp.S.Zero, abs(base ** p.nth(1)))]
+    if exponent != 1 and exponent.is_real and not exponent.has(k) and (inner := _growths(base, k)):
+        powers = [_Growth(a * exponent, b * exponent, r**exponent) for a, b, r in inner]
+        return powers if len(inner) == 1 or exponent.is_positive else None
+    return None
 
 
 def is_exponential(factor: sp.Expr, k: sp.Symbol) -> bool:
