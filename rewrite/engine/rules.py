@@ -93,8 +93,13 @@ class Rule(Printable):
     def _guard(self) -> Callable[[Bindings], object]:
         return _on_bindings(self.when) if self.when else lambda _: True
 
-    @lazy
+    @property
     def _replacement(self) -> Callable[[Bindings], Any]:
+        return self.right_side
+
+    @lazy
+    def right_side(self) -> Callable[[Bindings], Any]:
+        """The right side as a function of values of the wildcards. It does not ask the guard."""
         if isinstance(self.rhs, Term):
             return self.rhs.fill
         function = _on_bindings(self.rhs)
@@ -119,14 +124,14 @@ class Rule(Printable):
         if self._is_modeless or isinstance(self.rhs, Term):
             return self
         rule = copy(self)
-        rule.__dict__.pop("_replacement", None)
+        rule.__dict__.pop("right_side", None)
         rule.__dict__["_is_modeless"] = True
         return rule
 
     def replacement(self, bindings: Bindings) -> Term | None:
         """The right side for values of the wildcards, or None if the rule declines them."""
         try:
-            result = self._replacement(bindings) if self._guard(bindings) else None
+            result = self.right_side(bindings) if self._guard(bindings) else None
         except OutOfFamilyError as error:
             word = self.lhs.fill(bindings)
             named = OutOfFamilyError(
@@ -177,15 +182,15 @@ class Rule(Printable):
             return {key: _renamed(value, back) for key, value in bindings.items()}
 
         def replacement(bindings: Bindings) -> Term | None:
-            result = self._replacement(restored(bindings))
+            result = self.right_side(restored(bindings))
             return None if result is None else term(result).map_leaves(there)
 
         rule = self.with_lhs(self.lhs.map_leaves(there)).renamed(name)
         if isinstance(self.rhs, Term):
             rhs = self.rhs.map_leaves(there)
-            rule.__dict__.update(rhs=rhs, _replacement=rhs.fill)
+            rule.__dict__.update(rhs=rhs, right_side=rhs.fill)
         else:
-            rule.__dict__.update(_replacement=replacement)
+            rule.__dict__.update(right_side=replacement)
         if self.when:
             rule.__dict__.update(_guard=lambda bindings: self._guard(restored(bindings)))
         return rule

@@ -15,8 +15,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.engine.term_trees import Anticommutator, Commutator, Scalar, Term, add, multiply, term
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
-from rewrite.perturbation.elimination import channels
-from rewrite.perturbation.series.problem import Problem, Statement
+from rewrite.perturbation.effective import effective
 from rewrite.runtime.optional_libraries import require
 from rewrite.states.basis_states import modes_of
 from rewrite.verification.checks.action_on_states import first_states
@@ -125,7 +124,7 @@ def solvable_pairs(*modes: Any, symbolic: bool = True, **options: Any) -> Any:
     """(H0, P), with H0 diagonal, and P Hermitian and without a resonant element."""
 
     def solvable(H0: Operator, V: Operator) -> tuple[Operator, Operator]:
-        return H0, V - Problem(Statement((H0, V), channels.nonresonant, {})).kept(V)
+        return H0, V - effective(H0, V, 1).term(1)
 
     return st.builds(
         solvable,
