@@ -19,7 +19,7 @@ from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.loci.locus import EVERYWHERE, Locus
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
-from rewrite.coefficients.polynomials.weighted_sums import WeightedSum, is_exponential
+from rewrite.coefficients.polynomials.weighted_sums import convergent_sum, is_exponential
 from rewrite.coefficients.scalar_from_sympy import exact, from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import relabelling
@@ -86,7 +86,7 @@ class Distribution(ABC):
             else:
                 constant, weight = self._weight(j, k)
                 summand = weight * f.xreplace({N.expr: k + j}).replace(_is_sum, sp.expand_mul)
-                term = constant * WeightedSum(summand, (k, 0, sp.oo))
+                term = constant * convergent_sum(summand, (k, 0, sp.oo))
             terms.append(from_sympy(stirling(power, j) * term))
         return Coefficient.sum(terms)
 

@@ -2,7 +2,8 @@
 
 The sign of c₁† c₃ depends on the filling of a fermion c₂ between them, and a state may give only
 the name "c2". So the names that were given to modes are remembered, with their algebras if graded.
-A name that has had no mode, or several that disagree, is refused wherever a sign rests on it.
+A sign that rests on that memory comes with a warning, and is refused if the name has had no mode,
+or several that disagree.
 Anyons count as fermions here, and the sign is then a power of their exchange factor.
 """
 
@@ -24,6 +25,10 @@ from rewrite.states.basis_states import Label, label, mode_name
 from rewrite.states.state_grades import grades_of
 
 _GRADINGS: dict[str, set[Algebra | None]] = {}
+_REMEDY = (
+    "List the fermions in fermion_order=, or use the mode's operator as the key of the state, "
+    "as in {c: 1}."
+)
 
 
 def declare(mode: Mode) -> None:
@@ -51,7 +56,7 @@ class FermionOrder:
         self, names: Iterable[str], known: Mapping[str, Mode], is_stated: bool = False
     ) -> None:
         """With `is_stated`, each name that is not of a known mode is that of a fermion."""
-        self._known, self._is_stated = known, is_stated
+        self._known, self._is_stated, self._has_warned = known, is_stated, False
         graded = (x for x in names if x not in known or known[x].algebra.is_graded)
         self._places = {name: k for k, name in enumerate(graded)}
 
@@ -89,6 +94,7 @@ class FermionOrder:
         known, names = self._known, list(names)
         fermions = [x for x in names if x in known or True in _kinds(x)]
         other = FermionOrder(fermions, known, is_stated=True)
+        other._has_warned = True  # It gives no result.
         unchanged = list(other._places) == [x for x in self._places if x in other._places]
         return None if unchanged else other
 
@@ -120,19 +126,30 @@ class FermionOrder:
         """The grade of a state, as the letters with an exchange factor see it."""
         if mode := self._known.get(name):
             return _grade(mode.algebra, state, exchange)
+        # What a process gives in which the name has had no mode.
+        is_plain = state[0] == 0 or (exchange is SIGN and (self._is_stated or state[0].is_even))
+        plain = state[0] if is_plain else None
         algebras = _GRADINGS.get(name, set()) - ({None} if self._is_stated else set())
         grades = {_spectator(name, algebra, state, exchange) for algebra in algebras} - {None}
+        if not grades and plain is not None:
+            return plain
         if len(grades) == 1:
-            return grades.pop()
-        if not grades and exchange is SIGN and (self._is_stated or state[0].is_even):
-            return state[0]
-        if not grades and state[0] == 0:
-            return sp.S.Zero
+            grade = grades.pop()
+            is_same = plain is not None and (
+                grade == plain or (exchange is SIGN and (grade - plain).is_even)
+            )
+            if not is_same and not self._has_warned:
+                self._has_warned = True
+                warn(
+                    f"The sign of this element depends on whether {name!r} is a fermion, and was "
+                    "taken from the mode of that name that this process made earlier. Another "
+                    f"process may differ. {_REMEDY}"
+                )
+            return grade
         given = "both to a fermion and to another mode" if grades else "to no mode in this process"
         raise RewriteError(
             f"The sign of this element depends on whether {name!r} is a fermion, and that name has "
-            f"been given {given}. List the fermions in fermion_order=, or use the mode's operator "
-            "as the key of the state, as in {c: 1}."
+            f"been given {given}. {_REMEDY}"
         )
 
     def warn_of(self, rival: FermionOrder, whose: str) -> None:

@@ -152,3 +152,41 @@ def test_a_sum_at_a_pole_or_one_that_diverges_is_refused():
 def test_bad_states_are_named(call, message):
     with pytest.raises(RewriteError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("function", "state"),
+    [
+        (sp.factorial, thermal(0.01)),
+        (sp.factorial, thermal(nbar)),
+        (lambda n: sp.sqrt(sp.gamma(n + 3)) + 1, thermal(1e-30)),
+        (lambda n: sp.exp(n**2 / 1000), coherent(0.1)),
+        (lambda n: sp.factorial(2 * n), coherent(0.01)),
+        (lambda n: sp.factorial(n) / (n + 1), coherent(1.1)),
+        (lambda n: (n + 1) ** n, thermal(0.001)),
+        (sp.subfactorial, thermal(0.001)),
+    ],
+)
+def test_terms_that_fall_at_first_and_grow_in_the_end_are_refused(function, state):
+    with pytest.raises(RewriteError, match="diverges"):
+        float(N.apply(function).expect({a: state}))
+
+
+def test_a_factorial_converges_in_a_weak_coherent_state():
+    """Σ n! e^(−m) mⁿ/n! is e^(−m)/(1 − m)."""
+    value = N.apply(sp.factorial).expect({a: coherent(0.5)})
+    assert float(value) == pytest.approx(np.exp(-0.25) / 0.75)
+    damped = N.apply(lambda n: sp.exp(-(n**2)) * sp.factorial(n)).expect({a: thermal(1)})
+    expected = sum(np.exp(-(n**2)) * float(sp.factorial(n)) / 2 ** (n + 1) for n in range(20))
+    assert float(damped) == pytest.approx(expected)
+
+
+def test_the_radius_of_convergence_travels_with_the_value():
+    """The mean of xᴺ at n̄ = 1 is 1/(2 − x) for |x| < 2, and nothing beyond."""
+    t = sp.Symbol("t", real=True)
+    mean = (x**N * b * sp.cos(t) ** 2).expect({a: thermal(1)}).time_average(t).coefficient(b)
+    for value in map(Operator, (mean, loads(dumps(mean)), pickle.loads(pickle.dumps(mean)))):
+        assert float(value.subs(x, 1.5)) == pytest.approx(1) == value.lambdify(x)(1.5)
+        for beyond in (lambda v: v.subs(x, 3), lambda v: v.lambdify(x)(3.0)):
+            with pytest.raises(RewriteError, match="converge"):
+                beyond(value)

@@ -29,7 +29,7 @@ def test_the_default_order_stays_and_warns_where_the_natural_one_differs():
 
 def test_a_sign_that_both_orders_share_does_not_warn():
     assert (c2.dag() * c10).element(state(1, 1, 0), state(1, 0, 1)) == 1
-    assert c10.element(state(1, 0, 0), state(1, 0, 1)) == -1
+    assert c10.element({c1: 1, c2: 0, c10: 0}, {c1: 1, c2: 0, c10: 1}) == -1
     hop = (c2.dag() * c1).to_matrix({"site2": 2, "site1": 2})
     np.testing.assert_array_equal(hop, np.kron(LOWER.T, LOWER))
 
@@ -88,3 +88,18 @@ def test_an_order_that_leaves_out_a_spectator_fermion_warns():
 def test_a_bad_order_is_refused(order, message):
     with pytest.raises(RewriteError, match=message):
         c1.element({"site1": 0}, {"site1": 1}, fermion_order=order)
+
+
+@pytest.mark.parametrize(("make", "sign"), [(fermion, -1), (boson, 1)])
+def test_a_sign_that_rests_on_an_earlier_mode_warns_and_stays(make, sign):
+    names = [f"{make.__name__}{k}" for k in (1, 2, 3)]
+    hop, spectator = fermion(names[0]).dag() * fermion(names[2]), make(names[1])
+    bra, ket = (dict(zip(names, x, strict=True)) for x in ((1, 1, 0), (0, 1, 1)))
+    with pytest.warns(RewriteWarning, match=f"{names[1]}.*made earlier.*fermion_order="):
+        assert hop.element(bra, ket) == sign
+    with pytest.warns(RewriteWarning, match="made earlier"):
+        assert hop.to_matrix(dict.fromkeys(names, 2))[0b110, 0b011] == sign
+    assert hop.element(bra, ket, fermion_order=names if sign < 0 else names[::2]) == sign
+    assert hop.element(bra | {names[1]: 0}, ket | {names[1]: 0}) == 1
+    del bra[names[1]], ket[names[1]]
+    assert hop.element(bra | {spectator: 1}, ket | {spectator: 1}) == sign

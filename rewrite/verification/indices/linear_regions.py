@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import product
 from math import gcd
 from typing import NamedTuple, TypeVar
 
 import sympy as sp
+
+from rewrite.coefficients.loci.linear_equations import eliminated
 
 T = TypeVar("T")
 _MOST_PATHS, _MOST_DECISIONS, _MOST_BOUNDS, _VALUES_TRIED = 6000, 60, 400, 5
@@ -115,9 +116,7 @@ def _shadow(bounds: frozenset[Linear], kept: str | None = None) -> frozenset[Lin
     if len(bounds) > _MOST_BOUNDS:
         raise Undecided("the conditions on the indices are too many")
     weighted = [(dict(x.weights).get(name, 0), x) for x in bounds]
-    pairs = product([x for x in weighted if x[0] > 0], [x for x in weighted if x[0] < 0])
-    implied = [_combined(((-b, low), (a, high))) for (a, low), (b, high) in pairs]
-    return _shadow(frozenset([*implied, *(x for k, x in weighted if not k)]), kept)
+    return _shadow(frozenset(eliminated(weighted, _combined)), kept)
 
 
 class Region(NamedTuple):
