@@ -73,7 +73,7 @@ def mode_name(key: Any, known: Mapping[str, Mode]) -> tuple[str, Mapping[str, Mo
         return (names or [member.name if member else key])[0], known
     if labels and isinstance(key, Integral | tuple | sp.Basic):
         return min((name for name, x in labels if x == key), default=str(key)), known
-    modes = modes_of(getattr(key, "_words", {}))
+    modes = modes_of(key.form.words if hasattr(key, "form") else {})
     if len(modes) != 1:
         raise RewriteError(f"{key!r} does not name a mode. Use its name, or an operator on it.")
     (mode,) = modes
