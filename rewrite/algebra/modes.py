@@ -153,7 +153,7 @@ def is_string(label: sp.Basic) -> bool:
 
 @lru_cache(maxsize=1 << 12)
 def _is_unknown_index(label: sp.Basic) -> bool:
-    return any(x.is_integer and not x.is_Dummy for x in label.free_symbols)
+    return any(x.is_integer for x in label.free_symbols)
 
 
 def _may_coincide(x: sp.Basic, y: sp.Basic) -> bool:

@@ -28,7 +28,7 @@ class Limits(NamedTuple):
     order: int = 200
     """The order of a perturbation series."""
     span: int = 200
-    """The dimension of the span of an operator's powers, or of its repeated commutators."""
+    """The dimension of a span that may never close: of powers, or of repeated commutators."""
     nesting: int = 100
     """The depth of a term tree, a SymPy expression or stored data."""
     stored_size: int = 200_000_000
@@ -37,6 +37,8 @@ class Limits(NamedTuple):
     """The digits of one number that a power or a factorial would give."""
     fraction: int = 100_000
     """Terms of the numerator that `factor()` multiplies out, and hands to SymPy."""
+    dimension: int = 25_000
+    """The dimension of a span that is known to be finite, such as `monomials` with a degree."""
 
 
 _IN_FORCE = ContextVar("limits", default=Limits())  # noqa: B039 (a NamedTuple is immutable)
