@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from rewrite.algebra.bases import mixed_products
-from rewrite.algebra.bases.basis_algebras import has_basis, is_in_basis
+from rewrite.algebra.bases.basis_algebras import has_basis, is_in_basis, plain_mode
 from rewrite.algebra.bases.change_of_basis import modes_in_basis, plain
 from rewrite.algebra.bases.mixed_products import aligned
 from rewrite.algebra.products import Terms, added, size
@@ -63,7 +63,7 @@ class InBasis(Form):
         mine, theirs = modes_in_basis(left.terms), modes_in_basis(right.terms)
         if mine == theirs:
             return are_equal(left.terms, right.terms)
-        modes = {mode.name: mode for mode in mine | theirs}
+        modes = {mode.name: plain_mode(mode) for mode in mine | theirs}
         return left.hashed(modes) == right.hashed(modes) and are_equal(
             *aligned([left.terms, right.terms])
         )

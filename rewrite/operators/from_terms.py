@@ -15,6 +15,7 @@ from flint import fmpq
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode, include
 from rewrite.algebra.products import Accumulator
+from rewrite.algebra.rule_instances import warn_unless_confluent
 from rewrite.algebra.words import IDENTITY, words_of
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.reduction import reduced
@@ -121,6 +122,7 @@ def export(algebra: Algebra, name: str, key: str) -> Any:
     mode, value = Mode(name, algebra), algebra.exports[key]
     is_family = isinstance(value, Generator) and value.is_family
     declare(mode)
+    warn_unless_confluent(algebra)
     return Family(mode, value) if is_family else on_mode(mode, value)  # type: ignore[arg-type]
 
 

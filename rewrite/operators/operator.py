@@ -226,7 +226,7 @@ class Operator(NormalForm):
 
     def to_matrix(
         self,
-        dims: Mapping[str, Any],
+        dims: Mapping[Any, Any],
         *,
         sparse: bool = False,
         fermion_order: Iterable[Any] | None = None,
@@ -236,7 +236,7 @@ class Operator(NormalForm):
 
     def to_qutip(
         self,
-        dims: Mapping[str, Any],
+        dims: Mapping[Any, Any],
         *,
         time: sp.Symbol | None = None,
         fermion_order: Iterable[Any] | None = None,
@@ -248,7 +248,7 @@ class Operator(NormalForm):
         """An OpenFermion operator, whose indices count through `modes`, or are {name: index}."""
         return dispatch.to_openfermion(self, modes=modes)
 
-    def lambdify(self, *arguments: sp.Symbol | str) -> Callable[..., Any]:
+    def lambdify(self, *arguments: Any) -> Callable[..., Any]:
         """A diagonal operator as a NumPy function of parameters and of the labels of modes."""
         function: Callable[..., Any] = dispatch.to_function(self, arguments=arguments)
         return function
