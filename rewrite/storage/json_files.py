@@ -20,7 +20,7 @@ from rewrite.runtime.bounds import check_limit
 from rewrite.storage.from_json import Decoder
 from rewrite.storage.to_json import Encoder
 
-FORMAT, VERSION = "operator-rewrite", 2
+FORMAT, VERSION = "operator-rewrite", 3
 """The newest version. A document has the oldest one that can hold it."""
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
 

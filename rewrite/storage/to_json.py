@@ -118,7 +118,7 @@ class Encoder:
 
     def _letters(self, syllable: Syllable) -> list[Any]:
         if is_in_basis(syllable.mode):
-            self._expression.version = 2
+            self._expression.needs(2)
         return [
             {
                 "mode": self._modes.position(plain_mode(syllable.mode)),
@@ -153,7 +153,7 @@ class Encoder:
 
     def _sums(self, operator: IndexedOperator) -> dict[str, Any]:
         parts, definitions, shortest, summed, zero = taken_apart(operator)
-        self._expression.version = 2
+        self._expression.needs(2)
         self._operator(zero)
         return {
             "clusters": list(map(self._cluster, parts)),

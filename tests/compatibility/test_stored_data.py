@@ -8,14 +8,16 @@ import sys
 from functools import cache
 
 import pytest
+import sympy as sp
 
-from rewrite import load, load_rules
+from rewrite import RewriteWarning, dumps, load, load_rules, loads
 from tests.compatibility import values, values_0_2
 from tests.compatibility.interface import ROOT
 from tests.compatibility.values import PLACEHOLDER, RULE_FILE, STORED
 
 FORMATS = ("json", "pickle_2", "pickle_4")
 RELEASES = {"0.1.0": values, "0.2.0": values_0_2}
+UNOPENED = json.loads(lzma.decompress((STORED.parent / "0.2.0/unopened.json.xz").read_bytes()))
 FILES = {
     "0.1.0": {form: json.loads((STORED / f"{form}.json").read_bytes()) for form in FORMATS},
     "0.2.0": json.loads(lzma.decompress((STORED.parent / "0.2.0/stored.json.xz").read_bytes())),
@@ -55,6 +57,18 @@ def test_a_stored_value_equals_a_new_one(release, name, form, tmp_path):
     assert observe(found) == observe(expected)
     if name in RELEASES[release].EXTENDABLE_FRAMES:
         assert found.extend(3).terms == expected.extend(3).terms
+
+
+@pytest.mark.parametrize("name", values_0_2.UNOPENED)
+def test_what_a_release_wrote_and_could_not_open_opens(name):
+    expected = values_0_2.UNOPENED[name]()
+    assert loads(UNOPENED["json"][name]) == loads(dumps(expected)) == expected
+    assert pickle.loads(UNOPENED["pickle_2"][name].encode("latin-1")) == expected
+
+
+def test_a_function_whose_code_was_not_stored_opens_as_an_undefined_one():
+    with pytest.warns(RewriteWarning, match="lacks the code.*ramp"):
+        assert loads(UNOPENED["with code"]) == sp.Function("ramp")(values.t) * values.a
 
 
 @pytest.mark.parametrize("release", RELEASES)

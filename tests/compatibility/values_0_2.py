@@ -240,3 +240,15 @@ VALUES = (
     | {name: (make, of_a_frame) for name, make in FRAMES.items()}
     | OTHERS
 )
+
+# What 0.2.0 wrote whole but could not open itself, in released/0.2.0/unopened.json.xz.
+UNOPENED = {
+    "second from the end": lambda: Q[L - 2][0],
+    "dressed member": lambda: effective(-Z, g * XX, 2).transform(Q[0][2]),
+    "steep ramp": lambda: sp.erf(t / 2e-8) * a,
+    "late steps": lambda: sp.Heaviside(t - 5000) * a + sp.Piecewise((t, t < 4000), (0, True)) * sx,
+    "large arguments": lambda: sp.besselj(0, 3000 * g) * sp.besselj(2500, w) + sp.zeta(4001) * a,
+    "large binomial": lambda: N.apply(lambda x: sp.binomial(5000, x) * sp.factorial(x + 3000)),
+    "Fermi level": lambda: sp.Symbol("p", below_fermi=True) * a,
+    "counted arguments": lambda: sp.Function("h", nargs=1)(t) + sp.Function("k", nargs=2)(t, g) * a,
+}

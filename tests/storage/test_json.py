@@ -124,7 +124,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
         ("", "not valid JSON"),
         (b"\xff\x00\xfe", "not valid JSON"),
         ("[1]", "not written by dumps"),
-        (dumps(a).replace('"version":1', '"version":3'), "newer.*Upgrade"),
+        (dumps(a).replace('"version":1', '"version":4'), "newer.*Upgrade"),
         (dumps(a).replace('"boson"', '"generator"'), "not a shipped algebra"),
         (dumps(a).replace('"power":1', '"power":-1'), "damaged"),
         (dumps(sp.log(g)).replace('"log"', '"sympify"'), "'sympify' is missing or unknown"),
