@@ -62,6 +62,7 @@ BUILDERS: dict[str, Any] = {
     kind: f"rewrite.{place}:{kind}" for place, kinds in _PLACES.items() for kind in kinds.split()
 }
 """The builder of each kind, or its address."""
+BUILDERS["_Label"] = "rewrite.conversions.sympy_nodes:MemberLabel"
 
 
 def restores(*kinds: str) -> Callable[[B], B]:

@@ -51,7 +51,10 @@ def from_qutip(qobj: Any, mode: Any = LEVELS) -> Operator:
         names = [f"{mode}{k}" for k in range(len(sizes))] if len(sizes) > 1 else [mode]
     if not isinstance(names, list | tuple) or not len(sizes) == len(names) == len(set(names)):
         raise RewriteError(f"matrix_mode needs {len(sizes)} different names, not {mode!r}.")
-    return _on_factors(_sparse_entries(qobj.to("csr").data_as("csr_matrix")), sizes, names)
+    # QuTiP's own conversion to a sparse matrix would drop the entries below 1e-14.
+    is_sparse = type(qobj.data).__name__ in {"CSR", "Dia"}
+    matrix = qobj.data_as() if is_sparse else require("scipy.sparse").coo_matrix(qobj.full())
+    return _on_factors(_sparse_entries(matrix), sizes, names)
 
 
 def require_square(shape: Sequence[int]) -> int:
@@ -74,7 +77,7 @@ def on_levels(entries: Mapping[Place, Operator], size: int, mode: str) -> Operat
     if any(mode in entry.modes for entry in entries.values() if entry.known_modes):
         raise RewriteError(f"An entry of the matrix has a mode {mode!r}. Pass another matrix_mode.")
     units = matrix_units(s.mode)
-    if not units or any(entry.known_modes for entry in entries.values()):
+    if not units or any(entry.known_modes or entry.form.is_indexed for entry in entries.values()):
         return Operator.sum(entry * s[k] for k, entry in entries.items())
     words = units.terms({k: entry.form.words[IDENTITY] for k, entry in entries.items() if entry})
     from_floats = any(entry.conditions.from_floats for entry in entries.values())

@@ -1,7 +1,11 @@
-"""Reading SymPy's quantum operators, and those that Pymablock adds to them."""
+"""Reading SymPy's quantum operators, and those that Pymablock adds to them.
+
+`node` lists the classes that are known. Any other is refused by name.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial, reduce
 from itertools import groupby
 from operator import mul
@@ -9,10 +13,12 @@ from typing import Any
 
 import sympy as sp
 from sympy.physics import secondquant
+from sympy.physics.paulialgebra import Pauli
 from sympy.physics.quantum import AntiCommutator, Commutator, TensorProduct, pauli
 from sympy.physics.quantum import Operator as QuantumOperator
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
+from sympy.physics.quantum.spin import JyOp
 
 from rewrite.algebra.rule_files import load_rules
 from rewrite.coefficients.scalar_from_sympy import nesting
@@ -24,14 +30,14 @@ from rewrite.conversions.sympy_algebras import (
     SPINS,
     angular_momentum,
     free_generator,
+    in_orbitals,
     in_slot,
     normal_ordered,
-    second_quantized,
-    summands_of,
+    orbital_indices,
 )
-from rewrite.conversions.sympy_labels import Names, name_of, names_in, with_label
+from rewrite.conversions.sympy_labels import Scope
 from rewrite.conversions.sympy_nodes import Embedded, delta
-from rewrite.conversions.sympy_sums import with_members
+from rewrite.conversions.sympy_sums import is_on_a_ring, read_sum
 from rewrite.dispatch import Dispatcher, as_operator
 from rewrite.engine.term_trees import Term
 from rewrite.errors import RewriteError, warn
@@ -47,6 +53,9 @@ _PAULIS = {
     pauli.SigmaPlus: "+",
     pauli.SigmaMinus: "-",
 }
+_IMAGINARY = (pauli.SigmaY, JyOp)
+_REAL = (BosonOp, FermionOp, secondquant.SqOperator, *_PAULIS, *SPINS)
+"""With the exception of `_IMAGINARY`, these have real matrices."""
 
 
 def read(expr: Any, matrix_mode: Any = LEVELS) -> Operator:
@@ -54,59 +63,73 @@ def read(expr: Any, matrix_mode: Any = LEVELS) -> Operator:
     if isinstance(expr, sp.MatrixBase):
         size = require_square(expr.shape)
         given = sorted((k, x) for k, x in expr.todok().items() if not x.is_Float or x)
-        names = _names(sp.Tuple(*(x for _, x in given if not x.is_commutative)))
-        return on_levels({k: _read(x, names) for k, x in given}, size, matrix_mode)
+        entries = _together([x for _, x in given])
+        return on_levels(
+            {k: x for (k, _), x in zip(given, entries, strict=True)}, size, matrix_mode
+        )
     if isinstance(expr, sp.Expr):
-        expr = with_members(expr, read)
-        return _read(expr, _names(expr))
+        return _together([expr])[0]
+    if isinstance(expr, sp.Basic):
+        raise _refusal(expr)
     if isinstance(expr, Term | str):
         raise RewriteError(f"{expr!r} is not a SymPy expression.")
     matrix = as_operator.for_types[type(expr), object]
     return matrix(expr, matrix_mode) if matrix else Operator(expr)
 
 
-def _names(expr: sp.Basic) -> Names:
-    check_limit("nesting", nesting(expr), "The depth of a SymPy expression")
-    return names_in(expr)
+def _together(expressions: list[sp.Expr]) -> list[Operator]:
+    whole = sp.Tuple(*(x for x in expressions if not x.is_commutative or x.has(sp.Sum)))
+    check_limit("nesting", nesting(whole) - 1, "The depth of a SymPy expression")
+    scope = Scope(whole)
+    indices = orbital_indices(whole, scope)
+    scope = scope.where(indices)
+    return [in_orbitals(_read(x, scope), indices) for x in expressions]
 
 
-def _arguments(expr: sp.Expr, names: Names) -> list[Operator]:
-    return [_read(x, names) for x in expr.args]
-
-
-def _read(expr: sp.Expr, names: Names) -> Operator:
-    result: Operator = Operator(expr) if expr.is_commutative else node(expr, names)
+def _read(expr: sp.Expr, scope: Scope) -> Operator:
+    if expr.is_commutative and not is_on_a_ring(expr, scope):
+        return Operator(scope.filled(expr))
+    result: Operator = node(expr, scope)
     return result
 
 
-@node.register(sp.Basic, dict)
-def _unknown(expr: sp.Basic, _names: Names) -> Operator:
-    raise RewriteError(
+def _arguments(expr: sp.Expr, scope: Scope) -> list[Operator]:
+    return [_read(x, scope) for x in expr.args]
+
+
+@node.register((sp.Basic, sp.Piecewise), Scope)
+def _unknown(expr: sp.Basic, scope: Scope) -> Operator:
+    if expr.is_commutative and is_on_a_ring(expr, scope):
+        return Operator(scope.filled(expr))
+    raise _refusal(expr)
+
+
+def _refusal(expr: sp.Basic) -> RewriteError:
+    return RewriteError(
         f"Cannot read {expr}, a {type(expr).__name__}. Use BosonOp, FermionOp, the Pauli "
         "operators or a plain Operator, or declare its algebra in a rule file."
     )
 
 
-@node.register(QuantumOperator, dict)
-def _by_name(expr: Any, names: Names) -> Operator:
+@node.register((QuantumOperator, sp.Symbol), Scope)
+def _by_name(expr: Any, scope: Scope) -> Operator:
     """Pymablock's classes are known by name, so that it need not be installed."""
-    if type(expr) in FREE:
-        return free_generator(expr)
+    if type(expr) in FREE or type(expr) is sp.Dummy:
+        return free_generator(expr, scope)
     kind = type(expr).__name__
     if kind == "IdentityOperator":
         return Operator(1)
     if kind == "NumberOrderedForm":
-        return _read(expr.as_expr(), names)
+        return _read(expr.as_expr(), scope)
     if kind == "LadderOp":
-        return _ladder("shift", expr, names)
+        return _ladder("shift", expr, scope)
     if kind == "NumberOperator" and str(expr.args[1]) == "LadderOp":
-        R: Operator = load_rules("shift").operators(name_of(expr, names)).R
-        return with_label(R, expr.name)
-    return _read(expr.doit(), names) if kind == "NumberOperator" else _unknown(expr, names)
+        return scope.operator(expr, lambda name: load_rules("shift").operators(name).R)
+    return _read(expr.doit(), scope) if kind == "NumberOperator" else _unknown(expr, scope)
 
 
-@node.register(sp.Mul, dict)
-def _product(expr: sp.Mul, names: Names) -> Operator:
+@node.register(sp.Mul, Scope)
+def _product(expr: sp.Mul, scope: Scope) -> Operator:
     factors: list[Operator] = []
     # SymPy writes 1/(a† a) as a⁻¹ (a†)⁻¹, of which only the whole has an inverse.
     for inverted, run in groupby(
@@ -114,70 +137,104 @@ def _product(expr: sp.Mul, names: Names) -> Operator:
         key=lambda x: bool(not x.is_commutative and x.is_Pow and x.exp.is_Integer and x.exp < 0),
     ):
         if inverted:
-            factors.append(1 / reduce(mul, [_read(x.base, names) ** -x.exp for x in run][::-1]))
+            factors.append(1 / reduce(mul, [_read(x.base, scope) ** -x.exp for x in run][::-1]))
         else:
-            factors += (_read(x, names) for x in run)
-    return reduce(mul, factors)
+            factors += (_read(x, scope) for x in run)
+    product = reduce(mul, factors)
+    operators = [x for x in expr.args if not x.is_commutative]
+    is_conjugate = operators[1:] and all(map(_conjugates_in, operators))
+    if is_conjugate and product != reduce(mul, factors[::-1]):
+        raise RewriteError(
+            f"{expr} is SymPy's conjugate of a product, which is not reversed as an adjoint is. "
+            "Write Dagger in place of conjugate."
+        )
+    return product
 
 
-@node.register(sp.Pow, dict)
-def _power(expr: sp.Pow, names: Names) -> Operator:
-    return _read(expr.base, names) ** expr.exp if expr.exp.is_Integer else _function(expr, names)
+@node.register(sp.Pow, Scope)
+def _power(expr: sp.Pow, scope: Scope) -> Operator:
+    exponent = scope.filled(expr.exp) if expr.exp.is_commutative else expr.exp
+    return _read(expr.base, scope) ** exponent if exponent.is_Integer else _applied(expr, scope)
 
 
-@node.register(sp.Function, dict)
-def _function(expr: sp.Expr, names: Names) -> Operator:
+@node.register(sp.Function, Scope)
+def _function(expr: sp.Expr, scope: Scope) -> Operator:
+    """Those of numbers are known. SymPy's physics has others, such as `Wavefunction`."""
+    is_known = not (type(expr).__module__ or "").startswith("sympy.physics")
+    return _applied(expr, scope) if is_known else _unknown(expr, scope)
+
+
+def _applied(expr: sp.Expr, scope: Scope) -> Operator:
     function = (lambda x: sp.KroneckerDelta(x, 0)) if isinstance(expr, delta) else expr.func
-    operators = _arguments(expr, names)
+    operators = _arguments(expr, scope)
     if len(operators) == 1:
         return operators[0].apply(function)
     subject = f"The argument of {expr}"
     return Operator(function(*(to_sympy(x.as_diagonal(subject)) for x in operators)))
 
 
-@node.register(sp.conjugate, dict)
-def _conjugate(expr: sp.Expr, names: Names) -> Operator:
-    operator = _read(expr.args[0], names)
-    if any(word.syllables for word in operator.form.words):
-        warn(f"{expr} is no adjoint in SymPy, but is read as one. Write Dagger({expr.args[0]}).")
-    return operator.dag()
+def _conjugates_in(expr: sp.Expr) -> list[sp.Expr]:
+    return [x for x in expr.atoms(sp.conjugate) if not x.is_commutative]
 
 
-@node.register(tuple(_PAULIS), dict)
-def _pauli(expr: Any, names: Names) -> Operator:
-    return with_label(qubit(name_of(expr, names), _PAULIS[type(expr)]), expr.name)
+def _matrix_conjugate(expr: sp.Expr) -> sp.Expr | None:
+    """The conjugate of a letter whose matrix is known, in the basis of Fock states and of Sz."""
+    if isinstance(expr, _IMAGINARY) or (isinstance(expr, Pauli) and expr.i == 2):
+        return -expr
+    return expr if isinstance(expr, (*_REAL, Pauli)) else None
 
 
-@node.register(TensorProduct, dict)
-def _tensor_product(expr: sp.Expr, names: Names) -> Operator:
-    return reduce(mul, (in_slot(x, k) for k, x in enumerate(_arguments(expr, names))))
+@node.register(sp.conjugate, Scope)
+def _conjugate(expr: sp.Expr, scope: Scope) -> Operator:
+    """It is mostly meant as an adjoint. But SymPy also makes it of a transposed Hermitian."""
+    (argument,), operator = expr.args, _read(expr.args[0], scope)
+    adjoint = operator.dag()
+    if operator.form.is_indexed or any(word.syllables for word in operator.form.words):
+        if adjoint == operator and _matrix_conjugate(argument) != argument:
+            raise RewriteError(
+                f"{expr} is no adjoint in SymPy, and depends on a basis. Write Dagger({argument}) "
+                "for the adjoint, or else the operator that is meant."
+            )
+        warn(f"{expr} is no adjoint in SymPy, but is read as one. Write Dagger({argument}).")
+    return adjoint
 
 
-@node.register(sp.Sum, dict)
-def _sum(expr: sp.Sum, _names: Names) -> Operator:
-    return Operator.sum(map(read, summands_of(expr)))
+@node.register(sp.transpose, Scope)
+def _transpose(expr: sp.Expr, scope: Scope) -> Operator:
+    """The adjoint of the conjugate. SymPy writes Dagger(cos(X)) as transpose(cos(conjugate(X)))."""
+    conjugate = sp.conjugate(expr.args[0])
+    known = {x: _matrix_conjugate(x.args[0]) for x in _conjugates_in(conjugate)}
+    if None in known.values():
+        raise RewriteError(
+            f"Cannot read {expr}, a transpose, which depends on a basis. For an adjoint, read the "
+            "operator first and then use .dag()."
+        )
+    return _read(conjugate.xreplace(known), scope).dag()
 
 
-def _ladder(kind: str, expr: Any, names: Names) -> Operator:
-    return with_label(ladder(kind, name_of(expr, names), not expr.is_annihilation), expr.name)
+@node.register(TensorProduct, Scope)
+def _tensor_product(expr: sp.Expr, scope: Scope) -> Operator:
+    return reduce(mul, (in_slot(x, k) for k, x in enumerate(_arguments(expr, scope))))
 
 
-node.add((sp.Add, dict), lambda expr, names: Operator.sum(_arguments(expr, names)))
-node.add(
-    ((sp.adjoint, secondquant.Dagger), dict), lambda expr, names: _read(expr.args[0], names).dag()
-)
-node.add(
-    ((Commutator, secondquant.Commutator), dict),
-    lambda expr, names: commutator(*_arguments(expr, names)),
-)
-node.add((AntiCommutator, dict), lambda expr, names: anticommutator(*_arguments(expr, names)))
-node.add((Embedded, dict), lambda expr, _: expr.operator)
-node.add((BosonOp, dict), partial(_ladder, "boson"))
-node.add((FermionOp, dict), partial(_ladder, "fermion"))
-node.add((sp.Symbol, dict), lambda expr, _: free_generator(expr))
-node.add((tuple(SPINS), dict), lambda expr, _: angular_momentum(expr))
-node.add(
-    ((secondquant.BosonicOperator, secondquant.FermionicOperator), dict),
-    lambda expr, _: second_quantized(expr),
-)
-node.add((secondquant.NO, dict), lambda expr, names: _read(normal_ordered(expr), names))
+def _ladder(kind: str, expr: Any, scope: Scope) -> Operator:
+    raises = isinstance(expr, secondquant.Creator) or not getattr(expr, "is_annihilation", True)
+    return scope.operator(expr, partial(ladder, kind, raises=raises))
+
+
+_READERS: dict[Any, Callable[[Any, Scope], Operator]] = {
+    sp.Add: lambda x, scope: Operator.sum(_arguments(x, scope)),
+    sp.Sum: lambda x, scope: read_sum(x, scope, _read),
+    (sp.adjoint, secondquant.Dagger): lambda x, scope: _read(x.args[0], scope).dag(),
+    (Commutator, secondquant.Commutator): lambda x, scope: commutator(*_arguments(x, scope)),
+    AntiCommutator: lambda x, scope: anticommutator(*_arguments(x, scope)),
+    secondquant.NO: lambda x, scope: _read(normal_ordered(x), scope),
+    (BosonOp, secondquant.B, secondquant.Bd): partial(_ladder, "boson"),
+    (FermionOp, secondquant.F, secondquant.Fd): partial(_ladder, "fermion"),
+    tuple(_PAULIS): lambda x, scope: scope.operator(x, partial(qubit, which=_PAULIS[type(x)])),
+    Pauli: lambda x, _: qubit(str(x.label), "xyz"[x.i - 1]),
+    tuple(SPINS): lambda x, scope: scope.operator(x, partial(angular_momentum, x)),
+    Embedded: lambda x, _: x.operator,
+}
+for _kinds, _reader in _READERS.items():
+    node.add((_kinds, Scope), _reader)

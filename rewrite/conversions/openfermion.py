@@ -24,6 +24,12 @@ from rewrite.runtime.optional_libraries import require
 from rewrite.states.basis_states import mode_name, modes_of
 
 _CLASSES = {"fermion": "FermionOperator", "boson": "BosonOperator", "qubit": "QubitOperator"}
+_KINDS = {x: kind for kind, x in _CLASSES.items()} | {
+    "QuadOperator": "boson",
+    "IsingOperator": "qubit",
+}
+_TENSORS = ("InteractionOperator", "QuadraticHamiltonian", "PolynomialTensor")
+"""Their other subclasses hold averages, as `InteractionRDM` does, or act on a subspace only."""
 _PREFIXES = {"fermion": "c", "boson": "a", "qubit": "q"}
 
 
@@ -50,14 +56,15 @@ def _terms(operator: Any) -> tuple[str, dict[tuple[tuple[int, Any], ...], Any]]:
 
     OpenFermion's own conversions would drop coefficients below 1e-8.
     """
-    openfermion = require("openfermion")
-    for kind, name in [*_CLASSES.items(), ("boson", "QuadOperator")]:
-        if isinstance(operator, getattr(openfermion, name)):
-            return kind, operator.terms
-    if isinstance(operator, openfermion.MajoranaOperator):
+    require("openfermion")
+    theirs = (x.__name__ for x in type(operator).__mro__ if x.__module__.startswith("openfermion"))
+    name = next(theirs, type(operator).__name__)
+    if name in _KINDS:
+        return _KINDS[name], operator.terms
+    if name == "MajoranaOperator":
         words = operator.terms.items()
         return "fermion", {tuple((k // 2, "qp"[k % 2]) for k in word): x for word, x in words}
-    if isinstance(operator, openfermion.PolynomialTensor):
+    if name in _TENSORS:
         np = require("numpy")
         return "fermion", {
             tuple(zip(place.tolist(), actions, strict=True)): np.asarray(tensor)[*place]
@@ -65,8 +72,8 @@ def _terms(operator: Any) -> tuple[str, dict[tuple[tuple[int, Any], ...], Any]]:
             for place in np.argwhere(tensor)
         }
     raise RewriteError(
-        f"{operator!r} is none of OpenFermion's {', '.join(_CLASSES.values())}, QuadOperator, "
-        "MajoranaOperator and InteractionOperator."
+        f"Cannot read a {name}. Give one of OpenFermion's "
+        f"{', '.join([*_KINDS, 'MajoranaOperator', *_TENSORS])}."
     )
 
 

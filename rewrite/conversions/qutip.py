@@ -23,9 +23,11 @@ from rewrite.numerics.matrices import Basis, to_matrix
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_symbol
 from rewrite.pickling import pickled
+from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
 from rewrite.runtime.optional_libraries import require
 
+_SMALL = 1e-8
 _DIGITS = 50
 """Envelopes are held multiplied out, so (t − 1000)⁸ needs many more digits than a float has."""
 _ARITHMETIC, _TURN = mpmath.MPContext(), Lock()
@@ -62,6 +64,8 @@ def to_qutip(
         f: _static(operator.with_terms(total.result()), dims, fermion_order)
         for f, total in parts.items()
     }
+    if any(_would_be_tidied(f, x) for f, x in matrices.items()):
+        matrices = {f: _dense(x) for f, x in matrices.items()}
     # Compressing would drop a matrix whose entries are small, whatever its function is.
     return qutip.QobjEvo(
         [x if f == ONE else [x, _Function(to_sympy(f), time)] for f, x in matrices.items()],
@@ -73,6 +77,18 @@ def _static(operator: Operator, dims: Mapping[Any, Any], fermion_order: Any) -> 
     shape = list(Basis(operator, dims).shape) or [1]
     matrix = require("scipy.sparse").csr_matrix(to_matrix(operator, dims, True, fermion_order))
     return require("qutip").Qobj(matrix, dims=[shape, shape])
+
+
+def _would_be_tidied(function: Coefficient, qobj: Any) -> bool:
+    """A `QobjEvo` adds its parts, and a sparse sum in QuTiP drops what is below 1e-14."""
+    numerators = (x for piece in function.pieces.values() for x in piece.fractions.values())
+    scale = max(abs(c) for x in numerators for c in x.monomials().values())
+    return bool(0 < abs(qobj.data_as().data).max(initial=0) * float(min(scale, 1)) < _SMALL)
+
+
+def _dense(qobj: Any) -> Any:
+    check_limit("work", qobj.shape[0] ** 2, "The size of a dense matrix, which tiny entries need,")
+    return qobj.to("dense")
 
 
 def _at(

@@ -1,25 +1,26 @@
-"""SymPy's free operators, angular momenta and `secondquant`, and its products and sums of modes."""
+"""SymPy's free operators, angular momenta and `secondquant`, and its tensor products."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from itertools import combinations, permutations
 from typing import Any
 
 import sympy as sp
 from sympy.physics import quantum, secondquant
 from sympy.physics.quantum import spin
 
-from rewrite.algebra.modes import Mode
+from rewrite.algebra.members import member_named
+from rewrite.algebra.modes import Mode, is_string
 from rewrite.algebra.rule_files import load_rules
-from rewrite.conversions.shipped_algebras import ladder
-from rewrite.conversions.sympy_labels import with_label
+from rewrite.conversions.sympy_labels import Scope
+from rewrite.conversions.sympy_sums import ring_of
 from rewrite.engine.axes import index_spelling, spelling_of
 from rewrite.engine.generators import Generator
 from rewrite.engine.term_trees import Term
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 from rewrite.operators.operator import Operator
-from rewrite.runtime.bounds import check_limit
+from rewrite.sums.indexing.index_forms import Index
 
 FREE = {
     quantum.Operator: "operator",
@@ -36,17 +37,32 @@ SPINS = {
     spin.JminusOp: "Sm",
     spin.J2Op: None,
 }
-_ARITHMETIC = re.compile(r"[\w +*(),-]*")
+ORBITALS = sp.Symbol("orbitals", integer=True, positive=True)
+"""The number of values of an index of `secondquant`, where no sum says it."""
 
 
-def free_generator(expr: Any) -> Operator:
+def free_generator(expr: Any, scope: Scope) -> Operator:
     """A letter of the mode "free". Its name alone says which, so separate calls agree."""
-    if expr.has(sp.Dummy):
+    labels = [expr] if expr.is_Symbol else list(map(scope.filled, expr.label))
+    if any(x.has(sp.Dummy) for x in labels):
         raise RewriteError(f"The free operator {expr} is known by its name. Use no Dummy in it.")
-    family = "hermitian" if expr.is_Symbol and expr.is_hermitian else FREE.get(type(expr), "symbol")
-    name = expr.name if expr.is_Symbol else ",".join(map(str, expr.label))
+    if expr.is_Symbol and expr.is_antihermitian:
+        raise RewriteError(f"Write the antihermitian {expr} as I times a HermitianOperator.")
+    _require_constant(expr, labels[labels[0].is_Symbol and not labels[0].has(Index) :])
+    family = "hermitian" if expr.is_Symbol and expr.is_hermitian else FREE[type(expr)]
+    name = ",".join(map(str, labels))
     letter: Operator = getattr(load_rules("free").operators("free"), family)[index_spelling(name)]
     return letter
+
+
+def _require_constant(expr: Any, arguments: list[sp.Basic]) -> None:
+    """A plain symbol may be a string, as in Operator("c", "up"), for SymPy makes them alike."""
+    for symbol in sorted(sp.Tuple(*arguments).free_symbols, key=str):
+        cause = f"The free operator {expr} is known by its name, so it cannot depend on {symbol}"
+        is_name = (is_string(symbol) and symbol.name != "t") or symbol.is_integer
+        if isinstance(symbol, Index) or not is_name:
+            raise RewriteError(f"{cause}. Write it as constant operators times functions.")
+        warn(f"{cause}: `subs` and `diff` do not see that. If it is a word, join it to the name.")
 
 
 def free_in_sympy(generator: Generator) -> sp.Expr | None:
@@ -60,21 +76,59 @@ def free_in_sympy(generator: Generator) -> sp.Expr | None:
     return kind(*(int(x) if re.fullmatch(r"0|-?[1-9]\d*", x) else x for x in name.split(",")))
 
 
-def angular_momentum(expr: Any) -> Operator:
-    """ħ times a component of a spin whose length is the symbol j_NAME."""
-    j, component = sp.Symbol(f"j_{expr.name}", positive=True), SPINS[type(expr)]
-    S = load_rules("spin", j=j).operators(str(expr.name))
+def angular_momentum(expr: Any, name: str) -> Operator:
+    """ħ times a component of a spin whose length is the symbol j_NAME, or that of its family."""
+    member, component = member_named(name), SPINS[type(expr)]
+    j = sp.Symbol(f"j_{member.family if member else name}", positive=True)
+    S = load_rules("spin", j=j).operators(name)
     if component is None:
         return Operator.sum((quantum.hbar * x) ** 2 for x in (S.Sx, S.Sy, S.Sz))
     return Operator(quantum.hbar * getattr(S, component))
 
 
-def second_quantized(expr: Any) -> Operator:
-    """B(k) is the boson "b[k]", and F(k) the fermion "f[k]". Any symbol in k is an index."""
-    kind = "boson" if isinstance(expr, secondquant.BosonicOperator) else "fermion"
-    indices = {x: sp.Symbol(x.name, integer=True) for x in expr.free_symbols if not x.is_Dummy}
-    label = sp.IndexedBase(kind[0])[expr.state.xreplace(indices)]
-    return with_label(ladder(kind, str(label), isinstance(expr, secondquant.Creator)), label)
+def orbital_indices(expr: sp.Basic, scope: Scope) -> dict[sp.Symbol, Index]:
+    """The free symbols in the labels of `secondquant` as indices, if a δ between them arises."""
+    letters = expr.atoms(secondquant.SqOperator)
+    sizes = {ring_of(*limit)[0] for limit in scope.symbolic if letters}
+    free = sp.Tuple(*letters).free_symbols & expr.free_symbols if letters else set()
+    free = {x for x in free - sp.Tuple(*sizes).free_symbols if not isinstance(x, Index)}
+    names = {x: f"{x.name}{x.dummy_index}" if x.is_Dummy else x.name for x in free}
+    if len(set(names.values())) < len(names):
+        raise RewriteError(f"Of the labels {sorted(names.values())}, two print alike. Rename one.")
+    if not sizes and not (free and _contracts(expr)):
+        return {}
+    size = sizes.pop() if len(sizes) == 1 else ORBITALS
+    return {symbol: Index(name, size) for symbol, name in names.items()}
+
+
+def _contracts(expr: sp.Basic) -> bool:
+    """Whether an annihilator may have to pass a creator whose other label may equal its own."""
+    if isinstance(expr, sp.Add | sp.Tuple):
+        return any(map(_contracts, expr.args))
+    factors = [x.as_base_exp()[0] for x in sp.Mul.make_args(expr) if not x.is_commutative]
+    is_word = all(isinstance(x, secondquant.SqOperator) for x in factors)
+    letters = expr.atoms(secondquant.SqOperator)
+    pairs = combinations(factors, 2) if is_word else permutations(letters, 2)
+    return any(
+        (type(x), type(y)) in {(secondquant.B, secondquant.Bd), (secondquant.F, secondquant.Fd)}
+        and sp.KroneckerDelta(x.state, y.state) not in {0, 1}
+        for x, y in pairs
+    )
+
+
+def in_orbitals(result: Operator, indices: dict[sp.Symbol, Index]) -> Operator:
+    """A result without modes is a function of the symbols that the user wrote."""
+    if not any(index.size == ORBITALS for index in indices.values()):
+        return result
+    if result.modes:
+        warn(
+            f"The labels {', '.join(sorted(map(str, indices)))} may coincide, and are read as free "
+            "indices, with their δ. Operators that are read apart are not: read all in one call."
+        )
+        return result
+    expr = result.to_sympy().replace(sp.Mod, lambda x, size: x if size == ORBITALS else x % size)
+    values = {index: symbol for symbol, index in indices.items()} | {ORBITALS: 0}
+    return Operator(expr.xreplace(values)).under(from_floats=result.conditions.from_floats)
 
 
 def normal_ordered(expr: Any) -> sp.Expr:
@@ -103,40 +157,3 @@ def in_slot(factor: Operator, slot: int) -> Operator:
         return leaf
 
     return Operator(factor.tree().map_leaves(moved)).under(factor.conditions)
-
-
-def summands_of(expr: sp.Sum) -> Iterator[sp.Expr]:
-    """The terms of the outermost sum. SymPy's own `doit` mistakes labels for operators."""
-    *inner, (index, low, high) = expr.limits
-    if not (count := high - low + 1).is_Integer:
-        raise RewriteError(
-            f"The sum over {index} from {low} to {high} has no fixed number of terms. "
-            "Put numbers in for its limits."
-        )
-    check_limit("terms", abs(int(count)), "The number of terms of a sum")
-    term = expr.function.xreplace(_lost_labels(expr))
-    # As in SymPy, a sum whose limits are reversed is minus that of the values between them.
-    for k in range(count) if count >= 0 else range(count, 0):
-        value, *limits = sp.Tuple(term, *inner).xreplace({index: low + k})
-        yield sp.sign(count) * (sp.Sum(value, *limits) if limits else value)
-
-
-def _lost_labels(expr: sp.Sum) -> dict[sp.Expr, sp.Expr]:
-    """`Dagger` turns a label such as i + 1 into a string, from which this restores it."""
-    indices = {str(x): x for total in expr.atoms(sp.Sum) for x in total.variables}
-    known = {str(x): x for x in expr.atoms(sp.Symbol) if x.is_integer} | indices | {"Mod": sp.Mod}
-    restored = {}
-    for letter in expr.atoms(quantum.Operator):
-        if getattr(letter, "is_annihilation", True) or not letter.name.is_Symbol:
-            continue
-        text = str(letter.name)
-        words = set(re.findall(r"[^\W\d]\w*", text))
-        if words.isdisjoint(indices):
-            continue
-        if not (words <= known.keys() and _ARITHMETIC.fullmatch(text)):
-            raise RewriteError(
-                f"SymPy's Dagger has turned the label of {letter} into a string, which cannot be "
-                f"summed over. Write {type(letter).__name__}({text}, False) for the creator."
-            )
-        restored[letter] = letter.func(sp.parse_expr(text, known), False)
-    return restored

@@ -52,3 +52,13 @@ class delta(OwnFunction):  # noqa: N801 (SymPy's functions are lower case)
 
     def _eval_adjoint(self) -> sp.Expr:
         return self
+
+
+class MemberLabel(sp.Indexed):  # type: ignore[misc]
+    """A label with several places. It prints as its member is named, so it reads back as that."""
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return pickled("_Label", *self.args)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.base}[{','.join(map(printer.doprint, self.indices))}]"

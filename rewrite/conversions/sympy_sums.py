@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -12,11 +11,13 @@ from sympy.physics.quantum import Operator as QuantumOperator
 
 from rewrite.algebra.bases.flips import unflipped_mode
 from rewrite.conversions.shipped_algebras import kind_of
-from rewrite.conversions.sympy_nodes import Embedded
+from rewrite.conversions.sympy_labels import Scope, letters_in
+from rewrite.conversions.sympy_nodes import Embedded, MemberLabel
 from rewrite.errors import RewriteError, warn
 from rewrite.operators.operator import Operator
+from rewrite.runtime.bounds import check_limit
 from rewrite.sums.collective.collective_variables import collectives_in
-from rewrite.sums.families import family, sum_over
+from rewrite.sums.families import sum_over
 from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, reindexed
 from rewrite.sums.indexing.index_forms import Index, form_of
@@ -53,125 +54,109 @@ def write(operator: IndexedOperator, **options: Any) -> sp.Expr:
     return sp.Add(*summands)
 
 
-class _Label(sp.Indexed):  # type: ignore[misc]
-    """A label with several places. It prints as its member is named, so it reads back as that."""
-
-    def _sympystr(self, printer: Any) -> str:
-        return f"{self.base}[{','.join(map(printer.doprint, self.indices))}]"
+_Label = MemberLabel
+"""Pickles of 0.2.0 name it here."""
 
 
 def _label(address: Address) -> sp.Indexed:
     forms = iter(address.forms)
     places = [next(forms).residue if tag is None else sp.Symbol(tag) for tag in address.space.tags]
-    return (_Label if places[1:] else sp.Indexed)(sp.IndexedBase(address.space.name), *places)
+    return (MemberLabel if places[1:] else sp.Indexed)(sp.IndexedBase(address.space.name), *places)
 
 
 def _relabelled(letter: Any, label: sp.Basic) -> sp.Expr:
     return letter.func(label, *letter.args[1:])
 
 
-def is_indexed(expr: sp.Basic) -> bool:
-    """Whether an expression has a sum up to a symbol, or an operator whose label has an index."""
-    limits = [limit for x in expr.atoms(sp.Sum) if type(x) is sp.Sum for limit in x.limits]
-    bound = {index for index, _, _ in limits}  # A finite sum puts numbers in for these.
-    return any((high - low).free_symbols - bound for _, low, high in limits) or any(
-        x.has(Index) for x in expr.atoms(QuantumOperator)
+def is_on_a_ring(expr: sp.Basic, scope: Scope) -> bool:
+    """Whether a scalar holds a sum of symbolic length."""
+    return bool(scope.symbolic) and any(
+        limit in scope.symbolic
+        for x in expr.atoms(sp.Sum)
+        if type(x) is sp.Sum
+        for limit in x.limits
     )
 
 
-def with_members(expr: sp.Basic, read: Callable[[Any], Operator]) -> sp.Expr:
-    """An expression in which each such sum or operator is an atom that holds ours."""
-    return _embedding(expr, read) if is_indexed(expr) else expr
+def ring_of(variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> tuple[sp.Expr, int]:
+    """The size, and how many members are left out: from 0 to L − 2 is an open chain in L."""
+    count = sp.expand(high - low + 1)
+    constant, rest = count.as_coeff_Add()
+    is_ring = isinstance(variable, Index) and variable.size == count
+    missing = max(0, -int(constant)) if rest and constant.is_Integer and not is_ring else 0
+    return count + missing, missing
 
 
-def _is_at_the_end(letter: Any) -> bool:
-    """Whether a label is such as q[L - 1], which beside a sum is a member."""
-    label = getattr(letter, "name", None)
-    places = label.indices if isinstance(label, sp.Indexed) else ()
-    return any(form and form.size is not None for form in map(form_of, places))
-
-
-def _embedding(expr: sp.Basic, read: Callable[[Any], Operator]) -> sp.Expr:
-    if not is_indexed(expr) and not any(map(_is_at_the_end, expr.atoms(QuantumOperator))):
-        return expr
-    if type(expr) is sp.Sum:
-        return Embedded(_sum(expr, read))
-    if isinstance(expr, QuantumOperator) and hasattr(expr, "name"):
-        return Embedded(_member(expr, read))
-    arguments = [_embedding(x, read) for x in expr.args]
-    return expr.func(*arguments, evaluate=False) if expr.is_Mul else expr.func(*arguments)
-
-
-def _sum(expr: sp.Sum, read: Callable[[Any], Operator]) -> Operator:
-    *inner, (variable, low, high) = expr.limits
-    size = sp.expand(high - low + 1)
+def read_sum(expr: sp.Sum, scope: Scope, read: Callable[[sp.Expr, Scope], Operator]) -> Operator:
+    """The outermost sum. SymPy's own `doit` mistakes labels for operators."""
+    *inner, (variable, *limits) = expr.limits
+    summand = sp.Sum(expr.function, *inner) if inner else expr.function
+    low, high = map(scope.filled, limits)
+    if (count := sp.expand(high - low + 1)).is_Integer:
+        check_limit("terms", abs(int(count)), "The number of terms of a sum")
+        # As in SymPy, a sum whose limits are reversed is minus that of the values between them.
+        steps = range(count) if count >= 0 else range(count, 0)
+        terms = (read(summand, scope.where({variable: low + k})) for k in steps)
+        return Operator.sum(terms) * sp.sign(count)
+    if count.is_number:
+        raise RewriteError(
+            f"The sum over {variable} from {low} to {high} has no fixed number of terms. "
+            "Put numbers in for its limits."
+        )
+    size, missing = ring_of(variable, low, high)
     if size.has(Index):
         raise RewriteError(
             f"The limits of {variable} in {expr} depend on an index. Sum over all values, with a "
             "KroneckerDelta for the terms to leave out."
         )
-    # An open chain, such as from 0 to L − 2, lies on the ring of L members.
-    constant, rest = size.as_coeff_Add()
-    is_ring = isinstance(variable, Index) and variable.size == size
-    missing = range(1, 1 - constant) if rest and constant.is_Integer and not is_ring else ()
-    calls = (x for x in expr.function.atoms(AppliedUndef, sp.Indexed) if variable in x.free_symbols)
-    labels = {getattr(x, "name", None) for x in expr.function.atoms(QuantumOperator)}
-    if low != 0 and not missing and (call := min(set(calls) - labels, key=str, default=None)):
+    taken = {x.name for value in scope.values.values() for x in value.atoms(Index)}
+    names = (str(variable) + "′" * k for k in range(len(taken) + 1))
+    index = Index(next(x for x in names if x not in taken), size)
+    within = scope.where({variable: index + low})
+    labels = {within.label(x) for x in letters_in(summand)}
+    if (call := _wrapping(summand, labels, variable, within, missing)) is not None:
+        if not any(label.has(variable) for label in labels):
+            return _without_a_ring(expr, scope, read)
         warn(
             f"The arguments of {call} are read modulo {size}, from 0 to {size - 1}, though "
-            f"{variable} starts at {low}. Start the sum at 0 if you will put values in for it."
+            f"{variable} runs from {low} to {high}. If that is meant, write them with Mod."
         )
-    index = Index(str(variable), size + len(missing))
-    summand = sp.Sum(expr.function, *inner) if inner else expr.function
-    # SymPy's Dagger turns a label into a string, which must be read again to find its indices.
-    summand = summand.xreplace(
-        {
-            x: _parsed(x, variable, summand)
-            for x in summand.atoms(QuantumOperator)
-            if hasattr(x, "name")
-        }
+    ends = sp.Add(*(sp.KroneckerDelta(index, size - 1 - k) for k in range(missing)))
+    return sum_over(read(summand, within) * (1 - ends), index)
+
+
+def _wrapping(
+    summand: sp.Expr, labels: set[sp.Basic], variable: sp.Symbol, scope: Scope, missing: int
+) -> sp.Expr | None:
+    """A function of the variable with an argument that leaves the ring, as J[k + 1] may."""
+
+    def stays(argument: sp.Basic) -> bool:
+        value = scope.filled(argument)
+        if isinstance(argument, sp.Mod) or not argument.has(variable) or not form_of(value):
+            return True
+        offset = sp.expand(value - next(iter(value.atoms(Index)), 0))
+        return bool(offset.is_Integer and 0 <= offset <= missing)
+
+    calls = summand.atoms(AppliedUndef, sp.Indexed, sp.KroneckerDelta) - labels
+    wrapping = (x for x in calls if not all(map(stays, x.args)))
+    return None if isinstance(variable, Index) else min(wrapping, key=str, default=None)
+
+
+def _without_a_ring(
+    expr: sp.Sum, scope: Scope, read: Callable[[sp.Expr, Scope], Operator]
+) -> Operator:
+    """Where no mode has the index, each coefficient is summed as SymPy means it."""
+    if expr.is_commutative:
+        return Operator(scope.filled(expr))
+    scalars: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand_mul(expr.function)):
+        scalar, rest = (sp.Mul(*x) for x in term.args_cnc())
+        if rest.has(*expr.variables):
+            raise RewriteError(
+                f"In {expr}, the index stands within {rest}. Put numbers in for the limits, or "
+                "write the arguments with Mod if the sum is on a ring."
+            )
+        scalars[rest] = scalars.get(rest, 0) + scalar
+    return Operator.sum(
+        scope.filled(sp.Sum(x, *expr.limits)) * read(rest, scope) for rest, x in scalars.items()
     )
-    shifted = summand.xreplace({variable: index + low})
-    ends = sp.Add(*(sp.KroneckerDelta(index, index.size - k) for k in missing))
-    return sum_over(read(shifted) * IndexedOperator._lift(1 - ends), index)
-
-
-def _parsed(letter: Any, variable: sp.Symbol, summand: sp.Expr) -> sp.Expr:
-    if type(letter.name) is not sp.Symbol or letter.name == variable:
-        return letter
-    labels = {x.name for x in summand.atoms(QuantumOperator) if hasattr(x, "name")} | {variable}
-    for label in labels:
-        if label != letter.name and str(label) == str(letter.name):
-            return _relabelled(letter, label)
-    if not re.search(rf"\b{re.escape(str(variable))}\b", str(letter.name)):
-        return letter
-    known = {x.name: x for x in (*summand.atoms(sp.Symbol), variable)}
-    found = re.fullmatch(r"(?:(\w+)\[([-+*,\w ]+)\])|([-+*\w ]+)", str(letter.name))
-    if not found or not (places := _places(found[2] or found[3], known)):
-        raise RewriteError(
-            f"The label of {letter} is a string that SymPy's Dagger made, so its index {variable} "
-            f"is lost. Write the creator as {type(letter).__name__}(label, False)."
-        )
-    return _relabelled(letter, sp.IndexedBase(found[1])[places] if found[1] else places[0])
-
-
-def _places(text: str, known: dict[str, sp.Symbol]) -> tuple[sp.Expr, ...]:
-    """The places in a text such as "i + 1, up". Every name in it is a symbol."""
-    symbols = {x: known.get(x, sp.Symbol(x)) for x in re.findall(r"[^\W\d]\w*", text)}
-    try:
-        return tuple(sp.sympify(place, locals=symbols) for place in text.split(","))
-    except sp.SympifyError:
-        return ()
-
-
-def _member(letter: Any, read: Callable[[Any], Operator]) -> Operator:
-    label = letter.name
-    is_named = isinstance(label, sp.Indexed)
-    places = label.indices if is_named else label.args if isinstance(label, sp.Tuple) else (label,)
-    default = {"BosonOp": "a", "FermionOp": "c"}.get(type(letter).__name__, "q")
-    modes = family(
-        lambda name: read(_relabelled(letter, sp.Symbol(name))),
-        str(label.base) if is_named else default,
-    )
-    member: Operator = modes[tuple(str(x) if type(x) is sp.Symbol else x for x in places)]
-    return member

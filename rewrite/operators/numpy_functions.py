@@ -1,4 +1,4 @@
-"""What NumPy's universal functions, such as `np.exp`, mean for an operator."""
+"""What NumPy's functions, such as `np.exp`, mean for an operator. Others are refused by name."""
 
 from __future__ import annotations
 
@@ -32,6 +32,24 @@ _METHODS = {
     "not_equal": ("__ne__", "__ne__"),
     "negative": ("__neg__",),
 }
+_ON_ENTRIES = frozenset(
+    "append array_equal atleast_1d atleast_2d block broadcast_arrays broadcast_to can_cast "  # noqa: SIM905
+    "column_stack concatenate copy copyto dot einsum empty_like expand_dims fill_diagonal "
+    "hstack inner insert isin kron linspace mean multi_dot ndim ones_like outer polyval prod put "
+    "ravel repeat reshape result_type select shape size squeeze stack tensordot tile vstack where "
+    "full_like zeros_like".split()
+)
+"""These only move, add or multiply entries. `np.imag` would take an operator for a real number."""
+
+
+def array_function(operator: Any, function: Any, _types: Any, arguments: Any, options: Any) -> Any:
+    """`__array_function__`."""
+    name = function.__name__
+    modes = [set(x.modes) for x in arguments if isinstance(x, type(operator))]
+    is_on_one_mode = name == "kron" and len(modes) == 2 and modes[0] & modes[1]
+    if name not in _ON_ENTRIES or is_on_one_mode:
+        raise _refusal(name)
+    return function.__wrapped__(*arguments, **options)
 
 
 def universal_function(operator: Any, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
@@ -50,7 +68,11 @@ def universal_function(operator: Any, ufunc: Any, method: str, *inputs: Any, **o
                 return result
             if name.endswith("equal"):
                 return name == "not_equal"
-    raise OperandError(
+    raise _refusal(name)
+
+
+def _refusal(name: str) -> OperandError:
+    return OperandError(
         f"NumPy's {name} cannot take an operator in this way. Use .dag() for the adjoint, "
         ".apply(f) for a SymPy function, or .to_matrix(dims) for an array."
     )
