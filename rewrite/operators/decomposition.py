@@ -1,8 +1,8 @@
-"""An operator as a combination of given ones, by Gaussian elimination on their coefficients."""
+"""An operator as a combination of given ones."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import starmap
 from math import prod
 from typing import Any, NoReturn
@@ -10,14 +10,14 @@ from typing import Any, NoReturn
 import sympy as sp
 from flint import fmpq
 
+from rewrite import linear
 from rewrite.algebra.bases.mixed_products import aligned
 from rewrite.algebra.modes import merge
 from rewrite.algebra.words import IDENTITY
-from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
-from rewrite.operators.closure.linear_span import LinearSpan
 from rewrite.operators.normal_form import NormalForm
 from rewrite.states.matrix_elements import require_defined
 from rewrite.states.partial_elements import PartialElement
@@ -37,28 +37,27 @@ def decompose(operator: NormalForm, given: Any, within: Any) -> list[sp.Expr]:
     P = _projector(within, together)
     merge(together.known_modes, P.known_modes)  # One name must not stand for two modes.
     space = Subspace.of(P.form.terms) if P and P.modes else None
-    found: list[dict[Any, Coefficient]]
+    vectors: Sequence[linear.Vector]
     if space:
         rows = operator.between(space.labels, space.labels)
-        found = [space.blocks(x.form.terms) for x in (rows, *Bs)]
+        vectors = [space.blocks(x.form.terms) for x in (*Bs, rows)]
     else:
         if not P or P.dag() != P or P * P != P:
             raise RewriteError(
                 f"within={P!r} is not a projector on some states. It must have P² = P = P† ≠ 0."
             )
-        sums = aligned([(x if within is None else P * x * P).form.terms for x in (operator, *Bs)])
-        found = [{(word,): value for word, value in x.items()} for x in sums]
-    target, *vectors = found
-    span = LinearSpan()
-    for k, vector in enumerate(vectors):
-        if (dependence := span.add(vector)) is not None:
-            _refuse_dependent(Bs, k, dependence, within)
-    rest, weights = span.eliminated(target)
-    scalars = list(map(to_sympy, weights))
+        vectors = aligned(
+            [(x if within is None else P * x * P).form.terms for x in (*Bs, operator)]
+        )
+    found = linear.relations(vectors, joined=False)
+    if (k := min(found, default=len(Bs))) < len(Bs):
+        _refuse_dependent(Bs, k, found[k], within)
+    weights, key = (found[k], None) if found else linear.nearest(vectors[:-1], vectors[-1])
+    scalars = [to_sympy(weights.get(j, ZERO)) for j in range(len(Bs))]
     require_defined(sp.Tuple(*scalars), "A coefficient")
-    if rest:
+    if not found:
         left = operator - operator.sum(c * B for c, B in zip(scalars, Bs, strict=True))
-        _refuse_remainder(left, P, space, next(iter(rest)))
+        _refuse_remainder(left, P, space, key)
     return scalars
 
 
@@ -77,9 +76,9 @@ def _projector(within: Any, operator: NormalForm) -> NormalForm:
 
 
 def _refuse_dependent(
-    Bs: list[NormalForm], k: int, weights: list[Coefficient], within: Any
+    Bs: list[NormalForm], k: int, weights: linear.Weights, within: Any
 ) -> NoReturn:
-    others = " + ".join(f"({to_sympy(x)})·B[{j}]" for j, x in enumerate(weights) if x)
+    others = " + ".join(f"({to_sympy(x)})·B[{j}]" for j, x in weights.items())
     raise RewriteError(
         f"The operators are linearly dependent{'' if within is None else ' within the subspace'}: "
         f"B[{k}] = {Bs[k]!r} equals {others or 0}. Leave it out."
@@ -87,7 +86,7 @@ def _refuse_dependent(
 
 
 def _refuse_remainder(
-    left: NormalForm, P: NormalForm, space: Subspace | None, key: tuple[Any, ...]
+    left: NormalForm, P: NormalForm, space: Subspace | None, key: Any
 ) -> NoReturn:
     if space and (space.size > _MOST_STATES_SHOWN or left.form.is_pending):
         bra, ket = map(space.named, key[1:])

@@ -11,7 +11,7 @@ from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.near_misses import apply_noting_floats
 from rewrite.coefficients.inverses import zero_indicator
 from rewrite.coefficients.reduction import reduced
-from rewrite.operators.closure.lowest_terms import plain_inverse
+from rewrite.linear.lowest_terms import plain_inverse
 from rewrite.runtime.caching import Memo
 
 Function = Callable[[sp.Expr], sp.Expr]

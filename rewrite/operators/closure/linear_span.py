@@ -15,7 +15,7 @@ from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
-from rewrite.operators.closure.lowest_terms import lowest_terms, plain_inverse
+from rewrite.linear.lowest_terms import lowest_terms, plain_inverse
 from rewrite.runtime.bounds import check_limit
 
 Vector: TypeAlias = dict[tuple[Any, ...], Coefficient]

@@ -13,11 +13,12 @@ import sympy as sp
 
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, ZERO
+from rewrite.coefficients.inverses import zero_indicator
 from rewrite.coefficients.polynomials.atoms import Pole
 from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
+from rewrite.linear.lowest_terms import lowest_terms, plain_inverse
 from rewrite.operators.closure.divided_differences import DividedDifferences, Function, Nodes
-from rewrite.operators.closure.lowest_terms import lowest_terms
 from rewrite.operators.closure.minimal_polynomial import (
     Closure,
     OpenSpanError,
@@ -38,10 +39,9 @@ _SERIES = "For a series, use .apply(f, small=, order=)."
 
 def function_of_map(function: Function, span: Closure[T], source: NormalForm) -> T:
     """f(L) X, from the polynomial that equals f on the roots of the minimal one."""
-    table, find = (
-        DividedDifferences(function),
-        imaginary_roots if source.dag() == -source else roots,
-    )
+    table, find = DividedDifferences(function), roots
+    with suppress(RewriteError):  # It need not have an adjoint.
+        find = imaginary_roots if source.dag() == -source else roots
     weights = map(lowest_terms, table.interpolation(find(span.polynomial)))
     return joined(combination(weights, span.powers)).under(from_floats=table.from_floats)
 
@@ -56,6 +56,30 @@ def applied(operator: T, function: Function, small: Any, order: Any) -> T:
     if not weights:
         return _exactly(operator, function)
     return _series(operator, function, weights, require_order(order))
+
+
+def reciprocal(operator: T) -> T:
+    """1/X, from its minimal polynomial c + X p(X) as −p(X)/c. That needs no root and no adjoint."""
+    try:
+        powers, (constant, *rest) = _powers(operator)
+    except OpenSpanError as error:
+        raise error.about(
+            f"Cannot divide by {operator!r}, which is not diagonal, and whose powers do not close",
+            "Expand the inverse as a series. Or give a letter an inverse by the rules, as in "
+            "K*Kinv → 1 and Kinv*K → 1.",
+        ) from None
+    cofactor = combination(rest, powers)
+    if zeros := reduced(zero_indicator(constant)):
+        raise RewriteError(
+            f"Cannot divide by {operator!r}, which is not diagonal and has the eigenvalue 0: its "
+            f"product with {combination([zeros], [cofactor])!r} is 0. Add a constant to it."
+        )
+    return joined(combination([-plain_inverse(constant)], [cofactor]))
+
+
+def _powers(operator: T) -> Closure[T]:
+    held = in_strings(operator) if tilts_many_qubits(operator) else operator
+    return closure(lambda X: held * X, held.with_terms({IDENTITY: ONE}), held)
 
 
 def _formula(function: Function) -> sp.Expr | None:
@@ -85,8 +109,7 @@ def _exactly(operator: T, function: Function, remedy: str = _SERIES) -> T:
         with suppress(OpenSpanError):
             return reduce(mul, (_exactly(part, function, remedy) for part in parts))
     try:
-        span = closure(lambda X: operator * X, operator.with_terms({IDENTITY: ONE}), operator)
-        return _defined(function_of_map(function, span, operator), operator)
+        return _defined(function_of_map(function, _powers(operator), operator), operator)
     except OpenSpanError as error:
         cause = (
             "The argument of a function must be diagonal, or have powers that close. "
@@ -94,6 +117,9 @@ def _exactly(operator: T, function: Function, remedy: str = _SERIES) -> T:
         )
         raise error.about(cause, remedy) from None
     except NoClosedFormError as error:
+        if formula is not None and formula.is_rational_function(_X):
+            above, below = (_exactly(operator, sp.Lambda(_X, x)) for x in formula.as_numer_denom())
+            return above * reciprocal(below)
         raise RewriteError(
             f"The eigenvalues of {operator!r} are needed, but {error}. "
             f"Put numbers in first. {remedy}"

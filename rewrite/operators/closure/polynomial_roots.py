@@ -22,7 +22,7 @@ from rewrite.coefficients.reduction import raised, reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
-from rewrite.operators.closure.lowest_terms import (
+from rewrite.linear.lowest_terms import (
     clearing,
     lowest_terms,
     negated,

@@ -18,7 +18,7 @@ from flint import fmpq
 
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.reduction import reduced
-from rewrite.operators.closure.lowest_terms import lowest_terms
+from rewrite.linear.lowest_terms import lowest_terms
 from rewrite.operators.closure.polynomial_roots import factors_of
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
-from itertools import product
+from itertools import compress, product, starmap
 from typing import NamedTuple
 
+from rewrite import linear
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import size
 from rewrite.coefficients import Coefficient
@@ -15,7 +16,6 @@ from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
 from rewrite.engine.term_trees import Scalar, Term, delta, run_of
 from rewrite.errors import RewriteError
-from rewrite.operators.closure.linear_span import LinearSpan, Vector
 from rewrite.operators.normal_form import NormalForm
 
 
@@ -51,9 +51,11 @@ def diagonal_terms(variable: Variable) -> list[Term]:
     return [delta(bare, int(x.p)) for x in variable.labels or ()] if variable.is_level else [bare]
 
 
-def vector_of(operator: NormalForm) -> Vector:
-    """The coefficients of an operator, for a `LinearSpan`."""
-    return {(word,): value for word, value in operator.form.words.items()}
+def _weights(
+    basis: Iterable[NormalForm], operators: Iterable[NormalForm]
+) -> list[linear.Weights | None]:
+    """The coordinates of each operator that a basis spans."""
+    return linear.within([x.form.words for x in basis], [x.form.words for x in operators])
 
 
 def _product(x: _Known, y: _Known) -> _Known:
@@ -99,13 +101,8 @@ class ModeImages:
         """Independent operators that generate the mode."""
         self.staying: list[Term] = []
         self.images: dict[Term, NormalForm] = {}
-        self._span, self._linear = LinearSpan(), LinearSpan()
-        self._basis: list[_Known] = []
+        self._basis = [_Known(one := NormalForm(1), lambda: one)]
         self._factors: list[_Known] = []
-        one = NormalForm(1)
-        for source in (one, *self.sources.values()):
-            self._linear.add(vector_of(source))
-        self._is_new(_Known(one, lambda: one))
         self._derive(given)
         targets = {name for _, image in self.given for name in image.known_modes}
         is_left = targets and mode.name not in targets
@@ -127,39 +124,41 @@ class ModeImages:
             )
         return self.images[term]
 
-    def _is_new(self, known: _Known) -> bool:
-        if is_new := self._span.add(vector_of(known.source)) is None:
-            self._basis.append(known)
-        return is_new
+    def _extend(self, candidates: list[_Known]) -> list[int]:
+        """Take the independent ones into the basis, and give their places."""
+        basis, more = ([x.source.form.words for x in xs] for xs in (self._basis, candidates))
+        new = linear.independent(basis, more)
+        self._basis += (candidates[k] for k in new)
+        return new
 
     def _derive(self, given: list[Pair]) -> None:
         self.given += given
-        for pair in (*given, *filter(None, (x.dag() for x in given))):
-            known = _Known(pair.source, lambda image=pair.image: image)  # type: ignore[misc]
-            if self._is_new(known):
-                self.seeds.append(pair)
-                self._factors.append(known)
+        pairs = [*given, *filter(None, (x.dag() for x in given))]
+        candidates = [_Known(x.source, lambda image=x.image: image) for x in pairs]  # type: ignore[misc]
+        for k in self._extend(candidates):
+            self.seeds.append(pairs[k])
+            self._factors.append(candidates[k])
         # Only what is linear in the letters is multiplied again, so that the search ends.
-        fresh = list(self._factors)
+        fresh, letters = list(self._factors), [NormalForm(1), *self.sources.values()]
         while fresh and not self._is_complete():
-            pairs, fresh = list(product(fresh, self._factors)), []
+            factors, fresh = list(product(fresh, self._factors)), []
             # Commutators go first: S₊ S₋ holds the length of the spin, and [S₊, S₋] does not.
             for combine in (_commutator, _product):
-                found = [] if self._is_complete() else [combine(*x) for x in pairs]
-                for known in sorted(found, key=lambda x: size(x.source.form.words)):
-                    if (
-                        self._is_new(known)
-                        and not self._linear.eliminated(vector_of(known.source))[0]
-                    ):
-                        fresh.append(known)
+                if combine is _product and self._is_complete():
+                    return
+                found = sorted(starmap(combine, factors), key=lambda x: size(x.source.form.words))
+                new = [found[k] for k in self._extend(found)]
+                fresh += compress(new, _weights(letters, (x.source for x in new)))
         self._is_complete()
 
     def _is_complete(self) -> bool:
         """Take the images that are now within reach, and say whether those are all."""
-        for term in [x for x in self.sources if x not in self.images]:
-            rest, weights = self._span.eliminated(vector_of(self.sources[term]))
-            if not rest:
-                pairs = zip(weights, self._basis, strict=True)
-                summands = [NormalForm(Scalar(c)) * x.image() for c, x in pairs if c]
+        missing = {x: source for x, source in self.sources.items() if x not in self.images}
+        found = _weights((x.source for x in self._basis), missing.values()) if missing else []
+        for term, weights in zip(missing, found, strict=True):
+            if weights is not None:
+                summands = (
+                    NormalForm(Scalar(c)) * self._basis[k].image() for k, c in weights.items()
+                )
                 self.images[term] = NormalForm(0).sum(summands)
         return len(self.images) == len(self.sources)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from rewrite import linear
 from rewrite.algebra.bases.basis_algebras import plain_mode
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
@@ -21,7 +22,6 @@ from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import RewriteError
 from rewrite.forms.in_basis import InBasis
-from rewrite.operators.closure.linear_span import LinearSpan
 from rewrite.operators.normal_form import NormalForm
 from rewrite.operators.replacement.homomorphism import (
     Homomorphism,
@@ -33,7 +33,6 @@ from rewrite.operators.replacement.mode_images import (
     NoImageError,
     Pair,
     diagonal_terms,
-    vector_of,
 )
 from rewrite.runtime.caching import Memo
 from rewrite.states.basis_states import modes_of
@@ -89,12 +88,9 @@ def _is_ladder(images: ModeImages) -> bool:
     if len(images.letters) != 2 or len(images.diagonals) != 1:
         return False
     x, y, N = images.sources.values()
-    span = LinearSpan()
-    for operator in (NormalForm(1), N):
-        span.add(vector_of(operator))
-    for rest, weights in (span.eliminated(vector_of(z)) for z in (x * y, y * x)):
-        if rest or not weights[-1]:
-            return False
+    found = linear.relations([z.form.words for z in (NormalForm(1), N, x * y, y * x)])
+    if not all(1 in found.get(k, ()) for k in (2, 3)):
+        return False
     return not images.mode.algebra.variables[0].is_finite or not (x * x or y * y)
 
 

@@ -11,9 +11,12 @@ from hypothesis import strategies as st
 from scipy.linalg import expm, sqrtm
 
 from rewrite import (
+    Algebra,
+    Generator,
     LimitError,
     Operator,
     RewriteError,
+    Rule,
     boson,
     dumps,
     fermion,
@@ -23,6 +26,7 @@ from rewrite import (
     spin,
     transitions,
 )
+from rewrite.operators.closure.operator_functions import reciprocal
 
 g, w = sp.symbols("g w", positive=True)
 t = sp.Symbol("t", real=True)
@@ -132,3 +136,35 @@ def test_what_cannot_be_exact_is_refused(call, message):
 def test_the_limit_on_the_span_is_named():
     with limits(span=3), pytest.raises(LimitError, match=r"limits\(span="):
         spin("s", 2)[0].apply(sp.exp)
+
+
+def without_adjoint(power, value):
+    x = Generator("x")
+    return Algebra("cyclic", [Rule("power", x**power, value)], generators=[x]).operators("m")[0]
+
+
+def test_an_inverse_needs_no_adjoint():
+    x = without_adjoint(2, 1)
+    assert (2 + x).apply(lambda u: 1 / u) == reciprocal(2 + x) == (2 - x) / 3
+    assert (g * x).apply(sp.exp) == sp.cosh(g) + sp.sinh(g) * x
+    x = without_adjoint(3, 0)
+    assert reciprocal(1 - g * x) == 1 + g * x + g**2 * x**2
+
+
+def test_a_rational_function_needs_no_eigenvalues():
+    A = w * s[0, 1] + s[1, 2] + s[2, 0] + s[0, 0]
+    assert A.apply(lambda u: u / (u**2 + 1)) * (A**2 + 1) == A
+    assert reciprocal(N + g + sx) * (N + g + sx) == 1
+
+
+@pytest.mark.parametrize(
+    ("operator", "message"),
+    [
+        (1 + sx, r"eigenvalue 0: its product with -1 \+ σx_q is 0"),
+        (N + sx, r"eigenvalue 0: its product with .*\|1⟩⟨1\|_a"),
+        (X, "powers do not close.*as a series.*→ 1.$"),
+    ],
+)
+def test_what_has_no_inverse_is_refused(operator, message):
+    with pytest.raises(RewriteError, match=message):
+        reciprocal(operator)
