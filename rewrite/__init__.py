@@ -12,6 +12,7 @@
 from rewrite import dispatch, terms
 from rewrite import printing as printing
 from rewrite.algebra.declaration import Algebra, diagonal
+from rewrite.algebra.exchange_law import is_graded_law
 from rewrite.algebra.plain_rewriting import explain, normalize
 from rewrite.algebra.rule_files import load_rules
 from rewrite.constructors import boson, fermion, pauli, projector, q_boson, shift, spin, transitions
@@ -105,10 +106,13 @@ __all__ = [
     "wild",
 ]
 
+__version__ = "0.3.0"
+
 # Rule files are code, and those that nearly every program runs load with the rest of it.
 for _name in ("boson", "fermion", "generator", "periodic"):
     load_rules(_name)
 load_rules("transitions", levels=2)
+is_graded_law()
 dispatch.as_operator.reorder()
 dispatch.match.reorder()
 version_1_pickles.install()

@@ -3,7 +3,7 @@
 import ast
 import re
 import tomllib
-from collections import Counter
+from collections import Counter, defaultdict
 from graphlib import CycleError, TopologicalSorter
 
 import pytest
@@ -74,6 +74,51 @@ def test_a_hidden_circle_is_found(context, tmp_path):
     (tmp_path / "other.py").write_text(f"{context}\n    from one import name")
     with pytest.raises(CycleError):
         import_order(tmp_path.glob("*.py"), tmp_path)
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("_")
+
+
+def foreign_members(paths):
+    """The private names that a file reads, and that only other folders define."""
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in paths}
+    own = defaultdict(set)
+    for path, tree in trees.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+                own[path.parent].add(node.name)
+            elif isinstance(getattr(node, "ctx", None), ast.Store):
+                own[path.parent].add(getattr(node, "id", None) or getattr(node, "attr", None))
+            elif isinstance(node, ast.keyword):
+                own[path.parent].add(node.arg)
+    defined = set().union(*own.values()) - {"_replace", "_asdict", "_fields"}
+    for path, tree in trees.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("rewrite"):
+                is_near = node.module.rpartition(".")[0].endswith(path.parent.name)
+                names = [] if is_near else [alias.name for alias in node.names]
+            elif isinstance(node, ast.Attribute):
+                names = {node.attr} & defined - own[path.parent]
+            elif isinstance(node, ast.Call) and ast.unparse(node.func) in {"getattr", "hasattr"}:
+                names = {getattr(node.args[1], "value", "")} & defined - own[path.parent]
+            else:
+                continue
+            yield from (f"{path.parent.name}/{path.name}: {x}" for x in names if is_private(x))
+
+
+def test_no_folder_uses_a_private_member_of_another():
+    assert sorted(set(foreign_members(SOURCES))) == []
+
+
+@pytest.mark.parametrize(
+    "use", ["x._secret", "getattr(x, '_secret')", "from rewrite.one.a import _f"]
+)
+def test_the_use_of_a_private_member_is_found(use, tmp_path):
+    for folder, text in {"one": f"self._secret = 1\n{use}", "other": use}.items():
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "a.py").write_text(text)
+    assert [x.partition("/")[0] for x in foreign_members(tmp_path.rglob("*.py"))] == ["other"]
 
 
 def test_no_two_source_files_differ_only_by_a_plural_or_a_folder():
