@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.rule_files import load_rules
 from rewrite.operators.operator import Operator
@@ -9,9 +11,13 @@ from rewrite.operators.operator import Operator
 
 def kind_of(mode: Mode) -> str | None:
     """The name of a mode's algebra if it is boson, fermion or qubit."""
-    kinds = {name: load_rules(name) for name in ("boson", "fermion")}
-    kinds["qubit"] = load_rules("transitions", levels=2)
-    return next((name for name, algebra in kinds.items() if mode.algebra is algebra), None)
+    return _kinds().get(mode.algebra)
+
+
+@cache
+def _kinds() -> dict[object, str]:
+    kinds = {load_rules(name): name for name in ("boson", "fermion")}
+    return kinds | {load_rules("transitions", levels=2): "qubit"}
 
 
 def ladder(kind: str, name: str, raises: bool) -> Operator:

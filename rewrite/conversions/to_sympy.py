@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -11,7 +13,7 @@ from sympy.physics.quantum.fermion import FermionOp
 
 from rewrite.algebra.modes import Mode, SympyLabels, labels_of
 from rewrite.coefficients import Coefficient
-from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.polynomials.atoms import DiagonalSymbol, Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.conversions.shipped_algebras import kind_of
 from rewrite.conversions.sympy_algebras import free_in_sympy
@@ -33,42 +35,54 @@ def write(operator: Operator, commuting: bool = False, matrix: Any = None) -> sp
         return sp.Matrix(size, size, lambda i, j: written.get((i, j), 0))
     if commuting:
         return to_sympy(operator.as_diagonal("An operator written in commuting symbols"))
-    summands, labels = [], labels_of(operator.known_modes)
-    for word, (value, _) in shortest(operator).items():
-        runs = (run_of(factor) for factor in factors(word) if not isinstance(factor, Scalar))
-        summands.append(
-            sp.Mul(
-                _coefficient(value, labels), *(_letter(letter, labels) ** n for letter, n in runs)
-            )
+    writer = _Writer(labels_of(operator.known_modes))
+    return sp.Add(*(writer.term(x.value, word) for word, x in shortest(operator).items()))
+
+
+class _Writer:
+    """Writes each letter and each part of a coefficient once, however often it occurs."""
+
+    def __init__(self, labels: SympyLabels) -> None:
+        self._labels = labels
+        self._factor = cache(self._factor_of_a_word)
+        self._in_operators = cache(self._with_operators)
+
+    def term(self, value: Coefficient, word: Term) -> sp.Expr:
+        """The scalar factors are in SymPy's order already, so only the operators are multiplied."""
+        scalars, operators = (
+            to_sympy(value),
+            [x for x in factors(word) if not isinstance(x, Scalar)],
         )
-    return sp.Add(*summands)
+        letters = map(self._factor, operators)
+        if value.variables:
+            return sp.Mul(self._in_operators(scalars), *letters)
+        product = sp.Mul(*letters)
+        if scalars == 1 or not operators or product.is_Add or product.args_cnc()[0]:
+            return scalars * product
+        return sp.Mul(*sp.Mul.make_args(scalars), *sp.Mul.make_args(product), evaluate=False)
 
+    def _factor_of_a_word(self, factor: Term) -> sp.Expr:
+        letter, n = run_of(factor)
+        return _letter(letter, self._labels) ** n
 
-def _coefficient(value: Coefficient, labels: SympyLabels) -> sp.Expr:
-    expr = to_sympy(value)
-    if not value.variables:
-        return expr
-    projectors = {x: delta(x.args[0] - x.args[1]) for x in expr.atoms(sp.KroneckerDelta)}
-    expr, operators = (
-        expr.xreplace(projectors),
-        {v.expr: _variable(v, labels) for v in value.variables},
-    )
-    # SymPy lets a real function commute, whatever its argument is, so that one stays opaque.
-    opaque = {
-        f: Embedded(Operator(f))
-        for f in expr.atoms(sp.Function, sp.Max, sp.Min, sp.Derivative, sp.Subs)
-        if f.has(*operators) and not _takes_operators(f, operators)
-    }
-    return expr.xreplace(opaque | operators)
-
-
-def _takes_operators(function: sp.Expr, operators: dict[sp.Expr, sp.Expr]) -> bool:
-    if not isinstance(function, sp.Function) or isinstance(function, sp.Piecewise):
-        return False
-    try:
-        return function.xreplace(operators).is_commutative is False
-    except (TypeError, ValueError):
-        return False
+    def _with_operators(self, expr: sp.Basic) -> sp.Basic:
+        """An expression in diagonal variables, with the operators that they stand for."""
+        if isinstance(expr, DiagonalSymbol):
+            return _variable(expr.variable, self._labels)
+        is_arithmetic = expr.is_Add or expr.is_Mul or expr.is_Pow
+        if not is_arithmetic and not expr.has(DiagonalSymbol):
+            return expr
+        if isinstance(expr, sp.KroneckerDelta):
+            return delta(self._in_operators(expr.args[0] - expr.args[1]))
+        if (isinstance(expr, sp.Function) and not isinstance(expr, sp.Piecewise)) or is_arithmetic:
+            arguments = list(map(self._in_operators, expr.args))
+            if tuple(arguments) == expr.args:
+                return expr
+            with suppress(TypeError, ValueError):
+                if (result := expr.func(*arguments)).is_commutative is False or is_arithmetic:
+                    return result
+        # SymPy lets a real function commute, whatever its argument is, so that one stays opaque.
+        return Embedded(Operator(expr))
 
 
 def _label(mode: Mode, labels: SympyLabels) -> sp.Basic:
