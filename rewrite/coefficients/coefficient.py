@@ -249,6 +249,25 @@ class Coefficient:
         }
 
 
+class Written:
+    """A coefficient as a key, which equals those that are written alike. That is quick to see."""
+
+    def __init__(self, value: Coefficient) -> None:
+        self.value = value
+        self._key = frozenset(
+            (locus, below, block.ring.atoms, block.raw.str())
+            for locus, rational in value.pieces.items()
+            for below, above in rational.fractions.items()
+            for block in above.blocks()
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Written) and self._key == other._key
+
+
 def at(labels: Mapping[Variable, fmpq]) -> Restriction:
     """The substitution of labels for variables."""
     found: Restriction = restriction.for_types[Locus,](point_of(labels))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, partial, reduce
 from itertools import product
 
 import sympy as sp
@@ -13,6 +13,7 @@ from rewrite.coefficients.coefficient import (
     ONE,
     ZERO,
     Coefficient,
+    Written,
     at,
     at_residue,
     delta_of,
@@ -30,7 +31,9 @@ from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import away_from
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
 from rewrite.errors import RewriteError
+from rewrite.runtime.bounds import check_limit
 
+_Case = tuple[int, Callable[[], Coefficient]]
 _SHORT = 6
 _STEPS = Labels(fmpq(0), None, fmpq(1))
 
@@ -43,7 +46,7 @@ def pointwise(
     Levels and fermion fillings are taken one by one, so no denominator depends on them.
     """
     if any(map(_is_small, value.variables)):
-        return _label_by_label(function, value, region, {})
+        return _Cases(function, region).of(value)[1]()
     if region is EVERYWHERE and value.polynomial is not None:
         return _case_by_case(function, Rational.of(value.polynomial))
     result = _case_by_case(function, value.pieces.get(region, Rational({})))
@@ -59,24 +62,39 @@ def _is_small(variable: Variable) -> bool:
     return variable.is_level or variable.is_binary
 
 
-def _label_by_label(
-    function: Callable[[Rational], Coefficient],
-    value: Coefficient,
-    region: Locus,
-    seen: dict[object, Coefficient],
-) -> Coefficient:
-    """A sum of k signs has k + 1 values and not 2^k, so what is left of one is remembered."""
-    variable = min(filter(_is_small, value.variables), key=atom_key, default=None)
-    if variable is None:
-        return pointwise(function, value, region)
-    parts = []
-    for label in variable.labels or ():
-        rest = at({variable: label})(value)
-        key = (p.ring, p.raw.str()) if type(p := rest.polynomial) is Polynomial else object()
-        if key not in seen:
-            seen[key] = _label_by_label(function, rest, region, seen)
-        parts.append(Coefficient.projector(variable, label) * seen[key])
-    return Coefficient.sum(parts)
+class _Cases:
+    """A function on each label of a variable. A sum of k signs has k + 1 values and not 2^k.
+
+    So equal rests are one object, and the terms can be counted before they are multiplied out.
+    """
+
+    def __init__(self, function: Callable[[Rational], Coefficient], region: Locus) -> None:
+        self._function, self._region = function, region
+        self._seen: dict[Written, _Case] = {}
+        self._results: dict[Written, _Case] = {}
+
+    def of(self, value: Coefficient) -> _Case:
+        """The number of terms of the result, and a function that gives it."""
+        if (key := Written(value)) not in self._seen:
+            self._seen[key] = self._split(value)
+        return self._seen[key]
+
+    def _split(self, value: Coefficient) -> _Case:
+        variable = min(filter(_is_small, value.variables), key=atom_key, default=None)
+        if variable is None:
+            leaf = pointwise(self._function, value, self._region)
+            return self._results.setdefault(Written(leaf), (len(leaf), lambda: leaf))
+        cases = [(x, self.of(at({variable: x})(value))) for x in variable.labels or ()]
+        if all(case is cases[0][1] for _, case in cases):
+            return cases[0][1]
+        count = sum(size for _, (size, _) in cases)
+        check_limit(
+            "terms",
+            count,
+            "The number of terms of a function of qubits or fermions, taken label by label,",
+        )
+        parts = (Coefficient.projector(variable, x) * result() for x, (_, result) in cases)
+        return count, cache(partial(Coefficient.sum, parts))
 
 
 def _case_by_case(
@@ -121,26 +139,14 @@ def inverse(value: Coefficient) -> Coefficient:
     """The pseudo-inverse: 1/value, and 0 on the labels where the value is 0."""
     polynomial = value.polynomial
     if polynomial is not None and 1 < len(polynomial) <= _SHORT and polynomial.variables:
-        return _short_inverse(_Written(polynomial))
+        return _short_inverse(Written(value))
     return _inverse(value)
 
 
-class _Written:
-    """A polynomial as a cache key. The same few frequencies come up on locus after locus."""
-
-    def __init__(self, polynomial: Polynomial) -> None:
-        self.polynomial, self._key = polynomial, (polynomial.ring, polynomial.raw.str())
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Written) and self._key == other._key
-
-
 @lru_cache(maxsize=1 << 12)
-def _short_inverse(key: _Written) -> Coefficient:
-    return _inverse(Coefficient.of(key.polynomial))
+def _short_inverse(key: Written) -> Coefficient:
+    """The same few frequencies come up on locus after locus."""
+    return _inverse(key.value)
 
 
 def _inverse(value: Coefficient) -> Coefficient:

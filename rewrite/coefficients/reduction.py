@@ -31,9 +31,10 @@ from rewrite.coefficients.loci.locus import (
     slices,
 )
 from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.polynomials.sizes import check_fraction
 from rewrite.runtime.bounds import check_limit
 
-_FEW_CROSSINGS = 4
+_FEW_CROSSINGS, _SURELY_SMALL = 4, 64
 _has_few_values, _period = attrgetter("has_few_values"), attrgetter("period")
 
 
@@ -44,6 +45,10 @@ def reduced(value: Coefficient, box: Box = ()) -> Coefficient:
     """
     if not value.pieces:
         return value
+    for below, above in next(iter(value.pieces.values())).fractions.items():
+        if (bits := above.height) + len(below) > _SURELY_SMALL:
+            check_fraction(bits, len(below))
+        break
     if value.polynomial is not None and not _may_hide_a_zero(value, box):
         return value
     if len(value.pieces) > _FEW_CROSSINGS and _is_tangled(value):

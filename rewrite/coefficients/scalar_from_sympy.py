@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, reduce
@@ -27,6 +28,7 @@ from rewrite.coefficients.polynomials.atoms import (
     pinv,
 )
 from rewrite.coefficients.polynomials.high_degrees import HIGH_DEGREE
+from rewrite.coefficients.polynomials.numbered_roots import numbered
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.weighted_sums import is_undefined
 from rewrite.coefficients.reduction import raised
@@ -39,6 +41,38 @@ _LONGEST_SUM = 1000
 _LARGEST_PRIME_SOUGHT = 1 << 16
 _HIGHEST_ROOT_OF_UNITY = 2000
 """A higher one, such as exp(0.1234567 iπ), is an exponential like any other."""
+_SCALARS = tuple(
+    f"sympy.{x}"
+    for x in (
+        "core",
+        "functions",
+        "concrete",
+        "integrals",
+        "logic",
+        "polys",
+        "series",
+        "sets",
+        "tensor.indexed",
+        "codegen",
+        "utilities",
+    )
+)
+"""The modules whose commuting nodes are functions of their arguments."""
+_COUPLINGS = {"CG", "Wigner3j", "Wigner6j", "Wigner9j", "WignerD"}
+_WRAPPERS = {*_COUPLINGS, "InnerProduct", "UnevaluatedExpr", "transpose", "adjoint"}
+_UNKNOWNS = {
+    *_COUPLINGS,
+    "HBar",
+    "AntiSymmetricTensor",
+    "MatrixElement",
+    "Trace",
+    "Determinant",
+    "Quantity",
+    "PhysicalConstant",
+    "Prefix",
+    "BaseScalar",
+}
+"""By name, as their modules are slow to import."""
 
 
 def from_number(number: complex | Decimal) -> Coefficient:
@@ -114,6 +148,8 @@ def _read(expr: sp.Expr) -> Coefficient:
 @lru_cache(maxsize=1 << 12)
 def _read_factor(expr: sp.Expr) -> Coefficient:
     of = Coefficient.of
+    if (known := _in_known_nodes(expr)) != expr:
+        return _read(known)
     if expr.is_Symbol:
         return of(Parameter(expr))
     if expr is sp.I:
@@ -142,6 +178,34 @@ def _read_factor(expr: sp.Expr) -> Coefficient:
             return _read(canonical)
         expr = canonical
     return of(Parameter(_at_plain_point(expr) if isinstance(expr, sp.Subs) else expr))
+
+
+def _in_known_nodes(expr: sp.Expr) -> sp.Expr:
+    """The same value without nodes that only wrap one. What is no scalar function is refused."""
+    nodes = sp.preorder_traversal(expr)
+    for node in nodes:
+        kind = type(node)
+        if isinstance(node, sp.CRootOf):
+            return numbered(expr)
+        if isinstance(node, sp.AlgebraicNumber):
+            return expr.xreplace({node: node.as_expr()})
+        if isinstance(node, sp.jn | sp.yn) and node.order.is_integer and node.argument.is_negative:
+            # SymPy's numerical value has the wrong sign there.
+            sign = (-1) ** (node.order + int(kind is sp.yn))
+            return expr.xreplace({node: sign * kind(node.order, -node.argument)})
+        with suppress(ValueError):  # A coupling coefficient of symbols has no value.
+            if kind.__name__ in _WRAPPERS and (value := node.doit()) != node:
+                return expr.xreplace({node: value})
+        if kind.__name__ in _UNKNOWNS:
+            nodes.skip()
+        elif isinstance(node, sp.Wild) or (
+            (place := kind.__module__ or "").startswith("sympy.") and not place.startswith(_SCALARS)
+        ):
+            raise RewriteError(
+                f"SymPy's {kind.__name__} in {expr} is not known as a scalar. Evaluate it with "
+                ".doit(), or put a symbol or a Function in its place."
+            )
+    return expr
 
 
 def _at_plain_point(rate: sp.Subs) -> sp.Expr:
@@ -299,11 +363,23 @@ def _sin(x: sp.Expr) -> Coefficient:
     return _sinh(sp.I * x) * -_read(sp.I)
 
 
+def _real_part(z: sp.Expr) -> Coefficient:
+    """SymPy conjugates some powers by their real parts, which must not lead back here."""
+    value = _read(z)
+    for written in (z, to_sympy(value)):
+        if (other := sp.conjugate(written)).atoms(sp.re, sp.im) <= written.atoms(sp.re, sp.im):
+            return (value + _read(other)).scaled(fmpq(1, 2))
+    return Coefficient.of(Parameter(sp.re(z, evaluate=False)))
+
+
 def _absolute(z: sp.Expr) -> Coefficient:
     return _root(sp.Abs(z) ** 2, 2, sp.expand(z * sp.conjugate(z)))
 
 
-def _kronecker_delta(x: sp.Expr, y: sp.Expr, *_range: sp.Expr) -> Coefficient:
+def _kronecker_delta(x: sp.Expr, y: sp.Expr, bounds: sp.Tuple | None = None) -> Coefficient:
+    if bounds is not None:
+        steps = (sp.Heaviside(d, 1) for d in (x - bounds[0], bounds[1] - x) if not d.has(sp.oo))
+        return _kronecker_delta(x, y) * _read(sp.Mul(*steps))
     difference = sp.expand(x - y)
     value = _read(difference)
     # δ(N − n) is 1 for some n, which the generic value of that symbol must not hide.
@@ -353,8 +429,8 @@ _FUNCTIONS: dict[type, Callable[..., Coefficient]] = {
     sp.tanh: lambda x: _sinh(x) * integer_power(_cosh(x), -1),
     sp.coth: lambda x: _cosh(x) * integer_power(_sinh(x), -1),
     sp.sech: lambda x: integer_power(_cosh(x), -1),
-    sp.re: lambda z: (_read(z) + _read(sp.conjugate(z))).scaled(fmpq(1, 2)),
-    sp.im: lambda z: (_read(z) - _read(sp.conjugate(z))).scaled(fmpq(-1, 2)) * _read(sp.I),
+    sp.re: _real_part,
+    sp.im: lambda z: (_read(z) - _real_part(z)) * -_read(sp.I),
     sp.log: _logarithm,
     sp.Abs: _absolute,
     sp.KroneckerDelta: _kronecker_delta,

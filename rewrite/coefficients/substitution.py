@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, restriction
+from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, Written, restriction
 from rewrite.coefficients.fractions.factors import Denominator, Factor, Indicator, denominator
 from rewrite.coefficients.fractions.rational import Fraction, Rational
 from rewrite.coefficients.fractions.zeros import as_coefficient
@@ -233,31 +233,14 @@ def pole(cause: str, variables: frozenset[Variable]) -> Coefficient:
     return Coefficient.of(Parameter(Pole(sp.Symbol(cause), *labels)))
 
 
-class _Images:
-    """Images of variables, equal as a cache key when they are written alike."""
-
-    def __init__(self, images: Mapping[Variable, Coefficient]) -> None:
-        self.images = images
-        self._key = frozenset(
-            (v, id(x)) if (p := x.polynomial) is None else (v, p.ring.atoms, p.raw.str())
-            for v, x in images.items()
-        )
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Images) and self._key == other._key
-
-
 @lru_cache(maxsize=1 << 12)
-def _relabelling(key: _Images) -> Relabelling:
-    return Relabelling(key.images)
+def _relabelling(images: tuple[tuple[Variable, Written], ...]) -> Relabelling:
+    return Relabelling({variable: image.value for variable, image in images})
 
 
 def relabelling(images: Mapping[Variable, Coefficient]) -> Relabelling:
     """The substitution of variables, shared so that it remembers the images of factors."""
-    return _relabelling(_Images(images))
+    return _relabelling(tuple([(v, Written(image)) for v, image in images.items()]))
 
 
 @lru_cache(maxsize=1 << 12)

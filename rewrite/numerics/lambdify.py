@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from rewrite.algebra.modes import Mode
+from rewrite.coefficients.analysis.parameter_values import Assignment
 from rewrite.coefficients.polynomials.parameter_symbols import is_symbol, members
+from rewrite.coefficients.scalar_from_sympy import from_number
+from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
 from rewrite.numerics.array_evaluation import Evaluator, require_values
 from rewrite.operators.mistaken_arguments import warn_of_broken_assumptions, warn_of_namesakes
@@ -29,8 +33,10 @@ class Sweep:
         return pickled("Sweep", self._operator, self._arguments)
 
     @lazy
-    def _evaluator(self) -> Evaluator:
-        return Evaluator(self._operator.as_diagonal("An operator to be evaluated"))
+    def evaluator(self) -> Evaluator:
+        """The same function, of a mapping from symbols to arrays."""
+        value = self._operator.as_diagonal("An operator to be evaluated")
+        return Evaluator(value, self._operator.conditions.digits)
 
     def __call__(self, *arrays: Any) -> Any:
         """The value on each state, for each choice of parameters."""
@@ -38,6 +44,8 @@ class Sweep:
             raise RewriteError(
                 f"The function takes {len(self._arguments)} arguments, {self._arguments}."
             )
+        if any(map(np.ma.isMaskedArray, arrays)):
+            return self._masked(arrays)
         values: dict[Any, Any] = {}
         for argument, given in zip(self._arguments, arrays, strict=True):
             mode = self._operator.known_modes.get(argument) if isinstance(argument, str) else None
@@ -47,19 +55,39 @@ class Sweep:
             else:
                 array = np.asarray(given, dtype=complex if np.iscomplexobj(given) else float)
                 if isinstance(argument, sp.IndexedBase):
-                    values |= members(argument, array, self._evaluator.symbols)
+                    values |= members(argument, array, self.evaluator.symbols)
                 else:
                     values[argument] = array
                     self._warn_of_outliers(argument, array)
-        try:
-            np.broadcast_shapes(*(x.shape for x in values.values()))
-        except ValueError:
-            shapes = ", ".join(str(x.shape) for x in values.values())
-            raise RewriteError(
-                f"The shapes {shapes} do not broadcast. For a grid, give each array its own axis, "
-                "as in x[:, None]."
-            ) from None
-        return self._evaluator(values)
+        _common_shape(values.values())
+        self._require_conditions(values)
+        return self.evaluator(values)
+
+    def _masked(self, arrays: Sequence[Any]) -> Any:
+        """The result is masked wherever an argument is, and is not evaluated there."""
+        tables = [isinstance(x, sp.IndexedBase) for x in self._arguments]
+        if any(np.ma.is_masked(x) for x in compress(arrays, tables)):
+            raise RewriteError("The table of an IndexedBase has masked entries. Fill them in.")
+        points = [x for x, is_table in zip(arrays, tables, strict=True) if not is_table]
+        mask = np.zeros(_common_shape(points), bool)
+        for x in points:
+            mask |= np.ma.getmaskarray(x)
+        found = self(
+            *(
+                x if is_table else np.broadcast_to(x, mask.shape)[~mask]
+                for x, is_table in zip(map(np.ma.getdata, arrays), tables, strict=True)
+            )
+        )
+        result = np.ma.masked_all(mask.shape, np.result_type(found))
+        result[~mask] = found
+        return result
+
+    def _require_conditions(self, values: Mapping[Any, Any]) -> None:
+        conditions = self._operator.conditions
+        symbols = list(conditions.symbols & values.keys())
+        for point in set(np.broadcast(0, *map(values.get, symbols))) if symbols else ():
+            numbers = (to_sympy(from_number(x)) for x in point[1:])
+            conditions.at(Assignment(dict(zip(symbols, numbers, strict=True))).expression)
 
     def _warn_of_outliers(self, argument: Any, array: Any) -> None:
         """Hold the assumptions of a symbol against the first value that is not real or in range."""
@@ -72,6 +100,16 @@ class Sweep:
             if outside.any():
                 value = sp.sympify(array[outside][0].item())
                 warn_of_broken_assumptions({argument: value}, self._operator)
+
+
+def _common_shape(arrays: Collection[Any]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*map(np.shape, arrays))
+    except ValueError:
+        raise RewriteError(
+            f"The shapes {', '.join(str(np.shape(x)) for x in arrays)} do not broadcast. For a "
+            "grid, give each array its own axis, as in x[:, None]."
+        ) from None
 
 
 def _labels(mode: Mode, given: Any) -> Any:
@@ -97,7 +135,7 @@ def lambdify(operator: Operator, arguments: Sequence[Any]) -> Sweep:
     if len(set(arguments)) < len(arguments):
         raise RewriteError(f"The arguments {tuple(arguments)} hold one twice. Remove it.")
     warn_of_namesakes(arguments, operator)
-    free = sweep._evaluator.symbols - set(arguments)
+    free = sweep.evaluator.symbols - set(arguments)
     require_values(
         {x for x in free if not (isinstance(x, sp.Indexed) and x.base in arguments)},
         "Add it to the arguments, or use .subs().",

@@ -14,7 +14,7 @@ from rewrite.runtime.optional_libraries import require
 
 
 def plot_spectrum(
-    frame: Frame, values: Any, dims: Mapping[str, Any], *, levels: int = 8, ax: Any = None
+    frame: Frame, values: Any, dims: Mapping[Any, Any], *, levels: int = 8, ax: Any = None
 ) -> Any:
     """The lowest levels of the effective Hamiltonian and of the whole one. Returns the axes."""
     ax = _axes(ax)
@@ -32,7 +32,7 @@ def plot_spectrum(
 
 
 def plot_error(
-    frame: Frame, values: Any, dims: Mapping[str, Any], *, levels: int = 8, ax: Any = None
+    frame: Frame, values: Any, dims: Mapping[Any, Any], *, levels: int = 8, ax: Any = None
 ) -> Any:
     """The root-mean-square error of the lowest levels at each order. Returns the axes."""
     ax = _axes(ax)
@@ -61,6 +61,6 @@ def _whole(frame: Frame) -> Operator:
     return Operator.sum(source.problem.statement.parts)
 
 
-def _levels(H: Operator, values: Any, dims: Mapping[str, Any], count: int) -> Any:
+def _levels(H: Operator, values: Any, dims: Mapping[Any, Any], count: int) -> Any:
     numpy = require("numpy")  # Here, so that `import rewrite` does not load it.
     return numpy.sort(numpy.linalg.eigvals(H.subs(values).to_matrix(dims)).real)[:count]

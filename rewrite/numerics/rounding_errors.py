@@ -177,6 +177,8 @@ def _function(node: Any, count: int) -> Callable[..., Array] | None:
         return None
     if node is sp.Mul:
         return lambda *factors: prod(factors)
+    if node is sp.sign:  # Before NumPy 2, that of a complex number was that of its real part.
+        return lambda z: z / np.where(z == 0, 1, abs(z))
     arguments = sp.symbols(f"x:{count}")
     function: Callable[..., Array] = sp.lambdify(arguments, node(*arguments), "numpy")
     return function

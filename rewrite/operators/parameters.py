@@ -26,6 +26,7 @@ from rewrite.coefficients.substitution import relabelling
 from rewrite.engine.generators import Generator
 from rewrite.engine.term_trees import Scalar, Term
 from rewrite.errors import RewriteError
+from rewrite.forms.conditions import NO_CONDITIONS, Conditions
 from rewrite.forms.deferred import Deferred, makes_remote_zeros
 from rewrite.forms.in_basis import InBasis
 from rewrite.operators.mistaken_arguments import (
@@ -48,8 +49,8 @@ def require_symbol(value: object, subject: str, *operators: NormalForm) -> sp.Sy
     return value
 
 
-def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
-    """A user's values, and whether any was a float. A string stands for symbols of that name."""
+def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, Conditions]:
+    """A user's values, and their conditions. A string stands for symbols of that name."""
     try:
         given = dict(mapping)
     except (TypeError, ValueError):
@@ -57,7 +58,7 @@ def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
     for base in [key for key in given if isinstance(key, sp.IndexedBase)]:
         table = given.pop(base)
         given = members(base, table, _without_values(operator, given)) | given
-    values, from_floats = {}, False
+    values, conditions = {}, NO_CONDITIONS
     for key, value in given.items():
         keys = named(key, operator) if isinstance(key, str) else [key]
         if not (
@@ -69,15 +70,16 @@ def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, bool]:
             )
         if not isinstance(value, sp.Lambda | sp.FunctionClass):
             scalar = NormalForm(value)
-            from_floats |= scalar.conditions.from_floats
+            conditions |= scalar.conditions
             expr = scalar.as_scalar(f"The value of {key}")
             value = exact(value) if isinstance(value, sp.Expr) else expr  # noqa: PLW2901
-        from_floats |= isinstance(value, sp.Lambda) and value.has(sp.Float)
+        elif isinstance(value, sp.Lambda) and value.has(sp.Float):
+            conditions |= Conditions(from_floats=True)
         values.update({x: as_function(x, value, operator) for x in keys})
     warn_of_namesakes(values, operator)
     warn_of_labels(given, operator)
     warn_of_broken_assumptions(values, operator)
-    return Assignment(values), from_floats
+    return Assignment(values), conditions
 
 
 def _without_values(operator: NormalForm, given: Mapping[Any, Any]) -> set[sp.Expr]:
@@ -92,10 +94,10 @@ def _without_values(operator: NormalForm, given: Mapping[Any, Any]) -> set[sp.Ex
 def substitute(operator: T, mapping: Any) -> T:
     """The operator with values for parameters, those of its algebras included."""
     sketch = operator.with_terms(operator.form.sketch) if operator.form.is_pending else operator
-    values, from_floats = assignment(mapping, sketch)
-    operator = operator.under(from_floats=from_floats)
-    if operator.conditions.from_floats:
-        warn_of_values(((value, word.box) for word, value in sketch.form.terms.items()), values)
+    values, conditions = assignment(mapping, sketch)
+    conditions |= operator.conditions.at(values.expression)
+    operator = operator.of(operator.form, operator.known_modes, conditions)
+    _check_rounding(sketch.form.terms, values, conditions)
     modes = {
         mode: new
         for mode in operator.known_modes.values()
@@ -129,6 +131,11 @@ def substitute(operator: T, mapping: Any) -> T:
     return relabelled(operator.sum(summands), operator).under(operator.conditions)
 
 
+def _check_rounding(terms: Terms, values: Assignment, conditions: Conditions) -> None:
+    if conditions.from_floats:
+        warn_of_values(((x, word.box) for word, x in terms.items()), values, conditions.digits)
+
+
 def _require_same_exchanges(modes: Mapping[Mode, Mode]) -> None:
     """Modes with different exchange factors commute, so values must not make those equal."""
     first: dict[object, Mode] = {}
@@ -146,8 +153,8 @@ def _with_values(operator: T, values: Assignment) -> T:
     is_unseen = operator.form.is_pending  # A sketch may lack some of the denominators.
 
     def whole(words: Terms) -> Terms:
-        if is_unseen and operator.conditions.from_floats:
-            warn_of_values(((value, word.box) for word, value in words.items()), values)
+        if is_unseen:
+            _check_rounding(words, values, operator.conditions)
         return (
             operator.with_terms(words)
             .mapped(lambda word, value: values(value, word.box))

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 import sympy as sp
+from scipy.special import spherical_jn
 from sympy.utilities.lambdify import implemented_function
 
 from rewrite import LimitError, Operator, RewriteError, boson
+from rewrite.numerics.array_evaluation import scalar_function
 
-x, g = sp.Symbol("x"), sp.Symbol("g", positive=True)
+x, y, g = sp.Symbol("x"), sp.Symbol("y", real=True), sp.Symbol("g", positive=True)
 
 
 @pytest.mark.parametrize("text", ["1e-400", "1e400", "1.2345678901e-320", "0.1"])
@@ -57,3 +59,39 @@ def test_a_label_that_a_float_would_round_is_refused():
     parity = (-1) ** (boson("a").dag() * boson("a"))
     with pytest.raises(RewriteError, match="too large for a float"):
         parity.lambdify("a")(2**53 + 1)
+
+
+def test_the_sign_of_a_complex_number_is_its_phase(monkeypatch):
+    monkeypatch.setattr(np, "sign", lambda z: np.copysign(1, np.real(z)))  # As in NumPy 1.
+    values = Operator(sp.sign(x)).lambdify(x)(np.array([3 + 4j, -2j, 0, -5]))
+    np.testing.assert_allclose(values, [0.6 + 0.8j, -1j, 0, -1])
+
+
+def test_a_masked_entry_stays_masked_and_is_not_evaluated():
+    N = boson("a").dag() * boson("a")
+    sweep = (N / x).lambdify(x, "a")
+    found = sweep(np.ma.masked_equal([2.0, 0, 4], 0), np.ma.masked_less([[1], [-1]], 0))
+    assert found.tolist() == [[0.5, None, 0.25], [None] * 3]
+    assert sweep(np.ma.masked_all(2), 1).mask.all()
+    assert sweep(np.ma.array([2.0]), 1).tolist() == [0.5]
+
+
+@pytest.mark.parametrize(
+    ("expr", "points", "expected"),
+    [
+        (sp.sin(y) / y, [0, 1], [1, np.sin(1)]),
+        ((1 - sp.cos(y)) / y**2, [0], [0.5]),
+        (sp.jn(1, y), [0, -1, 2], spherical_jn(1, [0, 1, 2]) * [1, -1, 1]),
+        (sp.yn(0, y), [2], [-np.cos(2) / 2]),
+        (implemented_function("pulse", np.sin)(y) / y, [2], [np.sin(2) / 2]),
+        (
+            implemented_function("ramp", lambda s: np.interp(s, [0, 2], [0, 6]))(y) - 3,
+            [1, 2],
+            [0, 3],
+        ),
+        (implemented_function("step", lambda s: 1j if s > 0 else 0)(y), [-1, 1], [0, 1j]),
+    ],
+)
+def test_envelopes_have_their_values_and_limits(expr, points, expected):
+    np.testing.assert_allclose(Operator(expr).lambdify(y)(points), expected, atol=1e-15)
+    np.testing.assert_allclose(list(map(scalar_function(expr, y), points)), expected, atol=1e-15)

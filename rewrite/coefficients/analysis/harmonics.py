@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from math import inf
@@ -93,6 +93,7 @@ class Clock:
         return (
             not self.adiabatic
             and atom.family not in self._slow_families
+            and not atom.variables
             and _rate(atom, self.time) is not None
         )
 
@@ -136,7 +137,8 @@ class Clock:
 
     def _slow_harmonics(self, value: Coefficient) -> set[Harmonic]:
         def is_slow_phase(atom: Atom) -> bool:
-            return atom.family in self._slow_families and _rate(atom, self.time) is not None
+            is_slow = atom.family in self._slow_families and not atom.variables
+            return is_slow and _rate(atom, self.time) is not None
 
         return set(map(_harmonic, value.split(is_slow_phase)))
 
@@ -157,6 +159,11 @@ class Clock:
         for monomial, amplitude in value.split(self.is_carrier).items():
             alike.setdefault(_harmonic(monomial), []).append(amplitude)
         return {harmonic: Coefficient.sum(x) for harmonic, x in alike.items()}
+
+    def by_frequency(self, value: Coefficient) -> Iterator[tuple[Harmonic, Coefficient]]:
+        """As `split`, with the phases whose frequency depends on labels, such as exp(igNt)."""
+        parts = value.split(lambda atom: _rate(atom, self.time) is not None)
+        return ((_harmonic(monomial), amplitude) for monomial, amplitude in parts.items())
 
     def harmonics(self, values: Iterable[Coefficient]) -> list[Harmonic]:
         """The harmonics of some coefficients, each once."""
@@ -191,9 +198,7 @@ def _rate(atom: Atom, time: sp.Symbol) -> Coefficient | None:
         return None
     factors = sp.Mul.make_args(atom.exponent)
     rate = sp.Mul(*(factor for factor in factors if factor != time))
-    return (
-        from_sympy(rate) if time in factors and not rate.has(time) and not atom.variables else None
-    )
+    return from_sympy(rate) if time in factors and not rate.has(time) else None
 
 
 def _harmonic(monomial: Monomial) -> Harmonic:

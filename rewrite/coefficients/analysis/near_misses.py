@@ -2,7 +2,8 @@
 
 A float is the decimal that it prints as, so 0.1 + 0.2 is not 0.3. A quantity is a *near miss* if
 on some state it is not zero, yet below 1e-12 of the terms that it was made of, and one of those
-has more digits than people write. The check only ever warns.
+has more digits than people write. That is a warning. Numbers that were rounded to some `digits`
+have a known error instead, and a quantity within it is refused.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from itertools import islice, product
 from math import prod
 from operator import is_
 from sys import float_info
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
@@ -41,23 +42,24 @@ from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy, polynomial_to_sympy
 from rewrite.coefficients.substitution import Substitution
-from rewrite.errors import warn
+from rewrite.errors import ResonanceError, warn
 from rewrite.runtime.caching import Memo
 
 TINY = fmpq(1, 10**12)
 _WRITTEN, _SHOWN = Context(prec=14), Context(prec=21)
 _NEAR_A_LABEL = fmpq(1, 10**6)
-_LABELS_TRIED, _STATES_TRIED = 4, 64
+_LABELS_TRIED, _STATES_TRIED, _REMOTE_LABEL = 4, 64, 16
 
 _Function = dict[Monomial, fmpq]
 """A polynomial in the diagonal variables."""
 
 
-class Miss(NamedTuple):
+class Roundoff(NamedTuple):
     """Two numbers that were probably meant to be equal."""
 
     rounded: str
     meant: str
+    is_refused: bool = False
 
     def warn(self, subject: str) -> None:
         """Tell the user."""
@@ -68,10 +70,44 @@ class Miss(NamedTuple):
         )
 
 
+class WithinError(NamedTuple):
+    """A quantity that rounded numbers do not tell from zero. On a remote state that only warns."""
+
+    gap: fmpq
+    digits: int
+    state: Mapping[Atom, fmpq]
+
+    @property
+    def is_refused(self) -> bool:
+        """Whether `warn` raises."""
+        return all(abs(x) < _REMOTE_LABEL for x in self.state.values())
+
+    def warn(self, subject: str) -> None:
+        """Tell the user."""
+        where = "".join(f" at {variable} = {x}" for variable, x in self.state.items())
+        message = (
+            f"{subject} is {float(self.gap):.2g}{where}, which is within the error of numbers that "
+            f"diagonalize rounded to {self.digits} digits. For a resonance, take the frequency "
+            "from its .hamiltonian, so that it is exact. Otherwise ask it for more digits=."
+        )
+        if self.is_refused:
+            raise ResonanceError(message)
+        warn(message)
+
+
+Miss: TypeAlias = Roundoff | WithinError
+
+
+def tolerance(digits: int | None) -> fmpq:
+    """A smaller part of the largest term may be zero. Four rounded numbers can err by so much."""
+    return TINY if digits is None else fmpq(2, 10**digits)
+
+
 class Terms:
     """The sizes of the numbers that a quantity is made of, by the parameters that they multiply."""
 
-    def __init__(self, values: Iterable[Coefficient]) -> None:
+    def __init__(self, values: Iterable[Coefficient], digits: int | None = None) -> None:
+        self._digits = digits
         self._sizes: dict[Hashable, dict[fmpq, sp.Expr | None]] = {}
         for value in values:
             for term in _terms(value):
@@ -79,7 +115,7 @@ class Terms:
         self._rounded = {
             kind: long
             for kind, sizes in self._sizes.items()
-            if (long := list(filter(_is_long, sizes)))
+            if (long := [x for x in sizes if digits or _is_long(x)])
         }
 
     def __bool__(self) -> bool:
@@ -94,20 +130,15 @@ class Terms:
             part[term.labels] = part.get(term.labels, fmpq(0)) + term.number
         if parts.keys().isdisjoint(self._rounded) or not parts.keys() <= self._sizes.keys():
             return None
-        bounds = {kind: TINY * max(self._sizes[kind]) for kind in parts}
-        large = [
-            kind for kind, part in parts.items() if max(map(abs, part.values())) >= bounds[kind]
-        ]
-        candidates: Iterable[dict[Hashable, fmpq]] = (
-            (
-                {kind: abs(_value(part, state)) for kind, part in parts.items()}
-                for state in _near_zeros(parts[large[0]], box)
-            )
-            if large
-            else [{kind: max(map(abs, part.values())) for kind, part in parts.items()}]
-        )
-        for gaps in candidates:
-            if all(gap < bounds[kind] for kind, gap in gaps.items()):
+        bounds = {kind: tolerance(self._digits) * max(self._sizes[kind]) for kind in parts}
+        sizes = {kind: max(map(abs, part.values())) for kind, part in parts.items()}
+        large = next((parts[kind] for kind in parts if sizes[kind] >= bounds[kind]), None)
+        distance = fmpq(1, 2) if self._digits else _NEAR_A_LABEL
+        for state in _near_zeros(large, box, distance) if large else [{}]:
+            gaps = {k: abs(_value(part, state)) for k, part in parts.items()} if large else sizes
+            if any(gaps.values()) and all(gap < bounds[kind] for kind, gap in gaps.items()):
+                if self._digits:
+                    return WithinError(max(gaps.values()), self._digits, state)
                 for miss in filter(None, (self._pair(*x) for x in gaps.items())):
                     return miss
         return None
@@ -122,30 +153,38 @@ class Terms:
             return None
         pair = min(pairs, key=lambda x: (x[1] not in sizes, len(_decimal(x[1]))))
         rounded, meant = (str(sizes.get(x) or _decimal(x)) for x in pair)
-        return Miss(meant, rounded) if sizes[pair[0]] else Miss(rounded, meant)
+        return Roundoff(meant, rounded) if sizes[pair[0]] else Roundoff(rounded, meant)
 
 
-def missed_tone(values: Iterable[Coefficient], clock: Clock) -> Miss | None:
+def missed_tone(
+    values: Iterable[Coefficient], clock: Clock, digits: int | None = None
+) -> Miss | None:
     """The x ≈ y of a coefficient that oscillates at x + y and x − y, as cos(x t) cos(y t) does."""
     for value in values:
         tones = map(clock.frequency, clock.split(value))
         sizes = [(x, max(abs(t.number) for t in _terms(x))) for x in tones if x]
-        rounded = [(x, size) for x, size in sizes if _is_long(size)]
+        rounded = [(x, size) for x, size in sizes if digits or _is_long(size)]
         for slow, gap in sizes:
             # Round-off leaves a gap in the last digits of a float, and never far below them.
-            fast = (x for x, size in rounded if TINY**2 * size < gap < TINY * size)
+            fast = (x for x, size in rounded if TINY**2 * size < gap < tolerance(digits) * size)
             halves = ((x + y).scaled(fmpq(1, 2)) for x in fast for y in (slow, -slow))
-            if miss := Terms(halves).missed_by(slow):
+            if miss := Terms(halves, digits).missed_by(slow):
                 return miss
     return None
 
 
-def warn_of_values(words: Iterable[tuple[Coefficient, Box]], values: Assignment) -> bool:
+def warn_of_values(
+    words: Iterable[tuple[Coefficient, Box]], values: Assignment, digits: int | None = None
+) -> bool:
     """Warn, and say so, if values turn a denominator or a phase into a near miss."""
 
     def missed(summands: list[Polynomial], box: Box) -> Miss | None:
         images = list(map(values.polynomial, summands))
-        return terms.missed_by(Coefficient.sum(images), box) if (terms := Terms(images)) else None
+        return (
+            terms.missed_by(Coefficient.sum(images), box)
+            if (terms := Terms(images, digits))
+            else None
+        )
 
     of_factor: Memo[tuple[Factor, Box], Miss | None] = Memo(lambda x: missed(_monic(x[0]), x[1]))
     of_phase: Memo[Monomial, Miss | None] = Memo(lambda x: missed(_angles(x), ()))
@@ -276,7 +315,7 @@ def _value(function: _Function, state: Mapping[Atom, fmpq]) -> fmpq:
     return sum(terms, fmpq(0))
 
 
-def _near_zeros(function: _Function, box: Box) -> Iterator[dict[Atom, fmpq]]:
+def _near_zeros(function: _Function, box: Box, distance: fmpq) -> Iterator[dict[Atom, fmpq]]:
     """States next to a zero: any label of one variable, with the first few of the others."""
     variables = sorted({v for m in function for v, _ in m if isinstance(v, Variable)}, key=atom_key)
     ranges = {v: labels for v in variables if (labels := labels_in(box, v))}
@@ -284,7 +323,7 @@ def _near_zeros(function: _Function, box: Box) -> Iterator[dict[Atom, fmpq]]:
         others = {v: own for v, own in ranges.items() if v is not variable}
         for root in _zeros(function, variable, others):
             label = _nearest(labels, root.label)
-            if abs(label - root.label) < _NEAR_A_LABEL and label in labels:
+            if abs(label - root.label) < distance and label in labels:
                 yield dict(zip([*others, variable], [*root.others, label], strict=True))
 
 

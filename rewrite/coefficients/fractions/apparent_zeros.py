@@ -21,8 +21,10 @@ _POINTS = 4
 
 
 def _is_opaque(atom: Atom) -> bool:
+    if atom.is_algebraic:
+        return False
     if isinstance(atom, Root):
-        return not (atom.is_algebraic or atom.base.is_Symbol)
+        return not atom.base.is_Symbol
     if isinstance(atom, Exponential):
         return not (atom.base.is_Atom and (atom.symbols or atom.exponent.is_Rational))
     expr = atom.expr.args[0] if isinstance(atom.expr, sp.conjugate) else atom.expr
@@ -49,7 +51,13 @@ def require_nonzero(polynomial: Polynomial) -> None:
 
 @lru_cache(maxsize=1 << 10)
 def _looks_zero(expr: sp.Expr) -> bool:
-    unknowns = sorted(expr.atoms(*_UNKNOWNS), key=sp.default_sort_key)
+    expr = expr.replace(
+        lambda x: type(x) in {sp.Sum, sp.Product, sp.Integral}, _without_bound_symbols
+    )
+    unknowns = sorted(
+        (x for x in expr.atoms(*_UNKNOWNS) if x.free_symbols <= expr.free_symbols),
+        key=sp.default_sort_key,
+    )
     for point in range(_POINTS if unknowns else 1):
         values = {x: _value(x, (k + 1) * (2 * point + 1)) for k, x in enumerate(unknowns)}
         terms = [term.xreplace(values).evalf(_DIGITS) for term in sp.Add.make_args(expr)]
@@ -58,6 +66,13 @@ def _looks_zero(expr: sp.Expr) -> bool:
         ):
             return False
     return True
+
+
+def _without_bound_symbols(total: sp.Expr) -> sp.Expr:
+    """A sum or an integral of unknowns is one itself. Another gets indices that nothing shares."""
+    if total.has(AppliedUndef, sp.Indexed):
+        return sp.Symbol(str(total.as_dummy()))
+    return total.as_dummy()
 
 
 def _value(unknown: sp.Expr, seed: int) -> sp.Expr:

@@ -7,18 +7,13 @@ from functools import lru_cache
 from itertools import compress
 from math import prod
 
-import sympy as sp
-from flint import acb, acb_poly, arb, fmpq
+from flint import acb, acb_poly, arb
 
-from rewrite.coefficients.fractions.factors import Factor, Indicator
+from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.polynomials.atoms import (
     Atom,
-    Exponential,
     Monomial,
-    Root,
-    Unity,
-    Variable,
 )
 from rewrite.coefficients.polynomials.balls import precision
 from rewrite.coefficients.polynomials.polynomial import Polynomial
@@ -80,22 +75,4 @@ class ComplexPoint:
 
 @lru_cache(maxsize=1 << 12)
 def _power(atom: Atom, power: int) -> acb:
-    if power != 1:
-        return _power(atom, 1) ** power
-    if isinstance(atom, Root):
-        radicand = ComplexPoint().value(Rational.of(Polynomial.of(atom.radicand)))
-        if radicand.real < 0 and radicand.imag.contains(0):  # No ball may straddle the cut.
-            return (-radicand).root(atom.root) * acb(fmpq(1, atom.root)).exp_pi_i()
-        return radicand.root(atom.root)
-    if isinstance(atom, Indicator):
-        return _ZERO
-    if isinstance(atom, Unity):
-        return acb(fmpq(1, atom.root)).exp_pi_i()
-    if isinstance(atom, Variable) and atom.relation and atom.labels:
-        return acb(atom.labels.origin)
-    if atom.period:  # Every periodic atom is taken where its variables are 1.
-        return acb(int(atom.expr.xreplace({v.expr: sp.S.One for v in atom.variables})))
-    if isinstance(atom, Exponential):
-        free = Exponential(1, atom.base, atom.exponent, atom.phase, 1)
-        return acb(1 + fmpq(free.seed, 2**56)) ** acb(fmpq(atom.sign, atom.root))
-    return acb(1 + fmpq(atom.seed, 2**56))
+    return atom.ball() if power == 1 else _power(atom, 1) ** power

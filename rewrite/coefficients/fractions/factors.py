@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import fmpq
+from flint import acb, fmpq
 
 from rewrite.coefficients.fractions.zeros import zeros_of
 from rewrite.coefficients.loci.locus import Locus
@@ -115,6 +115,10 @@ class Indicator(Atom):
         self.factor, self.variables = factor, factor.variables
         self.key = (0, f"~δ {factor.key}", "")
         self.relation = {((self, 2),): fmpq(1), ((self, 1),): fmpq(-1)}
+
+    def ball(self) -> acb:
+        """Its value off the zeros."""
+        return acb(0)
 
     def _as_sympy(self) -> sp.Expr:
         return sp.KroneckerDelta(self.factor.polynomial.expr, 0)

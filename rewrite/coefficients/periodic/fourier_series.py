@@ -11,14 +11,15 @@ from typing import NamedTuple
 import sympy as sp
 
 from rewrite.coefficients.analysis.harmonics import STATIC, Clock, Harmonic
+from rewrite.coefficients.analysis.near_misses import Terms
 from rewrite.coefficients.coefficient import ZERO, Coefficient
 from rewrite.coefficients.fractions.factors import denominator
 from rewrite.coefficients.fractions.rational import Rational
-from rewrite.coefficients.inverses import denominators
+from rewrite.coefficients.inverses import denominators, zero_indicator
 from rewrite.coefficients.periodic.antiderivatives import fourier_coefficient
 from rewrite.coefficients.periodic.bessel_waves import bessel_amplitude
 from rewrite.coefficients.periodic.cycles import cycle_of, ratio, tones
-from rewrite.coefficients.polynomials.atoms import Atom
+from rewrite.coefficients.polynomials.atoms import Atom, DiagonalSymbol
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy, to_sympy
@@ -142,6 +143,9 @@ def resonant_harmonics(value: Coefficient, clock: Clock, from_floats: bool) -> C
     def series(waves: list[Wave], carrier: sp.Expr) -> Coefficient:
         if not waves:
             return from_sympy(sp.S.One)
+        for wave in waves:
+            if wave.frequency.has(DiagonalSymbol):
+                raise _depends_on_the_state(wave.frequency)
         if (multiples := _multiples(waves, -carrier)) is None:
             return ZERO
         if not all(x.is_Rational for x in multiples):
@@ -161,7 +165,24 @@ def resonant_harmonics(value: Coefficient, clock: Clock, from_floats: bool) -> C
             )
         return ZERO
 
-    return _expanded(value, clock, series)
+    parts = []
+    for harmonic, amplitude in clock.by_frequency(value) if value.variables else [(STATIC, value)]:
+        if not (frequency := clock.frequency(harmonic)).variables:
+            parts.append(amplitude * harmonic.phase)
+            continue
+        if _is_anharmonic(amplitude, clock):
+            raise _depends_on_the_state(to_sympy(frequency))
+        if from_floats and (miss := Terms([frequency]).missed_by(frequency)):
+            miss.warn("A frequency that is averaged out")
+        parts.append(amplitude * zero_indicator(frequency))
+    return _expanded(Coefficient.sum(parts), clock, series)
+
+
+def _depends_on_the_state(frequency: sp.Expr) -> RewriteError:
+    return RewriteError(
+        f"The frequency {frequency} depends on the state, in a term that is no finite sum of "
+        "harmonics, so its average has no one formula. Take .expect() or .partial_element() first."
+    )
 
 
 def first_harmonics(value: Coefficient, clock: Clock, count: int) -> Coefficient:

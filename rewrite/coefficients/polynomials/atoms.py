@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from hashlib import blake2b
+from math import prod
 from typing import Any, Self, TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpz_poly
+from flint import acb, fmpq, fmpq_poly, fmpz_poly
 
+from rewrite.coefficients.polynomials.balls import as_ball, sympy_root
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.polynomials.parameter_symbols import symbols_of
 from rewrite.pickling import pickled
@@ -25,6 +27,7 @@ _ATOMS: Unknowns[Any] = Unknowns()
 _LONGEST_RELATION = 16
 _DECIMAL_BITS = 14_000
 _FIRST = -1000
+_NAMED_ROOTS = {sp.GoldenRatio: (1, -1, -1, 1), sp.TribonacciConstant: (0, -1, -1, -1, 1)}
 
 
 class Atom:
@@ -92,6 +95,10 @@ class Atom:
         """An arbitrary number that is the same in every process and for all of a family."""
         return int.from_bytes(blake2b(repr(self.key).encode(), digest_size=7).digest())
 
+    def ball(self) -> acb:
+        """A value that satisfies its relation, and else is arbitrary. A number has its own."""
+        return acb(1 + fmpq(self.seed, 2**56))
+
     def refined(self, root: int) -> Self:
         """The atom of this family that is the given root."""
         return type(self)(root, *self._arguments[1:])
@@ -101,6 +108,13 @@ def _in_hexadecimal(expr: sp.Expr) -> sp.Expr:
     """An expression with a name for each number that Python refuses to write in decimal."""
     long = (x for x in expr.atoms(sp.Rational) if max(abs(x.p), x.q).bit_length() > _DECIMAL_BITS)
     return expr.xreplace({x: sp.Symbol(f"{x.p:#x}/{x.q:#x}") for x in long})
+
+
+def _as_root(expr: sp.Expr) -> sp.Expr | None:
+    """An algebraic number that has a name, or a number among the roots of its polynomial."""
+    if expr in _NAMED_ROOTS:
+        return sympy_root(*_NAMED_ROOTS[expr])
+    return getattr(expr, "root", None) if isinstance(expr, OwnFunction) else None
 
 
 class Parameter(Atom):
@@ -116,6 +130,18 @@ class Parameter(Atom):
             self.key = (0, str(written), sp.srepr(written))
             if isinstance(expr, sp.Mod) and expr.args[1].is_Integer and _is_integral(expr.args[0]):
                 self.period, self.has_few_values = abs(int(expr.args[1])), True
+            if (number := _as_root(expr)) is not None:
+                scale, root = number.as_coeff_Mul()
+                minimal = [1, -1] if root == 1 else root.poly.monic().all_coeffs()
+                scaled = reversed([c * scale**k for k, c in enumerate(minimal)])
+                self.relation = _in_powers(self, [fmpq(c.p, c.q) for c in scaled])
+                self.is_algebraic = True
+
+    def ball(self) -> acb:
+        """A periodic one is taken where its variables are 1."""
+        if self.period:
+            return acb(int(self.expr.xreplace({v.expr: sp.S.One for v in self.variables})))
+        return as_ball(_as_root(self.expr)) if self.is_algebraic else super().ball()
 
     def _as_sympy(self) -> sp.Expr:
         return self._arguments[0]
@@ -138,7 +164,11 @@ class Variable(Atom):
         self.ends = labels.ends if labels else ()
         self.is_binary = size == 2 and not self.is_level
         if labels and size and size <= _LONGEST_RELATION and not self.is_level:
-            self.relation = _vanishing_at(self, list(labels))
+            self.relation = _in_powers(self, prod(fmpq_poly([-x, 1]) for x in labels).coeffs())  # type: ignore[union-attr]
+
+    def ball(self) -> acb:
+        """A label, if there are few."""
+        return acb(self.labels.origin) if self.relation and self.labels else super().ball()
 
     def _as_sympy(self) -> sp.Expr:
         return DiagonalSymbol(self)
@@ -178,6 +208,14 @@ class Root(Atom):
         self.is_algebraic = all(atom.is_algebraic for m, _ in radicand for atom, _ in m)
         self.relation = {((self, root),): fmpq(1)} | {m: -c for m, c in radicand}
 
+    def ball(self) -> acb:
+        """The principal root."""
+        terms = self.radicand.items()
+        r = sum((prod((x.ball() ** k for x, k in m), start=acb(c)) for m, c in terms), acb(0))
+        if r.real < 0 and r.imag.contains(0):  # No ball may straddle the cut.
+            return (-r).root(self.root) * acb(fmpq(1, self.root)).exp_pi_i()
+        return r.root(self.root)
+
     def _as_sympy(self) -> sp.Expr:
         return self.scale * self.base ** sp.Rational(1, self.root)
 
@@ -203,6 +241,11 @@ class Exponential(Atom):
         """The atom times its inverse is 1."""
         return {((self, 1), (self.inverse, 1)): fmpq(1), (): fmpq(-1)}
 
+    def ball(self) -> acb:
+        """A power of the one value of its family."""
+        free = Exponential(1, self.base, self.exponent, self.phase, 1)
+        return Atom.ball(free) ** acb(fmpq(self.sign, self.root))
+
     def _as_sympy(self) -> sp.Expr:
         unit = sp.I if self.phase else 1
         return self.base ** (unit * self.exponent * sp.Rational(self.sign, self.root))
@@ -217,12 +260,15 @@ class Unity(Atom):
         self.key = (_FIRST if n == 1 else 0, f"~unity {sp.srepr(n)}", "")
         if n == 1:
             self.is_algebraic = True
-            minimal = fmpz_poly.cyclotomic(2 * root).coeffs()
-            self.relation = {((self, k),) if k else (): fmpq(c) for k, c in enumerate(minimal) if c}
+            self.relation = _in_powers(self, fmpz_poly.cyclotomic(2 * root).coeffs())
         else:
             self.period = 2 * root if _is_integral(n) else None
             self.has_few_values = bool(self.period) and not n.is_Symbol
             self.relation = {((self, 2 * root),): fmpq(1), (): fmpq(-1)}
+
+    def ball(self) -> acb:
+        """Its value at n = 1."""
+        return acb(fmpq(1, self.root)).exp_pi_i()
 
     def _as_sympy(self) -> sp.Expr:
         return (-1) ** self.n if self.root == 1 else sp.exp(sp.I * sp.pi * self.n / self.root)
@@ -279,9 +325,5 @@ def _is_integral(expr: sp.Expr) -> bool:
     return polynomial is not None and bool(polynomial.domain.is_ZZ)
 
 
-def _vanishing_at(atom: Atom, values: list[fmpq]) -> Monomials:
-    coefficients = [fmpq(1)]
-    for value in values:
-        lower, upper = [fmpq(0), *coefficients], [*coefficients, fmpq(0)]
-        coefficients = [x - value * y for x, y in zip(lower, upper, strict=True)]
-    return {((atom, k),) if k else (): c for k, c in enumerate(coefficients) if c}
+def _in_powers(atom: Atom, coefficients: list[Any]) -> Monomials:
+    return {((atom, k),) if k else (): fmpq(c) for k, c in enumerate(coefficients) if c}

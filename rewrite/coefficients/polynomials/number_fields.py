@@ -7,20 +7,19 @@ values lie in one of those, and the minimal polynomial of a primitive element te
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from itertools import product
 from math import prod
-from typing import Any
 
-import sympy as sp
-from flint import fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
-from mpmath import MPContext
+from flint import acb, acb_poly, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from rewrite.coefficients.polynomials.atoms import Atom
+from rewrite.coefficients.polynomials.balls import precision
 
 Relation = tuple[int, int, fmpq_mpoly]
 """The position of an atom, a degree, and a polynomial that is zero and leads with that power."""
 
 LARGEST_FIELD = 128
-_ELEMENTS_TRIED = 5
+_ELEMENTS_TRIED, _FIRST_BITS = 5, 400
 
 
 class NumberAlgebra:
@@ -50,15 +49,15 @@ class NumberAlgebra:
         """The inverse of a non-zero element, if the algebra is a field."""
         return self._element(self._matrix(element).inv().tolist()[-1])
 
-    def field(self, values: Sequence[sp.Expr]) -> list[Relation] | None:
+    def field(self, atoms: Sequence[Atom]) -> list[Relation] | None:
         """Relations that generate all that hold among the values of the atoms."""
         for attempt in range(_ELEMENTS_TRIED):
-            weights = [(attempt + 2) ** k for k in range(len(values))]
+            weights = [(attempt + 2) ** k for k in range(len(atoms))]
             element = self._context.constant(0)
             for weight, (position, _, _) in zip(weights, self._relations, strict=True):
                 element += weight * self._context.gen(position)
-            value = sp.Add(*(weight * x for weight, x in zip(weights, values, strict=True)))
-            minimal = _vanishing_factor(self._matrix(element).charpoly(), value)
+            terms = list(zip(weights, atoms, strict=True))
+            minimal = _vanishing_factor(self._matrix(element).charpoly(), terms)
             zero = self._context.constant(0)
             for coefficient in reversed(minimal.coeffs()):
                 zero = self._reduce(zero * element + coefficient)
@@ -78,22 +77,12 @@ class NumberAlgebra:
         return list(found.values())
 
 
-def _vanishing_factor(polynomial: fmpq_poly, root: sp.Expr) -> fmpq_poly:
-    """The irreducible factor that has a root of the polynomial as its own."""
-    factors = [factor for factor, _ in polynomial.factor()[1]]
-    mp = MPContext()
-    mp.prec = 200
-    # That one is small at every precision. The others are not zero, and drop out at some.
+def _vanishing_factor(polynomial: fmpq_poly, terms: list[tuple[int, Atom]]) -> fmpq_poly:
+    """The irreducible factor that has a sum of atoms as a root. The others drop out of its ball."""
+    factors, bits = [factor for factor, _ in polynomial.factor()[1]], _FIRST_BITS
     while len(factors) > 1:
-        parts = root.evalf(mp.dps, maxn=10 * mp.dps).as_real_imag()
-        x = mp.mpc(*(mp.make_mpf(sp.Float(part, mp.dps)._mpf_) for part in parts))
-        small = [f for f in factors if _residual(f, x, mp) < mp.sqrt(mp.eps)]
-        factors = small or [min(factors, key=partial(_residual, x=x, mp=mp))]
-        mp.prec *= 2
+        with precision(bits):
+            root = sum((weight * atom.ball() for weight, atom in terms), acb(0))
+            factors = [f for f in factors if acb_poly(f)(root).contains(0)]
+        bits *= 2
     return factors[0]
-
-
-def _residual(factor: fmpq_poly, x: Any, mp: MPContext) -> Any:
-    coefficients = [int(c) for c in reversed(factor.numer().coeffs())]
-    size = mp.polyval(list(map(abs, coefficients)), max(abs(x), 1))
-    return abs(mp.polyval(coefficients, x)) / size

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-from itertools import combinations
-
 import sympy as sp
-from mpmath import MPContext
 
 from rewrite.coefficients.polynomials.atoms import OwnFunction
+from rewrite.coefficients.polynomials.balls import as_ball, midpoint, precision, sympy_root
+from rewrite.coefficients.polynomials.labels import sympy_number
 
 _GUARD_BITS = 64
 
@@ -19,12 +17,25 @@ class root_of(OwnFunction):  # noqa: N801 (SymPy's functions are lower case)
     Unlike that, it holds no symbol which a substitution could reach.
     """
 
+    @property
+    def root(self) -> sp.Expr:
+        """The same number in SymPy."""
+        return sympy_root(*self.args)
+
     def _eval_evalf(self, prec: int) -> sp.Expr:
-        root = _root(*self.args)
-        return root.xreplace({x: _value(x, prec) for x in root.atoms(sp.CRootOf)})._eval_evalf(prec)
+        with precision(prec + _GUARD_BITS):
+            ball = as_ball(self.root)
+        real, imaginary = (
+            0 if x.contains(0) else sp.Float(sympy_number(midpoint(x)), precision=prec)
+            for x in (ball.real, ball.imag)
+        )
+        return real + sp.I * imaginary
+
+    def _eval_conjugate(self) -> sp.Expr:
+        return numbered(sp.conjugate(self.root))
 
     def _eval_is_extended_real(self) -> bool | None:
-        is_real: bool | None = _root(*self.args).is_real
+        is_real: bool | None = self.root.is_real
         return is_real
 
     def _eval_is_finite(self) -> bool:
@@ -35,27 +46,12 @@ class root_of(OwnFunction):  # noqa: N801 (SymPy's functions are lower case)
         return complex(root_of(int(k), *map(sp.Rational, coefficients)))
 
 
-@lru_cache(maxsize=256)
-def _root(k: int, *coefficients: sp.Rational) -> sp.Expr:
-    return sp.CRootOf(sp.Poly(coefficients[::-1], sp.Symbol("x")), int(k))
+def numbered(expr: sp.Expr) -> sp.Expr:
+    """An expression with `root_of` for each `CRootOf`, or square roots where those serve."""
 
+    def written(root: sp.CRootOf) -> sp.Expr:
+        if root.poly.degree() == 2:
+            return sp.rootof(root.poly, root.index, radicals=True)
+        return root_of(root.index, *reversed(root.poly.all_coeffs()))
 
-@lru_cache(maxsize=256)
-def _value(root: sp.CRootOf, prec: int) -> sp.Expr:
-    """SymPy's bisection is slow off the real axis, so it only tells which root is meant."""
-    if root.is_real:
-        return root
-    context = MPContext()
-    context.prec = prec + _GUARD_BITS
-    try:
-        values = context.polyroots(list(map(int, root.poly.all_coeffs())), 500, extraprec=prec)
-    except context.NoConvergence:
-        return root
-    gap = min(abs(x - y) for x, y in combinations(values, 2))
-    if gap < context.ldexp(max(1, *map(abs, values)), -_GUARD_BITS // 2):
-        return root
-    width = sp.Integer(2) ** (context.mag(gap) - 4)
-    near = complex(root.eval_rational(width, width))
-    value = min(values, key=lambda x: abs(x - near))
-    real, imaginary = (sp.Float(x._mpf_, precision=context.prec) for x in (value.real, value.imag))
-    return real + sp.I * imaginary
+    return expr.xreplace({x: written(x) for x in expr.atoms(sp.CRootOf)})

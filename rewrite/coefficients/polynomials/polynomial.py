@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import reduce
 from itertools import compress, repeat
+from math import prod
 from operator import mul
 from typing import Any
 
@@ -132,16 +133,17 @@ class Polynomial:
         elif ring is NUMBERS:
             return Polynomial(other.ring, other.raw * self.raw.leading_coefficient())
         else:
-            ring = join(ring, other.ring)
-            x, y = self.lift(ring), other.lift(ring)
-            raw = x * y if len(x) * len(y) < FEW_PAIRS else long_product(x, y)
+            ring, is_short = join(ring, other.ring), len(self) * len(other) < FEW_PAIRS
             if (
-                ring.related
-                and len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms)
+                len(ring.atoms) == len(self.ring.atoms) + len(other.ring.atoms)
                 and not ring.is_entangled
             ):
                 # No relation ties an atom of one to an atom of the other.
-                return Polynomial(ring, raw)
+                if is_short:
+                    return Polynomial(ring, self.lift(ring) * other.lift(ring))
+                return LongProduct(ring, self, other)
+            x, y = self.lift(ring), other.lift(ring)
+            raw = x * y if is_short else long_product(x, y)
         return Polynomial(ring, ring.reduce(raw) if ring.related else raw)
 
     def __neg__(self) -> Polynomial:
@@ -219,6 +221,11 @@ class Polynomial:
                 found = frozenset().union(*[atom.variables for atom in self.atoms])
             self._variables = found
         return self._variables
+
+    @property
+    def height(self) -> int:
+        """The bits of the leading number, which grow with a power as those of all do."""
+        return self.raw.leading_coefficient().height_bits()
 
     @property
     def degree(self) -> int:
@@ -350,6 +357,11 @@ class WidePolynomial(Polynomial):
         """The coefficient of each monomial."""
         return {m: value for block in self._blocks for m, value in block.monomials().items()}
 
+    @property
+    def height(self) -> int:
+        """That of one block."""
+        return self._blocks[0].height
+
     def narrowed(self) -> Polynomial:
         """The ring is the smallest already."""
         return self
@@ -359,6 +371,38 @@ class WidePolynomial(Polynomial):
 
     def as_atom(self) -> None:
         """Nor is it one of them."""
+
+
+class LongProduct(Polynomial):
+    """A product of polynomials with no atom in common, such as Π(1 − 2n).
+
+    Its length is known at once. Its factors change their ring much faster than it would itself.
+    """
+
+    def __init__(self, ring: Ring, *parts: Polynomial) -> None:
+        self._parts: list[Polynomial] = [y for x in parts for y in getattr(x, "_parts", [x])]
+        self.ring, self._lifted, self._variables = ring, None, None
+        self._atoms = frozenset().union(*(x.atoms for x in parts))
+        check_limit("terms", prod(map(len, parts)), "The number of terms of a product of sums")
+
+    @lazy
+    def raw(self) -> fmpq_mpoly:
+        """The product in FLINT."""
+        return reduce(long_product, (x.lift(self.ring) for x in self._parts))
+
+    @property
+    def height(self) -> int:
+        """That of its factors together."""
+        return sum(x.height for x in self._parts)
+
+    def __len__(self) -> int:
+        return prod(map(len, self._parts))
+
+    def __bool__(self) -> bool:
+        return True
+
+    def as_number(self) -> None:
+        """It is not a constant."""
 
 
 def _is_plainly_irreducible(raw: fmpq_mpoly) -> bool:

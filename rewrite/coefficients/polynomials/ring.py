@@ -19,7 +19,6 @@ from rewrite.coefficients.polynomials.atoms import (
     Monomial,
     Monomials,
     Root,
-    Unity,
     Variable,
     atom_key,
 )
@@ -105,7 +104,7 @@ class Ring:
         if prod(degree for _, degree, _ in own) > LARGEST_FIELD:
             return None
         algebra = NumberAlgebra(self.context, own, partial(self.reduce, relations=own))
-        return algebra.field([self.atoms[position].expr for position, _, _ in own])
+        return algebra.field([self.atoms[position] for position, _, _ in own])
 
     @property
     def knows_its_numbers(self) -> bool:
@@ -138,8 +137,8 @@ class Ring:
 
 
 def _are_independent(numbers: list[Atom]) -> bool:
-    """One root of unity is, and so are i and real roots of primes, by Besicovitch's theorem."""
-    return (len(numbers) == 1 and isinstance(numbers[0], Unity)) or all(
+    """One with its minimal polynomial is, and so are i and real roots of primes (Besicovitch)."""
+    return (len(numbers) == 1 and not isinstance(numbers[0], Root)) or all(
         x is IMAGINARY_UNIT or (isinstance(x, Root) and x.base.is_Integer and sp.isprime(x.base))
         for x in numbers
     )

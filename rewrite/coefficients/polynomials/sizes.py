@@ -19,7 +19,7 @@ FEW_PAIRS = 100_000
 """A product of fewer pairs of terms is not looked into."""
 _DIGITS_IN_A_WORD, _DIGITS_IN_A_BIT = 19, log10(2)
 _MONOMIALS_RANKED = 200
-_LOW_EXPONENT = 16
+_LOW_EXPONENT, _LONG_NUMBER = 16, 1000
 _LIKE_FACTORIALS = (
     *(sp.factorial, sp.factorial2, sp.subfactorial, sp.gamma, sp.loggamma),
     *(sp.harmonic, sp.fibonacci, sp.lucas, sp.catalan, sp.bernoulli),
@@ -74,7 +74,11 @@ def long_product(first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:
     short, long = sorted((first, second), key=len)
     degrees = [m + n for m, n in zip(first.degrees(), second.degrees(), strict=True)]
     within = _most_terms(degrees, first.total_degree() + second.total_degree())
-    length = _digits([first.leading_coefficient() * second.leading_coefficient()])
+    length = sum(
+        _digits(list(map(x.coefficient, range(0, len(x), len(x) // 8 + 1)))) for x in (short, long)
+    )
+    if length > _LONG_NUMBER:
+        check_limit("power", min(len(short), int(max(degrees))), "The degree of a product of sums")
     limits = current_limits()
     room = min(limits.terms, limits.work * _DIGITS_IN_A_WORD // (int(length) + 1))
     if min(within, len(short) * len(long)) <= room:
@@ -136,6 +140,12 @@ def check_values(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> None:
 def _check_factorial(argument: sp.Expr, values: Mapping[sp.Basic, sp.Basic]) -> None:
     if (x := argument.xreplace(values)).is_Rational and (n := abs(x.p) // x.q):
         check_limit("digits", n * int(log10(n)), "The number of digits in a factorial")
+
+
+def check_fraction(bits: int, factors: int) -> None:
+    """Raise if a fraction has grown too large, as by repeated squaring. A step only doubles it."""
+    check_limit("digits", int(bits * _DIGITS_IN_A_BIT), "The number of digits in a coefficient")
+    check_limit("fraction", factors, "The number of factors in a denominator")
 
 
 def check_factors(count: int) -> None:

@@ -254,9 +254,10 @@ def _whole_roots(expr: sp.Expr, k: sp.Symbol) -> list[sp.Integer] | None:
 
 
 def is_undefined(expr: sp.Basic) -> bool:
-    """Whether an expression holds an infinity, other than as the end of a weighted sum."""
+    """Whether an expression holds an infinity, other than as the end of a sum or a range."""
     if not expr.has(*_NOT_FINITE):
         return False
     if isinstance(expr, WeightedSum):
         return expr.has_pole or is_undefined(expr.function)
-    return not expr.args or any(map(is_undefined, expr.args))
+    arguments = expr.args[:2] if isinstance(expr, sp.KroneckerDelta) else expr.args
+    return not arguments or any(map(is_undefined, arguments))

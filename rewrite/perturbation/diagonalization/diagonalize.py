@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from numbers import Integral
+from operator import ne
 from typing import Any
 
 from rewrite.algebra.modes import Mode
@@ -17,6 +18,7 @@ from rewrite.coefficients.analysis.near_misses import is_roundoff
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.dispatch import Printable, as_operator
 from rewrite.errors import RewriteError
+from rewrite.forms.conditions import NO_CONDITIONS, Conditions
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_namesakes_within
 from rewrite.operators.normal_form import relabelled
@@ -35,7 +37,7 @@ from rewrite.perturbation.diagonalization.eigenmodes import (
     components,
     numerically,
 )
-from rewrite.perturbation.diagonalization.finite_levels import Eigenstates
+from rewrite.perturbation.diagonalization.finite_levels import Eigenstates, check_levels
 from rewrite.perturbation.diagonalization.quadratic_forms import Bogoliubov, QuadraticForm
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
@@ -52,7 +54,7 @@ class Diagonalization(Printable):
     @property
     def digits(self) -> int | None:
         """None if the frame is exact. Else it holds to 10^−digits of the largest coefficient."""
-        return next((step.digits for step in self._steps if step.digits), None)
+        return _of_rounding(self._steps).digits
 
     def transform(self, operator: Any) -> Operator:
         """U† O U: an operator on the bare modes, written in the normal ones."""
@@ -60,9 +62,7 @@ class Diagonalization(Printable):
         warn_of_namesakes(given.free_symbols, self.hamiltonian)
         for step in self._steps:
             result = step.transform(result)
-        return relabelled(result, given).under(
-            from_floats=given.conditions.from_floats or self.digits is not None
-        )
+        return relabelled(result, given).under(given.conditions | _of_rounding(self._steps))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("Diagonalization", self.hamiltonian, self._steps)
@@ -95,7 +95,7 @@ def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
         if isinstance(digits, bool) or not isinstance(digits, Integral) or digits < 1:
             raise RewriteError(f"digits must be an integer from 1 up, not {digits!r}.")
         check_limit("digits", digits := int(digits), "The number of digits")
-    H0 = _hermitian(Operator(H0))
+    H0 = _hermitian(_with_few_levels(H0))
     warn_of_namesakes_within(H0)
     solve = partial(
         _solved, digits=digits, prefers_numbers=bool(digits) or H0.conditions.from_floats
@@ -120,8 +120,25 @@ def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
     known = Operator.sum(energies).known_modes
     spectators = {name: mode for name, mode in H0.known_modes.items() if name not in known}
     total = Operator.sum([Operator.of(diagonal.form.words, spectators), *energies])
-    is_rounded = H0.conditions.from_floats or any(step.digits for step in steps)
-    return Diagonalization(relabelled(total, H0).under(from_floats=is_rounded), tuple(steps))
+    return Diagonalization(
+        relabelled(total, H0).under(H0.conditions | _of_rounding(steps)), tuple(steps)
+    )
+
+
+def _of_rounding(steps: Sequence[Bogoliubov | Eigenstates]) -> Conditions:
+    digits = next((step.digits for step in steps if step.digits), None)
+    return NO_CONDITIONS if digits is None else Conditions(from_floats=True, digits=digits)
+
+
+def _with_few_levels(H0: Any) -> Operator:
+    """The operator. A matrix that is too large is refused before its entries are read."""
+    if hasattr(H0, "nonzero") and len(H0.shape) == 2 and ne(*H0.nonzero()).any():
+        check_levels(H0.shape[0], "The number of rows of the matrix")
+    operator = Operator(H0)
+    for mode in {mode for word in operator.form.terms for mode in word.modes}:
+        for labels in (v.labels for v in mode.variables.values() if v.labels):
+            check_levels(labels.size or 0, f"The number of levels of {mode}")
+    return operator
 
 
 def _hermitian(H0: Operator) -> Operator:
@@ -170,7 +187,7 @@ def _diagonalized(H: Operator, modes: list[Mode], solve: Any) -> tuple[Operator,
     if endless := [mode for mode in modes if not few_labels(mode)]:
         raise RewriteError(
             f"{H!r} is not a quadratic form in bosons alone or in fermions alone, and "
-            f"{endless[0]} has no finite list of levels. Leave the nonlinear terms and the "
+            f"{endless[0]} has too many levels for a matrix. Leave the nonlinear terms and the "
             "couplings to other kinds of modes out of H0, and pass their .transform() as V."
         )
     finite = [mode for name in H.modes if few_labels(mode := H.known_modes[name])]

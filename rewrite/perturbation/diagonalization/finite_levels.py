@@ -48,6 +48,13 @@ from rewrite.states.partial_elements import few_labels
 from rewrite.states.state_grades import grades_of
 
 
+def check_levels(count: int, subject: str) -> None:
+    """Raise if the eigenvectors of so many coupled levels are too large."""
+    check_limit(
+        "terms", count**2, f"{subject} is {count:,}, so that of the entries of its eigenvectors"
+    )
+
+
 class Levels:
     """The product states of some modes, and operators as matrices on them."""
 
@@ -179,7 +186,7 @@ class Eigenstates(NamedTuple):
         for rest, matrix in levels.matrices(operator).items():
             U = self._moved_past(rest, levels) if rest.is_odd or controls & rest.modes else self.U
             is_scalar = len(matrix) == len(levels.states) and all(
-                i == j and x == matrix[0, 0] for (i, j), x in matrix.items()
+                i == j and x == matrix.get((0, 0)) for (i, j), x in matrix.items()
             )
             if not (is_scalar and U == self.U):
                 matrix = self._conjugated(matrix, U, len(levels.states))  # noqa: PLW2901
@@ -219,6 +226,7 @@ def diagonalized(H: Operator, modes: Sequence[Mode], solve: Solve) -> tuple[Oper
     matrix = levels.matrices(H)[IDENTITY]
     groups = components([*matrix, *([k] for k in levels.places.values())])
     blocks = [sorted(x) for k, x in groups.items() if k == x[0]]
+    check_levels(max(map(len, blocks)), "The size of a block of the matrix")
     within = {k: (b, place) for b, block in enumerate(blocks) for place, k in enumerate(block)}
     maps = [LinearMap.hermitian(len(block), {}) for block in blocks]
     for (i, j), x in matrix.items():

@@ -3,11 +3,21 @@
 import numpy as np
 import pytest
 import qutip
+import scipy.sparse
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rewrite import Operator, RewriteError, diagonalize, fermion, pauli, spin
+from rewrite import (
+    LimitError,
+    Operator,
+    RewriteError,
+    diagonalize,
+    fermion,
+    pauli,
+    spin,
+    transitions,
+)
 from tests.models import N, X, a, c, d, g, hc, sx, sy, sz, w, z
 
 
@@ -86,3 +96,23 @@ def test_a_formula_that_fails_at_some_occupation_is_refused():
 def test_a_cubic_with_symbols_is_refused():
     with pytest.raises(RewriteError, match=r"no closed form.*degree 3.*Put numbers"):
         diagonalize(sp.Matrix([[0, g, 0], [g, w, g], [0, g, z]]))
+
+
+@pytest.mark.parametrize("H", [c + c.dag(), sx, sx + sy])
+def test_an_operator_with_no_first_entry_is_transformed(H):
+    name, lower = ("c", c) if H.modes == ("c",) else ("q", (sx + sp.I * sy) / 2)
+    A, frame = lower.dag() * lower + lower, diagonalize(H)
+    image, matrix = frame.transform(A).to_matrix({name: 2}), A.to_matrix({name: 2})
+    _, U = np.linalg.eigh(H.to_matrix({name: 2}))
+    order = np.argsort(np.diag(frame.hamiltonian.to_matrix({name: 2})))
+    np.testing.assert_allclose(
+        abs(image[np.ix_(order, order)]), abs(U.conj().T @ matrix @ U), atol=1e-12
+    )
+
+
+def test_too_many_levels_are_refused_at_once():
+    n = 63_042
+    band = scipy.sparse.eye(n, k=1)
+    for H in band + band.T, hc(transitions("m", n)[0, 1]), spin("s", 5000)[0]:
+        with pytest.raises(LimitError, match=r"number of (rows|levels).*eigenvectors"):
+            diagonalize(H)
