@@ -23,7 +23,7 @@ from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
-from rewrite.operators.closure.lowest_terms import lowest_terms, plain_inverse
+from rewrite.linear.lowest_terms import lowest_terms, plain_inverse
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError, roots
 from rewrite.perturbation.diagonalization.eigenmodes import (
     ON_THE_EDGE,

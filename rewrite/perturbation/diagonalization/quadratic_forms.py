@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from rewrite import linear
 from rewrite.algebra.exact_matrices import Matrix
 from rewrite.algebra.modes import Mode, merge
 from rewrite.algebra.words import IDENTITY, Word
@@ -19,7 +20,6 @@ from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.constructors import boson
 from rewrite.engine.term_trees import run_of
 from rewrite.errors import RewriteError
-from rewrite.operators.closure.linear_span import LinearSpan
 from rewrite.operators.from_terms import scalar
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.closed_forms import shortest
@@ -211,22 +211,17 @@ class QuadraticForm:
 
     def _shifts(self, matrix: Entries, force: Mapping[int, Coefficient]) -> dict[int, Coefficient]:
         """The s with M s + f = 0, which has no square roots."""
-        span, independent = LinearSpan(joined=True), []
-        for k in range(2 * self.n) if force else ():
-            if span.add({(IDENTITY, i): x for (i, j), x in matrix.items() if j == k}) is None:
-                independent.append(k)
-        rest, weights = span.eliminated({(IDENTITY, i): -x for i, x in force.items()})
-        if rest:
+        if not force:
+            return {}
+        columns = [{i: x for (i, j), x in matrix.items() if j == k} for k in range(2 * self.n)]
+        relations = linear.relations([*columns, {i: -x for i, x in force.items()}])
+        if (found := relations.pop(2 * self.n, None)) is None:
             raise UnstableError(_PUSHED)
-        found = totals(zip(independent, weights, strict=True))
+        if not relations:
+            return found
         # With a zero mode there are many solutions, and this mean of two is unitary.
         adjoint = [(self.adjoints[i], conjugate(x)) for i, x in found.items()]
-        is_unique = len(independent) == 2 * self.n
-        return (
-            found
-            if is_unique
-            else totals((i, x.scaled(_HALF)) for i, x in [*found.items(), *adjoint])
-        )
+        return totals((i, x.scaled(_HALF)) for i, x in [*found.items(), *adjoint])
 
     def _drift(
         self, normal: list[Eigenmode], force: Mapping[int, Coefficient], digits: int
