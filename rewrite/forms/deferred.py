@@ -1,25 +1,28 @@
 """Operators whose exact normal form is costly, and is found only if a part of it does not do.
 
-`element`, `expect` and `to_matrix` ask for rows, or failing that for the block of their states.
+`element`, `expect` and `to_matrix` ask for the block of their states.
 All else asks for the words, and so for the whole.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, reduce
 from itertools import product
 from math import prod
+from operator import mul
 
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
 from rewrite.algebra.words import IDENTITY, Word
-from rewrite.coefficients import Coefficient
+from rewrite.coefficients import ZERO, Coefficient
 from rewrite.coefficients.analysis.parameter_values import Assignment
 from rewrite.coefficients.analysis.remote_zeros import has_remote_zeros, on_state
 from rewrite.coefficients.coefficient import at, vanishes
-from rewrite.coefficients.inverses import denominators
+from rewrite.coefficients.fractions.factors import Factor
+from rewrite.coefficients.inverses import denominators, inverse
 from rewrite.coefficients.loci.locus import point_of
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.reduction import reduced
@@ -32,6 +35,7 @@ from rewrite.states.basis_states import Label
 Bra = Mapping[Variable, fmpq]
 Block = Callable[[Sequence[Bra]], Terms | None]
 
+INFINITESIMAL = Variable("infinitesimal", None, None)
 _FEW_REMOTE_FACTORS = 6
 _MOST_ROWS, _LARGEST_BLOCK = 2000, 1 << 14
 
@@ -39,20 +43,33 @@ _MOST_ROWS, _LARGEST_BLOCK = 2000, 1 << 14
 class Deferred(Form):
     """What stands for the words until they are needed.
 
-    sketch  terms with all its symbols, against which arguments are checked
-    whole   finds the words
-    row     the coefficients on one bra, or None if that takes more
-    block   terms that are right between some states, which may leave modes free. Or None
+    sketch   terms with all its symbols, against which arguments are checked
+    whole    finds the words
+    block    terms that are right between some states, which may leave modes free. Or None
+    generic  the formula wherever no denominator vanishes, if remote zeros are what is costly.
+             A factor that has such zeros holds `INFINITESIMAL`, which stands for 0
     """
 
     def __init__(
         self,
         sketch: Terms,
         whole: Callable[[], Terms],
-        row: Callable[[Bra], Terms | None],
         block: Block,
+        generic: Callable[[], Terms | None] = lambda: None,
     ) -> None:
-        self._sketch, self._whole, self._row, self._block = sketch, whole, row, block
+        self._sketch, self._whole, self._block, self._generic = sketch, whole, block, generic
+
+    @staticmethod
+    def sketch_of(sums: Sequence[Terms]) -> Terms:
+        """Terms with all the symbols of some sums."""
+        return _added(sums, exactly=False)
+
+    @lazy
+    def generic(self) -> Terms | None:
+        """The formula without the pieces for remote resonances, if there is one."""
+        terms = self._generic()
+        factors = (x for value in (terms or {}).values() for x in denominators(value))
+        return None if any(x.polynomial.atoms == {INFINITESIMAL} for x in factors) else terms
 
     @lazy
     def terms(self) -> Terms:
@@ -73,8 +90,8 @@ class Deferred(Form):
         """The diagonal element of some first state may show that it is not."""
         if self.is_pending:
             variables = [v for mode in modes.values() for v in mode.variables.values()]
-            row = self._row({v: v.labels.origin for v in variables if v.labels})
-            if row is not None and IDENTITY in row and not vanishes(row[IDENTITY]):
+            first = {v: v.labels.origin for v in variables if v.labels}
+            if not vanishes(at(first)((self._block([first]) or {}).get(IDENTITY, ZERO))):
                 return False
         return not self.terms
 
@@ -88,15 +105,15 @@ class Deferred(Form):
             return None
         known = Words.sum([x for x in summands if not x.is_pending]).words
 
-        def row(bra: Bra) -> Terms | None:
-            rows = [{w: at(bra)(x) for w, x in known.items()}, *(x._row(bra) for x in pending)]
-            return None if None in rows else _added([x for x in rows if x])
+        def generic() -> Terms | None:
+            parts = [x.generic for x in pending]
+            return None if None in parts else _added([known, *filter(None, parts)], exactly=False)
 
         return Deferred(
             _added([known, *(x.sketch for x in pending)], exactly=False),
             lambda: _added([known, *(x.terms for x in pending)]),
-            row,
             lambda states: _added([known, *(x._block_or_whole(states) for x in pending)]),
+            generic,
         )
 
     @staticmethod
@@ -104,47 +121,40 @@ class Deferred(Form):
         """Any form after a substitution, which `whole` does for all states."""
         pending = form if isinstance(form, Deferred) and form.is_pending else None
 
-        def row(bra: Bra) -> Terms | None:
-            source = form.words if pending is None else pending._row(bra)
-            return None if source is None else _with_values(source, bra, values)
-
         def block(states: Sequence[Bra]) -> Terms | None:
-            source = None if pending is None else pending._block(states)
+            if pending is None:
+                return _rows(form.words, states, values)
+            source = pending._block(states)
             return None if source is None else whole(source)
 
-        return Deferred(form.sketch, lambda: whole(form.words), row, block)
+        def generic() -> Terms | None:
+            source = form.words if pending is None else pending.generic
+            return source and {word: _generic(value, values) for word, value in source.items()}
+
+        return Deferred(form.sketch, lambda: whole(form.words), block, generic)
 
     def between(self, modes: Modes, bras: Choices, kets: Choices) -> Form:
         """Terms that are right between the states with these labels, and perhaps no others."""
         return Words(self._between(modes, bras, kets)) if self.is_pending else self
 
     def _between(self, modes: Modes, bras: Choices, kets: Choices) -> Terms:
-        named = [mode for mode in modes.values() if mode.variables]
-        given = [x for x in named if _are_numbers(bras.get(x.name, ()))]
-        are_few = given == named and _count(named, bras) <= _MOST_ROWS
-        if are_few and (rows := self._rows(_states(named, bras))) is not None:
-            return rows
-        given = [x for x in given if _are_numbers(kets.get(x.name, ()))]
+        given = [
+            x
+            for x in modes.values()
+            if x.variables and _are_numbers(bras.get(x.name)) and _are_numbers(kets.get(x.name))
+        ]
         if not given or max(_count(given, bras), _count(given, kets)) > _LARGEST_BLOCK:
             return self.terms
-        return self._block_or_whole([*_states(given, bras), *_states(given, kets)])
-
-    def _rows(self, bras: Iterable[Bra]) -> Terms | None:
-        pieces: list[Terms] = []
-        for bra in bras:
-            if (row := self._row(bra)) is None:
-                return None
-            there = Coefficient.delta(point_of(bra))
-            pieces.append({word: there * value for word, value in row.items()})
-        return _added(pieces, exactly=False)
+        states = (*_states(given, bras), *_states(given, kets))
+        return self._block_or_whole(list({frozenset(x.items()): x for x in states}.values()))
 
     def _block_or_whole(self, states: Sequence[Bra]) -> Terms:
         block = self._block(states)
         return self.terms if block is None else block
 
 
-def _are_numbers(labels: Sequence[Label]) -> bool:
-    return bool(labels) and all(x.is_Rational for label in labels for x in label)
+def _are_numbers(labels: Sequence[Label] | None) -> bool:
+    return bool(labels) and all(x.is_Rational for label in labels or () for x in label)
 
 
 def _count(modes: Sequence[Mode], labels: Choices) -> int:
@@ -168,14 +178,39 @@ def _added(summands: Sequence[Terms], exactly: bool = True) -> Terms:
     return {w: c for w, x in totals.items() if (c := reduced(x, w.box) if exactly else x)}
 
 
-def _with_values(words: Terms, bra: Bra, values: Assignment) -> Terms:
-    row = {}
-    for word, value in words.items():
+def _rows(words: Terms, bras: Sequence[Bra], values: Assignment) -> Terms | None:
+    """Some words at values, on a few bras that give every variable a label."""
+    if len(bras) > _MOST_ROWS or any(x.variables - bras[0].keys() for x in words.values()):
+        return None
+
+    def element(value: Coefficient, bra: Bra) -> Coefficient:
         try:
-            row[word] = on_state(value, bra, values)
+            return on_state(value, bra, values)
         except ResonanceError:
-            row[word] = pole(f"a denominator vanishes at {values.values}", frozenset())
-    return row
+            return pole(f"a denominator vanishes at {values.values}", frozenset())
+
+    rows = ((Coefficient.delta(point_of(bra)), bra) for bra in bras)
+    return _added([{w: P * element(x, bra) for w, x in words.items()} for P, bra in rows], False)
+
+
+def _generic(value: Coefficient, values: Assignment) -> Coefficient:
+    """A coefficient at values, with no remote zero worked out."""
+
+    @cache
+    def reciprocal(factor: Factor) -> Coefficient:
+        return inverse(off_remote_zeros(values.polynomial(factor.polynomial)))
+
+    return Coefficient.sum(
+        reduce(mul, (reciprocal(x) for x, k in below for _ in range(k)), values.polynomial(above))
+        * Coefficient.delta(locus)
+        for locus, rational in value.pieces.items()
+        for below, above in rational.fractions.items()
+    )
+
+
+def off_remote_zeros(value: Coefficient) -> Coefficient:
+    """A divisor, with `INFINITESIMAL` added if it has remote zeros, so that it has none."""
+    return value + Coefficient.of(INFINITESIMAL) if has_remote_zeros(value) else value
 
 
 def makes_remote_zeros(words: Terms, values: Assignment) -> bool:

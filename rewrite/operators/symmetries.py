@@ -8,7 +8,6 @@ from typing import TypeAlias
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Wanted
-from rewrite.algebra.tables.ladders import ladder_of
 from rewrite.algebra.words import IDENTITY, Syllable, Word, word_adjoint, word_product
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
@@ -117,17 +116,25 @@ def permutations_of(operators: Sequence[Operator]) -> list[Symmetry]:
     return list(map(renaming, _Search(operators).generators()))
 
 
-def share_adjoint(operators: Sequence[Operator]) -> bool:
-    """Whether all are Hermitian, and on ladders, where the adjoint of a word is one word."""
-    tables = {mode.tables for x in operators for mode in x.known_modes.values()}
+def are_hermitian(operators: Sequence[Operator]) -> bool:
+    """Whether all are, and on modes where the adjoint of a word is one word that shifts labels."""
+    modes = {mode for x in operators for mode in x.known_modes.values()}
     try:
-        return (
-            all(map(ladder_of, tables))
-            and all(len(t.adjoints[x,]) == 1 for t in tables for x in t.algebra.sampled_letters)
-            and all(x.dag() == x for x in operators)
-        )
+        return all(map(_only_shifts, modes)) and all(x.dag() == x for x in operators)
     except RewriteError:  # An algebra has no adjoint.
         return False
+
+
+def _only_shifts(mode: Mode) -> bool:
+    """Whether each word is a power of one letter, or of another that is its adjoint."""
+    tables, letters = mode.tables, mode.algebra.sampled_letters
+    if mode.algebra.is_graded or len(letters) != 2 or len(mode.algebra.generators) != 2:
+        return False
+    x, y = ((letter,) for letter in letters)
+    pairs = ((x, y), (y, x))
+    return len(mode.variables) == 1 and all(
+        tables.products[u, v].keys() == {()} and tables.adjoints[u].keys() == {v} for u, v in pairs
+    )
 
 
 class Orbits:

@@ -16,8 +16,9 @@ from rewrite.operators.parameters import weights_of
 from rewrite.perturbation.driven.periodic_drives import in_harmonics
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
-from rewrite.perturbation.series.problem import GAUGES, Statement
-from rewrite.perturbation.sums.sum_solution import solution_of, without_families
+from rewrite.perturbation.frames.transformations import Solution
+from rewrite.perturbation.series.problem import GAUGES, METHODS, Statement
+from rewrite.perturbation.sums.sum_solution import without_families
 
 
 def effective(
@@ -35,6 +36,7 @@ def effective(
     harmonics: int | None = None,
     hbar: Any = 1,
     rules: RuleSet | None = None,
+    method: str = METHODS[0],
 ) -> Frame:
     """The frame in which e^(−S) H e^S + iħ (∂e^(−S)/∂t) e^S lacks the eliminated channels.
 
@@ -47,6 +49,7 @@ def effective(
     slow        functions of time whose derivatives count one order higher; `adiabatic`: all
     harmonics   how many to keep in the Fourier series of any other periodic drive
     rules       another rule set for `Solve`
+    method      "auto": the fastest route, which `frame.method` names; "plain": no fast route
 
     >>> from rewrite import boson
     >>> a = boson("a")
@@ -82,6 +85,17 @@ def effective(
     parts = in_harmonics(parts, harmonics, time, envelopes, adiabatic)
     uniform, P = without_families(within, parts)
     statement = Statement(
-        parts, eliminate, weights, gauge, time, envelopes, adiabatic, hbar, rules, P, uniform
+        parts,
+        eliminate,
+        weights,
+        gauge,
+        time,
+        envelopes,
+        adiabatic,
+        hbar,
+        rules,
+        P,
+        uniform,
+        method,
     )
-    return solved(solution_of(statement), order)
+    return solved(Solution(statement), order)

@@ -12,8 +12,8 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.driven.periodic_drives import in_harmonics
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
+from rewrite.perturbation.frames.transformations import Solution
 from rewrite.perturbation.series.problem import Statement
-from rewrite.perturbation.sums.sum_solution import solution_of
 
 
 def high_frequency(
@@ -30,7 +30,7 @@ def high_frequency(
     if time is None:
         raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
     warn_of_namesakes([time, hbar], *statement.parts)
-    solution = solution_of(statement, lag=1)
+    solution = Solution(statement, lag=1)
     if not statement.parts[1].form.is_indexed:
-        solution.problem.watch.check_static_part(statement.parts[1])
+        solution.plan.diagonal.watch.check_static_part(statement.parts[1])
     return solved(solution, order)

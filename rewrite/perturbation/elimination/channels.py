@@ -29,38 +29,46 @@ class Channels:
     def __init__(
         self, kind: str, operands: tuple[Any, ...], projector: Callable[[Transition], Coefficient]
     ) -> None:
-        self._kind, self._operands, self._projector = kind, operands, projector
+        self.kind, self.operands, self.projector = kind, operands, projector
 
     def __and__(self, other: Channels) -> Channels:
         if not isinstance(other, Channels):
             return NotImplemented
-        return Channels("and", (self, other), lambda x: self._projector(x) * other._projector(x))
+        return Channels("and", (self, other), lambda x: self.projector(x) * other.projector(x))
 
     def __or__(self, other: Channels) -> Channels:
         return ~(~self & ~other) if isinstance(other, Channels) else NotImplemented
 
     def __invert__(self) -> Channels:
-        return Channels("not", (self,), lambda x: ONE - self._projector(x))
+        return Channels("not", (self,), lambda x: ONE - self.projector(x))
 
     def __bool__(self) -> bool:
         raise RewriteError("Combine channels with &, | and ~, not with and, or and not.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("rebuild", self._kind, self._operands)
+        return pickled("rebuild", self.kind, self.operands)
 
     def __repr__(self) -> str:
-        operands = list(map(repr, self._operands))
+        operands = list(map(repr, self.operands))
         forms = {"and": f"({' & '.join(operands)})", "not": f"~{''.join(operands)}"}
         return forms.get(
-            self._kind, f"{self._kind}({', '.join(operands)})" if operands else self._kind
+            self.kind, f"{self.kind}({', '.join(operands)})" if operands else self.kind
         )
 
     @property
-    def _holds_code(self) -> bool:
+    def holds_code(self) -> bool:
         """Whether the choice has a user's function in it."""
-        return self._kind == "where" or any(
-            getattr(x, "_holds_code", False) for x in self._operands
-        )
+        return self.kind == "where" or any(getattr(x, "holds_code", False) for x in self.operands)
+
+    @property
+    def operators(self) -> list[Operator]:
+        """The projectors and patterns that the choice was made of."""
+        inner = (x.operators if isinstance(x, Channels) else [x] for x in self.operands)
+        return [x for operands in inner for x in operands if isinstance(x, Operator)]
+
+    _kind = property(lambda self: self.kind)
+    _operands = property(lambda self: self.operands)
+    _holds_code = holds_code
 
 
 nonresonant = Channels("nonresonant", (), lambda x: ONE - x.resonance)

@@ -22,7 +22,8 @@ from rewrite.perturbation.frequencies.roundoff import (
 )
 from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.perturbation.frequencies.time import Time
-from rewrite.perturbation.series.problem import Problem, Statement
+from rewrite.perturbation.series.problem import Statement
+from rewrite.perturbation.splittings.diagonal import Diagonal
 from rewrite.perturbation.sums.local_problems import LocalProblems
 from rewrite.sums.indexed_operator import IndexedOperator
 
@@ -66,8 +67,8 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
 def _of_sums(H: IndexedOperator, G: IndexedOperator, time: sp.Symbol, hbar: Any) -> Operator:
     """Each cluster turns with the part of G around it."""
 
-    def rotated(problem: Problem, cluster: Operator) -> Operator:
-        near = problem.statement.parts[0]
+    def rotated(local: Diagonal, cluster: Operator) -> Operator:
+        near = local.problem.H(0)
         return rotating_frame(cluster, near, time=time, hbar=hbar) + near
 
     return LocalProblems(Statement((G,), off_diagonal, {}), G)(H, rotated) - G

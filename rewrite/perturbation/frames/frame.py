@@ -22,11 +22,14 @@ from rewrite.perturbation.frames.transformations import (
     Record,
     Solution,
     Transformation,
-    unitary_series,
 )
 from rewrite.perturbation.frames.validity import Ratio, ratios
-from rewrite.perturbation.series.power_series import Series, conjugated
-from rewrite.perturbation.sums.sum_solution import solution_of
+from rewrite.perturbation.series.power_series import (
+    Series,
+    conjugated,
+    function_of,
+    inverse_exponential,
+)
 from rewrite.pickling import pickled
 from rewrite.runtime.arguments import require_order
 from rewrite.runtime.caching import lazy, note_novelty
@@ -46,7 +49,7 @@ class Frame(Printable):
         try:
             with progress(order) as report:
                 for n in range(order + 1):
-                    transformation.term(n, last=n == order)
+                    transformation.term(n, order)
                     report(finished := n)
         except KeyboardInterrupt as interrupt:
             if finished >= 0:
@@ -59,6 +62,11 @@ class Frame(Printable):
         """The highest order."""
         return self._order
 
+    @property
+    def method(self) -> str:
+        """Which route gives the terms, and why."""
+        return self._transformation.method(self._order)
+
     def _within(self, order: Any) -> int:
         n = require_order(order)
         if n > self._order:
@@ -70,7 +78,7 @@ class Frame(Printable):
     def term(self, order: int | Mapping[sp.Symbol, int]) -> Operator:
         """One order of the Hamiltonian, or its term with given powers of small symbols."""
         if not isinstance(order, Mapping):
-            return self._transformation.term(self._within(order))
+            return self._transformation.term(self._within(order), self._order)
         source = self._transformation
         small = source.problem.statement.small if isinstance(source, Solution) else {}
         for symbol in order:
@@ -101,11 +109,11 @@ class Frame(Printable):
         return Operator.sum(self.terms)
 
     def _S(self, n: int) -> Operator:
-        return self._transformation.generator(n) if n else Operator(0)
+        return self._transformation.generator(n, self._order) if n else Operator(0)
 
     @lazy
     def _U(self) -> Series:
-        return unitary_series(self._S)
+        return function_of(self._S, inverse_exponential)
 
     def _one_or_all(self, series: Series, order: int | None) -> Operator:
         if order is None:
@@ -213,4 +221,4 @@ def restore(statement: Any, lag: int, terms: list[Operator]) -> Frame:
     )
     pieces = (x for value in values for x in value.pieces.values())
     known = [] if any(x.undecided for x in pieces) else terms
-    return Frame(solution_of(statement, lag, known), len(terms) - 1)
+    return Frame(Solution(statement, lag, known), len(terms) - 1)

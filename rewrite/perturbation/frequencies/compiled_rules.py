@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import sympy as sp
+from flint import fmpq
 
 from rewrite.coefficients import ZERO, Coefficient
 from rewrite.coefficients.inverses import inverse
@@ -35,6 +36,7 @@ from rewrite.perturbation.frequencies.traced_functions import (
     parts_of,
 )
 
+T = TypeVar("T", Coefficient, fmpq)
 _OMEGA, _NU = (Coefficient.of(Parameter(sp.Dummy(name))) for name in ("omega", "nu"))
 _TERM, _TIME = wild.term("x"), wild.term("t", Time)
 _COEFFICIENT, _WORD = wild.coefficient("p"), wild.word("w")
@@ -51,8 +53,16 @@ class Kernel(NamedTuple):
     """Whether it is the pseudo-inverse of −ħ(ω − ν), whatever the frequencies are."""
 
     def at(self, omega: Coefficient, nu: Coefficient) -> Coefficient:
-        """Its value. Raises `ZeroDivisionError` if a divisor is zero on all labels."""
-        return _value(self.formula, omega, nu, _checked_inverse)
+        """Its value. Unless it is exact, a divisor that is 0 raises `ZeroDivisionError`."""
+        return _value(self.formula, omega, nu, inverse if self.is_exact else _checked_inverse)
+
+    def on_numbers(self) -> Callable[[fmpq], fmpq] | None:
+        """The same for a static frequency that is a number, if the values are rational."""
+        parts = parts_of(self.formula)
+        numbers = {x[1]: _constant(x[1]).as_number() for x in parts if x[0] == "constant"}
+        if None in numbers.values():
+            return None
+        return lambda omega: _value(self.formula, omega, fmpq(0), lambda x: 1 / x, numbers.get)
 
 
 def compiled(
@@ -115,7 +125,7 @@ def _traced(rule: Rule, is_pure: bool) -> Formula | None:
 
     def call(time: AnyTime) -> object:
         placeholders = AnySpectrum(), AMPLITUDE, WORD, time
-        return rule._replacement(dict(zip(names, placeholders, strict=False)))
+        return rule.right_side(dict(zip(names, placeholders, strict=False)))
 
     try:
         if is_pure or is_arithmetic(rule.rhs, transition_frequency):
@@ -145,16 +155,20 @@ def _checked_inverse(value: Coefficient) -> Coefficient:
     return inverse(value)
 
 
+_constant = lru_cache(maxsize=256)(from_sympy)
+
+
 def _value(
     formula: Formula,
-    omega: Coefficient,
-    nu: Coefficient,
-    invert: Callable[[Coefficient], Coefficient],
-) -> Coefficient:
+    omega: T,
+    nu: T,
+    invert: Callable[[T], T],
+    constant: Callable[[sp.Expr], Any] = _constant,
+) -> T:
     head, *operands = formula
     if head == "constant":
-        return from_sympy(operands[0])
+        return cast("T", constant(operands[0]))
     if head in {"ω", "ν"}:
         return omega if head == "ω" else nu
-    x, *others = (_value(operand, omega, nu, invert) for operand in operands)
+    x, *others = (_value(operand, omega, nu, invert, constant) for operand in operands)
     return invert(x) if head == "1/" else x + others[0] if head == "+" else x * others[0]

@@ -7,11 +7,12 @@ from functools import lru_cache
 from typing import Any, cast
 
 import sympy as sp
+from flint import fmpq
 
 from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_files import load_rules
-from rewrite.coefficients import ONE, Coefficient
-from rewrite.coefficients.inverses import inverse, off_undecided_zeros
+from rewrite.coefficients import ZERO, Coefficient
+from rewrite.coefficients.inverses import off_undecided_zeros
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import pole
@@ -29,7 +30,7 @@ from rewrite.perturbation.frequencies.roundoff import (
 )
 from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
 from rewrite.perturbation.frequencies.time import Time, clock
-from rewrite.runtime.caching import Memo
+from rewrite.runtime.caching import Memo, lazy
 
 solve_sums = Dispatcher(
     "solve_sums", doc="`solve_generator`, cluster by cluster. It calls this one."
@@ -55,24 +56,25 @@ class Solver:
         self._compiled = _shipped(name) if rules is None else compiled(rules, Solve, time)
         self.is_exact = self._compiled is not None and self._compiled.is_exact
         """Whether the rules divide by the detuning, as the shipped ones do."""
-        self.residuals: Memo[Transition, Coefficient] = Memo(self._residual, 1 << 18)
-        """The share of an amplitude that the compiled rules fail to eliminate."""
         self.kernels: Memo[Transition, Coefficient] = Memo(self._kernel, 1 << 18)
         """The solution for an amplitude of 1."""
 
+    def kernel(self, omega: Coefficient, nu: Coefficient = ZERO) -> Coefficient:
+        """What the compiled rules multiply an amplitude by. Exact ones need only ω − ν."""
+        assert self._compiled
+        return self._compiled.at(omega, nu)
+
+    @lazy
+    def on_numbers(self) -> Callable[[fmpq], fmpq] | None:
+        """`kernel` for a static frequency that is a number, if that gives a number."""
+        return self._compiled.on_numbers() if self._compiled else None
+
     def _kernel(self, transition: Transition) -> Coefficient:
-        if self._compiled and not self.is_exact:
-            return self._compiled.at(self.spectrum.frequencies[transition.word], transition.drive)
-        return self.kernel_of(transition.detuning)
+        if self.is_exact:
+            return self.kernel(transition.detuning)
+        return self.kernel(self.spectrum.frequencies[transition.word], transition.drive)
 
-    def kernel_of(self, detuning: Coefficient) -> Coefficient:
-        """The solution of the shipped rules for an amplitude of 1."""
-        return -inverse(detuning)
-
-    def _residual(self, transition: Transition) -> Coefficient:
-        return reduced(ONE + transition.detuning * self.kernels[transition], transition.word.box)
-
-    def has_kernels(self, P: list[tuple[Transition, Coefficient]]) -> bool:
+    def _has_kernels(self, P: list[tuple[Transition, Coefficient]]) -> bool:
         """Whether the kernels serve. A division by zero is left to the rules, which report it."""
         try:
             return self._compiled is not None and all(self.kernels[t] is not None for t, _ in P)
@@ -81,7 +83,7 @@ class Solver:
 
     def solve(self, P: list[tuple[Transition, Coefficient]], like: Operator) -> Operator:
         """The S for amplitudes that have no resonance, on the modes of `like`."""
-        if not self.has_kernels(P):
+        if not self._has_kernels(P):
             summands = (Scalar(x * t.harmonic.phase) * t.word.tree for t, x in P)
             return like.with_terms({}) + (
                 _solved(self.rules, self.spectrum, add(*summands)) if P else 0

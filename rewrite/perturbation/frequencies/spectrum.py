@@ -15,6 +15,7 @@ from rewrite.coefficients.reduction import reduced
 from rewrite.dispatch import as_operator
 from rewrite.engine.term_trees import Scalar, Term
 from rewrite.errors import RewriteError
+from rewrite.forms.deferred import off_remote_zeros
 from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import by_levels
@@ -32,12 +33,14 @@ class Spectrum(Term):
 
     H0: Operator
     time: Time | None
+    is_generic: bool
+    """Whether a detuning with remote zeros gets `INFINITESIMAL`, and so has none."""
     _near: Memo[tuple[Mode, ...], Coefficient]
     _gaps: Memo[Word, Coefficient]
     frequencies: Memo[Word, Coefficient]
     transitions: Memo[tuple[Word, Harmonic], Transition]
 
-    def __init__(self, H0: Operator, time: Time | None = None) -> None:
+    def __init__(self, H0: Operator, time: Time | None = None, is_generic: bool = False) -> None:
         for word, value in H0.form.words.items():
             if time is not None and any(time.clock.time in atom.symbols for atom in value.atoms):
                 moving = Coefficient.sum(
@@ -52,6 +55,7 @@ class Spectrum(Term):
         self.__dict__.update(
             H0=H0,
             time=time,
+            is_generic=is_generic,
             _near=Memo(self._energy_of),
             _gaps=Memo(self._gap, 1 << 18),
             frequencies=Memo(self._frequency, 1 << 18),
@@ -73,7 +77,8 @@ class Spectrum(Term):
         return energies
 
     @lazy
-    def _generators(self) -> Operator:
+    def generators(self) -> Operator:
+        """The terms that have letters."""
         return self.H0.with_terms(
             {w: c for w, c in self.H0.form.words.items() if w is not IDENTITY}
         )
@@ -106,16 +111,16 @@ class Spectrum(Term):
     def _frequency(self, word: Word) -> Coefficient:
         """ω = f(ket) − f(bra), so that [H0, w] = −ω w."""
         omega = self._gaps[word]
-        if self._generators:
+        if self.generators:
             if self.off_diagonal:
                 raise RewriteError(
                     f"H0 is not diagonal: it has {self.off_diagonal!r}, so {word} has no frequency "
                     "of its own. Move that into V, or change to the basis in which H0 is diagonal."
                 )
-            bracket = commutator(self._generators, self.H0.with_terms({word: ONE})).form.words
+            bracket = commutator(self.generators, self.H0.with_terms({word: ONE})).form.words
             if bracket.keys() - {word}:
                 raise RewriteError(
-                    f"H0 is not diagonal: its part {self._generators!r} mixes {word} "
+                    f"H0 is not diagonal: its part {self.generators!r} mixes {word} "
                     "with other words. "
                     "Write H0 in ladder operators, or in effective() leave out eliminate=."
                 )
@@ -151,7 +156,8 @@ class Transition:
     def detuning(self) -> Coefficient:
         """ħ(ω − ν), as a function of the bra's labels."""
         omega = self.spectrum.frequencies[self.word]
-        return reduced(omega - self.drive, self.word.box) if self.drive else omega
+        detuning = reduced(omega - self.drive, self.word.box) if self.drive else omega
+        return off_remote_zeros(detuning) if self.spectrum.is_generic else detuning
 
     @lazy
     def resonance(self) -> Coefficient:

@@ -10,30 +10,33 @@ most, and none of it if everything is diagonal.
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 
 from rewrite.algebra.products import Wanted
-from rewrite.operators.commutators import sum_of_products
 from rewrite.operators.operator import Operator
-from rewrite.perturbation.series.lie_series import LieSeries
-from rewrite.perturbation.series.power_series import remembered
-from rewrite.perturbation.series.wave_operator import WaveSeries
+from rewrite.operators.symmetries import Orbits
+from rewrite.perturbation.series.power_series import Series
+from rewrite.perturbation.series.splitting import OPERATORS
 
 
-class GaugedSeries:
-    """W, for the orders at which the wave operator applies."""
+def in_gauge(
+    B: Callable[[int, Wanted], Operator],
+    G: Series,
+    is_diagonal: Callable[[int], bool],
+    orbits: Orbits,
+) -> Series:
+    """W. `is_diagonal(n)` says that V reaches no other resonance at order n."""
+    B, G = cache(B), cache(G)
 
-    def __init__(self, wave: WaveSeries, lie: LieSeries) -> None:
-        self._wave = wave
-        self._B, self._G = remembered(wave.B), remembered(lie.kept_unitary)
-        self.W = remembered(lambda n: wave.problem.orbits[n].derived(partial(self._hamiltonian, n)))
-
-    def _hamiltonian(self, n: int, wanted: Wanted) -> Operator:
-        B, G = self._B, self._G
+    def derive(n: int, wanted: Wanted) -> Operator:
         pairs = []
         for j in range(2, n):
-            is_diagonal = not any(map(self._wave.resonant, (j, *range(1, n - j + 1))))
-            if not is_diagonal and (B(n - j) or self.W(n - j)):
-                pairs += [(G(j), B(n - j)), (-self.W(n - j), G(j))]
-        bloch = self._wave.B(n, wanted) if wanted else B(n)
-        return bloch + sum_of_products(pairs, wanted) if pairs else bloch
+            if not all(map(is_diagonal, (j, *range(1, n - j + 1)))) and (
+                B(n - j, None) or W(n - j)
+            ):
+                pairs += [(G(j), B(n - j, None)), (-W(n - j), G(j))]
+        return B(n, wanted) + OPERATORS.products(pairs, wanted) if pairs else B(n, wanted)
+
+    W: Series = cache(lambda n: orbits.derived(partial(derive, n)))
+    return W

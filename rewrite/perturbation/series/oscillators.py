@@ -62,7 +62,7 @@ def _ladder(
     problem: Problem, own: list[Word], letters: set[Word]
 ) -> Iterator[tuple[Shape, Operator, bool]]:
     """The images of two letters, and those of a, a† and N, if they are an oscillator."""
-    H0 = problem.spectrum.H0
+    H0 = problem.zero + problem.H(0)
     u, v, *others = (H0.with_terms({x: ONE}) for x in (*own, *letters.difference(own)))
     bracket, turned = commutator(u, v), commutator(H0, u)
     if (

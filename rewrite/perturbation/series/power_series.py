@@ -5,26 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache
 from math import factorial
-from typing import TypeVar
+from typing import Any, Generic, TypeAlias
 
 from flint import fmpq
 
-from rewrite.algebra.products import Wanted
-from rewrite.operators.commutators import sum_of_commutators, sum_of_products
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.series.splitting import OPERATORS, Arithmetic, X
 
-Series = Callable[[int], Operator]
-T = TypeVar("T")
-
-
-def remembered(function: Callable[..., T]) -> Callable[..., T]:
-    """A recurrence that keeps its values for as long as its owner lives."""
-    return cache(function)
-
-
-def scaled(operator: Operator, factor: fmpq) -> Operator:
-    """The product with a non-zero number."""
-    return operator.scaled(factor)
+Series: TypeAlias = Callable[[int], Operator]
+Taylor: TypeAlias = Callable[[int], fmpq]
+"""The coefficient of each power in a function."""
 
 
 def inverse_exponential(k: int) -> fmpq:
@@ -32,37 +22,40 @@ def inverse_exponential(k: int) -> fmpq:
     return fmpq((-1) ** k, factorial(k))
 
 
-class Powers:
-    """The powers of a series that starts at order 1."""
+def minus_logarithm(k: int) -> fmpq:
+    """The Taylor coefficients of −log(1 + x)."""
+    return fmpq((-1) ** k, k)
 
-    def __init__(self, series: Series) -> None:
-        self._series = series
-        self._power = remembered(self._compute)
 
-    def __call__(self, k: int, n: int) -> Operator:
-        """Order n of the k-th power, for k ≥ 1."""
-        return self._power(k, n)
+class Powers(Generic[X]):
+    """The powers of a series S that starts at order 1."""
 
-    def _compute(self, k: int, n: int) -> Operator:
+    def __init__(self, S: Callable[[int], X], form: Arithmetic[X]) -> None:
+        self._S, self._form = S, form
+        self._power, self._quotient = cache(self._power_of), cache(self._quotient_of)
+
+    def _power_of(self, k: int, n: int) -> X:
         if k == 1:
-            return self._series(n)
-        return sum_of_products((self(k - 1, n - j), self._series(j)) for j in range(1, n - k + 2))
+            return self._S(n)
+        pairs = [(self._power(k - 1, n - j), self._S(j)) for j in range(1, n - k + 2)]
+        return self._form.products(pairs)
 
-    def function(self, taylor_coefficient: Callable[[int], fmpq], n: int) -> Operator:
-        """Order n ≥ 1 of a function of the series."""
-        linear = scaled(self._series(n), taylor_coefficient(1))
-        return linear + self.beyond_linear(taylor_coefficient, n)
+    def _quotient_of(self, c: Taylor, n: int) -> X:
+        powers = (k for k in range(1, n + 1) if c(k + 1))
+        return self._form.sum([self._form.scaled(self._power(k, n), c(k + 1)) for k in powers])
 
-    def beyond_linear(
-        self, taylor_coefficient: Callable[[int], fmpq], n: int, wanted: Wanted = None
-    ) -> Operator:
+    def beyond_linear(self, c: Taylor, n: int, wanted: Any = None) -> X:
         """Order n of Σ_(k ≥ 2) c_k S^k, as one product (Σ c_k S^(k − 1)) S."""
+        pairs = [(self._quotient(c, n - j), self._S(j)) for j in range(1, n)]
+        return self._form.products(pairs, wanted)
 
-        def left(m: int) -> Operator:
-            weights = {k: taylor_coefficient(k + 1) for k in range(1, m + 1)}
-            return Operator.sum(scaled(self(k, m), c) for k, c in weights.items() if c)
 
-        return sum_of_products(((left(n - j), self._series(j)) for j in range(1, n)), wanted)
+def function_of(S: Series, c: Taylor) -> Series:
+    """Σ c_k S^k, with c_0 = 1."""
+    powers = Powers(S, OPERATORS)
+    return cache(
+        lambda n: OPERATORS.scaled(S(n), c(1)) + powers.beyond_linear(c, n) if n else Operator(1)
+    )
 
 
 def conjugated(operator: Operator, S: Series, order: int, sign: int) -> Operator:
@@ -70,8 +63,8 @@ def conjugated(operator: Operator, S: Series, order: int, sign: int) -> Operator
     terms, nested = [operator], {0: operator}
     for k in range(1, order + 1):
         nested = {
-            n: sum_of_commutators((X, S(n - m)) for m, X in nested.items() if m < n and X)
+            n: OPERATORS.brackets([(A, S(n - m)) for m, A in nested.items() if m < n and A])
             for n in range(k, order + 1)
         }
-        terms += [scaled(X, fmpq(sign**k, factorial(k))) for X in nested.values()]
+        terms += [OPERATORS.scaled(A, fmpq(sign**k, factorial(k))) for A in nested.values()]
     return Operator.sum(terms)

@@ -34,7 +34,7 @@ class LocalChannels:
         self.has_sums = bool(self._patterns)
         modes = (
             mode
-            for x in _operators_in(choice)
+            for x in choice.operators
             if not x.form.is_indexed
             for mode in x.known_modes.values()
         )
@@ -80,9 +80,9 @@ class LocalChannels:
         def local(choice: Any) -> Any:
             if not isinstance(choice, Channels) or not list(_sums_in(choice)):
                 return choice
-            if choice._kind != "like":
-                return rebuild(choice._kind, tuple(map(local, choice._operands)))
-            found = self._overlaps([choice._operands[0]], cell, members)
+            if choice.kind != "like":
+                return rebuild(choice.kind, tuple(map(local, choice.operands)))
+            found = self._overlaps([choice.operands[0]], cell, members)
             return like(
                 Operator.sum(
                     ordinary(apart_from(terms, apart)) for x, terms in found if _is_all_of(x, cell)
@@ -103,12 +103,4 @@ def _is_all_of(placement: Placement, shape: Shape) -> bool:
 
 
 def _sums_in(choice: Channels) -> Iterator[IndexedOperator]:
-    return (x for x in _operators_in(choice) if isinstance(x, IndexedOperator))
-
-
-def _operators_in(choice: Channels) -> Iterator[Operator]:
-    for operand in choice._operands:
-        if isinstance(operand, Channels):
-            yield from _operators_in(operand)
-        elif isinstance(operand, Operator):
-            yield operand
+    return (x for x in choice.operators if isinstance(x, IndexedOperator))

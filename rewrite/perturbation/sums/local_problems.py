@@ -18,6 +18,7 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.elimination.where_functions import ANY_MEMBER
 from rewrite.perturbation.series.problem import Problem, Statement
+from rewrite.perturbation.splittings.diagonal import Diagonal
 from rewrite.perturbation.sums.local_channels import LocalChannels
 from rewrite.runtime.caching import Memo
 from rewrite.states.basis_states import modes_of
@@ -45,7 +46,7 @@ def is_rigid(shape: Shape, terms: Terms) -> bool:
 
 
 class LocalProblems:
-    """Applies a function of an ordinary problem and an operator to each cluster of a sum."""
+    """Applies a function of an ordinary splitting and an operator to each cluster of a sum."""
 
     def __init__(self, statement: Statement, H0: IndexedOperator) -> None:
         if H0._free:
@@ -60,7 +61,7 @@ class LocalProblems:
                 )
         self._statement, self._H0 = statement, H0
         self._history = History.of([H0])
-        if statement.eliminate._holds_code:
+        if statement.eliminate.holds_code:
             self._history = self._history._replace(modes=_nameable(statement))
         self._energies = collected(H0._clusters, self._history.shortest, is_rigid)
         self._on_flips = statement.eliminate is nonresonant and statement.rules is None
@@ -91,8 +92,8 @@ class LocalProblems:
 
     def _neighbourhood(
         self, members: Members
-    ) -> tuple[tuple[Address, ...], Callable[[Members], Problem]]:
-        """What the frequency of a word on some members depends on, and its problem."""
+    ) -> tuple[tuple[Address, ...], Callable[[Members], Diagonal]]:
+        """What the frequency of a word on some members depends on, and its splitting."""
         addresses, energies = set(members), []
         for shape, change in self._touching(members):
             addresses |= {change.address(x, self._history.shortest) for x in shape.addresses}
@@ -103,17 +104,17 @@ class LocalProblems:
         addresses |= rivals(a for terms in energies for x in terms.values() for a in x.atoms)
 
         @cache
-        def problem(apart: Members) -> Problem:
+        def splitting(apart: Members) -> Diagonal:
             H0 = Operator.sum(
                 self._as_operator(apart_from(x, apart), self._history) for x in [{}, *energies]
             )
-            return Problem(replace(self._statement, parts=(H0,), small={}, within=None))
+            return Diagonal(Problem(replace(self._statement, parts=(H0,), small={}, within=None)))
 
-        return tuple(sorted(addresses, key=address_name)), problem
+        return tuple(sorted(addresses, key=address_name)), splitting
 
     @naming_dummies()
     def __call__(
-        self, operator: IndexedOperator, function: Callable[[Problem, Operator], Operator]
+        self, operator: IndexedOperator, function: Callable[[Diagonal, Operator], Operator]
     ) -> IndexedOperator:
         """The sum of what the function gives for each cluster."""
         history = History.of([operator, self._H0])
@@ -129,11 +130,13 @@ class LocalProblems:
                     there = frozenset(change.address(x, history.shortest) for x in members)
                     moved = move(change, shape.addresses).terms(part, history.shortest)
                     apart = cell.addresses if self._channels.has_collectives else there
-                    problem = self._neighbourhoods[there][1](apart)
+                    local = self._neighbourhoods[there][1](apart)
                     if self._channels.has_sums:
                         choice = self._channels.on(cell, there, apart)
-                        problem = Problem(replace(problem.statement, eliminate=choice))
-                    image = function(problem, self._as_operator(apart_from(moved, apart), history))
+                        local = Diagonal(
+                            Problem(replace(local.problem.statement, eliminate=choice))
+                        )
+                    image = function(local, self._as_operator(apart_from(moved, apart), history))
                     result = image.form.words if self._on_flips else flipped(image.form.terms)
                     for word, value in apart_from(result, apart, -1).items():
                         total.add(cell, word, value)

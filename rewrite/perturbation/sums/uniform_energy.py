@@ -12,11 +12,12 @@ from typing import Any
 
 import sympy as sp
 
+from rewrite.coefficients import Coefficient
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
-from rewrite.perturbation.frames.transformations import Solution
+from rewrite.perturbation.series.problem import Statement
+from rewrite.perturbation.sums.by_cluster import SumProblem
 from rewrite.perturbation.sums.local_problems import is_rigid
-from rewrite.perturbation.sums.sum_series import SumProblem
 from rewrite.perturbation.within.confinement import projector_of
 from rewrite.runtime.caching import lazy
 from rewrite.sums.clusters import Clusters
@@ -90,8 +91,13 @@ def chain_length(problem: SumProblem, order: int) -> sp.Expr | None:
     return sizes.pop() if len(sizes) == 1 and not next(iter(sizes)).is_Integer else None
 
 
-def uniform_average(problem: SumProblem, n: int, state: Mapping[Any, Any]) -> Operator | None:
-    """Order n of a chain in a state that gives each family a number. None for any other."""
+def uniform_average(
+    problem: SumProblem, n: int, term: Callable[[Statement], Operator], state: Mapping[Any, Any]
+) -> Operator | None:
+    """Order n of a chain in a state that gives each family a number. None for any other.
+
+    `term` derives that order for the ring.
+    """
     parts, length = [problem.H(j) for j in range(n + 1)], chain_length(problem, n)
     families, singles = split_state(state, *parts)
     is_numbered = all(isinstance(x, int | sp.Rational) for x in families.values())
@@ -112,14 +118,29 @@ def uniform_average(problem: SumProblem, n: int, state: Mapping[Any, Any]) -> Op
 
     ring = tuple(map(on_ring, parts))
     labels = {name: families[name.partition("[")[0]] for x in ring for name in x.modes}
-    solution = Solution(
-        replace(problem.statement, parts=ring, small={}, within=projector_of(labels, ring))
-    )
-    solution.check(n)
+    P = projector_of(labels, ring)
+    on_state = term(replace(problem.statement, parts=ring, small={}, within=P, uniform=()))
     history = History.of(parts)
     history.shortest.separate(length, sites - 1)
     constant = parts[n]._stored(
         {k: x for k, x in parts[n]._clusters.items() if not k.summed}, history
     )
-    average: Operator = solution.term(n, last=True).expect(labels) * length / sites
+    average: Operator = on_state.expect(labels) * length / sites
     return constant + average
+
+
+def is_anharmonic(problem: SumProblem) -> bool:
+    """Whether frequencies depend on occupations that have no bound."""
+    values = (x for terms in problem.H(0)._clusters.values() for x in terms.values())
+    unbounded = (x for x in values if not all(v.is_finite for v in x.variables))
+    return not all(map(_is_linear, unbounded))
+
+
+def _is_linear(energy: Coefficient) -> bool:
+    """Whether each monomial has at most one diagonal variable, and that outside any function."""
+    if energy.polynomial is None:
+        return False
+    monomials = energy.polynomial.monomials()
+    degrees = (sum(k for atom, k in monomial if atom.variables) for monomial in monomials)
+    is_bare = all(atom in energy.variables for atom in energy.atoms if atom.variables)
+    return is_bare and max(degrees, default=0) <= 1

@@ -1,6 +1,6 @@
 """The states of the confined modes that V reaches from a subspace, and can leave in time.
 
-A *state* is an integer with the rung of each confined mode in a field of its own. An operator is a
+A *state* is an integer with the code of each confined mode in a field of its own. An operator is a
 matrix over states, whose elements are operators on the free modes. A *column* is a state with one
 more field, for a word of the free modes at one harmonic.
 """
@@ -8,6 +8,7 @@ more field, for a word of the free modes at one harmonic.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
@@ -22,16 +23,14 @@ from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
-from rewrite.perturbation.series.power_series import remembered
-from rewrite.perturbation.series.problem import Problem
+from rewrite.perturbation.splittings.diagonal import Diagonal
 from rewrite.perturbation.within.confinement import Point, projector_on, states_of
-from rewrite.perturbation.within.rungs import WIDTH, Ladder
+from rewrite.perturbation.within.label_steps import WIDTH, LabelSteps
 from rewrite.perturbation.within.shared_values import SharedValues
 
 Row: TypeAlias = list[tuple[int, int, Coefficient]]
 """(distance, column, amplitude) for the elements on one bra, those nearest the subspace first."""
 
-MOST_STATES = 1 << 19
 _FIELD = (1 << WIDTH) - 1
 
 
@@ -53,28 +52,35 @@ class _Move(NamedTuple):
 class StateGraph:
     """The states on the paths of at most an order from a subspace back to it."""
 
-    def __init__(self, problem: Problem, P: Coefficient, modes: Sequence[Mode], order: int) -> None:
-        self.problem, self.order, self.values = problem, order, SharedValues()
-        V = [problem.H(j) for j in range(1, order + 1)]
+    def __init__(
+        self,
+        diagonal: Diagonal,
+        P: Coefficient,
+        modes: Sequence[Mode],
+        order: int,
+        most_states: int,
+    ) -> None:
+        self.problem = problem = diagonal.problem
+        self.spectrum, self.order, self.values = diagonal.spectrum, order, SharedValues()
+        V = problem.V(order)
         adjoints = list(map(_adjoint, V))
         words = (word for x in (*V, *filter(None, adjoints)) for word in x.form.words)
         syllables = dict.fromkeys(s for word in words for s in word.syllables)
-        self._ladders = {x: Ladder(x, [s for s in syllables if s.mode is x]) for x in modes}
+        self._labels = {x: LabelSteps(x, [s for s in syllables if s.mode is x]) for x in modes}
         self._places = {mode: WIDTH * k for k, mode in enumerate(modes)}
         self._bits = WIDTH * len(modes)
         self.mask = (1 << self._bits) - 1
         """Takes a column to its state."""
         self._parities = sum(1 << place for place in self._places.values())
-        self._free = [problem.spectrum.transitions[IDENTITY, STATIC]]
+        self._free = [self.spectrum.transitions[IDENTITY, STATIC]]
         self._fields = {self._free[0]: 0}
         self._terms = {j: self._by_support(x) for j, x in enumerate([problem.H(0), *V]) if x}
-        self.V = remembered(self._row)
-        self._projector = remembered(lambda x: projector_on(self.point(x)))
+        self._projector = cache(lambda x: projector_on(self.point(x)))
         self.subspace = self._enter(P)
         """The states within P, each with the projector that is left on the free modes."""
         self._is_symmetric = adjoints == V
         self.is_hermitian = self._is_symmetric and _adjoint(problem.H(0)) == problem.H(0)
-        self.distance = self._explore()
+        self.distance = self._explore(most_states)
         """The lowest order at which each state is reached."""
         self.way_back = self.distance
         """An order below which no path leads from a state to the subspace."""
@@ -82,17 +88,17 @@ class StateGraph:
             self.way_back = {x: min(d, 1) for x, d in self.distance.items()}
 
     def _enter(self, P: Coefficient) -> dict[int, Coefficient]:
-        found = states_of(P, list(self._ladders))
+        found = states_of(P, list(self._labels))
         if found is None:
             raise NoShortcutError
         reach = 2 * self.order + 2  # The paths from two labels that are further apart never meet.
         fields = (
-            [rung << self._places[mode] for rung in ladder.enter((x for x, _ in found), reach)]
-            for mode, ladder in self._ladders.items()
+            [code << self._places[mode] for code in steps.enter((x for x, _ in found), reach)]
+            for mode, steps in self._labels.items()
         )
-        return {sum(rungs): rest for (_, rest), *rungs in zip(found, *fields, strict=True)}
+        return {sum(codes): rest for (_, rest), *codes in zip(found, *fields, strict=True)}
 
-    def _explore(self) -> dict[int, int]:
+    def _explore(self, most_states: int) -> dict[int, int]:
         distance = dict.fromkeys(self.subspace, 0)
         shells = [list(distance)]
         for d in range(1, 1 + (self.order // 2 if self._is_symmetric else self.order)):
@@ -103,7 +109,7 @@ class StateGraph:
                     if (y := (x + move.change) & self.mask) not in distance:
                         distance[y] = d
                         shells[d].append(y)
-                if len(distance) > MOST_STATES:
+                if len(distance) > most_states:
                     raise NoShortcutError
         return distance
 
@@ -117,7 +123,7 @@ class StateGraph:
             v: label
             for mode, place in self._places.items()
             if support >> place & 1
-            for v, label in self._ladders[mode].point(x >> place & _FIELD).items()
+            for v, label in self._labels[mode].point(x >> place & _FIELD).items()
         }
 
     def free(self, column: int) -> Transition:
@@ -133,7 +139,7 @@ class StateGraph:
 
     def _by_support(self, V: Operator) -> list[_Support]:
         groups: dict[int, _Support] = {}
-        for transition, amplitude in self.problem.spectrum.split(V):
+        for transition, amplitude in self.spectrum.split(V):
             for variables, part in local_parts(amplitude):
                 mask = self.support([*transition.word.modes, *(v.owner for v in variables)])
                 groups.setdefault(mask, _Support(mask, [], {})).terms.append((transition, part))
@@ -163,11 +169,11 @@ class StateGraph:
             if place is None:
                 free.append(syllable)
             else:
-                rung = x >> place & _FIELD
-                step = self._ladders[syllable.mode].steps[rung, syllable]
+                code = x >> place & _FIELD
+                step = self._labels[syllable.mode].steps[code, syllable]
                 if step is None:
                     return None
-                amplitude, change = amplitude * step[0], change + ((step[1] - rung) << place)
+                amplitude, change = amplitude * step[0], change + ((step[1] - code) << place)
             if syllable.is_odd:
                 start = 0 if place is None else place + WIDTH
                 passed ^= self._parities >> start << start
@@ -177,14 +183,15 @@ class StateGraph:
         odd = [s.mode in self._places for s in transition.word.syllables if s.is_odd]
         if sum(left and not right for left, right in combinations(odd, 2)) % 2:
             amplitude = -amplitude
-        change += self.field(self.problem.spectrum.transitions[word, transition.harmonic])
+        change += self.field(self.spectrum.transitions[word, transition.harmonic])
         return _Move(change, passed, (amplitude, -amplitude))
 
     def room(self, x: int, n: int) -> int:
         """How far from the subspace an element of order n on a bra may end, and still matter."""
         return self.order - self.distance[x] - n
 
-    def _row(self, x: int, j: int) -> Row:
+    def V(self, x: int, j: int) -> Row:
+        """A row of order j of the Hamiltonian."""
         room, way_back, mask = self.room(x, j), self.way_back.get, self.mask
         row = [
             (d, x + change, amplitudes[(x & passed).bit_count() & 1])
@@ -198,11 +205,11 @@ class StateGraph:
         free = self.free(column)
         syllables = list(free.word.syllables)
         for mode, place in self._places.items():
-            rungs = (x >> place & _FIELD, column >> place & _FIELD)
-            if rungs[0] != rungs[1]:
-                syllables += self._ladders[mode].links[rungs].syllables
+            codes = (x >> place & _FIELD, column >> place & _FIELD)
+            if codes[0] != codes[1]:
+                syllables += self._labels[mode].links[codes].syllables
         word = Word(tuple(sorted(syllables, key=lambda syllable: syllable.name)))
-        return self.problem.spectrum.transitions[word, free.harmonic]
+        return self.spectrum.transitions[word, free.harmonic]
 
     def amplitude(self, x: int, column: int, element: Coefficient) -> Coefficient:
         """The coefficient with which that transition has this element, and no other."""
@@ -226,7 +233,7 @@ class StateGraph:
 
 
 class _Support(NamedTuple):
-    """The terms of V that touch the same confined modes, and their moves by the rungs of those."""
+    """The terms of V that touch the same confined modes, and their moves by the codes of those."""
 
     mask: int
     terms: list[tuple[Transition, Coefficient]]

@@ -1,5 +1,6 @@
 """Random Hamiltonians and channels, against an exact matrix implementation of the same scheme."""
 
+from functools import partial
 from math import factorial
 
 import pytest
@@ -7,7 +8,6 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from rewrite import Operator, ResonanceError, channels, effective, projector
-from rewrite.perturbation.series.lie_series import LieSeries
 from tests.oracles import schrieffer_wolff
 from tests.oracles.matrices import Space
 from tests.recipes import (
@@ -165,5 +165,5 @@ def test_eliminating_a_resonant_element_raises(problem):
 @given(problems())
 def test_the_last_order_which_skips_words_equals_the_plain_lie_series(problem):
     _, H, _, choice, *_ = problem
-    frame = effective(H[0], H[1:], 3, eliminate=choice & channels.nonresonant)
-    assert frame.term(3) == LieSeries(frame._transformation.problem).W(3)
+    derive = partial(effective, H[0], H[1:], 3, eliminate=choice & channels.nonresonant)
+    assert derive().term(3) == derive(method="plain").term(3)

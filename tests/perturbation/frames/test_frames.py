@@ -29,8 +29,8 @@ from rewrite import (
     wild,
 )
 from rewrite.algebra.rule_files import SHIPPED
-from rewrite.perturbation.series.closed_walks import WalkSeries
-from rewrite.perturbation.series.lie_series import LieSeries
+from rewrite.perturbation.series.bloch_series import Bloch
+from rewrite.perturbation.series.lie_series import Lie
 from rewrite.runtime import progress_bar
 from tests.models import (
     COUPLING,
@@ -300,10 +300,10 @@ def test_a_lattice_stays_local():
 
 @pytest.mark.parametrize(
     ("series", "choice"),
-    [(WalkSeries, channels.nonresonant), (LieSeries, channels.between(s[0, 0]))],
+    [(Bloch, channels.nonresonant), (Lie, channels.between(s[0, 0]))],
 )
 def test_an_interrupt_leaves_the_finished_orders_and_sound_caches(monkeypatch, series, choice):
-    name = "_sources" if series is WalkSeries else "_whole_right_side"
+    name = "_omega_V" if series is Bloch else "_R"
     original = getattr(series, name)
 
     def interrupted(self, *arguments):

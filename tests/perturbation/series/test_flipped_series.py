@@ -10,15 +10,13 @@ from flint import fmpq_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rewrite import RewriteWarning, channels, dumps, effective, limits, loads, pauli
+from rewrite import RewriteWarning, dumps, effective, limits, loads, pauli
 from tests.oracles import schrieffer_wolff
 
 g, t = sp.symbols("g t", real=True)
 w = sp.symbols("w0:4", positive=True)
 MATRICES = {"1": [[1, 0], [0, 1]], "x": [[0, 1], [1, 0]], "z": [[1, 0], [0, -1]]}
 BONDS = ["xx11", "1xx1", "11xx"]
-PLAIN = ~~channels.nonresonant
-"""The default scheme under another name, which is not taken to flips."""
 
 
 def ring(n, *axes):
@@ -47,7 +45,7 @@ def matrix(terms):
 def test_it_gives_the_hamiltonian_and_the_generator_of_the_matrices(energies, more, gauge):
     coupling = more | dict.fromkeys(BONDS, 1)
     frame = effective(operator(energies), operator(coupling), 3, gauge=gauge)
-    assert frame._transformation._flipped
+    assert "flips" in frame.method
     H0, V = matrix(energies), matrix(coupling)
     W, S = schrieffer_wolff.solve(
         [H0, V, 0 * V, 0 * V],
@@ -78,8 +76,8 @@ def test_the_ising_ring_has_the_energy_of_free_fermions():
 def test_a_frame_is_the_same_as_on_the_plain_modes(drive, options):
     H0 = sum(w[k % 2] * z for k, z in enumerate(ring(4, 2)))
     V = g * drive * (sum(ring(4, 0, 0)) + sum(ring(4, 1, 1)))
-    flipped, plain = (effective(H0, V, 2, **options, **x) for x in ({}, {"eliminate": PLAIN}))
-    assert flipped._transformation._flipped
+    flipped, plain = (effective(H0, V, 2, **options, **x) for x in ({}, {"method": "plain"}))
+    assert "flips" in flipped.method
     assert flipped.terms == plain.terms
     assert flipped.conditions == plain.conditions
     assert flipped.unitary() == plain.unitary()

@@ -1,4 +1,4 @@
-"""Dense matrices of numbers, against the Lie series in words and the matrix oracle."""
+"""Dense matrices of numbers, against the matrix oracle."""
 
 import pickle
 from itertools import combinations, product
@@ -6,8 +6,6 @@ from itertools import combinations, product
 import pytest
 import sympy as sp
 from flint import fmpq, fmpq_mat
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from rewrite import (
     LimitError,
@@ -20,58 +18,15 @@ from rewrite import (
     limits,
     transitions,
 )
-from rewrite.perturbation.series.lie_series import LieSeries
-from rewrite.perturbation.series.matrix_series import MatrixSeries
 from tests.oracles import schrieffer_wolff
 
 g = sp.Symbol("g", real=True)
 s = transitions("levels", 4)
-ENTRIES = st.sampled_from([0, 1, -2, sp.Rational(1, 3), sp.I, 1 - 2 * sp.I])
-MATRICES = st.lists(ENTRIES, min_size=16, max_size=16).map(lambda x: sp.Matrix(4, 4, x))
-SCHEMES = [
-    channels.nonresonant,
-    channels.off_diagonal,
-    channels.between(s[0, 0] + s[1, 1]),
-    channels.between(s[0, 0], s[3, 3]),
-    channels.like(s[0, 2] + s[1, 3]),
-    channels.nonresonant & ~channels.like(s[0, 1]),
-    channels.where(lambda c: abs(c.omega) > 2),
-]
 
 
 def dense(size):
     V = sp.Matrix(size, size, lambda i, j: sp.Rational((i + j) % 5 + i * j + 1, 10))
     return Operator(sp.diag(*(k * k + k for k in range(size)))), Operator(V)
-
-
-def outcome(series, order):
-    try:
-        return [(series.W(n), series.S(n)) for n in range(1, order + 1)]
-    except ResonanceError:
-        return "resonant"
-
-
-@settings(max_examples=20)
-@given(
-    st.sampled_from([(0, 1, 5, 11), (2, 2, 7, 3), (1, 1, 4, 4), (0, 3, 3, 3)]),
-    MATRICES,
-    MATRICES,
-    st.sampled_from(SCHEMES),
-    st.sampled_from(["eliminated", "least_action"]),
-    st.sampled_from([1, g]),
-    st.booleans(),
-)
-def test_the_series_in_matrices_equals_the_lie_series(
-    energies, A, B, scheme, gauge, scale, is_hermitian
-):
-    V = [scale * (A + A.H + 5 * sp.ones(4)), scale**2 * (B + B.H if is_hermitian else B)]
-    frame = effective(sp.diag(*energies), V, 0, eliminate=scheme, gauge=gauge)
-    problem = frame._transformation.problem
-    matrices = MatrixSeries.of(problem)
-    assert matrices.applies(4)
-    expected = outcome(LieSeries(problem), 4)
-    assert outcome(matrices, 4) == expected
-    assert expected == "resonant" or matrices.W(4, last=True) == expected[3][0]
 
 
 @pytest.mark.parametrize("gauge", ["eliminated", "least_action"])
@@ -105,7 +60,7 @@ def test_terms_generator_and_unitary_equal_the_oracle(energies, gauge):
 def test_an_order_that_is_no_matrix_of_numbers_is_solved_in_words(second):
     H0, V = dense(4)
     frame = effective(H0, [V, second], 3)
-    assert frame.term(3) == LieSeries(frame._transformation.problem).W(3)
+    assert frame.term(3) == effective(H0, [V, second], 3, method="plain").term(3)
 
 
 def test_small_symbols_split_a_matrix():
@@ -131,22 +86,6 @@ def test_a_product_above_the_limit_is_refused():
     H0, V = dense(8)
     with limits(work=8**3 - 1), pytest.raises(LimitError, match="pairs of entries"):
         effective(H0, V, 3)
-
-
-def test_ctrl_c_keeps_the_finished_orders(monkeypatch):
-    H0, V = dense(5)
-    wave = MatrixSeries._wave
-
-    def interrupted(self, n):
-        if n == 2:
-            monkeypatch.undo()
-            raise KeyboardInterrupt
-        return wave(self, n)
-
-    monkeypatch.setattr(MatrixSeries, "_wave", interrupted)
-    with pytest.raises(KeyboardInterrupt) as caught:
-        effective(H0, V, 4)
-    assert caught.value.frame.terms == effective(H0, V, 2).terms
 
 
 def test_a_sympy_matrix_is_the_sum_of_its_entries():

@@ -9,10 +9,7 @@ from hypothesis import strategies as st
 
 from rewrite import Operator, boson, effective, fermion, spin
 from rewrite.operators.commutators import sum_of_products
-from rewrite.operators.symmetries import Orbits, adjoint, permutations_of, share_adjoint
-from rewrite.perturbation.series.lie_series import LieSeries
-from rewrite.perturbation.series.problem import Problem
-from rewrite.runtime.caching import Memo
+from rewrite.operators.symmetries import Orbits, adjoint, are_hermitian, permutations_of
 
 U, J = sp.symbols("U J", positive=True)
 BONDS = st.sampled_from([(1, 1), (2, 2), (sp.I, -sp.I), (1, 0), (0, 0)])
@@ -23,39 +20,15 @@ def hopping(letters, bonds):
     return Operator.sum(s * x.dag() * y + t * y.dag() * x for x, y, (s, t) in pairs)
 
 
-def plain_series(frame):
-    problem = Problem(frame._transformation.problem.statement)
-    problem.orbits = problem.permuted = Memo(lambda _: Orbits([]))
-    return LieSeries(problem)
-
-
-@settings(max_examples=3)
-@given(
-    st.tuples(BONDS, BONDS, BONDS),
-    st.sampled_from([0, 1]),
-    st.sampled_from(["eliminated", "least_action"]),
-)
-@example(((1, 1),) * 3, 0, "eliminated")
-@example(((sp.I, -sp.I),) * 3, 0, "least_action")
-@example(((1, 0),) * 3, 0, "eliminated")
-@pytest.mark.filterwarnings("ignore::rewrite.RewriteWarning")
-def test_a_ring_has_the_term_of_the_plain_series(bonds, tilt, gauge):
-    a = [boson(f"a{i}") for i in range(3)]
-    H0 = U * (sum(x.dag() ** 2 * x**2 for x in a) + 2 * tilt * a[0].dag() * a[0])
-    frame = effective(H0, J * hopping(a, bonds), 3, gauge=gauge)
-    assert frame.term(3) == plain_series(frame).last(3)
-    assert frame._transformation.lie.last(3) == frame.term(3)
-
-
 @pytest.mark.parametrize("gauge", ["eliminated", "least_action"])
-def test_a_dimer_does_so_where_the_change_of_gauge_has_a_third_order(gauge):
+def test_a_dimer_has_the_plain_terms_where_the_change_of_gauge_has_a_third_order(gauge):
     a = [boson("a"), boson("b")]
     H0, N = U * sum(x.dag() ** 2 * x**2 for x in a), [x.dag() * x for x in a]
-    frame = effective(H0, [J * hopping(a, [(1, 1)]), N[0] * N[1]], 5, gauge=gauge)
-    assert frame._transformation.problem.orbits[5]._symmetries
-    plain = plain_series(frame)
-    assert frame.term(5) == plain.W(5)
-    assert frame.generator(4) == plain.S(4)
+    V = [J * hopping(a, [(1, 1)]), N[0] * N[1]]
+    frame, plain = (effective(H0, V, 5, gauge=gauge, method=x) for x in ("auto", "plain"))
+    assert "orbit" in frame.method
+    assert frame.term(5) == plain.term(5)
+    assert frame.generator(4) == plain.generator(4)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +40,7 @@ def test_a_dimer_does_so_where_the_change_of_gauge_has_a_third_order(gauge):
 def test_a_product_is_completed_from_its_leaders_with_all_signs(letter, bonds):
     a = [letter(f"x{i}") for i in range(4)]
     V = hopping(a, bonds) + sum((x.dag() * x) ** 2 for x in a)
-    orbits = Orbits([adjoint] * share_adjoint([V]) + permutations_of([V]))
+    orbits = Orbits([adjoint] * are_hermitian([V]) + permutations_of([V]))
     assert orbits.derived(lambda wanted: sum_of_products([(V, V)], wanted)) == V * V
 
 

@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from rewrite import RewriteWarning, boson, effective, pauli
-from rewrite.perturbation.within import on_demand
+from rewrite.perturbation import plan
 from tests.benchmarks.topics import cliffs
 from tests.oracles import rayleigh_schrodinger as oracle
 
@@ -29,7 +29,7 @@ def terms():
     hopping = a.dag() * b + sp.I * b.dag() * c
     V = J * (hopping + hopping.dag() + sx)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(on_demand, "_CHEAP", 12)
+        patch.setattr(plan, "CHEAP_LATTICE", 12)
         frame = effective(H0, V, 4)
     later = refusing_the_whole(frame.term(4)) + sum(frame.terms[:4])
     whole = effective(H0, V, 4).hamiltonian

@@ -49,9 +49,9 @@ def phase_algebra():
 def assert_projected(H0, V, order, P, by_rows=True, **options):
     full = effective(H0, V, order, **options)
     frame = effective(H0, V, order, within=P, **options)
-    within = frame._transformation._within
-    assert bool(within.through(order)) == by_rows
-    assert frame.terms == [within._P * term * within._P for term in full.terms]
+    assert ("under within=" in frame.method) == by_rows
+    P = frame._transformation.problem.statement.within
+    assert frame.terms == [P * term * P for term in full.terms]
     return frame
 
 
@@ -183,7 +183,7 @@ def test_so_is_one_under_an_h0_that_is_not_diagonal():
 
 
 def test_and_one_with_too_many_states_near_it(monkeypatch):
-    monkeypatch.setattr("rewrite.perturbation.within.state_graph.MOST_STATES", 2)
+    monkeypatch.setattr("rewrite.perturbation.plan.MOST_STATES", 2)
     assert_projected(w * N + z * sz, g * X * sx, 4, {"a": 1}, by_rows=False)
 
 

@@ -22,10 +22,10 @@ from rewrite.runtime.caching import Memo
 
 Label: TypeAlias = tuple[fmpq, ...]
 WIDTH = 16
-"""The bits of a rung, which is a number for a label. It is odd if the word of its bra is."""
+"""The bits of a code, the number that stands for a label. It is odd if the word of its bra is."""
 
 
-class NoLadderError(Exception):
+class AmbiguousLabelError(Exception):
     """A label of the mode does not tell its bra, as two words lead to it."""
 
     def __init__(self, mode: Mode) -> None:
@@ -37,48 +37,48 @@ class _Bra(NamedTuple):
     word: Word
 
 
-class Ladder:
+class LabelSteps:
     """The labels that some syllables reach on a mode."""
 
     def __init__(self, mode: Mode, syllables: Sequence[Syllable]) -> None:
         self.mode, self._syllables = mode, syllables
         self._variables = list(mode.variables.values())
-        self._rungs: dict[Label, int] = {}
+        self._codes: dict[Label, int] = {}
         self._bras: dict[int, _Bra] = {}
         self._labels: dict[int, Label] = {}
         self.steps = Memo(self._step, 1 << 18)
-        """For (rung, syllable), the (factor, rung) of the product, or None if it is zero."""
+        """For (code, syllable), the (factor, code) of the product, or None if it is zero."""
         self.links = Memo(self._link, 1 << 18)
-        """For two rungs, the word that leads from one to the other."""
+        """For two codes, the word that leads from one to the other."""
 
-    def point(self, rung: int) -> Point:
+    def point(self, code: int) -> Point:
         """The values of the mode's variables."""
-        return dict(zip(self._variables, self._labels[rung], strict=True))
+        return dict(zip(self._variables, self._labels[code], strict=True))
 
     def enter(self, points: Iterable[Point], reach: int) -> list[int]:
-        """The rungs of labels. Those within `reach` steps of each other get the same first one."""
+        """The codes of labels. Those within `reach` steps of each other get the same first one."""
         labels = [tuple(point[v] for v in self._variables) for point in points]
         left = set(labels)
         while left:
             left.remove(first := min(left))
-            waiting = [self._rung(first, IDENTITY)]
+            waiting = [self._code(first, IDENTITY)]
             while waiting and left:
-                rung = waiting.pop()
-                for end, word in self._spread(self._bras[rung], self._labels[rung], reach):
+                code = waiting.pop()
+                for end, word in self._spread(self._bras[code], self._labels[code], reach):
                     if end in left:
                         left.remove(end)
-                        waiting.append(self._rung(first, word))
+                        waiting.append(self._code(first, word))
                     if not left:
                         break
-        return [self._rungs[label] for label in labels]
+        return [self._codes[label] for label in labels]
 
-    def _rung(self, first: Label, word: Word) -> int:
+    def _code(self, first: Label, word: Word) -> int:
         label = self._end(first, word)
-        rung = self._rungs.setdefault(label, 2 * len(self._rungs) + word.is_odd)
-        self._labels[rung] = label
-        if self._bras.setdefault(rung, _Bra(first, word)) != (first, word) or rung >> WIDTH:
-            raise NoLadderError(self.mode)
-        return rung
+        code = self._codes.setdefault(label, 2 * len(self._codes) + word.is_odd)
+        self._labels[code] = label
+        if self._bras.setdefault(code, _Bra(first, word)) != (first, word) or code >> WIDTH:
+            raise AmbiguousLabelError(self.mode)
+        return code
 
     def _at(self, label: Label, value: Coefficient) -> Coefficient:
         return reduced(at(dict(zip(self._variables, label, strict=True)))(value))
@@ -87,7 +87,7 @@ class Ladder:
         images = (self._at(first, word.shift(Coefficient.of(v))) for v in self._variables)
         numbers = [x for image in images if (x := image.as_number()) is not None]
         if len(numbers) < len(first):
-            raise NoLadderError(self.mode)
+            raise AmbiguousLabelError(self.mode)
         return tuple(numbers)
 
     def _reaches(self, label: Label, word: Word) -> bool:
@@ -101,14 +101,14 @@ class Ladder:
             if self._reaches(bra.first, word) and (factor := self._at(bra.first, table))
         ]
         if len(terms) > 1:
-            raise NoLadderError(self.mode)
+            raise AmbiguousLabelError(self.mode)
         return terms[0] if terms else None
 
     def _step(self, key: tuple[int, Syllable]) -> tuple[Coefficient, int] | None:
-        rung, syllable = key
-        bra = self._bras[rung]
-        product = self._times(bra, self._labels[rung], syllable)
-        return product and (product[0], self._rung(bra.first, product[1]))
+        code, syllable = key
+        bra = self._bras[code]
+        product = self._times(bra, self._labels[code], syllable)
+        return product and (product[0], self._code(bra.first, product[1]))
 
     def _spread(self, bra: _Bra, start: Label, reach: float) -> Iterator[tuple[Label, Word]]:
         """The labels within some steps of a bra's, nearest first, each with its word."""
@@ -122,6 +122,6 @@ class Ladder:
                     yield end, product[1]
 
     def _link(self, key: tuple[int, int]) -> Word:
-        first, last = (self._labels[rung] for rung in key)
+        first, last = (self._labels[code] for code in key)
         words = self._spread(_Bra(first, IDENTITY), first, inf)
         return next(word for end, word in words if end == last)
