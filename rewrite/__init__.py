@@ -28,6 +28,7 @@ from rewrite.operators.commutators import anticommutator, commutator
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.diagonalize import diagonalize
 from rewrite.perturbation.driven.high_frequency import high_frequency
+from rewrite.perturbation.driven.magnus import magnus
 from rewrite.perturbation.driven.sambe import from_sambe, to_sambe
 from rewrite.perturbation.effective import effective
 from rewrite.perturbation.elimination import channels
@@ -85,6 +86,7 @@ __all__ = [
     "load",
     "load_rules",
     "loads",
+    "magnus",
     "normalize",
     "pauli",
     "plot_error",

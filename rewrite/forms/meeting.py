@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from rewrite.forms.deferred import Deferred
 from rewrite.forms.dense import Dense
 from rewrite.forms.form import Form, Products, Words
+from rewrite.forms.free import Free
 from rewrite.forms.in_basis import InBasis
 from rewrite.forms.packed import Packed
 
-FORMS: list[type[Form]] = [Deferred, InBasis, Packed, Dense, Words]
+FORMS: list[type[Form]] = [Deferred, InBasis, Free, Packed, Dense, Words]
 """A later layer puts its form in front, as `sums` does with its clusters."""
 
 

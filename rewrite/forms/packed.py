@@ -4,15 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import isqrt, prod
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.packed.alphabets import Letter, alphabet_of, has_only_pair_rules, runs
+from rewrite.algebra.packed.alphabets import (
+    Alphabet,
+    Letter,
+    alphabet_of,
+    has_only_pair_rules,
+    runs,
+)
 from rewrite.algebra.packed.multiplication import multiplication_in
-from rewrite.algebra.packed.packing import Cleared, Packing, Scalars, packing_of, total
+from rewrite.algebra.packed.packing import A, Cleared, Packing, Scalars, packing_of, total
 from rewrite.algebra.products import Terms
 from rewrite.algebra.tables.level_symmetry import Combination
 from rewrite.algebra.tables.monomial_products import long_entry
@@ -29,11 +35,21 @@ _FEW_MODES = 3
 """On more modes most pairs of terms commute, and a commutator does better to skip them."""
 
 
-class Packed(Form):
+class OnePolynomial(Form, Generic[A]):
     """A normal form whose words are written out when they are first asked for."""
 
-    def __init__(self, packing: Packing, value: fmpq_mpoly) -> None:
-        self.packing, self.value = packing, value
+    def __init__(self, packing: Packing[A], value: fmpq_mpoly) -> None:
+        self.packing: Packing[A] = packing
+        self.value = value
+
+    @classmethod
+    def _packing(cls, forms: Sequence[Form]) -> Packing[A] | None:
+        """One that holds them all."""
+        raise NotImplementedError
+
+    @classmethod
+    def _packed(cls, form: Form, packing: Packing[A]) -> fmpq_mpoly:
+        raise NotImplementedError
 
     @lazy
     def cleared(self) -> Cleared:
@@ -60,24 +76,47 @@ class Packed(Form):
 
     def scaled(self, factor: fmpq) -> Form:
         """The product with a number."""
-        return Packed(self.packing, self.value * factor)
+        return type(self)(self.packing, self.value * factor)
 
     @classmethod
     def sum(cls, summands: Sequence[Form]) -> Form | None:
         """The sum, if it is mostly packed already."""
-        if Packed not in map(type, summands):
+        if cls not in map(type, summands):
             return None
-        held = sum(len(x.value) for x in summands if isinstance(x, Packed))
-        if held < sum(len(x) for x in summands if not isinstance(x, Packed)):
+        held = sum(len(x.value) for x in summands if isinstance(x, cls))
+        if held < sum(len(x) for x in summands if not isinstance(x, cls)):
             return None
-        if (packing := _packing(list(map(_survey, summands)))) is None:
+        if (packing := cls._packing(summands)) is None:
             return None
-        return Packed(packing, packing.checked(total([_packed(x, packing) for x in summands])))
+        return cls(packing, packing.checked(total([cls._packed(x, packing) for x in summands])))
+
+    @classmethod
+    def equal(cls, left: Form, right: Form) -> bool | None:
+        """By the difference, if that is mostly packed."""
+        if cls not in (type(left), type(right)):
+            return None
+        difference = cls.sum([left, right.scaled(fmpq(-1))])
+        return None if difference is None else difference.is_zero({})
+
+
+class Packed(OnePolynomial[Alphabet]):
+    """The rules sort the letters, so that a normal word is a vector of exponents."""
+
+    @classmethod
+    def _packing(cls, forms: Sequence[Form]) -> Packing[Alphabet] | None:
+        return _packing(list(map(_survey, forms)))
+
+    @classmethod
+    def _packed(cls, form: Form, packing: Packing[Alphabet]) -> fmpq_mpoly:
+        if not isinstance(form, Packed):
+            return packing.pack(form.terms)
+        places = map(packing.alphabet.place.__getitem__, form.packing.alphabet.letters)
+        return packing.repack(form.value, form.packing, places)
 
     @classmethod
     def products(cls, task: Products) -> Form | None:
         """The products, if they are long and the rules of the modes sort their letters."""
-        if task.is_step or task.wanted is not None or not _may_be_sorted(task.modes):
+        if task.is_step or task.wanted is not None or not may_be_packed(task.modes):
             return None
         if task.are_commutators and len(task.modes) > _FEW_MODES:
             return None
@@ -85,27 +124,21 @@ class Packed(Form):
         for pair in task.pairs:
             if not (packing := _worth_packing(pair)):
                 return None
-            multiply, (A, B) = multiplication_in(packing), (_packed(x, packing) for x in pair)
-            value = multiply(A, B) - multiply(B, A) if task.are_commutators else multiply(A, B)
+            multiply, (x, y) = multiplication_in(packing), (cls._packed(z, packing) for z in pair)
+            value = multiply(x, y) - multiply(y, x) if task.are_commutators else multiply(x, y)
             results.append(Packed(packing, value))
         return results[0] if len(results) == 1 else cls.sum(results)
 
     @staticmethod
     def power(base: Form, exponent: int, modes: Modes) -> Form | None:
         """The same for a power."""
-        if exponent < 2 or not _may_be_sorted(modes):
+        if exponent < 2 or not may_be_packed(modes):
             return None
         if not (packing := _worth_packing([base, base], (exponent - 1) ** 2)):
             return None
-        return Packed(packing, multiplication_in(packing).power(_packed(base, packing), exponent))
-
-    @classmethod
-    def equal(cls, left: Form, right: Form) -> bool | None:
-        """By the difference, if that is mostly packed."""
-        if Packed not in (type(left), type(right)):
-            return None
-        difference = cls.sum([left, right.scaled(fmpq(-1))])
-        return None if difference is None else difference.is_zero({})
+        return Packed(
+            packing, multiplication_in(packing).power(Packed._packed(base, packing), exponent)
+        )
 
 
 class _Survey(NamedTuple):
@@ -127,28 +160,22 @@ def _survey(form: Form) -> _Survey:
     return _Survey(letters, scalars, max((n for _, n in powers), default=0))
 
 
-def _packing(surveys: Sequence[_Survey], most: int = _MOST_LETTERS) -> Packing | None:
+def _packing(surveys: Sequence[_Survey], most: int = _MOST_LETTERS) -> Packing[Alphabet] | None:
     scalars = [x.scalars for x in surveys if x.scalars is not None]
     if len(scalars) < len(surveys) or any(x.degree > _HIGHEST_DEGREE for x in surveys):
         return None
     alphabet = alphabet_of(frozenset().union(*(x.letters for x in surveys)), most)
     if alphabet is None:
         return None
-    atoms = frozenset().union(*(x.atoms for x in scalars))
-    return packing_of(alphabet, Scalars(atoms, frozenset().union(*(x.factors for x in scalars))))
+    return packing_of(alphabet, Scalars.joined(scalars))
 
 
-def _packed(form: Form, packing: Packing) -> fmpq_mpoly:
-    if isinstance(form, Packed):
-        return packing.repack(form.value, form.packing)
-    return packing.pack(form.terms)
-
-
-def _may_be_sorted(modes: Modes) -> bool:
+def may_be_packed(modes: Modes) -> bool:
+    """Whether a mode has no variable, and rules on pairs of letters alone."""
     return any(has_only_pair_rules(mode.algebra) for mode in modes.values())
 
 
-def _worth_packing(factors: Sequence[Form], repeats: int = 1) -> Packing | None:
+def _worth_packing(factors: Sequence[Form], repeats: int = 1) -> Packing[Alphabet] | None:
     """The packing for a product of two sums, which is taken so many times."""
     if any(isinstance(x, Packed) for x in factors):
         return _packing(list(map(_survey, factors)))

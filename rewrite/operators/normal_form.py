@@ -197,23 +197,21 @@ class NormalForm(Printable):
         """1 over the operator."""
         if not self:
             raise RewriteError("Division by an operator that is zero.")
-        if isinstance(self.form, InBasis) and len(self.form) == 1:
+        if len(self.form.terms) == 1:
             ((word, value),) = self.form.terms.items()
             bare = self.with_terms({word: ONE})
-            if not bare * bare.dag() - 1:
-                return bare.dag() * self.with_terms({IDENTITY: inverse(value)})
-        if len(self.form.words) == 1:
-            ((word, value),) = self.form.words.items()
-            bare = self.with_terms({word: ONE})
-            if word is not IDENTITY and (letters := inverted(word.tree)) is not None:
+            if (
+                word is not IDENTITY
+                and not isinstance(self.form, InBasis)
+                and (letters := inverted(word.tree)) is not None
+            ):
                 return NormalForm(letters) * self.with_terms({IDENTITY: inverse(value)})
             if word is IDENTITY or bare._is_unitary():
                 return bare.dag() * self.with_terms({IDENTITY: inverse(value)})
-        raise RewriteError(
-            f"Cannot divide by {self!r}, which is not diagonal. Divide only by functions of number "
-            "operators and level projectors, and by letters that the rules give an inverse, as in "
-            "K*Kinv → 1 and Kinv*K → 1. Or expand the inverse as a series."
-        )
+        return self._reciprocal()
+
+    def _reciprocal(self) -> Self:
+        raise NotImplementedError  # `Operator` has it, from the minimal polynomial.
 
     def _is_unitary(self) -> bool:
         try:

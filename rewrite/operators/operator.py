@@ -20,7 +20,7 @@ from rewrite.engine.term_trees import Term
 from rewrite.forms.conditions import Conditions
 from rewrite.forms.form import Choices, Modes
 from rewrite.operators.by_form import by_form
-from rewrite.operators.closure.operator_functions import applied
+from rewrite.operators.closure.operator_functions import applied, reciprocal
 from rewrite.operators.decomposition import decompose
 from rewrite.operators.normal_form import NormalForm, relabelled
 from rewrite.operators.parameters import require_symbol, taylor, weights_of
@@ -183,6 +183,8 @@ class Operator(NormalForm):
         cos(t) + I*sin(t) σx_q
         """
         return applied(self, function, small, order)
+
+    _reciprocal = reciprocal
 
     def factor(self) -> sp.Expr:
         """A diagonal operator as one factored fraction in SymPy, with N_a for a number operator."""

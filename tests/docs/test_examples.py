@@ -8,7 +8,7 @@ from tests.models import ROOT, python
 
 EXAMPLES = ROOT / "docs" / "examples"
 SCRIPTS = sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("*.py"))
-PUBLISHED = [script for script in SCRIPTS if script.startswith(("published/", "sums/"))]
+PUBLISHED = [script for script in SCRIPTS if "/" in script]
 MAIN_JOB, FIGURES = "dispersive_shift.py", "paper_figures.py"
 
 

@@ -8,12 +8,14 @@ import sympy as sp
 from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sympy.physics.quantum import HermitianOperator
 
 from rewrite import (
     Operator,
     boson,
     commutator,
     family,
+    from_sympy,
     indices,
     load_rules,
     pauli,
@@ -22,22 +24,25 @@ from rewrite import (
 )
 from rewrite.algebra.bases.change_of_basis import in_basis
 from rewrite.algebra.matrix_units import matrix_units
-from rewrite.forms import packed
 from rewrite.forms.deferred import Deferred
 from rewrite.forms.dense import Dense
 from rewrite.forms.form import Words
+from rewrite.forms.free import Free
 from rewrite.forms.meeting import FORMS
+from rewrite.forms.packed import Packed
 from tests.models import N, a, c, d, g, sx, sy, sz
 
 L, RING = sp.Symbol("L", integer=True, positive=True), 5
 (i,), sites = indices("i,", L), family(boson, "site")
 QUBIT, OTHER_QUBIT, POSITION = (sx, sy, sz), pauli("r2"), load_rules("position").operators("x")
+FREE = [from_sympy(HermitianOperator(name)) for name in "xy"]
 LEVELS = tuple(transitions("r3", 3))
 ALL = (
     *QUBIT,
     *LEVELS[1:5],
     *OTHER_QUBIT,
     *POSITION,
+    *FREE,
     a,
     a.dag(),
     1 / (N + g),
@@ -51,9 +56,9 @@ def as_strings(A):
     return A.with_terms(in_basis(A.form.terms))
 
 
-def as_packed(A):
-    packing = packed._packing([packed._survey(A.form)])
-    return A.with_terms(packed.Packed(packing, packing.pack(A.form.terms)))
+def as_polynomial(kind, A):
+    packing = kind._packing([A.form])
+    return A.with_terms(kind(packing, packing.pack(A.form.terms)))
 
 
 def as_dense(A):
@@ -67,7 +72,8 @@ def as_deferred(A):
 HELD = {
     "words": (ALL, lambda A: A),
     "in a basis": (ALL, lambda A: as_strings(A * sx * OTHER_QUBIT[1])),
-    "packed": (POSITION, lambda A: as_packed(A + 7 * POSITION[0])),
+    "packed": (POSITION, lambda A: as_polynomial(Packed, A + 7 * POSITION[0])),
+    "free": (FREE, lambda A: as_polynomial(Free, A + 7 * FREE[0])),
     "dense": (LEVELS, as_dense),
     "deferred": (ALL, as_deferred),
     "clusters": (ALL, lambda A: A + sum_over(sx * sites[i], i)),

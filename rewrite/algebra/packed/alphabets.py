@@ -48,6 +48,7 @@ class Alphabet:
 
     def __init__(self, parts: list[_Swaps]) -> None:
         self.letters = [x for part in parts for x in part.letters]
+        self.size = len(self.letters)
         self.place = place = {x: k for k, x in enumerate(self.letters)}
         swaps = {pair: q for part in parts for pair, q in part.factors.items()}
         for y, x in combinations([x for x in self.letters if x.is_odd], 2):
@@ -73,18 +74,23 @@ class Alphabet:
         """A word as places."""
         return tuple(self.place[x] for x, n in runs(word) for _ in range(n))
 
+    def exponents(self, word: Word) -> Iterable[tuple[int, int]]:
+        """The place of each letter with its exponent."""
+        return [(self.place[x], n) for x, n in runs(word)]
+
     def word(self, powers: Iterable[tuple[int, int]]) -> Word:
         """The word with these places and exponents, which are in order."""
-        by_mode = groupby(powers, lambda run: self.letters[run[0]].mode)
+        by_mode = groupby(powers, lambda x: self.letters[x[0]].mode)
         return Word(tuple([self._syllables[tuple(x)] for _, x in by_mode]))
 
     def _syllable(self, powers: tuple[tuple[int, int], ...]) -> Syllable:
-        letters = tuple([_run(self.letters[k], n) for k, n in powers])
+        letters = tuple([run(self.letters[k], n) for k, n in powers])
         return Syllable(self.letters[powers[0][0]].mode, letters)
 
 
 @lru_cache(maxsize=1 << 12)
-def _run(letter: Letter, exponent: int) -> Term:
+def run(letter: Letter, exponent: int) -> Term:
+    """A power of a letter, as a monomial holds it."""
     return power(letter.letters[0], exponent)
 
 
@@ -135,6 +141,14 @@ def _product(x: Letter, y: Letter) -> Expansion:
     return word_product(Word((x,)), Word((y,)))
 
 
+def stays(x: Letter, y: Letter) -> bool:
+    """Whether x y is a normal word."""
+    expansion = _product(x, y)
+    return len(expansion) == 1 and runs(expansion[0][1]) == (
+        [(x, 2)] if x is y else [(x, 1), (y, 1)]
+    )
+
+
 def _closure(letters: list[Letter], most: int) -> tuple[Letter, ...] | None:
     """The letters of one mode, and all that their products bring in."""
     if not has_only_pair_rules(algebra := letters[0].mode.algebra):
@@ -153,12 +167,8 @@ def _closure(letters: list[Letter], most: int) -> tuple[Letter, ...] | None:
 
 def _swaps(letters: frozenset[Letter]) -> _Swaps | None:
     """The order of the letters of one mode, read from which of x y and y x is normal."""
-    normal: dict[Pair, Word] = {}
     lighter = {(x, y): _product(x, y) for x in letters for y in letters}
-    for (x, y), expansion in list(lighter.items()):
-        written = [(x, 2)] if x is y else [(x, 1), (y, 1)]
-        if len(expansion) == 1 and runs(expansion[0][1]) == written:
-            normal[x, y] = lighter.pop((x, y))[0][1]
+    normal = {pair: lighter.pop(pair)[0][1] for pair in list(lighter) if stays(*pair)}
     earlier = Counter(y for x, y in normal if x is not y)
     tied = len({earlier[x] for x in letters}) < len(letters)
     order = sorted(letters, key=lambda x: (earlier[x], str(x.tree) if tied else ""))

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq_mpoly
 
-from rewrite.algebra.packed.alphabets import Places
+from rewrite.algebra.packed.alphabets import Alphabet, Places
 from rewrite.algebra.packed.packing import Packing, slices, total
 from rewrite.algebra.products import check_pairs
 from rewrite.algebra.words import word_product
@@ -47,7 +47,7 @@ class _Stop(NamedTuple):
 class Multiplication:
     """Products in one packing, with the ways in which short words pass letters."""
 
-    def __init__(self, packing: Packing) -> None:
+    def __init__(self, packing: Packing[Alphabet]) -> None:
         self._packing, self._alphabet = packing, packing.alphabet
         self._size = len(packing.letters)
         self._factors = {pair: packing.scalar(q) for pair, q in self._alphabet.factors.items()}

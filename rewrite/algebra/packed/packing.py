@@ -6,11 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache, reduce
 from operator import mod
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from rewrite.algebra.packed.alphabets import Alphabet, runs
+from rewrite.algebra.packed.alphabets import Alphabet
+from rewrite.algebra.packed.numbered_words import Numerals
 from rewrite.algebra.products import Terms
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
@@ -22,6 +23,7 @@ from rewrite.coefficients.polynomials.ring import WIDEST, Ring, ring_of
 from rewrite.coefficients.reduction import reduced
 from rewrite.runtime.bounds import check_limit, current_limits
 
+A = TypeVar("A", Alphabet, Numerals)
 Powers = tuple[tuple[int, int], ...]
 """Variables with their exponents, which are positive."""
 _SHORT_COEFFICIENTS = 16
@@ -51,6 +53,11 @@ class Scalars(NamedTuple):
                 atoms |= value.atoms
                 factors |= value.rational.factors
         return Scalars(frozenset(atoms), frozenset(factors))
+
+    @staticmethod
+    def joined(parts: Iterable[Scalars]) -> Scalars:
+        """What all of them are made of."""
+        return Scalars(*(frozenset().union(*x) for x in zip(*parts, strict=True)))
 
 
 class Cleared(NamedTuple):
@@ -99,14 +106,16 @@ def monomials(value: fmpq_mpoly, variables: range) -> Iterator[tuple[Powers, fmp
             yield ((used[0], n), *powers) if n else powers, rest
 
 
-class Packing:
+class Packing(Generic[A]):
     """A polynomial ring with a variable for each atom, each 1/factor and each letter, in turn.
 
     A polynomial without any 1/factor is canonical.
     """
 
-    def __init__(self, alphabet: Alphabet, ring: Ring, scalars: Scalars, own: Scalars) -> None:
-        self.alphabet, self.ring, self.scalars = alphabet, ring, scalars
+    def __init__(self, alphabet: A, ring: Ring, scalars: Scalars, own: Scalars) -> None:
+        self.alphabet: A = alphabet
+        self.ring: Ring = ring
+        self.scalars = scalars
         self._own = own.factors
         """The factors that the rules divide by."""
         self._factors = {
@@ -114,7 +123,7 @@ class Packing:
         }
         self.start = ring.size + len(self._factors)
         """The variable of the first letter."""
-        self.context = fmpq_mpoly_ctx.get(("x", self.start + len(alphabet.letters)), "lex")
+        self.context = fmpq_mpoly_ctx.get(("x", self.start + alphabet.size), "lex")
         self._variables = self.context.gens()
         self.letters = self._variables[self.start :]
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
@@ -149,19 +158,21 @@ class Packing:
         summands = [self.zero]
         for word, value in terms.items():
             summands.append(self.scalar(value))
-            for letter, n in runs(word):
-                summands[-1] *= self.letters[self.alphabet.place[letter]] ** n
+            for k, n in self.alphabet.exponents(word):
+                summands[-1] *= self.letters[k] ** n
         return self.tidied(total(summands))
 
-    def repack(self, value: fmpq_mpoly, source: Packing) -> fmpq_mpoly:
-        """A polynomial of a packing with no more letters, atoms and factors than this one."""
+    def repack(self, value: fmpq_mpoly, source: Packing[A], places: Iterable[int]) -> fmpq_mpoly:
+        """A polynomial of a packing with no more atoms and factors, whose letters go to places."""
         if source is self:
             return value
-        atoms = [self.ring.generator(x).project_to_context(self.context) for x in source.ring.atoms]
+        atoms: list[fmpq_mpoly] = [
+            self.ring.generator(x).project_to_context(self.context) for x in source.ring.atoms
+        ]
         images = [
             *(atoms or [self.one]),
             *(self._variables[self._factors[f]] for f in source._factors),
-            *(self.letters[self.alphabet.place[x]] for x in source.alphabet.letters),
+            *(self.letters[k] for k in places),
         ]
         return self.tidied(value.compose(*images, ctx=self.context))
 
@@ -207,9 +218,9 @@ class Packing:
             return Coefficient.of(value.leading_coefficient())
         factors, fractions = list(self._factors), []
         for powers, part in monomials(value, range(self.ring.size, self.start)):
-            below, above = self._cancelled(part.project_to_context(self.ring.context), common)
-            others = (factors[k - self.ring.size] for k, n in powers for _ in range(n))
-            fractions.append((denominator([*below, *others]), above.narrowed()))
+            shared = self._cancelled(part.project_to_context(self.ring.context), common)
+            own: list[Factor] = [factors[k - self.ring.size] for k, n in powers for _ in range(n)]
+            fractions.append((denominator([*shared[0], *own]), shared[1].narrowed()))
         whole = Coefficient.of(Rational.collect(fractions))
         return whole if len(common) == len(factors) else reduced(whole)
 
@@ -227,17 +238,16 @@ class Packing:
 
 
 @lru_cache(maxsize=1 << 10)
-def packing_of(alphabet: Alphabet, scalars: Scalars) -> Packing | None:
+def packing_of(alphabet: Alphabet | Numerals, scalars: Scalars) -> Packing[Any] | None:
     """The packing for these scalars and those of the rules, unless they are too many."""
     if (own := Scalars.of(alphabet.scalars)) is None:
         return None
     if not (own.atoms <= scalars.atoms and own.factors <= scalars.factors):
-        both = Scalars(own.atoms | scalars.atoms, own.factors | scalars.factors)
-        return packing_of(alphabet, both)
+        return packing_of(alphabet, Scalars.joined([own, scalars]))
     if len(scalars.atoms) + len(scalars.factors) > WIDEST:
         return None
     ring = ring_of(scalars.atoms)
     if any(ring.atoms[k].root > _HIGHEST_HARMONIC for k in ring.exponentials):
         return None
     is_plain = ring.knows_its_numbers and len(ring.atoms) <= WIDEST
-    return Packing(alphabet, ring, scalars, own) if is_plain else None
+    return Packing[Any](alphabet, ring, scalars, own) if is_plain else None

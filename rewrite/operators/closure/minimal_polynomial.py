@@ -18,6 +18,7 @@ from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.substitution import relabelling
 from rewrite.errors import LimitError
+from rewrite.forms.form import Words
 from rewrite.forms.in_basis import InBasis
 from rewrite.linear.lowest_terms import lowest_terms
 from rewrite.operators.normal_form import NormalForm, T
@@ -172,7 +173,7 @@ def _relation(
 def combination(weights: Iterable[Coefficient], operators: Sequence[T]) -> T:
     """Σ weight · operator, for as many operators as there are weights."""
     pairs = list(zip(weights, operators, strict=False))
-    if any(isinstance(x.form, InBasis) or x.form.is_indexed for x in operators):
+    if not all(isinstance(x.form, Words) for x in operators):
         return operators[0].sum(x.with_terms({IDENTITY: c} if c else {}) * x for c, x in pairs)
     total = Accumulator()
     for weight, operator in pairs:

@@ -172,7 +172,8 @@ def _series(operator: T, function: Function, weights: Mapping[sp.Symbol, int], o
             remedy = "For a series, the part without small parameters must be diagonal."
             terms.append(_exactly(operator, f, remedy))
     total = _defined(operator.sum(terms), operator).under(from_floats=formula.has(sp.Float))
-    return operator.sum(taylor(total, weights, order))
+    is_exact = len(formulas) == 1 and parts[0].form.terms.keys() <= {IDENTITY}
+    return total if is_exact else operator.sum(taylor(total, weights, order))
 
 
 def _along_paths(parts: list[T], function: Function) -> T:

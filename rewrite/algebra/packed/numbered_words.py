@@ -1,0 +1,55 @@
+"""Letters that no rule joins, so that a word is a numeral and a product is a concatenation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import groupby, product
+
+from rewrite.algebra.packed.alphabets import Letter, has_only_pair_rules, run, runs, stays
+from rewrite.algebra.words import IDENTITY, Syllable, Word
+from rewrite.errors import RewriteError
+
+_MOST_LETTERS = 32
+
+
+class Numerals:
+    """A word as two exponents: the number whose digits are its letters, and its length."""
+
+    size, scalars = 2, ()
+
+    def __init__(self, letters: frozenset[Letter]) -> None:
+        self.letters = sorted(letters, key=lambda x: str(x.tree))
+        self.base, self._digit = len(letters), {x: k for k, x in enumerate(self.letters)}
+
+    def exponents(self, word: Word) -> Iterable[tuple[int, int]]:
+        """Each variable with its exponent."""
+        number, digits = 0, [self._digit[x] for x, n in runs(word) for _ in range(n)]
+        for digit in digits:
+            number = number * self.base + digit
+        return enumerate((number, len(digits)))
+
+    def word(self, powers: Iterable[tuple[int, int]]) -> Word:
+        """The word with these exponents."""
+        exponents, digits = dict(powers), []
+        number = exponents.get(0, 0)
+        for _ in range(exponents.get(1, 0)):
+            number, digit = divmod(number, self.base)
+            digits.append(digit)
+        letters = [run(self.letters[k], len(list(x))) for k, x in groupby(reversed(digits))]
+        return Word((Syllable(self.letters[0].mode, tuple(letters)),)) if letters else IDENTITY
+
+
+@lru_cache(maxsize=1 << 10)
+def numerals_of(letters: frozenset[Letter]) -> Numerals | None:
+    """The numerals of some letters of one mode, if the rules leave each pair as it stands."""
+    modes = {x.mode for x in letters}
+    if len(modes) != 1 or len(letters) > _MOST_LETTERS:
+        return None
+    try:
+        is_free = has_only_pair_rules(modes.pop().algebra) and all(
+            stays(x, y) for x, y in product(letters, repeat=2)
+        )
+    except RewriteError:  # The rules refuse some pair, which the product may never meet.
+        return None
+    return Numerals(letters) if is_free else None
