@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 from rewrite.algebra.rule_files import load_rules
 from rewrite.coefficients import Coefficient
 from rewrite.engine.term_trees import Scalar, delta
 from rewrite.errors import RewriteError
+from rewrite.operators.by_form import by_form
 from rewrite.operators.from_terms import Family, export
 from rewrite.operators.operator import Operator
 from rewrite.states.basis_states import label, modes_of
@@ -104,9 +105,13 @@ def projector(a: Operator, n: Any) -> Operator:
     >>> a.dag() * (1 / (a.dag() * a + 1)) * a == 1 - projector(a, 0)
     True
     """
-    if isinstance(a, Operator) and a.form.is_indexed:
-        return cast("Any", a)._each(lambda member: projector(member, n) if member else member)  # type: ignore[no-any-return]
-    modes = modes_of(Operator(a).form.words)
+    return level_projector(Operator(a), n)
+
+
+@by_form
+def level_projector(a: Operator, n: Any) -> Operator:
+    """`projector`, of what is known to be an operator."""
+    modes = modes_of(a.form.words)
     if len(modes) != 1 or not next(iter(modes)).variables:
         raise RewriteError(
             f"{a!r} is not on one mode with labelled states. Give that mode's annihilator."

@@ -54,7 +54,6 @@ _PLACES = {
     "runtime.bounds": "Limits",
     "states.distributions": "Coherent Thermal",
     "sums.families": "ModeFamily",
-    "sums.indexed_operator": "IndexedOperator",
     "sums.indexing.index_forms": "Index",
     "verification.reports": "Finding Report",
 }

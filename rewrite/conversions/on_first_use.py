@@ -10,7 +10,6 @@ import sympy as sp
 from rewrite import dispatch
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.eigenmodes import LinearMap, numerically
-from rewrite.sums.indexed_operator import IndexedOperator
 
 
 def _deferred(module: str, function: str) -> Callable[..., Any]:
@@ -48,8 +47,14 @@ dispatch.as_operator.add(
 dispatch.as_operator.add(
     ((sp.MatrixBase, sp.ImmutableMatrix),), _deferred("conversions.from_sympy", "read")
 )
-dispatch.to_sympy.add((Operator,), _deferred("conversions.to_sympy", "write"))
-dispatch.to_sympy.add((IndexedOperator,), _deferred("conversions.sympy_sums", "write"))
+
+
+@dispatch.to_sympy.register(Operator)
+def _to_sympy(operator: Operator, **options: Any) -> Any:
+    module = "sympy_sums" if operator.form.is_indexed else "to_sympy"
+    return _deferred(f"conversions.{module}", "write")(operator, **options)
+
+
 dispatch.to_matrix.add((Operator,), _deferred("numerics.matrices", "to_matrix"))
 numerically.add((LinearMap, int), _deferred("numerics.normal_modes", "eigenmodes"))
 dispatch.to_function.add((Operator,), _deferred("numerics.lambdify", "lambdify"))

@@ -9,7 +9,7 @@ import sympy as sp
 from rewrite.coefficients.polynomials.atoms import OwnFunction
 from rewrite.operators.operator import Operator
 from rewrite.pickling import pickled
-from rewrite.sums.indexed_operator import IndexedOperator
+from rewrite.sums.questions.plain_parts import fingerprint
 
 
 class Embedded(sp.AtomicExpr):  # type: ignore[misc]
@@ -30,7 +30,7 @@ class Embedded(sp.AtomicExpr):  # type: ignore[misc]
         return pickled("Embedded", self.operator)
 
     def _hashable_content(self) -> tuple[str, ...]:
-        unprinted = self.operator._unprinted if isinstance(self.operator, IndexedOperator) else ""
+        unprinted = fingerprint(self.operator) if self.operator.form.is_indexed else ""
         return self.operator.text(), repr(list(self.operator.known_modes.values())), unprinted
 
     def sort_key(self, order: Any = None) -> Any:

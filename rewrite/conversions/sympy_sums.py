@@ -16,26 +16,26 @@ from rewrite.conversions.sympy_nodes import Embedded, MemberLabel
 from rewrite.errors import RewriteError, warn
 from rewrite.operators.operator import Operator
 from rewrite.runtime.bounds import check_limit
-from rewrite.sums.collective.collective_variables import collectives_in
+from rewrite.sums.assembly import in_clusters
 from rewrite.sums.families import sum_over
-from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, reindexed
 from rewrite.sums.indexing.index_forms import Index, form_of
 from rewrite.sums.questions.plain_parts import shown
 
 
-def write(operator: IndexedOperator, **options: Any) -> sp.Expr:
+def write(operator: Operator, **options: Any) -> sp.Expr:
     """A sum of `Sum`s. One on an algebra that SymPy has no class for is a single opaque atom."""
-    if operator._plain is not None:
-        return operator._plain.to_sympy(**options)
-    members = [x for shape in operator._clusters for x in shape.addresses if x.mode]
+    form = in_clusters(operator)
+    if form.plain is not None:
+        return operator.with_terms(form.written).with_terms(form.plain).to_sympy(**options)
+    members = form.members
     is_known = all(kind_of(unflipped_mode(x.mode)) for x in members if x.mode)
     if members and (options.get("commuting") or options.get("matrix")):
-        raise operator._not_written_out()
-    if not is_known or any(map(collectives_in, operator._clusters.values())):
+        raise form.not_written_out()
+    if not is_known or form.collectives:
         return Embedded(operator)
     summands = []
-    for key, summand, addresses in shown(operator, operator._clusters):
+    for key, summand, addresses in shown(operator, form.clusters):
         expr = reindexed(summand.to_sympy(**options), lambda form: form, as_numbers=True)
         labels = {x.name: _label(x) for x in addresses}
         expr = expr.xreplace(
@@ -45,8 +45,8 @@ def write(operator: IndexedOperator, **options: Any) -> sp.Expr:
                 if str(x.name) in labels
             }
         )
-        for form in key.zero:
-            expr *= sp.KroneckerDelta(form.residue, 0)
+        for zero in key.zero:
+            expr *= sp.KroneckerDelta(zero.residue, 0)
         for pairs in key.unequal:
             expr *= 1 - sp.Mul(*(sp.KroneckerDelta(x.residue, y.residue) for x, y in pairs))
         limits = [(index, 0, index.size - 1) for index in key.summed]

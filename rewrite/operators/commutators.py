@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, cast, overload
+from typing import Any, overload
 
 from rewrite.algebra.products import Wanted
 from rewrite.engine.term_trees import Anticommutator, Commutator, Term
@@ -14,28 +14,18 @@ from rewrite.operators.operator import Operator
 Pairs = Iterable[tuple[Operator, Operator]]
 
 
-def _indexed(pairs: Pairs) -> list[Any]:
-    return [x for pair in pairs for x in pair if x.form.is_indexed]
-
-
 def sum_of_commutators(
     pairs: Pairs, wanted: Wanted = None, kinds: Sequence[type[Form]] = FORMS
 ) -> Operator:
     """Σ [A, B], or only its `wanted` elements, as a step of a recurrence."""
-    pairs = list(pairs)
-    if indexed := _indexed(pairs):
-        return cast("Operator", indexed[0]._products(pairs, is_commutator=True))
-    return Operator.products(pairs, True, wanted, is_step=True, kinds=kinds)
+    return Operator.products(list(pairs), True, wanted, is_step=True, kinds=kinds)
 
 
 def sum_of_products(
     pairs: Pairs, wanted: Wanted = None, kinds: Sequence[type[Form]] = FORMS
 ) -> Operator:
     """Σ A B, or only its `wanted` elements, as a step of a recurrence."""
-    pairs = list(pairs)
-    if indexed := _indexed(pairs):
-        return cast("Operator", indexed[0]._products(pairs, is_commutator=False))
-    return Operator.products(pairs, False, wanted, is_step=True, kinds=kinds)
+    return Operator.products(list(pairs), False, wanted, is_step=True, kinds=kinds)
 
 
 @overload
@@ -53,8 +43,6 @@ def commutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Commutator(A, B)
     left, right = Operator(A), Operator(B)
-    if left.form.is_indexed or right.form.is_indexed:
-        return sum_of_commutators([(left, right)])
     return Operator.products([(left, right)], are_commutators=True)
 
 
@@ -72,6 +60,4 @@ def anticommutator(A: Any, B: Any) -> Operator | Term:
     if isinstance(A, Term) or isinstance(B, Term):
         return Anticommutator(A, B)
     x, y = Operator(A), Operator(B)
-    if x.form.is_indexed or y.form.is_indexed:
-        return x * y + y * x
     return Operator.products([(x, y), (y, x)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Self, TypeVar
 
 import sympy as sp
 from flint import fmpq
@@ -156,8 +156,6 @@ class NormalForm(Printable):
     def sum(cls, summands: Iterable[Any]) -> Self:
         """The sum of many operators, in time linear in their number."""
         operators = [x if isinstance(x, NormalForm) else cls(x) for x in summands]
-        if indexed := [x for x in operators if x.form.is_indexed]:
-            return cast("Self", indexed[-1].sum(operators))
         modes, conditions = _joined(operators)
         return cls.of(meeting.total([x.form for x in operators]), modes, conditions)
 

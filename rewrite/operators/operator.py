@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, cast
+from typing import Any
 
 import sympy as sp
 
@@ -157,8 +157,6 @@ class Operator(NormalForm):
     @by_form
     def coefficient(self, word: Any, basis: str | None = None) -> Operator:
         """The diagonal factor of a word such as `a * s[0, 1]`, `sz` or `N_a * N_b`."""
-        if isinstance(word, Operator) and word.form.is_indexed:
-            return cast("Operator", cast("Any", word)._lift(self).coefficient(word, basis))
         return coefficient(self, Operator(word), basis)
 
     def tree(self, basis: str | None = None) -> Term:

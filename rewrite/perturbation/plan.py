@@ -47,6 +47,7 @@ from rewrite.perturbation.within.confinement import by_labels, confined, project
 from rewrite.perturbation.within.label_steps import AmbiguousLabelError
 from rewrite.perturbation.within.state_graph import NoShortcutError, StateGraph
 from rewrite.runtime.caching import lazy
+from rewrite.sums.in_clusters import DeferredClusters
 
 HIGH_ORDER = 3
 """Below it, no search for symmetries pays, and no term is deferred."""
@@ -232,7 +233,8 @@ class Plan:
             average = partial(
                 uniform_energy.uniform_average, problem, n, lambda x: Plan(x).route(n).term(n)
             )
-            return uniform_energy.PostponedSum.later(partial(route.term, n), average)
+            form = DeferredClusters(lambda: route.term(n).form, lambda _, state: average(state))
+            return problem.zero.with_terms(form)
 
         note = " Averages come from the rows of one ring, as the chain is anharmonic."
         return route._replace(method=route.method + note * is_deferred(order), term=term)

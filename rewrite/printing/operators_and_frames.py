@@ -17,6 +17,7 @@ from rewrite.printing.adjoint_pairs import adjoint_pairs
 from rewrite.printing.coefficient_forms import Style, is_negative, negated
 from rewrite.printing.latex_names import among
 from rewrite.printing.notations import Notation, prints
+from rewrite.printing.symbolic_sums import with_indices
 from rewrite.printing.tree_nodes import joined, scaled
 
 _LARGEST_SHOWN = 300
@@ -38,6 +39,9 @@ def _operator(
     summarize: bool = False,
     **options: Any,
 ) -> str:
+    if operator.form.is_indexed:
+        options |= {"basis": basis, "names": names, "summarize": summarize}
+        return with_indices(notation, operator, **options)
     if summarize and _size(operator) > _LARGEST_SHOWN:
         fractions = sum(map(len, operator.form.terms.values()))
         modes = operator.modes

@@ -7,27 +7,23 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite.algebra.bases.flips import flipped
-from rewrite.algebra.modes import Mode
 from rewrite.operators.operator import Operator
-from rewrite.printing.notations import LATEX, Notation, prints
+from rewrite.printing.notations import LATEX, Notation
 from rewrite.printing.tree_nodes import joined
-from rewrite.sums.cluster_operators import ordinary
+from rewrite.sums.assembly import in_clusters
 from rewrite.sums.clusters import Clusters
-from rewrite.sums.indexed_arithmetic import IndexedArithmetic
-from rewrite.sums.indexing.addresses import Address
 from rewrite.sums.indexing.index_forms import IndexForm
-from rewrite.sums.moving import on_modes
 from rewrite.sums.questions.plain_parts import ShownSum, shown, without_collectives
 
 _MOST_CLUSTERS_SHOWN = 60
 
 
-@prints(IndexedArithmetic)
-def _indexed(notation: Notation, operator: IndexedArithmetic, **options: Any) -> str:
-    if options.get("summarize") and len(operator._clusters) > _MOST_CLUSTERS_SHOWN:
-        return notation.words(f"Operator({len(operator._clusters):,} clusters; print() shows all)")
-    clusters, definitions = without_collectives(operator._clusters if operator else {})
+def with_indices(notation: Notation, operator: Operator, **options: Any) -> str:
+    """An operator that has free or summed indices."""
+    whole = in_clusters(operator).clusters
+    if options.get("summarize") and len(whole) > _MOST_CLUSTERS_SHOWN:
+        return notation.words(f"Operator({len(whole):,} clusters; print() shows all)")
+    clusters, definitions = without_collectives(whole if operator else {})
     text = _sums(notation, operator, clusters, options)
     for symbol, x in definitions.items():
         meaning = _sums(notation, operator, x, {})
@@ -36,11 +32,12 @@ def _indexed(notation: Notation, operator: IndexedArithmetic, **options: Any) ->
 
 
 def _sums(
-    notation: Notation, operator: IndexedArithmetic, clusters: Clusters, options: dict[str, Any]
+    notation: Notation, operator: Operator, clusters: Clusters, options: dict[str, Any]
 ) -> str:
     parts = []
-    for key, summand, members in shown(operator, clusters):
-        text = _summand(notation, summand, members, options)
+    for key, summand, _ in shown(operator, clusters):
+        # The mode of q[i] is named q[i+0].
+        text = re.sub(r"\+0(?=[\],}])", "", notation.printer(summand, **options))
         if head := _head(notation, key):
             is_one_term = not any(sign in _outermost(text) for sign in (" + ", " - "))
             sign = "-" * (is_one_term and text.startswith("-"))
@@ -48,23 +45,6 @@ def _sums(
             text = sign + head + ("" if body == "1" and not key.summed else notation.space + body)
         parts.append(text)
     return joined(parts)
-
-
-def _summand(
-    notation: Notation, summand: Operator, members: list[Address], options: dict[str, Any]
-) -> str:
-    """Modes are sorted by name, so q[i] is printed as q[i+0], which comes before q[i+1]."""
-    modes = {}
-    for member in members:
-        name = member.named(
-            [f"{x}{'+0' * bool(x.multiples and not x.constant)}" for x in member.forms]
-        )
-        if member.mode and name != member.name:
-            modes[member.mode] = Mode(name, member.mode.algebra)
-    terms = dict(on_modes(*x, modes) for x in flipped(summand.form.terms).items())
-    return re.sub(
-        r"\+0(?=[\],}])", "", notation.printer(ordinary(terms) if modes else summand, **options)
-    )
 
 
 def _outermost(text: str) -> str:

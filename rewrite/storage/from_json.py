@@ -41,8 +41,7 @@ from rewrite.storage.sympy_in_json import (
     name_from_json,
     number_from_json,
 )
-from rewrite.sums.indexed_operator import IndexedOperator
-from rewrite.sums.questions.plain_parts import Part
+from rewrite.sums.questions.plain_parts import Part, put_together
 
 
 class Decoder:
@@ -166,7 +165,7 @@ class Decoder:
 
     def _operator(self, stored: Any) -> Operator:
         if isinstance(stored, dict) and "clusters" in stored:
-            return IndexedOperator._from_parts(
+            return put_together(
                 list(map(self._cluster, stored["clusters"])),
                 [(self._expression(x), self._cluster(part)) for x, part in stored["collective"]],
                 [(self._expression(size), _count(least)) for size, least in stored["shortest"]],

@@ -24,7 +24,6 @@ from rewrite.perturbation.frames.frame import Frame
 from rewrite.perturbation.frames.transformations import Record
 from rewrite.perturbation.series.problem import Statement
 from rewrite.storage.sympy_in_json import ExpressionWriter, check_degree, number_to_json
-from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.questions.plain_parts import Part, taken_apart
 
 
@@ -151,7 +150,7 @@ class Encoder:
             "operator": self._operator(operator),
         }
 
-    def _sums(self, operator: IndexedOperator) -> dict[str, Any]:
+    def _sums(self, operator: Operator) -> dict[str, Any]:
         parts, definitions, shortest, summed, zero = taken_apart(operator)
         self._expression.needs(2)
         self._operator(zero)
@@ -163,7 +162,7 @@ class Encoder:
         }
 
     def _operator(self, operator: Operator) -> Any:
-        if isinstance(operator, IndexedOperator):
+        if operator.form.is_indexed or operator.conditions.least:
             return self._sums(operator)
         self._labels |= labels_of(operator.known_modes)
         self._from_floats |= operator.conditions.from_floats

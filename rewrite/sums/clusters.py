@@ -27,7 +27,7 @@ from rewrite.coefficients.polynomials.atoms import Atom, Monomial
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.sums.indexing.addresses import Address, address_name, calls_of, has_indices
-from rewrite.sums.indexing.index_forms import IndexForm, dummy, form_of
+from rewrite.sums.indexing.index_forms import Index, IndexForm, dummy, form_of
 from rewrite.sums.indexing.labelling import Anchors, labellings
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing, Shortest
 from rewrite.sums.indexing.shapes import Cell, Shape
@@ -37,6 +37,15 @@ Clusters: TypeAlias = Mapping[Shape, Terms]
 Addresses: TypeAlias = frozenset[Address]
 
 _NOWHERE: Addresses = frozenset()
+
+
+def free_indices(clusters: Clusters) -> set[Index]:
+    """The indices that are not summed."""
+    found: set[Index] = set()
+    for shape, terms in clusters.items():
+        calls = {x for value in terms.values() for atom in value.atoms for x in calls_of(atom)}
+        found |= shape.indices.union(*(call.indices for call in calls)).difference(shape.summed)
+    return found
 
 
 def rivals(atoms: Iterable[Atom]) -> Addresses:
@@ -68,7 +77,7 @@ class ClusterSum:
                 for change, cell in shape.cells(
                     tuple(sorted(guards, key=address_name)), self.shortest
                 ):
-                    if part := cell.where(map(change.forms.__getitem__, equations), self.shortest):
+                    if part := cell.where(map(change.equation, equations), self.shortest):
                         self.add_moved(
                             Cell(part.change.after(change), part.shape), shape, word, value
                         )
@@ -90,6 +99,13 @@ class ClusterSum:
                 image = move(change, plan.used).term(word, weight * part, self.shortest)
                 self.totals.setdefault(target, Accumulator()).add(*image)
 
+    def cells(
+        self, shape: Shape, terms: Terms, more: Iterable[Address]
+    ) -> Iterator[tuple[Reindexing, Shape, Terms]]:
+        """The parts of a cluster, one for each way in which some more addresses coincide."""
+        for change, cell in shape.cells(tuple(sorted(more, key=address_name)), self.shortest):
+            yield change, cell, move(change, shape.addresses).terms(terms, self.shortest)
+
     def add_stored(self, clusters: Clusters) -> None:
         """Add a sum that is in the stored form."""
         for shape, terms in clusters.items():
@@ -104,7 +120,7 @@ class ClusterSum:
 
 @lru_cache(maxsize=1 << 12)
 def _delta_argument(atom: Atom) -> IndexForm | None:
-    if not isinstance(atom.expr, sp.KroneckerDelta) or not has_indices(atom):
+    if not isinstance(atom.expr, sp.KroneckerDelta) or atom.expr.args[2:] or not has_indices(atom):
         return None
     left, right = (x.args[0] if _is_residue(x) else x for x in atom.expr.args)
     return form_of(left - right)

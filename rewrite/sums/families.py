@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from inspect import signature
 from typing import Any
 
 import sympy as sp
 
+from rewrite.algebra.bases.flips import flip_mode, flipped
+from rewrite.algebra.members import Member
 from rewrite.errors import RewriteError
 from rewrite.operators.from_terms import Exports
 from rewrite.operators.operator import Operator
-from rewrite.sums.indexed_arithmetic import History
-from rewrite.sums.indexed_operator import IndexedOperator
-from rewrite.sums.indexing.addresses import Address, Space
+from rewrite.sums.assembly import Assembly, in_clusters, indexed
+from rewrite.sums.indexing.addresses import address_of
 from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
 from rewrite.sums.indexing.shapes import Shape
+from rewrite.sums.moving import terms_on_modes
 from rewrite.sums.writing_out import summed_over
 
 
@@ -34,25 +36,26 @@ class ModeFamily:
 
     def __getitem__(self, key: Any) -> Any:
         places = key if isinstance(key, tuple) else (key,)
-        tags = tuple(x if isinstance(x, str) else None for x in places)
-        if not all(tag is None or tag.isidentifier() for tag in tags) or None not in tags:
+        words = [x for x in places if isinstance(x, str)]
+        if len(words) == len(places) or not all(x.isidentifier() for x in words):
             raise RewriteError(
                 f"A member of {self.family_name} needs an index, and may have words beside it, as "
                 f"in {self.family_name}[k, 'up']. It cannot be {key!r}."
             )
-        forms = tuple(self._form(x) for x in places if not isinstance(x, str))
-        address = Address(Space(self.family_name, tags), forms)
-        made = self._constructor(address.name, *self._arguments, **self._options)
-        return made if address.is_fixed else _indexed(made, address)
+        member = Member(self.family_name, tuple(map(self._place, places)))
+        made = self._constructor(str(member), *self._arguments, **self._options)
+        return made if member.is_fixed else _indexed(made, member)
 
-    def _form(self, place: Any) -> IndexForm:
+    def _place(self, place: Any) -> str | int | IndexForm:
+        if isinstance(place, str):
+            return place
         expr = sp.Integer(place) if hasattr(place, "__index__") else place
         if not isinstance(expr, sp.Expr) or (form := form_of(expr)) is None:
             raise RewriteError(
                 f"{place!r} is no index of {self.family_name}. Use an integer from 0 up, L - 1, or "
                 "a sum with integer multiples of what indices() gives."
             )
-        return form
+        return form.constant if form.size is None else form
 
     __iter__ = None
 
@@ -60,40 +63,55 @@ class ModeFamily:
         return f"family({self.family_name!r})"
 
 
-def _indexed(made: Any, address: Address) -> Any:
-    if isinstance(made, Operator):
-        mode = made.known_modes.get(address.name)
-        if mode is None or len(made.known_modes) > 1:
-            raise RewriteError(
-                f"The constructor of the family {address.space.name!r} must make one mode, with "
-                "the name that it is given. Make a family for each mode."
-            )
-        if mode.algebra.is_graded and mode.algebra.exchange != -1:
-            raise RewriteError(
-                f"The members of {address.space.name!r} exchange with a phase that depends on "
-                "which comes first, so they cannot have symbolic indices. Use integers."
-            )
-        member = Address(address.space._replace(algebra=mode.algebra), address.forms)
-        return IndexedOperator._lift(made, Shape(addresses=frozenset([member])))
+def _indexed(made: Any, member: Member) -> Any:
+    """What a constructor made under the printed name of a member, on that member."""
     if isinstance(made, tuple | list):
-        members = type(made)(_indexed(x, address) for x in made)
+        operators = type(made)(_indexed(x, member) for x in made)
         if isinstance(made, Exports):
-            vars(members).update(vars(made))
-        return members
-    return _IndexedGenerators(made, address)
+            vars(operators).update(vars(made))
+        return operators
+    if not isinstance(made, Operator):
+        return _IndexedGenerators(made, member)
+    mode = made.known_modes.get(str(member))
+    if mode is None or len(made.known_modes) > 1:
+        raise RewriteError(
+            f"The constructor of the family {member.family!r} must make one mode, with the name "
+            "that it is given. Make a family for each mode."
+        )
+    if mode.algebra.is_anyonic:
+        raise RewriteError(
+            f"The members of {member.family!r} exchange with a phase that depends on which comes "
+            "first, so they cannot have symbolic indices. Use integers."
+        )
+    _require_one_algebra(member.family, mode.symbols)
+    address, total = address_of(member, mode.algebra), Assembly()
+    assert address.mode is not None
+    total.note(made.conditions)
+    terms = terms_on_modes(flipped(made.form.terms), {flip_mode(mode): address.mode})
+    total.include(Shape(addresses=frozenset([address])), terms)
+    return total.operator()
+
+
+def _require_one_algebra(name: str, arguments: Iterable[Any]) -> None:
+    for argument in arguments:
+        if isinstance(argument, sp.Basic) and argument.has(Index):
+            raise RewriteError(
+                f"The members of {name!r} must all have one algebra, but its parameter {argument} "
+                "depends on an index. Make a family, or a mode, for each value."
+            )
 
 
 class _IndexedGenerators:
     """The operators s[mu, nu] of one member."""
 
-    def __init__(self, generators: Any, address: Address) -> None:
-        self._generators, self._address = generators, address
+    def __init__(self, generators: Any, member: Member) -> None:
+        self._generators, self._member = generators, member
 
     def __getitem__(self, key: Any) -> Any:
-        return _indexed(self._generators[key], self._address)
+        return _indexed(self._generators[key], self._member)
 
     def __iter__(self) -> Iterator[Any]:
-        return (_indexed(x, self._address) for x in self._generators)
+        return (_indexed(x, self._member) for x in self._generators)
 
 
 def family(
@@ -120,6 +138,7 @@ def family(
             f"The arguments of the family {name!r} do not fit its constructor: {error}. They "
             "follow the name, as in family(transitions, 's', 3)."
         ) from None
+    _require_one_algebra(name, [*arguments, *options.values()])
     return ModeFamily(constructor, name, arguments, options)
 
 
@@ -131,16 +150,17 @@ def sum_over(summand: Any, *indices: Index) -> Operator:
     >>> sum_over(a[i] * a[i].dag(), i)
     L + Σ_i N_a[i]
     """
-    operator = IndexedOperator._lift(summand)
+    operator = Operator(summand)
     if not indices or not all(isinstance(index, Index) for index in indices):
         raise RewriteError(f"sum_over needs indices that indices() made, not {indices}.")
     for index in indices:
-        history = History.of([operator, IndexedOperator._lift(index)])
-        if index in history.summed and index not in operator._free:
+        operator = indexed(operator)
+        form, total = in_clusters(operator), Assembly(operator, indexed(Operator(index)))
+        if index in form.summed and index not in form.free:
             raise RewriteError(
                 f"The index {index} is summed twice. Give the outer sum an index of its own, or "
                 f"multiply by {index.size}."
             )
-        clusters = summed_over(operator._clusters, index, history.shortest)
-        operator = operator._stored(clusters, history._replace(summed=history.summed | {index}))
+        total.summed |= {index}
+        operator = total.operator(summed_over(form.clusters, index, total.shortest))
     return operator

@@ -49,6 +49,11 @@ def on_modes(word: Word, value: Coefficient, modes: dict[Mode, Mode]) -> tuple[W
     return image, sign * value
 
 
+def terms_on_modes(terms: Terms, modes: dict[Mode, Mode]) -> Terms:
+    """A sum on other modes, which must stay distinct."""
+    return dict(on_modes(word, value, modes) for word, value in terms.items())
+
+
 @lru_cache(maxsize=1 << 14)
 def _relabelling(owners: frozenset[tuple[Mode, Mode]]) -> Relabelling:
     images: dict[Variable, Coefficient] = {}

@@ -16,8 +16,7 @@ from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
 from rewrite.errors import ResonanceError
 from rewrite.runtime.bounds import check_limit
-from rewrite.sums.cluster_operators import free_indices
-from rewrite.sums.clusters import Clusters, ClusterSum
+from rewrite.sums.clusters import Clusters, ClusterSum, free_indices
 from rewrite.sums.collective.collective_variables import (
     Collective,
     collective_variable,
@@ -145,10 +144,6 @@ def _without_collectives(clusters: Clusters, shortest: Shortest) -> Clusters:
             total.add_stored({shape: terms})
             continue
         images = {v: Coefficient.sum(map(v.owner.algebra.at, x)) for v, x in members.items()}
-        for change, cell in shape.cells(
-            tuple({a: None for x in members.values() for a in x}), shortest
-        ):
-            total.include(
-                cell, with_variables(move(change, shape.addresses).terms(terms, shortest), images)
-            )
+        for _, cell, part in total.cells(shape, terms, {a for x in members.values() for a in x}):
+            total.include(cell, with_variables(part, images))
     return total.result()

@@ -92,7 +92,7 @@ def by_hand(recipe, n):
 
 
 def lengths(*results, longest=5):
-    shortest = max(x._history.shortest.get(L, 1) for x in results)
+    shortest = max(dict(x.conditions.least).get(L, 1) for x in results)
     return range(shortest, max(shortest, longest) + 1)
 
 

@@ -17,7 +17,7 @@ from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.runtime.bounds import check_limit
 from rewrite.states.basis_states import modes_of
-from rewrite.sums.indexed_operator import IndexedOperator
+from rewrite.sums.assembly import in_clusters
 
 
 def displace(
@@ -52,8 +52,8 @@ def displace(
 
 def _words_near(H: Operator, mode: Mode) -> Iterable[tuple[Word, Coefficient]]:
     """The terms that may hold a mode. A sum holds its own members only once it is written out."""
-    if isinstance(H, IndexedOperator) and mode.name.partition("[")[0] not in H._families:
-        return [term for terms in H._clusters.values() for term in terms.items()]
+    if H.form.is_indexed and not (mode.member and mode.member.family in in_clusters(H).families):
+        return [term for terms in in_clusters(H).clusters.values() for term in terms.items()]
     return H.form.words.items()
 
 

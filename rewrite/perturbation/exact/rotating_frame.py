@@ -25,7 +25,6 @@ from rewrite.perturbation.frequencies.time import Time
 from rewrite.perturbation.series.problem import Statement
 from rewrite.perturbation.splittings.diagonal import Diagonal
 from rewrite.perturbation.sums.local_problems import LocalProblems
-from rewrite.sums.indexed_operator import IndexedOperator
 
 
 def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operator:
@@ -41,7 +40,7 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     """
     H, G = Operator(H), Operator(G)
     if H.form.is_indexed or G.form.is_indexed:
-        return _of_sums(IndexedOperator._lift(H), IndexedOperator._lift(G), time, hbar)
+        return _of_sums(H, G, time, hbar)
     G.as_diagonal("The generator of a rotating frame")
     warn_of_namesakes([time, hbar, *G.free_symbols], H, G)
     H, clock = H.with_terms(H.form.words, G).under(Operator(hbar).conditions), Time(time, hbar=hbar)
@@ -64,7 +63,7 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     return result - spectrum.H0
 
 
-def _of_sums(H: IndexedOperator, G: IndexedOperator, time: sp.Symbol, hbar: Any) -> Operator:
+def _of_sums(H: Operator, G: Operator, time: sp.Symbol, hbar: Any) -> Operator:
     """Each cluster turns with the part of G around it."""
 
     def rotated(local: Diagonal, cluster: Operator) -> Operator:

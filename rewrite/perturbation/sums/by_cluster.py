@@ -17,9 +17,9 @@ from rewrite.perturbation.frequencies.generator_equation import solve_generator,
 from rewrite.perturbation.series.problem import Problem, Statement, missing_time
 from rewrite.perturbation.splittings.diagonal import Diagonal, OperatorSplitting
 from rewrite.perturbation.sums.local_problems import LocalProblems
-from rewrite.sums.cluster_operators import shown_indices
+from rewrite.sums.assembly import Assembly, cluster_by_cluster, in_clusters, indexed
 from rewrite.sums.cluster_products import adjoints
-from rewrite.sums.indexed_operator import IndexedOperator
+from rewrite.sums.indexing.labelling import shown_indices
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.moving import move
 
@@ -28,28 +28,30 @@ class SumProblem(Problem):
     """A statement with sums of symbolic length."""
 
     def __init__(self, statement: Statement) -> None:
-        self._sums = list(map(IndexedOperator._lift, statement.parts))
+        self._sums = list(map(indexed, statement.parts))
         super().__init__(statement)
-        self.zero = IndexedOperator.sum(x._ordinary({}) for x in self._sums)
+        self.zero = indexed(Assembly(*self._sums).summand({}))
         self._split = cache(
-            lambda n: IndexedOperator.sum(self._sums)._each(
-                lambda x: taylor(x, statement.small, n)[n]
+            lambda n: cluster_by_cluster(
+                Operator.sum(self._sums), lambda x: taylor(x, statement.small, n)[n]
             )
         )
 
-    def H(self, order: int) -> IndexedOperator:
+    def H(self, order: int) -> Operator:
         """The part of the Hamiltonian of one order."""
         if self.statement.small:
             return self._split(order)
-        return IndexedOperator._lift(self._sums[order] if order < len(self._sums) else self.zero)
+        return self._sums[order] if order < len(self._sums) else self.zero
 
     def _require_harmonic(self, V: Operator) -> None:
         for cluster in _clusters(V):
             super()._require_harmonic(cluster)
 
     def _doubt(self, V: Operator) -> str | None:
-        V = IndexedOperator._lift(V)
-        if V - V.dag() and V - V._derived(lambda x, s: adjoints(x, s, conjugate_as_if_real)):
+        total = Assembly(V)
+        if V - V.dag() and V - total.operator(
+            adjoints(in_clusters(V).clusters, total.shortest, conjugate_as_if_real)
+        ):
             return (
                 "V would not be Hermitian even with all symbols real. Is a '+ h.c.' missing, "
                 "or a symmetry such as J[i, j] = J[j, i]? The result is that of a similarity "
@@ -59,8 +61,7 @@ class SumProblem(Problem):
 
 
 def _clusters(V: Operator) -> list[Operator]:
-    V = IndexedOperator._lift(V)
-    return list(map(V._ordinary, V._clusters.values()))
+    return list(map(Assembly(V).summand, in_clusters(V).clusters.values()))
 
 
 class ByCluster(OperatorSplitting):
@@ -72,23 +73,23 @@ class ByCluster(OperatorSplitting):
 
     def kept(self, P: Operator) -> Operator:
         """The part that is not eliminated."""
-        return self._local(IndexedOperator._lift(P), Diagonal.kept)
+        return self._local(P, Diagonal.kept)
 
     def solve(self, P: Operator) -> Operator:
         """The S for the eliminated part."""
-        return self._local(IndexedOperator._lift(P), Diagonal.solve)
+        return self._local(P, Diagonal.solve)
 
     def remainder(self, P: Operator) -> Operator:
         """P − K(S). A user's rules may give an S that leaves its cluster."""
         if self.problem.statement.rules is not None:
             return P - self.K(self.solve(P))
-        return self._local(IndexedOperator._lift(P), Diagonal.remainder)
+        return self._local(P, Diagonal.remainder)
 
     def conditions(self, P: Operator) -> set[Factor]:
         """The denominators of S, in the indices that it is printed with."""
-        S, factors = IndexedOperator._lift(self.solve(P)), set[Factor]()
-        for shape, terms in S._clusters.items():
-            change = move(shown_indices(shape, S._history.summed, ()), shape.addresses)
+        S, factors = in_clusters(self.solve(P)), set[Factor]()
+        for shape, terms in S.clusters.items():
+            change = move(shown_indices(shape, S.summed, ()), shape.addresses)
             factors.update(*map(denominators, change.terms(terms, Shortest()).values()))
         return factors
 
@@ -101,4 +102,4 @@ def _solve(H0: Operator, P: Operator, slow: Any, **options: Any) -> Operator:
     def solve(local: Diagonal, cluster: Operator) -> Operator:
         return solve_generator(local.problem.H(0), cluster, slow=slow, **options)
 
-    return LocalProblems(statement, IndexedOperator._lift(H0))(IndexedOperator._lift(P), solve)
+    return LocalProblems(statement, H0)(P, solve)

@@ -9,11 +9,10 @@ from rewrite.algebra.products import Terms
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import Channels, like, rebuild
-from rewrite.sums.cluster_operators import ordinary
+from rewrite.sums.assembly import in_clusters, ordinary
 from rewrite.sums.cluster_products import moved_members
 from rewrite.sums.collective.collective_sums import collected
 from rewrite.sums.collective.collective_variables import apart_from, collectives_in
-from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, address_name, fixed_address, zero_test
 from rewrite.sums.indexing.index_forms import IndexForm
 from rewrite.sums.indexing.reindexing import Shortest
@@ -27,7 +26,7 @@ class LocalChannels:
     def __init__(self, choice: Channels, shortest: Shortest) -> None:
         self._choice, self._shortest = choice, shortest
         self._patterns = {
-            x: collected(x._clusters, shortest, _is_anchored) for x in _sums_in(choice)
+            x: collected(in_clusters(x).clusters, shortest, _is_anchored) for x in _sums_in(choice)
         }
         sums = (terms for x in self._patterns.values() for terms in x.values())
         self.has_collectives = any(map(collectives_in, sums))
@@ -102,5 +101,5 @@ def _is_all_of(placement: Placement, shape: Shape) -> bool:
     return placement.shape[:2] == shape[:2]
 
 
-def _sums_in(choice: Channels) -> Iterator[IndexedOperator]:
-    return (x for x in choice.operators if isinstance(x, IndexedOperator))
+def _sums_in(choice: Channels) -> Iterator[Operator]:
+    return (x for x in choice.operators if x.form.is_indexed)

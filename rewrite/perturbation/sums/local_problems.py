@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
@@ -13,7 +14,6 @@ from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
 from rewrite.algebra.words import Word
 from rewrite.errors import RewriteError
-from rewrite.forms.conditions import Conditions
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.elimination.where_functions import ANY_MEMBER
@@ -22,12 +22,10 @@ from rewrite.perturbation.splittings.diagonal import Diagonal
 from rewrite.perturbation.sums.local_channels import LocalChannels
 from rewrite.runtime.caching import Memo
 from rewrite.states.basis_states import modes_of
-from rewrite.sums.cluster_operators import ordinary
-from rewrite.sums.clusters import ClusterSum, rivals
+from rewrite.sums.assembly import Assembly, in_clusters
+from rewrite.sums.clusters import rivals
 from rewrite.sums.collective.collective_sums import collected
 from rewrite.sums.collective.collective_variables import apart_from
-from rewrite.sums.indexed_arithmetic import History
-from rewrite.sums.indexed_operator import IndexedOperator
 from rewrite.sums.indexing.addresses import Address, address_name, calls_of
 from rewrite.sums.indexing.index_forms import IndexForm, naming_dummies
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing
@@ -40,40 +38,40 @@ Members = frozenset[Address]
 def is_rigid(shape: Shape, terms: Terms) -> bool:
     """Whether a cluster is on members alone, of which any one tells where all the others are."""
     members = [x for x in shape.addresses if x.mode]
-    slopes = {tuple(sorted(str(form._replace(constant=0)) for form in x.forms)) for x in members}
-    is_alone = modes_of(terms) <= {x.mode for x in members}
-    return is_alone and not shape.constraints and slopes <= {tuple(sorted(map(str, shape.summed)))}
+    own = Counter(((index, 1),) for index in shape.summed)
+    is_tied = all(Counter(f.multiples for f in x.forms if f.multiples) == own for x in members)
+    return is_tied and not shape.constraints and modes_of(terms) <= {x.mode for x in members}
 
 
 class LocalProblems:
     """Applies a function of an ordinary splitting and an operator to each cluster of a sum."""
 
-    def __init__(self, statement: Statement, H0: IndexedOperator) -> None:
-        if H0._free:
+    def __init__(self, statement: Statement, H0: Operator) -> None:
+        form = in_clusters(H0)
+        if form.free:
             raise RewriteError(
-                f"H0 has the free index {min(map(str, H0._free))}. Sum over it, or give it a value."
+                f"H0 has the free index {min(map(str, form.free))}. Sum over it, or give it a "
+                "value."
             )
-        for terms in H0._clusters.values():
+        for terms in form.clusters.values():
             if any(mode.variables for word in terms for mode in word.modes):
                 raise RewriteError(
                     f"H0 = {H0!r} is not diagonal, as it must be beside sums of symbolic length. "
                     "Move the other terms into V, or write H0 in its normal modes."
                 )
         self._statement, self._H0 = statement, H0
-        self._history = History.of([H0])
+        self._source = Assembly(H0)
         if statement.eliminate.holds_code:
-            self._history = self._history._replace(modes=_nameable(statement))
-        self._energies = collected(H0._clusters, self._history.shortest, is_rigid)
+            self._source.modes = _nameable(statement)
+        self._energies = collected(form.clusters, self._source.shortest, is_rigid)
         self._on_flips = statement.eliminate is nonresonant and statement.rules is None
-        self._channels = LocalChannels(statement.eliminate, self._history.shortest)
+        self._channels = LocalChannels(statement.eliminate, self._source.shortest)
         self._neighbourhoods = Memo(self._neighbourhood, 1 << 16)
 
-    def _as_operator(self, terms: Terms, history: History) -> Operator:
+    def _as_operator(self, terms: Terms, source: Assembly) -> Operator:
         if not self._on_flips:
-            return ordinary(terms, history.modes, history.from_floats)
-        return Operator.of(
-            terms, {x.name: x for x in modes_of(terms)}, Conditions(history.from_floats)
-        )
+            return source.summand(terms)
+        return Operator.of(terms, {x.name: x for x in modes_of(terms)}, source.conditions)
 
     def _touching(self, members: Members) -> Iterator[tuple[Shape, Reindexing]]:
         """Each term of H0 that may not commute with a word on some members, once."""
@@ -96,9 +94,9 @@ class LocalProblems:
         """What the frequency of a word on some members depends on, and its splitting."""
         addresses, energies = set(members), []
         for shape, change in self._touching(members):
-            addresses |= {change.address(x, self._history.shortest) for x in shape.addresses}
+            addresses |= {change.address(x, self._source.shortest) for x in shape.addresses}
             terms = move(change, shape.addresses).terms(
-                self._energies[shape], self._history.shortest
+                self._energies[shape], self._source.shortest
             )
             energies.append(terms)
         addresses |= rivals(a for terms in energies for x in terms.values() for a in x.atoms)
@@ -106,7 +104,7 @@ class LocalProblems:
         @cache
         def splitting(apart: Members) -> Diagonal:
             H0 = Operator.sum(
-                self._as_operator(apart_from(x, apart), self._history) for x in [{}, *energies]
+                self._as_operator(apart_from(x, apart), self._source) for x in [{}, *energies]
             )
             return Diagonal(Problem(replace(self._statement, parts=(H0,), small={}, within=None)))
 
@@ -114,21 +112,20 @@ class LocalProblems:
 
     @naming_dummies()
     def __call__(
-        self, operator: IndexedOperator, function: Callable[[Diagonal, Operator], Operator]
-    ) -> IndexedOperator:
+        self, operator: Operator, function: Callable[[Diagonal, Operator], Operator]
+    ) -> Operator:
         """The sum of what the function gives for each cluster."""
-        history = History.of([operator, self._H0])
-        total = ClusterSum(history.shortest)
-        for shape, terms in operator._clusters.items():
+        total = Assembly(operator, self._H0)
+        for shape, terms in in_clusters(operator).clusters.items():
             for members, part in _by_members(shape, terms).items():
                 around = (
                     *self._neighbourhoods[members][0],
                     *self._tones(part),
                     *self._channels.distinctions(shape, members),
                 )
-                for change, cell in shape.cells(around, history.shortest):
-                    there = frozenset(change.address(x, history.shortest) for x in members)
-                    moved = move(change, shape.addresses).terms(part, history.shortest)
+                for change, cell in shape.cells(around, total.shortest):
+                    there = frozenset(change.address(x, total.shortest) for x in members)
+                    moved = move(change, shape.addresses).terms(part, total.shortest)
                     apart = cell.addresses if self._channels.has_collectives else there
                     local = self._neighbourhoods[there][1](apart)
                     if self._channels.has_sums:
@@ -136,12 +133,12 @@ class LocalProblems:
                         local = Diagonal(
                             Problem(replace(local.problem.statement, eliminate=choice))
                         )
-                    image = function(local, self._as_operator(apart_from(moved, apart), history))
+                    image = function(local, self._as_operator(apart_from(moved, apart), total))
                     result = image.form.words if self._on_flips else flipped(image.form.terms)
                     for word, value in apart_from(result, apart, -1).items():
                         total.add(cell, word, value)
-        history.shortest.include(self._history.shortest)
-        return operator._stored(total.result(), history)
+        total.shortest.include(self._source.shortest)
+        return total.operator()
 
     def _tones(self, terms: Terms) -> list[Address]:
         """The calls in the frequencies of a drive, which may meet each other or those of H0."""
@@ -152,17 +149,17 @@ class LocalProblems:
 
 def _nameable(statement: Statement) -> dict[str, Mode]:
     """What a function of `where` may ask for: the ordinary modes, and a member of each family."""
-    parts = list(map(IndexedOperator._lift, statement.parts))
-    members = (Mode(name + ANY_MEMBER, x) for part in parts for name, x in part._families.items())
-    return {**History.of(parts).modes, **{x.name: x for x in members}}
+    families = (x for part in statement.parts for x in in_clusters(part).families.items())
+    members = (Mode(name + ANY_MEMBER, algebra) for name, algebra in families)
+    return {**Assembly(*statement.parts).modes, **{x.name: x for x in members}}
 
 
 def _onto(own: Address, member: Address) -> Reindexing:
     """The values of the indices of a rigid cluster at which one of its addresses is a member."""
     images = {}
     for form, target in zip(own.forms, member.forms, strict=True):
-        ((index, _),) = form.multiples
-        images[index] = target.plus(IndexForm((), form.constant, index.size), -1)
+        for index, _ in form.multiples:
+            images[index] = target.plus(IndexForm((), form.constant, index.size), -1)
     return Reindexing.of(images)
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from rewrite.algebra.members import member_named
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.within.confinement import projector_of
 from rewrite.states.basis_states import mode_name
-from rewrite.sums.indexed_arithmetic import History
-from rewrite.sums.indexed_operator import IndexedOperator
+from rewrite.sums.assembly import Assembly, in_clusters
 from rewrite.sums.questions.uniform_states import split_state
 
 
@@ -18,20 +18,22 @@ def without_families(
     within: Any, parts: Sequence[Operator]
 ) -> tuple[tuple[tuple[str, Any], ...], Operator | None]:
     """The states that `within=` gives whole families, and the projector on the other modes."""
-    sums = [IndexedOperator._lift(part) for part in parts if part.form.is_indexed]
+    sums = [part for part in parts if part.form.is_indexed]
     if within is None or not sums:
         return (), None if within is None else projector_of(within, parts)
     families, rest = split_state(within, *sums) if isinstance(within, Mapping) else ({}, within)
-    if not isinstance(rest, Mapping) and IndexedOperator._lift(rest)._families:
+    if not isinstance(rest, Mapping) and in_clusters(Operator(rest)).families:
         raise RewriteError(
             "A projector on members of a family cannot serve a sum of symbolic length. Give a "
             "state of the whole family, such as within={a: 1}."
         )
-    others = [IndexedOperator._lift(part)._ordinary({}) for part in parts]
+    others = [Assembly(part).summand({}) for part in parts]
     if families:  # A member that is named beside its family is averaged over with the others.
-        known = History.of(sums).modes
+        known = Assembly(*sums).modes
         names = {key: mode_name(key, known)[0] for key in rest}
-        singles = {key for key, x in names.items() if "[" in x and x.partition("[")[0] in families}
+        singles = {
+            key for key, x in names.items() if (m := member_named(x)) and m.family in families
+        }
         families |= {names[key]: x for key, x in rest.items() if key in singles}
         rest = {key: x for key, x in rest.items() if key not in singles}
     P = None if isinstance(rest, Mapping) and not rest else projector_of(rest, others)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from math import prod
 
@@ -85,9 +86,8 @@ def collected(
 def _unrestricted(shape: Shape, word: Word, value: Coefficient) -> Iterator[Coefficient]:
     """Each monomial as a product of sums, in which the members need not be distinct."""
     members = [x for x in shape.addresses if not x.indices.isdisjoint(shape.summed)]
-    forms = [form for x in members for form in x.forms]
-    if sorted(map(str, forms)) != sorted(map(str, shape.summed)) or not all(
-        x.mode and x.mode not in word.modes for x in members
+    if Counter(i for x in members for i in x.indices) != Counter(shape.summed) or not all(
+        x.is_pattern and x.mode and x.mode not in word.modes for x in members
     ):
         raise _not_collective()
 
@@ -123,7 +123,7 @@ def _unrestricted(shape: Shape, word: Word, value: Coefficient) -> Iterator[Coef
 
 
 def _variable(address: Address, summand: Coefficient) -> Coefficient:
-    own = [form.multiples[0][0] for form in address.forms]
+    own = [index for form in address.forms for index, _ in form.multiples]
     change = Reindexing.of({x: IndexForm.index_alone(dummy(k, x.size)) for k, x in enumerate(own)})
     _, image = move(change, frozenset([address])).term(IDENTITY, summand, Shortest())
     return Coefficient.of(collective_variable(change.address(address, Shortest()), image))

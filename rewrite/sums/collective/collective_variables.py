@@ -12,17 +12,18 @@ from rewrite.algebra.declaration import Algebra, diagonal
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.words import IDENTITY
-from rewrite.coefficients import Coefficient
+from rewrite.coefficients import ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.coefficients.substitution import relabelling
+from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import Interned
 from rewrite.sums.indexing.addresses import Address, has_indices
 from rewrite.sums.indexing.index_forms import Index
-from rewrite.sums.indexing.reindexing import Reindexing, Shortest
+from rewrite.sums.indexing.reindexing import Shortest, matched
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.moving import move
 
@@ -32,12 +33,12 @@ _COLLECTIVES: Interned[Collective] = Interned()
 class Collective(Algebra):
     """The algebra of one variable, Σ summand. The summand is a monomial or a projector on a member.
 
-    Each form of that member's address is one of the summed indices.
+    The address of that member is a pattern in the summed indices.
     """
 
     def __init__(self, address: Address, summand: Coefficient) -> None:
         self.address, self.summand = address, summand
-        self.summed: tuple[Index, ...] = tuple(form.multiples[0][0] for form in address.forms)
+        self.summed: tuple[Index, ...] = tuple(i for x in address.forms for i, _ in x.multiples)
         ranges = [variable.labels for variable in summand.variables]
         if None in ranges or any(map(has_indices, summand.atoms)):
             variable = diagonal("Σ", step=None)
@@ -55,16 +56,17 @@ class Collective(Algebra):
         return Shape(self.summed, addresses=frozenset([self.address]))
 
     def at(self, address: Address) -> Coefficient:
-        """The summand on one member."""
-        change = Reindexing.of(dict(zip(self.summed, address.forms, strict=True)))
+        """The summand on one member, or 0 if the sum does not run over that."""
+        if (change := matched(self.address, address)) is None:
+            return ZERO
         return move(change, self.shape.addresses).term(IDENTITY, self.summand, Shortest())[1]
 
 
 def collective_variable(address: Address, summand: Coefficient) -> Variable:
     """The variable for the sum of a summand over the members like one."""
-    name = f"Σ {to_sympy(summand)}"
-    algebra = _COLLECTIVES.get((address, name), lambda: Collective(address, summand))
-    (variable,) = Mode(name, algebra).variables.values()
+    expr = to_sympy(summand)
+    algebra = _COLLECTIVES.get((address, expr), lambda: Collective(address, summand))
+    (variable,) = Mode(f"Σ({expr})", algebra).variables.values()
     return variable
 
 
@@ -83,8 +85,7 @@ def apart_from(terms: Terms, addresses: Iterable[Address], sign: int = 1) -> Ter
         return terms
     members = list(addresses)
     images = {
-        variable: Coefficient.of(variable)
-        + Coefficient.sum(x.at(a) for a in members if a.space == x.address.space).scaled(sign)
+        variable: Coefficient.of(variable) + Coefficient.sum(map(x.at, members)).scaled(sign)
         for variable, x in collectives.items()
     }
     return with_variables(terms, images)
@@ -101,8 +102,10 @@ def with_variables(terms: Terms, images: Mapping[Variable, Coefficient]) -> Term
 
 
 def _polynomial_in_signs(value: Coefficient) -> Coefficient:
-    """A δ of a sum of signs is a polynomial in them, as flips need it."""
-    signs = {v for locus in value.pieces for v in locus.variables if v.is_binary}
+    """A δ or any other function of signs is a polynomial in them, as flips need it."""
+    holders = [*value.pieces, *(x for x in value.atoms if not isinstance(x, Variable))]
+    signs = {v for holder in holders for v in holder.variables if v.is_binary}
+    check_limit("terms", 2 ** len(signs), "The number of terms of a function of a sum")
     for sign in sorted(signs, key=atom_key):
         parts = (Coefficient.projector(sign, x) * at({sign: x})(value) for x in sign.labels or ())
         value = Coefficient.sum(parts)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from rewrite.algebra.bases.flips import flip_mode, unflipped_mode
 from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.members import Member
 from rewrite.algebra.modes import Mode
 from rewrite.coefficients.polynomials.atoms import Atom
 from rewrite.errors import RewriteError
@@ -19,6 +19,7 @@ from rewrite.runtime.caching import Interned, lazy
 from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
 
 _ADDRESSES: Interned[Address] = Interned()
+_INDEX = "index of "
 
 
 class Space(NamedTuple):
@@ -28,6 +29,11 @@ class Space(NamedTuple):
     tags: tuple[str | None, ...]
     algebra: Algebra | None = None
     """None for the calls of a function."""
+
+    @property
+    def is_index(self) -> bool:
+        """Whether its addresses are indices that stand as numbers."""
+        return self.name.startswith(_INDEX) and self.algebra is None
 
 
 class Address:
@@ -47,15 +53,15 @@ class Address:
         return _ADDRESSES.get((space, forms), build)
 
     @lazy
-    def name(self) -> str:
-        """Such as q[i+1] or c[3,up]. It is the name of a member's mode."""
-        return self.named(map(str, self.forms))
+    def member(self) -> Member:
+        """The family and the places, without the algebra."""
+        forms = (form.constant if form.size is None else form for form in self.forms)
+        return Member(self.space.name, tuple(tag or next(forms) for tag in self.space.tags))
 
-    def named(self, texts: Iterable[str]) -> str:
-        """The name with a text for each form."""
-        forms = iter(texts)
-        places = (next(forms) if tag is None else tag for tag in self.space.tags)
-        return f"{self.space.name}[{','.join(places)}]"
+    @lazy
+    def name(self) -> str:
+        """That of a member's mode, and the key by which addresses are sorted."""
+        return self.member.name
 
     @lazy
     def mode(self) -> Mode | None:
@@ -73,6 +79,12 @@ class Address:
         """Whether it is the same place on every ring."""
         return all(form.size is None for form in self.forms)
 
+    @lazy
+    def is_pattern(self) -> bool:
+        """Whether each place is a number or an index of its own, as in b[0, i]."""
+        moving = [form for form in self.forms if form.size is not None]
+        return len(moving) == len(self.indices) and all(x.expr in self.indices for x in moving)
+
 
 def address_name(address: Address) -> str:
     """The sort key of an address."""
@@ -84,15 +96,21 @@ def zero_test(form: IndexForm) -> list[Address]:
     return [Address(Space(f"δ {form}", (None,)), (x,)) for x in (form, IndexForm((), 0, None))]
 
 
+def address_of(member: Member, algebra: Algebra | None) -> Address:
+    """The address of a member."""
+    tags = tuple(x if isinstance(x, str) else None for x in member.places)
+    places = (IndexForm((), x, None) if isinstance(x, int) else x for x in member.places)
+    forms = tuple(x for x in places if isinstance(x, IndexForm))
+    return Address(Space(member.family, tags, algebra), forms)
+
+
+@lru_cache(maxsize=1 << 14)
 def fixed_address(mode: Mode) -> Address | None:
-    """The address of an ordinary mode that is named as a member, such as q[3]."""
-    if not (found := re.fullmatch(r"([^\[]+)\[([\w,]+)\]", mode.name)):
+    """The address of an ordinary mode that is a member, such as q[3]."""
+    if not (member := mode.member) or not member.is_fixed or member.name != mode.name:
         return None
-    places = found[2].split(",")
-    tags = tuple(None if x.isdecimal() else x for x in places)
-    forms = tuple(IndexForm((), int(x), None) for x in places if x.isdecimal())
-    address = Address(Space(found[1], tags, unflipped_mode(mode).algebra), forms)
-    return address if forms and address.name == mode.name else None
+    address = address_of(member, unflipped_mode(mode).algebra)
+    return address if address.forms else None
 
 
 @lru_cache(maxsize=1 << 16)
@@ -128,7 +146,7 @@ def _number_form(expr: sp.Basic) -> IndexForm | None:
 
 def _calls(expr: sp.Basic) -> Iterator[Address]:
     if (form := _number_form(expr)) is not None:
-        yield Address(Space(f"index of {form.size}", (None,)), (form,))
+        yield Address(Space(f"{_INDEX}{form.size}", (None,)), (form,))
     elif isinstance(expr, AppliedUndef | sp.Indexed):
         forms = [form_of(x) for x in _arguments(expr)]
         name = str(expr.base if isinstance(expr, sp.Indexed) else expr.func)
@@ -165,7 +183,7 @@ def reindexed(
         return expr.func(*(reindexed(x, moved, as_numbers) for x in expr.args))
 
     def argument(x: sp.Basic) -> Any:
-        if (form := form_of(x)) is None:
+        if not x.has(Index) or (form := form_of(x)) is None:
             return reindexed(x, moved, as_numbers)
         return moved(form).residue if as_numbers else moved(form).expr
 

@@ -79,7 +79,7 @@ def naming_dummies() -> Iterator[None]:
         yield
     except RewriteError as error:
         text = re.sub(r"#(\d+):\w+", lambda x: "ijklmnpr"[int(x[1]) % 8], error.args[0])
-        error.args = (text, *error.args[1:])
+        error.args = (re.sub(r"\+0(?=[],])", "", text), *error.args[1:])
         raise
 
 
@@ -134,12 +134,17 @@ class IndexForm(NamedTuple):
             terms = [str(self.size)]
         return ("".join(terms) + f"{self.constant:+}" * bool(self.constant)).lstrip("+") or "0"
 
+    def __format__(self, spec: str) -> str:
+        """The format "+" writes a constant 0 too."""
+        return str(self) + "+0" * (spec == "+" and not self.constant)
+
 
 @lru_cache(maxsize=1 << 12)
 def form_of(expr: sp.Basic) -> IndexForm | None:
     """An integer combination of indices, or L − 1 and the like, as a form."""
     if isinstance(expr, sp.Mod):
-        inner = form_of(expr.args[0])
+        value = expr.args[0]
+        inner = IndexForm((), int(value), None) if value.is_Integer else form_of(value)
         fits = inner is not None and inner.size in {None, expr.args[1]}
         return (
             IndexForm.of(inner.multiples, inner.constant, expr.args[1]) if inner and fits else None

@@ -6,13 +6,15 @@ anchored cluster. Where symmetry leaves several choices, a term is averaged over
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import lru_cache
+from itertools import chain, count
 from typing import TypeAlias
 
 from rewrite.sums.indexing.addresses import Address
 from rewrite.sums.indexing.index_forms import Index, IndexForm, dummy
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing, Shortest, isolated
+from rewrite.sums.indexing.shapes import Shape
 
 Anchors: TypeAlias = frozenset[tuple[str, Address]]
 """Addresses, each with a text for what stands there."""
@@ -61,3 +63,24 @@ def _extended(start: Labelling, summed: tuple[Index, ...], anchors: Anchors) -> 
                 {index: isolated(form.plus(IndexForm.index_alone(new), -1), index)}
             )
             yield from _extended((step.after(change), (*chosen, new)), summed, anchors)
+
+
+def shown_indices(shape: Shape, used: Collection[Index], free: Collection[Index]) -> Reindexing:
+    """Gives the summed indices names: those that the user has summed over, and then others.
+
+    Each is shifted so that its cluster starts at it.
+    """
+    taken = {index.name for index in free}.union(*(x.space.tags for x in shape.addresses))
+    images = {}
+    for index in shape.summed:
+        own = sorted(x.name for x in used if x.size == index.size)
+        spare = chain("ijklmnpr", (f"i{k}" for k in count(1)))
+        name = next(x for x in chain(own, spare) if x not in taken)
+        taken.add(name)
+        offsets = [
+            x.constant for a in shape.addresses for x in a.forms if x.multiples == ((index, 1),)
+        ]
+        images[index] = IndexForm.of(
+            [(Index(name, index.size), 1)], -min(offsets, default=0), index.size
+        )
+    return Reindexing.of(images)

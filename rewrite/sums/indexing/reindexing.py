@@ -13,6 +13,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Atom
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.substitution import Substitution
+from rewrite.errors import RewriteError
 from rewrite.runtime.caching import Memo, lazy
 from rewrite.sums.indexing.addresses import Address, has_indices, reindexed
 from rewrite.sums.indexing.index_forms import Index, IndexForm
@@ -66,6 +67,11 @@ class Reindexing:
                 result = result.plus(row, -times)
         return result
 
+    def equation(self, form: IndexForm) -> IndexForm:
+        """The image of a form that is zero. A constant keeps its ring, on which it may be."""
+        image = self.forms[form]
+        return image._replace(size=form.size) if image.size is None else image
+
     def address(self, address: Address, shortest: Shortest) -> Address:
         """The image of an address. One that becomes a fixed place needs a ring that has it."""
         image: Address = self._addresses[address]
@@ -98,6 +104,21 @@ UNCHANGED = Reindexing(frozenset(), ())
 def _composed(first: Reindexing, second: Reindexing) -> Reindexing:
     images = {index: second.forms[form] for index, form in first.images.items()}
     return Reindexing.of(second.images | images, second.rows)
+
+
+def matched(pattern: Address, address: Address) -> Reindexing | None:
+    """The values of the indices of a pattern at which it is an address, if there are any."""
+    if pattern.space != address.space:
+        return None
+    pairs = list(zip(pattern.forms, address.forms, strict=True))
+    if any(x != y and x.size is None and y.size is None for x, y in pairs):
+        return None
+    if any(x != y and x.size is None for x, y in pairs):
+        raise RewriteError(
+            f"Whether {address.name} is one of the members {pattern.name} depends on an index. "
+            "Put a value in for it, or write the sum out with .subs({L: n}).doit()."
+        )
+    return Reindexing.of({x.multiples[0][0]: y for x, y in pairs if x.multiples})
 
 
 def isolated(equation: IndexForm, index: Index) -> IndexForm:
@@ -133,7 +154,7 @@ def solve(
         if (unit := next(units, None)) is None:
             return Reindexing.of({}, tuple(rows)).after(change) if rows else change, shortest
         step = Reindexing.of({unit[1]: isolated(*unit)})
-        change, left = step.after(change), [step.forms[x] for x in left if x is not unit[0]]
+        change, left = step.after(change), [step.equation(x) for x in left if x is not unit[0]]
 
 
 def _hermite(

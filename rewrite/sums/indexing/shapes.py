@@ -39,7 +39,7 @@ class Shape(NamedTuple):
 
         The summed indices must be those after that change.
         """
-        known = frozenset([*map(first.forms.__getitem__, self.constraints), *equations])
+        known = frozenset([*map(first.equation, self.constraints), *equations])
         change, needed = solve(known, self.summed) if known else (UNCHANGED, Shortest())
         shortest.include(needed)
         if change is None:

@@ -8,24 +8,35 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from rewrite.algebra.bases.flips import flipped, unflipped_mode
+from rewrite.algebra.bases.flips import flip_mode, flipped, unflipped_mode
+from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients.polynomials.atoms import atom_key
+from rewrite.operators.by_form import answers
 from rewrite.operators.operator import Operator
-from rewrite.sums.cluster_operators import ordinary, shown_indices
-from rewrite.sums.clusters import Clusters, ClusterSum
+from rewrite.pickling import pickled, restores
+from rewrite.sums.assembly import Assembly, in_clusters, ordinary
+from rewrite.sums.clusters import Clusters
 from rewrite.sums.collective.collective_variables import (
     collective_variable,
     collectives_in,
     with_values,
 )
-from rewrite.sums.indexed_arithmetic import History, IndexedArithmetic
-from rewrite.sums.indexing.addresses import Address, Space, address_name, differences
+from rewrite.sums.in_clusters import InClusters
+from rewrite.sums.indexing.addresses import (
+    Address,
+    Space,
+    address_name,
+    address_of,
+    differences,
+    fixed_address,
+)
 from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
+from rewrite.sums.indexing.labelling import shown_indices
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.indexing.shapes import Shape
-from rewrite.sums.moving import move
+from rewrite.sums.moving import move, terms_on_modes
 
 Definitions = dict[sp.Symbol, Clusters]
 
@@ -70,12 +81,13 @@ def _apart(x: IndexForm, y: IndexForm) -> tuple[IndexForm, IndexForm]:
 
 
 def shown(
-    operator: IndexedArithmetic, clusters: Clusters
+    operator: Operator, clusters: Clusters
 ) -> Iterator[tuple[ShownSum, Operator, list[Address]]]:
     """Each sum with its summand and its members. Those that are written alike are one."""
     alike: dict[ShownSum, tuple[list[Operator], list[Address]]] = {}
+    form, source = in_clusters(operator), Assembly(operator)
     for shape, terms in clusters.items():
-        change = shown_indices(shape, operator._history.summed, operator._free)
+        change = shown_indices(shape, form.summed, form.free)
         addresses = sorted(
             (change.address(x, Shortest()) for x in shape.addresses), key=address_name
         )
@@ -90,10 +102,24 @@ def shown(
             tuple(sorted(unequal, key=str)),
         )
         summands, members = alike.setdefault(key, ([], []))
-        summands.append(operator._ordinary(move(change, shape.addresses).terms(terms, Shortest())))
+        summands.append(source.summand(move(change, shape.addresses).terms(terms, Shortest())))
         members += [x for x in addresses if x.mode]
     for key in sorted(alike, key=lambda x: (len(x.summed), -len(x.zero), len(x.unequal), str(x))):
         yield key, Operator.sum(alike[key][0]), alike[key][1]
+
+
+def fingerprint(operator: Operator) -> str:
+    """What tells apart sums that print alike: sizes, algebras and assumptions."""
+    form = in_clusters(operator)
+    atoms = {atom.expr for value in form.coefficients for atom in value.atoms}
+    facts = [
+        *map(sp.srepr, atoms | operator.free_symbols | form.sizes),
+        *((index, index.size) for index in form.free),
+        *(shape.summed for shape in form.clusters),
+        *form.rings.items(),
+        *Assembly(operator).shortest.items(),
+    ]
+    return " ".join(sorted(map(str, facts)))
 
 
 Place = tuple[str, Sequence[str | None], Sequence[sp.Expr], bool]
@@ -104,30 +130,39 @@ Part = tuple[Sequence[Index], Sequence[sp.Expr], Sequence[Place], Operator]
 
 
 def _parts(clusters: Clusters) -> list[Part]:
+    """A member's mode has its printed name there, unless another has that too."""
     parts: list[Part] = []
     for shape, terms in clusters.items():
         addresses = sorted(shape.addresses, key=address_name)
         places = [(*x.space[:2], [form.expr for form in x.forms], bool(x.mode)) for x in addresses]
-        modes = {x.name: unflipped_mode(x.mode) for x in addresses if x.mode}
+        names = {x.mode: str(x.member) for x in addresses if x.mode}
+        is_clear = len(set(names.values())) == len(names)
+        modes = {x: Mode(name, x.algebra) if is_clear else x for x, name in names.items()}
+        known = {mode.name: unflipped_mode(mode) for mode in modes.values()}
         zero = [form.expr for form in sorted(shape.constraints, key=str)]
-        parts.append((shape.summed, zero, places, ordinary(terms, modes)))
+        parts.append((shape.summed, zero, places, ordinary(terms_on_modes(terms, modes), known)))
     return parts
 
 
-def taken_apart(operator: IndexedArithmetic) -> tuple[Any, ...]:
+def taken_apart(operator: Operator) -> tuple[Any, ...]:
     """The arguments of `put_together`: lists, SymPy expressions and ordinary operators."""
-    clusters, definitions = without_collectives(operator._clusters)
-    history = operator._history
+    clusters, definitions = without_collectives(in_clusters(operator).clusters)
+    source = Assembly(operator)
     return (
         _parts(clusters),
         [(symbol, _parts(x)[0]) for symbol, x in definitions.items()],
-        sorted(history.shortest.items(), key=str),
-        sorted(history.summed, key=str),
-        operator._ordinary({}),
+        sorted(source.shortest.items(), key=str),
+        sorted(source.summed, key=str),
+        source.summand({}),
     )
 
 
-def _shape(part: Part) -> Shape:
+@answers(Operator.__reduce__, InClusters)
+def _pickled(operator: Operator) -> tuple[Any, ...]:
+    return pickled("IndexedOperator._from_parts", *taken_apart(operator))
+
+
+def _cluster(part: Part) -> tuple[Shape, Terms]:
     summed, zero, places, operator = part
 
     def forms(exprs: Sequence[sp.Expr]) -> tuple[IndexForm, ...]:
@@ -136,33 +171,36 @@ def _shape(part: Part) -> Shape:
             raise ValueError(f"{exprs} are not forms in the indices {summed}")
         return found
 
-    def address(
-        name: str, tags: Sequence[str | None], exprs: Sequence[sp.Expr], is_member: bool
-    ) -> Address:
-        call = Address(Space(name, tuple(tags)), forms(exprs))
-        algebra = operator.known_modes[call.name].algebra if is_member else None
-        return Address(call.space._replace(algebra=algebra), call.forms)
+    calls = {Address(Space(x[0], tuple(x[1])), forms(x[2])): x[3] for x in places}
+    names = {x: str(x.member) for x, is_member in calls.items() if is_member}
+    is_clear, modes, members = len(set(names.values())) == len(names), {}, []
+    for call, name in names.items():
+        mode = operator.known_modes[name if is_clear else call.name]
+        members.append(member := address_of(call.member, mode.algebra))
+        modes[flip_mode(mode)] = member.mode or mode
+    addresses = frozenset([*members, *(calls.keys() - names.keys())])
+    terms = terms_on_modes(flipped(operator.form.terms), modes)
+    return Shape(tuple(summed), frozenset(forms(zero)), addresses), terms
 
-    return Shape(tuple(summed), frozenset(forms(zero)), frozenset(address(*x) for x in places))
 
-
+@restores("IndexedOperator._from_parts")
 def put_together(
     parts: Sequence[Part],
     definitions: Sequence[tuple[sp.Symbol, Part]],
     shortest: Sequence[tuple[sp.Expr, int]],
     summed: Sequence[Index],
     zero: Operator,
-) -> tuple[Clusters, History]:
-    """The stored form and the history of an operator that was taken apart."""
-    values = {}
-    for symbol, part in definitions:
-        (address,) = _shape(part).addresses
-        values[symbol] = collective_variable(address, flipped(part[3].form.terms)[IDENTITY]).expr
-    total = ClusterSum(Shortest())
+) -> Operator:
+    """An operator that was taken apart."""
+    total, values = Assembly(zero), {}
+    total.summed = frozenset(summed)
     total.shortest.include(dict(shortest))
-    for part in parts:
-        total.include(_shape(part), _with_values(flipped(part[3].form.terms), values))
-    modes = {name: mode for name, mode in zero.known_modes.items() if not name.endswith("]")}
-    return total.result(), History(
-        total.shortest, modes, frozenset(summed), zero.conditions.from_floats
-    )
+    # A document lists the modes of all its clusters, of which only the ordinary ones are known.
+    total.modes = {k: x for k, x in total.modes.items() if not x.member or fixed_address(x)}
+    for symbol, part in definitions:
+        shape, terms = _cluster(part)
+        (address,) = shape.addresses
+        values[symbol] = collective_variable(address, terms[IDENTITY]).expr
+    for shape, terms in map(_cluster, parts):
+        total.include(shape, _with_values(terms, values))
+    return total.operator()
