@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import isqrt, prod
 from typing import Generic, NamedTuple
 
@@ -109,7 +110,7 @@ class Packed(OnePolynomial[Alphabet]):
     @classmethod
     def _packed(cls, form: Form, packing: Packing[Alphabet]) -> fmpq_mpoly:
         if not isinstance(form, Packed):
-            return packing.pack(form.terms)
+            return _pack(form, packing)
         places = map(packing.alphabet.place.__getitem__, form.packing.alphabet.letters)
         return packing.repack(form.value, form.packing, places)
 
@@ -149,6 +150,7 @@ class _Survey(NamedTuple):
     degree: int
 
 
+@lru_cache(maxsize=4)
 def _survey(form: Form) -> _Survey:
     if isinstance(form, Packed):
         packing = form.packing
@@ -168,6 +170,12 @@ def _packing(surveys: Sequence[_Survey], most: int = _MOST_LETTERS) -> Packing[A
     if alphabet is None:
         return None
     return packing_of(alphabet, Scalars.joined(scalars))
+
+
+@lru_cache(maxsize=4)
+def _pack(form: Form, packing: Packing[Alphabet]) -> fmpq_mpoly:
+    """A loop over commutators takes one long factor again and again."""
+    return packing.pack(form.terms)
 
 
 def may_be_packed(modes: Modes) -> bool:
@@ -201,5 +209,6 @@ def _long_entry(algebra: Algebra, u: Letters, v: Letters) -> Combination | None:
     return {w.syllables[0].letters if w.syllables else (): c for w, c in whole.terms.items()}
 
 
+@lru_cache(maxsize=4)
 def _weight(form: Form) -> int:
     return sum(length(x.letters) for word in form.terms for x in word.syllables)

@@ -26,7 +26,7 @@ from rewrite.forms.form import Choices, Form, Modes, Products
 from rewrite.forms.in_basis import InBasis, form_of
 from rewrite.forms.packed import Packed
 from rewrite.operators.by_form import by_form
-from rewrite.operators.numpy_functions import universal_function
+from rewrite.operators.numpy_functions import array_function, universal_function
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
@@ -63,7 +63,7 @@ class NormalForm(Printable):
     conditions   what its derivation assumed
     """
 
-    __array_ufunc__ = universal_function
+    __array_ufunc__, __array_function__ = universal_function, array_function
     _op_priority = 100.0  # A SymPy matrix on the left leaves the product to the operator.
     _summands = 1
 

@@ -213,7 +213,9 @@ class Operator(NormalForm):
         )
         for word, value in waves.form.terms.items():
             clock.require_harmonic(value, word)
-        if self.conditions.from_floats and (miss := missed_tone(waves.form.terms.values(), clock)):
+        if self.conditions.from_floats and (
+            miss := missed_tone(waves.form.terms.values(), clock, self.conditions.digits)
+        ):
             miss.warn("A frequency that is averaged out")
         return waves.mapped_linearly(lambda _, value: clock.average(value))
 

@@ -141,6 +141,8 @@ class Packing(Generic[A]):
     def _numerator(self, value: Polynomial) -> fmpq_mpoly:
         if (number := value.as_number()) is not None:
             return self.context.constant(number)
+        if value.ring is self.ring:
+            return value.raw.project_to_context(self.context)
         return value.narrowed().lift(self.ring).project_to_context(self.context)
 
     def scalar(self, value: Coefficient) -> fmpq_mpoly:
