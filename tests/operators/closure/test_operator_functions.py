@@ -19,6 +19,7 @@ from rewrite import (
     Rule,
     boson,
     dumps,
+    effective,
     fermion,
     limits,
     loads,
@@ -136,6 +137,17 @@ def test_what_cannot_be_exact_is_refused(call, message):
 def test_the_limit_on_the_span_is_named():
     with limits(span=3), pytest.raises(LimitError, match=r"limits\(span="):
         spin("s", 2)[0].apply(sp.exp)
+
+
+Sx, Sy, Sz = spin("S", sp.Symbol("j", positive=True))
+
+
+@pytest.mark.parametrize(
+    ("H0", "V"), [(Sx + Sz**2, Sy), (N**2 + X, a**2 + a.dag() ** 2), (N + sz + X * sx, X)]
+)
+def test_commutators_of_rising_degree_are_named_as_the_cause(H0, V):
+    with limits(span=30), pytest.raises(LimitError, match=r"^H0 is not .* do not close.*into V\.$"):
+        effective(H0, g * V, 2)
 
 
 def without_adjoint(power, value):
