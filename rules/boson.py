@@ -3,7 +3,7 @@
 The Fock projector |n⟩⟨n| is the function δ(N − n), so the rules for f(N) cover it.
 """
 
-from rewrite import Algebra, Generator, Rule, diagonal, wild
+from rewrite import Algebra, Generator, Rule, commutator, diagonal, wild
 
 a = Generator("a", text="{mode}", latex="{mode}")
 N = diagonal("N", low=0)
@@ -19,4 +19,5 @@ rules = Algebra(
     ],
     generators=[a.dag(), a],
     variables=[N],
+    holds=[(commutator(a, a.dag()), 1), (a.dag() * a, N), (commutator(N, a), -a)],
 )

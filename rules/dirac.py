@@ -6,7 +6,7 @@ anti-Hermitian where it is negative.
 
 from sympy import sign, sympify
 
-from rewrite import Algebra, Generator, RewriteError, Rule, wild
+from rewrite import Algebra, Generator, RewriteError, Rule, anticommutator, delta, wild
 
 examples = [{}, {"metric": (-1, 1, 1)}]
 
@@ -18,6 +18,7 @@ def rules(metric=(1, -1, -1, -1)):
     if not all(getattr(x, "is_positive", 0) or getattr(x, "is_negative", 0) for x in eta):
         raise RewriteError(f"Give the diagonal of the metric, with known signs, not {metric}.")
     g = Generator("gamma", (len(eta),), text="{mode}[{indices}]", latex="{{mode}}_{{indices}}")
+    clifford = [(anticommutator(g[k], g[nu]), 2 * x * delta(k, nu)) for k, x in enumerate(eta)]
     return Algebra(
         "dirac",
         [
@@ -26,4 +27,6 @@ def rules(metric=(1, -1, -1, -1)):
             Rule("adjoint", g[mu].dag(), lambda mu: sign(eta[mu]) * g[mu]),
         ],
         generators=[g],
+        holds=[*clifford, *((g[k].dag() * g[k], abs(x)) for k, x in enumerate(eta))],
+        dimension=2 ** len(eta),
     )

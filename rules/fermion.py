@@ -1,6 +1,6 @@
 """The fermion, {c, c†} = 1. A normal word is c or c†, and different fermions anticommute."""
 
-from rewrite import Algebra, Generator, Rule, diagonal, wild
+from rewrite import Algebra, Generator, Rule, anticommutator, diagonal, wild
 
 c = Generator("c", text="{mode}", latex="{mode}")
 n = diagonal("n", low=0, high=1)
@@ -21,4 +21,10 @@ rules = Algebra(
     generators=[c.dag(), c],
     variables=[n],
     odd=[c],
+    holds=[
+        (anticommutator(c, c.dag()), 1),
+        (c.dag() * c, n),
+        (c * c, 0),
+        lambda one, other: (anticommutator(one.c, other.c), 0),
+    ],
 )

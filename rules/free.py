@@ -26,4 +26,6 @@ def rules(count=0):
             Rule("redo", U[k] * U[k].dag(), 1),
         ],
         generators=[A.dag(), A, B.dag(), B, H, U.dag(), U],
+        holds=[(H[k].dag(), H[k]), (U[k].dag() * U[k], 1), (U[k] * U[k].dag(), 1)],
+        dimension=S.Infinity,
     )

@@ -15,6 +15,11 @@ mu, nu, kappa, lam = wild.integer("mu nu kappa lam")
 def rules(levels=("0", "up", "down", "double"), odd=("up", "down")):
     L = diagonal("L", levels=levels)
     X = Generator("X", (levels, levels), text="X[{indices}]_{mode}", latex="X_{{mode}}^{{indices}}")
+
+    def exchange(one, other):
+        signs = {(i, j): -1 if (i in odd) != (j in odd) else 1 for i in levels for j in levels}
+        return [(one.X[k] * other.X[k], s * other.X[k] * one.X[k]) for k, s in signs.items()]
+
     return Algebra(
         "hubbard_x",
         [
@@ -29,4 +34,9 @@ def rules(levels=("0", "up", "down", "double"), odd=("up", "down")):
         odd=[x for i in odd for j in levels if j not in odd for x in (X[i, j], X[j, i])],
         operators={"X": X},
         projector=lambda level: X[level, level],
+        holds=[
+            (X[mu, nu] * X[kappa, nu].dag(), X[mu, kappa]),
+            (sum(X[i, i] for i in levels), 1),
+            exchange,
+        ],
     )

@@ -26,4 +26,6 @@ def rules(n=3):
         variables=[Q],
         grades={u: 1},
         exchange=exp(2 * pi * I / n),
+        holds=[(u.dag() * u, 1), lambda x, y: (x.u * y.u, exp(2 * pi * I / n) * y.u * x.u)],
+        dimension=n,
     )

@@ -2,7 +2,7 @@
 
 from sympy import I, Symbol
 
-from rewrite import Algebra, Generator, Rule
+from rewrite import Algebra, Generator, Rule, commutator
 
 examples = [{}, {"hbar": Symbol("hbar", positive=True)}]
 
@@ -18,4 +18,6 @@ def rules(hbar=1):
             Rule("p is Hermitian", p.dag(), p),
         ],
         generators=[x, p],
+        holds=[(commutator(x, p), I * hbar), (x.dag(), x), (p.dag(), p)],
+        dimension="pbw",
     )

@@ -2,7 +2,7 @@
 
 from sympy import Rational, Symbol
 
-from rewrite import Algebra, Generator, Rule, diagonal, wild
+from rewrite import Algebra, Generator, Rule, commutator, diagonal, wild
 
 examples = [{"q": Rational(1, 2)}, {"q": 1}, {"q": 0}, {"q": Symbol("q", positive=True)}]
 
@@ -23,4 +23,5 @@ def rules(q):
         ],
         generators=[b.dag(), b],
         variables=[N],
+        holds=[(b * b.dag() - q * b.dag() * b, 1), (commutator(N, b), -b)],
     )

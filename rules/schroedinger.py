@@ -5,7 +5,7 @@ A function stands on the left, by p f(x) = f(x) p − iħ f′(x). Each dimensio
 
 from sympy import I, Symbol
 
-from rewrite import Algebra, Generator, Rule, diagonal, wild
+from rewrite import Algebra, Generator, Rule, commutator, diagonal, wild
 
 examples = [{}, {"hbar": Symbol("hbar", positive=True)}]
 
@@ -23,4 +23,6 @@ def rules(hbar=1):
         generators=[p],
         variables=[x],
         operators={"x": x, "p": p},
+        holds=[(commutator(x, p), I * hbar), (p.dag(), p)],
+        dimension="pbw",
     )

@@ -1,6 +1,6 @@
 """The unitary shift on the integers, T |r⟩ = |r − 1⟩. A normal word is a power of T or of T†."""
 
-from rewrite import Algebra, Generator, Rule, diagonal, wild
+from rewrite import Algebra, Generator, Rule, commutator, diagonal, wild
 
 T = Generator("T")
 R = diagonal("R")
@@ -16,4 +16,5 @@ rules = Algebra(
     ],
     generators=[T.dag(), T],
     variables=[R],
+    holds=[(T.dag() * T, 1), (T * T.dag(), 1), (commutator(R, T), -T)],
 )

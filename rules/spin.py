@@ -2,7 +2,7 @@
 
 from sympy import I, Rational, Symbol, sqrt, sympify
 
-from rewrite import Algebra, Generator, RewriteError, Rule, diagonal, wild
+from rewrite import Algebra, Generator, RewriteError, Rule, commutator, diagonal, wild
 
 examples = [
     {"j": Rational(1, 2)},
@@ -39,6 +39,12 @@ def rules(j):
             Sm: lambda m: {m - 1: sqrt((j + m) * (j - m + 1))},
         },
         states=lambda size: [j - k for k in range(size)],
+        holds=[
+            lambda S: (commutator(S.Sx, S.Sy), I * S.Sz),
+            lambda S: (commutator(S.Sy, S.Sz), I * S.Sx),
+            lambda S: (S.Sx**2 + S.Sy**2 + S.Sz**2, j * (j + 1)),
+            lambda S: [(S.Sp, S.Sx + I * S.Sy), (S.Sm, S.Sp.dag())],
+        ],
     )
     if not j.is_number:
         return algebra

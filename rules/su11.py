@@ -2,7 +2,7 @@
 
 from sympy import Rational, Symbol, sqrt
 
-from rewrite import Algebra, Generator, Rule, diagonal, wild
+from rewrite import Algebra, Generator, Rule, commutator, diagonal, wild
 
 examples = [{"k": Rational(1, 4)}, {"k": Symbol("k", positive=True)}]
 
@@ -30,4 +30,8 @@ def rules(k):
             Kp: lambda n: {n + 1: sqrt((n + 1) * (n + 2 * k))},
             Km: lambda n: {n - 1: sqrt(n * (n + 2 * k - 1))},
         },
+        holds=[
+            lambda K: [(commutator(K.K0, K.Kp), K.Kp), (commutator(K.Km, K.Kp), 2 * K.K0)],
+            lambda K: (K.K0 * (K.K0 - 1) - K.Kp * K.Km, k * (k - 1)),
+        ],
     )

@@ -33,6 +33,7 @@ def rules(levels):
         variables=[L],
         operators={"s": s},
         projector=lambda level: s[level, level],
+        holds=[(s[mu, nu] * s[kappa, nu].dag(), s[mu, kappa])],
     )
     return with_pauli(algebra, s) if len(s.shape[0]) == 2 else algebra
 
@@ -46,6 +47,7 @@ def with_pauli(algebra, s):
         Rule("y", y, I * s[1, 0] - I * s[0, 1]),
         Rule("z", z, s[0, 0] - s[1, 1]),
         operators={"s": s, "x": x, "y": y, "z": z},
+        holds=[*algebra.holds, (x * y, I * z), (y * z, I * x), (z * s[0, 1], s[0, 1]), (x * x, 1)],
         bases={
             "pauli": {
                 s[0, 0]: 1 / 2 + z / 2,

@@ -6,7 +6,7 @@ state stands on the right.
 
 from sympy import S, Symbol
 
-from rewrite import Algebra, Generator, Rule, delta, wild
+from rewrite import Algebra, Generator, Rule, commutator, delta, wild
 
 CENTRAL_CHARGE = Symbol("c", real=True)
 
@@ -23,4 +23,6 @@ def rules(c=CENTRAL_CHARGE):
             Rule("adjoint", L[n].dag(), L[-n]),
         ],
         generators=[L],
+        holds=[(commutator(L[m], L[n]), bracket), (L[n].dag(), L[-n])],
+        dimension="pbw",
     )

@@ -33,21 +33,12 @@ def require_shape(rule: Rule, variables: Collection[Variable]) -> None:
 
 def variables_of(rule: Rule) -> set[Variable]:
     """The diagonal variables on either side."""
-    return {v for x in _nodes(rule) if isinstance(x, Scalar) for v in x.value.variables}
-
-
-def sides(rule: Rule) -> list[Term]:
-    """The left side, and the right one unless it is a function."""
-    return [side for side in (rule.lhs, rule.rhs) if isinstance(side, Term)]
-
-
-def _nodes(rule: Rule) -> list[Term]:
-    return [x for side in sides(rule) for x in side.walk()]
+    return {v for x in rule.nodes if isinstance(x, Scalar) for v in x.value.variables}
 
 
 def foreign_letter(rule: Rule) -> str | None:
     """The fault of a rule with something that no word of an algebra holds."""
-    nodes = _nodes(rule)
+    nodes = [x for x in rule.nodes if isinstance(x, Generator | Scalar)]
     if modes := sorted({repr(mode.name) for mode in map(mode_of, nodes) if mode}):
         return (
             f"uses the operators of {' and '.join(modes)}, but an algebra describes one mode in "

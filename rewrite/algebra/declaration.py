@@ -4,23 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from numbers import Integral
 from typing import Any
 
 import sympy as sp
 from flint import fmpq
 
-from rewrite.algebra.allowed_rules import require_shape, sides
+from rewrite.algebra.allowed_rules import require_shape
 from rewrite.algebra.declared_letters import (
     applied,
+    dimension_in,
     families,
     generator_in,
     key_of,
+    kind_of,
     listed,
     multiplied_out,
+    relations_in,
     require_unbound,
 )
+from rewrite.algebra.presentations.dimensions import NormalWords
 from rewrite.algebra.presentations.invertible_letters import with_letters_on_the_left
-from rewrite.algebra.rule_files import Origin
+from rewrite.algebra.rule_files import Origin, shipped_names
 from rewrite.algebra.tables.exchange_factors import COMMUTING, SIGN, Grade, Grading
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
@@ -129,6 +134,10 @@ class Algebra(RuleSet):
     states      the labels of a matrix of a given size, in order; by default from the lowest up
     projector   how to write the projector on a level
     bases       other ways to write the letters and projectors, by name, for printing
+    holds       what `check_rules` must find true: pairs (lhs, rhs) of terms, or functions that
+                take the `operators` of one mode or several, and return a pair or a list of pairs
+    dimension   the number of normal words, a list of it for each length, or "pbw" if they are the
+                sorted monomials. `check_rules` checks that too
     """
 
     conditions: tuple[sp.Expr, ...] = ()
@@ -151,6 +160,8 @@ class Algebra(RuleSet):
         states: Callable[[int], Sequence[Any]] | None = None,
         projector: Callable[[int], Term] | None = None,
         bases: Mapping[str, Mapping[Term, Term]] | None = None,
+        holds: Iterable[Any] = (),
+        dimension: Any = None,
     ) -> None:
         if not isinstance(name, str):
             raise RewriteError(
@@ -173,6 +184,8 @@ class Algebra(RuleSet):
             "action": action, "states": states, "projector": projector, "bases": bases,
             "grades": grades, "exchange": exchange,
         }  # fmt: skip
+        self.holds, self.declared_dimension = relations_in(holds), dimension_in(dimension)
+        self._declarations |= {"holds": self.holds, "dimension": self.declared_dimension}
         self.generators = tuple(generators)
         self.variables = tuple(map(variable_of, variables))
         if len({variable.name for variable in self.variables}) < len(variables):
@@ -182,8 +195,8 @@ class Algebra(RuleSet):
         self.origin: Origin | None = None
         self._read_letters(odd, grades or {}, action or {})
         self.grading = Grading(odd, grades or {}, exchange)
-        written = [*generators, *(side for rule in self for side in sides(rule))]
-        adjoints = (x for value in written for x in value.walk() if isinstance(x, Adjoint))
+        written = [*generators, *(x for rule in self for x in rule.nodes)]
+        adjoints = (x for x in written if isinstance(x, Adjoint))
         self.grading.require_fit(filter(generator_of, adjoints))
         self.states, self.projector = states, projector and self._checked_projector(projector)
         self.exports = self._exports(operators or self._own_operators(variables))
@@ -194,7 +207,7 @@ class Algebra(RuleSet):
     ) -> None:
         for letter in self.generators:
             generator_in("generators", letter)
-        in_rules = (side for rule in self for side in sides(rule))
+        in_rules = (x for rule in self for x in rule.nodes if isinstance(x, Generator))
         known = families([*self.generators, *in_rules])
         for declaration, letters in {"odd": odd, "grades": grades, "action": action}.items():
             for letter in letters:
@@ -287,7 +300,12 @@ class Algebra(RuleSet):
         name: str | None = None,
         **declarations: Any,
     ) -> Algebra:
-        """A new algebra with more or other rules and declarations. This one stays as it is."""
+        """A new algebra with more or other rules and declarations. This one stays as it is.
+
+        It is then no longer what a shipped file says in `holds` and `dimension`, so those go.
+        """
+        if (rules or name or declarations) and self.is_shipped:
+            declarations = {"holds": (), "dimension": None} | declarations
         if unknown := sorted(declarations.keys() - self._declarations.keys()):
             known = ", ".join(self._declarations)
             raise RewriteError(f"An algebra has no declaration {unknown[0]!r}. Use {known}.")
@@ -295,6 +313,11 @@ class Algebra(RuleSet):
         extended = Algebra(name or self.name, merged, **self._declarations | declarations)
         extended.conditions = self.conditions
         return extended
+
+    @property
+    def is_shipped(self) -> bool:
+        """Whether it comes from a shipped file."""
+        return self.origin is not None and self.origin.source in shipped_names()
 
     @lazy
     def letters(self) -> tuple[Term, ...]:
@@ -326,6 +349,28 @@ class Algebra(RuleSet):
             longest = [word for word in candidates if self.normalize(word) == word]
             words = words + longest
         return words
+
+    def dimensions(self, degree: int) -> list[int]:
+        """The number of normal words of each length from 0 to a degree, without listing them.
+
+        >>> from rewrite import load_rules
+        >>> load_rules("dirac").dimensions(5)
+        [1, 4, 6, 4, 1, 0]
+        """
+        if not isinstance(degree, Integral) or isinstance(degree, bool) or degree < 0:
+            raise RewriteError(f"The degree must be an integer from 0 up, not {degree!r}.")
+        return NormalWords(self, self.letters, int(degree)).dimensions(int(degree))
+
+    def dimension(self) -> int | sp.Expr:
+        """The number of all normal words, or `sympy.oo`. Variables count as scalars."""
+        # Infinitely many letters are normal, unless a rule could take single ones away.
+        single = {kind_of(x.lhs) for x in self if len(factors(x.lhs)) == 1}
+        for letter in self.generators:
+            family = generator_in("generators", letter)
+            is_infinite = family.is_family and not all(x.is_finite for x in family.axes)
+            if is_infinite and letter not in single and all(x.head for x in single):
+                return sp.oo
+        return NormalWords(self, self.letters).dimension()
 
     def declares(self, letter: Term) -> bool:
         """Whether a letter may stand in a normal word."""

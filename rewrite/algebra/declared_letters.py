@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from inspect import signature
 from itertools import product
+from numbers import Integral
 from typing import Any, TypeAlias
 
+import sympy as sp
+
 from rewrite.engine.generators import Generator, generator_of, mode_of
+from rewrite.engine.patterns import Wild, wildcards
 from rewrite.engine.term_trees import (
     Adjoint,
     Power,
@@ -17,6 +21,7 @@ from rewrite.engine.term_trees import (
     add,
     multiply,
     summands,
+    term,
 )
 from rewrite.errors import RewriteError, warn
 
@@ -71,6 +76,46 @@ def key_of(letter: Term) -> Key:
     if generator is None:
         raise RewriteError(f"{letter} is neither a generator nor the adjoint of one.")
     return isinstance(letter, Adjoint), generator.name, generator.indices
+
+
+def kind_of(letter: Term) -> Term:
+    """A letter without its indices."""
+    return letter.map_leaves(lambda x: x.replace(indices=()) if isinstance(x, Generator) else x)
+
+
+def relations_in(holds: Any) -> tuple[Any, ...]:
+    """The entries of `holds=`: functions, and pairs of terms whose only wildcards are indices."""
+    entries: list[Any] = []
+    for entry in holds if isinstance(holds, Iterable) and not isinstance(holds, Term) else [holds]:
+        if callable(entry):
+            entries.append(entry)
+            continue
+        if not isinstance(entry, tuple | list) or len(entry) != 2:
+            raise RewriteError(
+                f"holds= takes a list of pairs (lhs, rhs), or of functions of modes, not {entry!r}."
+            )
+        lhs, rhs = map(term, entry)
+        letters = (x for side in (lhs, rhs) for x in side.walk() if isinstance(x, Generator))
+        indices = {x.name for letter in letters for x in letter.indices if isinstance(x, Wild)}
+        if others := sorted((wildcards(lhs) | wildcards(rhs)) - indices):
+            raise RewriteError(
+                f"The wildcard {others[0]!r} of {lhs} = {rhs} in holds= is not itself an index. "
+                "Write the relation for some values of it."
+            )
+        entries.append((lhs, rhs))
+    return tuple(entries)
+
+
+def dimension_in(given: Any) -> Any:
+    """The value of `dimension=`."""
+    numbers = list(given) if isinstance(given, list | tuple) else [given]
+    if numbers and all(isinstance(x, Integral) and x is not True and x >= 0 for x in numbers):
+        return list(map(int, numbers)) if isinstance(given, list | tuple) else int(given)
+    if given is None or given in ("pbw", sp.oo):
+        return given
+    raise RewriteError(
+        f'dimension= takes a number, sympy.oo, a list of numbers by length or "pbw", not {given!r}.'
+    )
 
 
 def families(terms: Iterable[Term]) -> dict[str, Generator]:

@@ -18,7 +18,6 @@ from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.plain_rewriting import laws
 from rewrite.algebra.presentations.degree_bound import DegreeBound, DegreeError
 from rewrite.algebra.presentations.invertible_letters import in_inverse_letters, inverse_rule
-from rewrite.algebra.rule_files import shipped_names
 from rewrite.algebra.tables.monomial_products import tables_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import vanishes
@@ -78,12 +77,10 @@ class CriticalPair(NamedTuple):
         return self.first.applied(self.word, 0), self.second.applied(self.word, self.offset)
 
 
-def overlaps(
-    instances: Sequence[Instance], others: Sequence[Instance] | None = None
-) -> Iterator[CriticalPair]:
-    """Each place where one of the others begins within the left side of an instance, and fits."""
+def overlaps(instances: Sequence[Instance]) -> Iterator[CriticalPair]:
+    """Each place where one left side begins within another, and fits."""
     by_start: dict[Term, list[Instance]] = {}
-    for other in instances if others is None else others:
+    for other in instances:
         by_start.setdefault(other.lhs[0], []).append(other)
     for first in instances:
         for offset, factor in enumerate(first.lhs):
@@ -172,6 +169,22 @@ class Presentation:
         """The overlaps of the rules, the smallest word first."""
         pairs = (x for x in overlaps(self.instances) if self.admits(x.word))
         return sorted(pairs, key=lambda pair: size_of(pair.word))
+
+    def index_values(self, pattern: Term) -> Iterator[dict[str, Any]]:
+        """The usual values of the indices of a pattern, and those that the given words hold."""
+        choices = _index_choices(pattern)[0]
+        met = {x for word in self.words for g in map(generator_of, word) if g for x in g.indices}
+        for node in (x for x in pattern.walk() if isinstance(x, Generator)):
+            for index, axis in zip(node.indices, node.axes, strict=True):
+                if isinstance(index, Wild) and not axis.is_finite:
+                    more = sorted(k for x in met if (k := axis.label(x)) is not None)
+                    choices[index.name] = list(dict.fromkeys([*choices[index.name], *more]))
+        return islice(_bindings(choices), self._most)
+
+    def covers(self, pattern: Term) -> bool:
+        """Whether those are all the values."""
+        choices, is_exhaustive = _index_choices(pattern)
+        return is_exhaustive and prod(map(len, choices.values())) <= self._most
 
     def admits(self, word: Factors) -> bool:
         """Whether a word is within the degree of a bounded completion."""
@@ -270,7 +283,7 @@ def warn_unless_confluent(algebra: Algebra) -> None:
 
     The tables do the work, as the products that follow will need their entries anyway.
     """
-    if algebra.is_checked or (algebra.origin and algebra.origin.source in shipped_names()):
+    if algebra.is_checked or algebra.is_shipped:
         return
     algebra.is_checked = True
     # What the rules refuse is reported by the product that needs it.

@@ -11,11 +11,22 @@ from typing import Any
 from rewrite.coefficients import Coefficient
 from rewrite.dispatch import Printable
 from rewrite.engine.generators import Generator, OutOfFamilyError, mode_of
-from rewrite.engine.patterns import BoundFunction, variable_of, wildcards
+from rewrite.engine.patterns import BoundFunction, Call, Wild, variable_of, wildcards
 from rewrite.engine.searching import Context, Searcher, outline
 from rewrite.engine.step_counting import record
 from rewrite.engine.sympy_manners import as_sympy, sympy_parameters
-from rewrite.engine.term_trees import Bindings, Computed, Power, Product, Scalar, Sum, Term, term
+from rewrite.engine.term_trees import (
+    Bindings,
+    Computed,
+    Power,
+    Product,
+    Scalar,
+    Sum,
+    Term,
+    factors,
+    summands,
+    term,
+)
 from rewrite.errors import RewriteError
 from rewrite.runtime.caching import lazy
 
@@ -66,7 +77,8 @@ class Rule(Printable):
         self.__dict__.update(
             name=name, lhs=term(lhs), rhs=rhs, when=when, whole=whole, origin=origin
         )
-        used = wildcards(rhs) if isinstance(rhs, Term) else set(_named(rhs) or ())
+        used = {x.name for x in self.nodes if isinstance(x, Wild | Call)}
+        used.update(() if isinstance(rhs, Term) else _named(rhs) or ())
         if unbound := sorted(used.union(_named(when) or ()) - wildcards(self.lhs)):
             raise RuleError(
                 f"{origin}: the wildcard {unbound[0]!r} of the rule {name!r} appears only on the "
@@ -81,6 +93,17 @@ class Rule(Printable):
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A rule is immutable, so {name!r} cannot be set.")
+
+    @property
+    def sides(self) -> list[Term]:
+        """The left side, and the right one unless it is a function."""
+        return [side for side in (self.lhs, self.rhs) if isinstance(side, Term)]
+
+    @lazy
+    def nodes(self) -> list[Term]:
+        """All that stands in the factors of the sides. A factor that they share comes once."""
+        parts = {id(x): x for side in self.sides for y in summands(side) for x in factors(y)}
+        return [node for part in parts.values() for node in part.walk()]
 
     @lazy
     def searcher(self) -> Searcher:
@@ -170,6 +193,7 @@ class Rule(Printable):
         """The same rule for another way to write its left side."""
         rule = copy(self)
         rule.__dict__.pop("searcher", None)
+        rule.__dict__.pop("nodes", None)
         rule.__dict__["lhs"] = lhs
         return rule
 

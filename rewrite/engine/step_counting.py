@@ -35,8 +35,8 @@ def _new_run() -> Iterator[None]:
     try:
         yield
     except (LimitError, RecursionError) as error:
-        if not run.rules and isinstance(error, LimitError):
-            raise
+        if isinstance(error, LimitError) and (not run.rules or type(error) is not LimitError):
+            raise  # A kind of limit names its own cause.
         cause = error if isinstance(error, LimitError) else "The term keeps growing deeper."
         names = ", ".join(map(repr, sorted(set(run.rules))))
         raise LimitError(

@@ -16,8 +16,8 @@ def _is_watched() -> bool:
 
 
 @contextmanager
-def progress(total: int) -> Iterator[Callable[[int], None]]:
-    """Gives a function to call with the number of finished orders."""
+def progress(total: int | None, unit: str = "order") -> Iterator[Callable[[int], None]]:
+    """Gives a function to call with the number of finished orders, or other units."""
     if not _is_watched():
         yield lambda _: None
         return
@@ -29,7 +29,7 @@ def progress(total: int) -> Iterator[Callable[[int], None]]:
 
         with lock:
             bars.append(
-                tqdm(total=total, initial=finished, desc="orders", unit="order", leave=False)
+                tqdm(total=total, initial=finished, desc=f"{unit}s", unit=unit, leave=False)
             )
 
     def report(done: int) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from typing import Any
 
-from rewrite.algebra.allowed_rules import foreign_letter, sides, variables_of, wrong_shape
+from rewrite.algebra.allowed_rules import foreign_letter, variables_of, wrong_shape
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.rule_files import examples, load_rules
 from rewrite.algebra.rule_instances import Presentation
@@ -19,6 +19,7 @@ from rewrite.engine.term_trees import Scalar, factors, run_of
 from rewrite.verification.checks.action_on_states import check_action
 from rewrite.verification.checks.adjoint_and_grading import check_adjoint, check_words
 from rewrite.verification.checks.confluence import check_confluence, check_ranges, check_variables
+from rewrite.verification.checks.declared_meaning import check_dimension, check_relations
 from rewrite.verification.checks.generator_rules import check_generator_equation
 from rewrite.verification.checks.operator_tables import check_tables
 from rewrite.verification.checks.sampled_rules import check_by_sampling
@@ -44,12 +45,14 @@ _FOR_ALL_INDICES: dict[_Check, tuple[str, Callable[[IndexProofs], str]]] = {
     check_words: ("letters", IndexProofs.letters),
     check_tables: ("operators", IndexProofs.operators),
     check_adjoint: ("adjoint", IndexProofs.adjoint),
+    check_relations: ("holds", IndexProofs.declared_relations),
+    check_dimension: ("dimension", IndexProofs.sorted_monomials),
 }
 _MANY_INSTANCES, _FEW_INSTANCES = 500, 16
 
 
 def check_rules(rules: Iterable[Rule] | str | PathLike[str], /, **parameters: Any) -> Report:
-    """Check termination, confluence, the adjoint and the action on states.
+    """Check termination, confluence, the adjoint, the action on states and what is declared.
 
     A file is checked with the given parameters, or else with each of its `examples`. The report
     is true if nothing failed. It is `proved` if, besides, nothing was only sampled.
@@ -96,7 +99,11 @@ def _checked(algebra: Algebra) -> Iterator[Finding]:
             presentation = Presentation(algebra, proofs.edge_words())
         except Undecided as reason:
             proofs = reason
-    for check in _CHECKS:
+    declared = {
+        check_relations: algebra.holds,
+        check_dimension: algebra.declared_dimension is not None,
+    }
+    for check in (*_CHECKS, *filter(declared.get, declared)):
         if proofs is None or check not in _FOR_ALL_INDICES:
             yield check(presentation)
         elif isinstance(proofs, Undecided):
@@ -134,7 +141,7 @@ def _as_algebra(rules: RuleSet) -> Algebra | None:
         return None
     if any(wrong_shape(rule) or foreign_letter(rule) for rule in rules):
         return None
-    nodes = [x for rule in rules for side in sides(rule) for x in side.walk()]
+    nodes = [x for rule in rules for x in rule.nodes]
     declared = {g.replace(indices=()) if g.indices else x for x in nodes if (g := generator_of(x))}
     variables = {variable for rule in rules for variable in variables_of(rule)}
     return Algebra(

@@ -1,10 +1,10 @@
-"""Knuth–Bendix completion: from plain relations to rules with unique normal forms."""
+"""Completion: from plain relations to rules with unique normal forms."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from heapq import heappop, heappush
-from itertools import count
+from functools import cache
+from itertools import groupby
 from numbers import Integral
 from typing import Any
 
@@ -19,22 +19,35 @@ from rewrite.algebra.presentations.invertible_letters import (
     no_inverse,
 )
 from rewrite.algebra.rule_instances import (
-    Instance,
+    Factors,
     factor_list,
     has_finite_indices,
     index_values,
     letters_of,
-    overlaps,
 )
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
 from rewrite.engine.patterns import wildcards
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule
-from rewrite.engine.term_trees import NOTHING, Power, Scalar, Term, add, split, summands, term
-from rewrite.errors import LimitError, RewriteError
-from rewrite.verification.chosen_order import ChosenOrder
+from rewrite.engine.term_trees import (
+    NOTHING,
+    Power,
+    Scalar,
+    Term,
+    add,
+    multiply,
+    power,
+    split,
+    summands,
+    term,
+)
+from rewrite.errors import LimitError, RewriteError, warn
+from rewrite.runtime.progress_bar import progress
+from rewrite.verification.groebner_basis import GroebnerBasis
 from rewrite.verification.indexed_relations import IndexedRelation, with_indexed_relations
+from rewrite.verification.word_orders import ChosenOrder
 
 
 class _Default(int):
@@ -63,6 +76,7 @@ def complete(
     With `degree`, the result is confluent on words up to that weight, and refuses the others.
     Without it, a `LimitError` says if more than `max_rules` rules are needed, by default 40 beside
     one for each relation. The result's `conditions` are what was taken to be non-zero.
+    Ctrl-C gives the result for the last degree that was finished, with a warning.
 
     >>> from rewrite import Generator
     >>> x, y = Generator("x"), Generator("y")
@@ -82,55 +96,66 @@ def complete(
     zeros = _without_negative_powers([x for x in given if isinstance(x, Term)], chosen)
     if max_rules is _MORE_RULES:
         max_rules = _MORE_RULES + len(zeros) if degree is None else None
-    found, scalars = _completed(zeros, chosen, degree, max_rules)
-    algebra = empty.extend(*found)
+    found, scalars, degree = _completed(zeros, chosen, degree, max_rules)
     if indexed := [x for x in given if isinstance(x, IndexedRelation)]:
-        algebra = with_indexed_relations(algebra, indexed)
-        scalars += (x for relation in indexed for x in relation.scalars())
-    if degree is not None:
-        bound = DegreeBound(name, int(degree), chosen.weight)
-        algebra = empty.extend(bound, *algebra)
+        found = list(with_indexed_relations(empty.extend(*found), indexed))
+        scalars += (x.value for relation in indexed for x in relation.scalars())
+    bound = [] if degree is None else [DegreeBound(name, int(degree), chosen.weight)]
+    algebra = empty.extend(*bound, *found)
     algebra.conditions, algebra.is_checked = _conditions(scalars), True
     return algebra
 
 
 def _completed(
     zeros: Sequence[Term], order: ChosenOrder, degree: int | None, max_rules: int | None
-) -> tuple[list[Rule], list[Scalar]]:
-    """The rules, and the scalars that were taken to exist: those given, and 1/c for each pivot."""
-    numbers = count()
-    instances: list[Instance] = []
-    scalars = [x for zero in zeros for x in zero.walk() if isinstance(x, Scalar)]
-    waiting = [(0, next(numbers), zero) for zero in zeros]
-    rules = laws()
-    while waiting:
-        if (zero := rules.normalize(heappop(waiting)[2])) == NOTHING:
-            continue
-        new, reciprocal = _oriented(zero, order)
-        scalars.append(reciprocal)
-        # A rule whose left side the new one rewrites is a relation again.
-        for old in [x for x in instances if new.rule(x.rule.lhs) is not None]:
-            instances.remove(old)
-            heappush(waiting, (0, next(numbers), old.rule.lhs - old.rhs))
-        instances.append(new)
-        rules = RuleSet(x.rule for x in instances).before(laws())
-        if max_rules is not None and len(instances) > max_rules:
-            raise LimitError(
-                f"Completion stopped at its bound of {max_rules} rules, the last being "
-                f"{new.rule.lhs} → {new.rhs}. Raise max_rules, order the generators differently, "
-                "or complete only up to a degree=."
-            )
-        for pair in (*overlaps([new], instances), *overlaps(instances[:-1], [new])):
-            weight = sum(map(order.weight, pair.word))
-            if degree is None or weight <= degree:
-                one, other = pair.steps
-                heappush(waiting, (weight, next(numbers), one.after - other.after))
-    instances.sort(key=lambda x: order.key(x.lhs))
-    return [Rule(x.rule.name, x.rule.lhs, rules.normalize(x.rhs)) for x in instances], scalars
+) -> tuple[list[Rule], list[Coefficient], int | None]:
+    """The rules, the scalars that were taken to exist, and the degree that was reached."""
+    relations = [_words(zero, order) for zero in zeros]
+    used = sorted({x for zero in relations for word in zero for x in word}, key=order.rank)
+    codes, letters = (
+        {x: chr(k) for k, x in enumerate(used)},
+        {chr(k): x for k, x in enumerate(used)},
+    )
+    encoded = [{"".join(map(codes.__getitem__, w)): c for w, c in x.items()} for x in relations]
+    basis = GroebnerBasis(encoded, order.on_strings(letters), degree)
+    run = cache(lambda code, copies: power(letters[code], copies))
+    decoded = cache(lambda word: multiply(*[run(x, len(list(n))) for x, n in groupby(word)]))
+    try:
+        with progress(degree, "degree") as report:
+            for finished in basis.steps():
+                report(finished)
+                if "" in (sides := basis.left_sides):
+                    raise RewriteError(_contradiction(basis.reciprocals))
+                if max_rules is not None and len(sides) > max_rules:
+                    raise LimitError(
+                        f"Completion stopped at its bound of {max_rules} rules, the last being "
+                        f"for {decoded(sides[-1])}. Raise max_rules, order the generators "
+                        "differently, or complete only up to a degree=."
+                    )
+    except KeyboardInterrupt:
+        if order.name == "wreath" or not (finished := basis.go_back()):
+            raise
+        degree = min(finished, degree or finished)
+        warn(f"Completion was interrupted. The result is that for degree={degree}.")
+    rules = [
+        Rule(
+            str(decoded(lhs)),
+            decoded(lhs),
+            add(*[multiply(Scalar(c), decoded(w)) for w, c in rhs.items()]),
+        )
+        for lhs, rhs in basis.rules().items()
+    ]
+    given = (x.value for zero in zeros for x in zero.walk() if isinstance(x, Scalar))
+    return rules, [*given, *basis.reciprocals], degree
 
 
-def _conditions(scalars: Iterable[Scalar]) -> tuple[sp.Expr, ...]:
-    factors = {factor_to_sympy(x) for scalar in scalars for x in denominators(scalar.value)}
+def _contradiction(reciprocals: Sequence[Coefficient]) -> str:
+    value = 1 / Scalar(reciprocals[-1]) if reciprocals else 1
+    return f"The relations imply {value} = 0, so no algebra satisfies them. Check them."
+
+
+def _conditions(scalars: Iterable[Coefficient]) -> tuple[sp.Expr, ...]:
+    factors = {factor_to_sympy(x) for scalar in scalars for x in denominators(scalar)}
     return tuple(sorted((x for x in factors if x.is_zero is not False), key=sp.default_sort_key))
 
 
@@ -164,31 +189,28 @@ def _without_negative_powers(zeros: Sequence[Term], order: ChosenOrder) -> Seque
     """The relations with each K⁻¹ as the letter that the others make the inverse of K."""
     if not any(map(has_negative_power, zeros)):
         return zeros
-    plain = (laws().normalize(x) for x in zeros if not has_negative_power(x))
-    rules = (_oriented(x, order)[0].rule for x in plain if x != NOTHING)
-    written = list(map(in_inverse_letters(RuleSet({x.name: x for x in rules}.values())), zeros))
+    rules = {}
+    for words in (_words(x, order) for x in zeros if not has_negative_power(x)):
+        if len(words) == 2 and () in words:
+            lhs = multiply(*(word := max(words, key=len)))
+            rules[lhs] = Rule(str(lhs), lhs, -Scalar(words[()]) / Scalar(words[word]))
+    written = list(map(in_inverse_letters(RuleSet(rules.values())), zeros))
     for node in (x for zero in written for x in zero.walk() if isinstance(x, Power)):
         if has_negative_power(node):
             raise RewriteError(no_inverse(node.base))
     return written
 
 
-def _oriented(zero: Term, order: ChosenOrder) -> tuple[Instance, Scalar]:
-    """The rule that takes the largest word of a relation to the others, and 1/its scalar."""
-    terms = {word: scalar for scalar, word in map(split, summands(zero))}
-    for word, scalar in terms.items():
-        for letter in letters_of(factor_list(word)):
+def _words(zero: Term, order: ChosenOrder) -> dict[Factors, Coefficient]:
+    """A relation multiplied out."""
+    words = {}
+    for scalar, word in map(split, summands(laws().normalize(zero))):
+        for letter in (letters := letters_of(factor_list(word))):
             order.require_letter(letter, zero)
-        if scalar.variables:
+        if any(isinstance(x, Scalar) and x.variables for x in (scalar, *factor_list(word))):
             raise RewriteError(
                 f"Completion takes no diagonal variable, as in {zero} = 0. Make it a generator."
             )
-    leading = max(terms, key=lambda word: order.key(letters_of(factor_list(word))))
-    scale = terms.pop(leading)
-    if not letters_of(factor_list(leading)):
-        raise RewriteError(
-            f"The relations imply {scale} = 0, so no algebra satisfies them. Check them."
-        )
-    reciprocal, _ = split(1 / scale)
-    rhs = add(*(-scalar * reciprocal * word for word, scalar in terms.items()))
-    return Instance(Rule(str(leading), leading, rhs), factor_list(leading), rhs), reciprocal
+        if scalar.value:
+            words[letters] = scalar.value
+    return words

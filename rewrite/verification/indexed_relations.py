@@ -18,9 +18,9 @@ from rewrite.engine.term_trees import NOTHING, Bindings, Scalar, Term, add, mult
 from rewrite.errors import RewriteError, warn
 from rewrite.runtime.caching import lazy
 from rewrite.verification.check_rules import check_rules
-from rewrite.verification.chosen_order import ChosenOrder
 from rewrite.verification.indices.index_proofs import IndexProofs, Refuted
 from rewrite.verification.indices.linear_regions import Undecided
+from rewrite.verification.word_orders import ChosenOrder
 
 _REMEDY = "Add a relation for that, or give the family a finite range, such as range(-3, 4)."
 
@@ -113,17 +113,14 @@ class IndexedRelation:
         """Raise if the rules miss the relation, as where its words cancel. True for a proof."""
         if isinstance(self.given, Rule):
             return True
-        word = multiply(*self._heaviest[0].word)
-        claim = Rule("relation", word, word - self.given)
         words: list[Factors] = []
         try:
-            IndexProofs(algebra).relation(claim)
+            IndexProofs(algebra).relation(self.given)
             return True
         except Undecided as reason:
             words += [reason.word] if isinstance(reason, Refuted) else []
-        found = (x for ground in words for x, _ in claim.searcher.whole(multiply(*ground)))
-        presentation = Presentation(algebra)
-        for indices in (*index_values(word), *found):
+        presentation = Presentation(algebra, words)
+        for indices in presentation.index_values(self.given):
             if not presentation.is_zero(zero := self.given.fill(indices)):
                 rest = presentation.rules.normalize(zero)
                 raise RewriteError(f"The relation {self.given} = 0 also says {rest} = 0. {_REMEDY}")

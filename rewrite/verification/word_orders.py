@@ -1,4 +1,4 @@
-"""Monomial orders, and the search for one in which given steps descend.
+"""Monomial orders: the search for one in which steps descend, and the one that `complete` is given.
 
 Each is well-founded and is kept by products, so rules that descend in one terminate.
 """
@@ -6,24 +6,31 @@ Each is well-founded and is kept by products, so rules that descend in one termi
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from heapq import heappop, heappush
 from itertools import pairwise
 from math import gcd, lcm
+from numbers import Integral
 from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
 from sympy import sympify
 from sympy.solvers.simplex import InfeasibleLPError, linprog
 
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.declared_letters import Key, generator_in, key_of
 from rewrite.algebra.rule_instances import Factors
+from rewrite.engine.generators import generator_of, mode_of
 from rewrite.engine.term_trees import Term
+from rewrite.errors import RewriteError
+from rewrite.verification.groebner_basis import Order
 
 Descent: TypeAlias = tuple[Factors, Factors]
 """A word, and one that must be smaller."""
 
 _MOST_INEQUALITIES, _FEW_LETTERS = 60, 7
+_ORDERS = ("deglex", "degrightlex", "wreath")
 
 
 class WordOrder(NamedTuple):
@@ -163,3 +170,80 @@ def _wreath_precedences(
         ]
         for rest in _wreath_precedences([x for x in letters if x != top], ties):
             yield [*rest, top]
+
+
+class ChosenOrder:
+    """Letters compare by their place among the generators, and then by their indices."""
+
+    def __init__(
+        self, algebra: Algebra, name: str, weights: Mapping[Term, int] | Sequence[int] | None
+    ) -> None:
+        if name not in _ORDERS:
+            raise RewriteError(f"There is no order {name!r}. Use {', '.join(map(repr, _ORDERS))}.")
+        if weights and name == "wreath":
+            raise RewriteError('weights= would be ignored in the order "wreath". Give only one.')
+        self.name = name
+        self._places = {key_of(x): k for k, x in enumerate(algebra.generators)}
+        if weights is not None and not isinstance(weights, Mapping):
+            if not isinstance(weights, Sequence) or len(weights) != len(algebra.generators):
+                raise RewriteError(
+                    f"weights= takes a dictionary, or a number for each generator, not {weights!r}."
+                )
+            weights = dict(zip(algebra.generators, weights, strict=True))
+        self._weights: dict[Key, int] = {}
+        for letter, weight in (weights or {}).items():
+            generator_in("weights", letter)
+            if _entry(self._places, letter) is None:
+                raise RewriteError(f"{letter} in weights= is not among the generators. List it.")
+            if not (isinstance(weight, Integral) and weight > 0):
+                raise RewriteError(
+                    f"The weight of {letter} must be a positive integer, not {weight}."
+                )
+            self._weights[key_of(letter)] = int(weight)
+
+    def require_letter(self, letter: Term, zero: Term) -> None:
+        """Raise unless a factor of a relation is one of the generators."""
+        generator = generator_of(letter)
+        is_member = generator and not generator.is_family and mode_of(letter) is None
+        if not is_member or _entry(self._places, letter) is None:
+            kind = "listed among the generators" if generator else "a generator"
+            raise RewriteError(f"{letter} in the relation {zero} = 0 is not {kind}.")
+
+    def weight(self, letter: Term) -> int:
+        """That of a letter, or else of its family, or else 1."""
+        return _entry(self._weights, letter) or 1
+
+    def key(self, word: Factors) -> tuple[Any, ...]:
+        """What sorts words."""
+        return self._key(sum(map(self.weight, word)), list(map(self.rank, word)))
+
+    def rank(self, letter: Term) -> tuple[Any, ...]:
+        """What sorts letters."""
+        return _entry(self._places, letter), key_of(letter)[2]
+
+    def _key(self, weight: int, ranks: Sequence[Any]) -> tuple[Any, ...]:
+        if self.name == "wreath":
+            return wreath_key(ranks[::-1])
+        return weight, ranks if self.name == "deglex" else ranks[::-1]
+
+    def on_strings(self, letters: Mapping[str, Term]) -> Order:
+        """The order for words whose characters stand for letters, and sort as those do."""
+        weights = {code: self.weight(letter) for code, letter in letters.items()}
+        heaviest = max(weights.values(), default=1)
+
+        def weight(word: str) -> int:
+            return len(word) if heaviest == 1 else sum(map(weights.__getitem__, word))
+
+        return Order(
+            lambda word: self._key(weight(word), word),
+            weight,
+            lambda word: 0 if self.name == "wreath" else -(-weight(word) // heaviest),
+        )
+
+
+def _entry(table: Mapping[Key, int], letter: Term) -> int | None:
+    """The entry for a letter, or else for its family. An index need not have a value."""
+    adjoint, name, indices = key_of(letter)
+    is_ground = all(isinstance(x, int) for x in indices)
+    own = table.get((adjoint, name, indices)) if is_ground else None
+    return table.get((adjoint, name, ())) if own is None else own

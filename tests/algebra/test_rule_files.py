@@ -145,7 +145,8 @@ def test_a_missing_file_is_named(tmp_path):
 def test_overriding_a_rule_affects_nobody_else():
     shipped = load_rules("boson")
     mine = shipped.extend(Rule("commutation", shipped["commutation"].lhs, 7))
-    assert mine.operators("a").a * mine.operators("a").a.dag() == 7
+    with pytest.warns(RewriteWarning, match="a† a a†"):
+        assert mine.operators("a").a * mine.operators("a").a.dag() == 7
     a, N = load_rules("boson").operators("a")
     assert a * a.dag() == N + 1
 

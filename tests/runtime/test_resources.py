@@ -137,11 +137,11 @@ def state():
     )
 
 before, seen = state(), []
-gc.callbacks.append(lambda *_: seen.append(gc.get_threshold()))
+gc.set_threshold = gc.disable = gc.freeze = lambda *values: seen.append(values)  # Not even briefly.
 from rewrite import effective
 from tests.models import COUPLING, KERR_RABI
 str(effective(KERR_RABI, COUPLING, 4).hamiltonian)
-print(state() == before, set(seen) == {before[1]})
+print(state() == before, not seen)
 """
 
 

@@ -1,16 +1,24 @@
 """Completion in a chosen order, up to a degree, and of families; and the search for an order."""
 
 import pickle
-from itertools import permutations
+import re
+import shutil
+import subprocess
+from contextlib import nullcontext
+from fractions import Fraction
+from itertools import permutations, product
 
 import pytest
 import sympy as sp
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 from rewrite import (
     Algebra,
     Generator,
     LimitError,
     RewriteError,
+    RewriteWarning,
     Rule,
     check_rules,
     commutator,
@@ -20,9 +28,13 @@ from rewrite import (
     load_rules,
     loads,
     normalize,
+    terms,
     wild,
 )
+from rewrite.algebra.rule_instances import Presentation, factor_list
 from rewrite.testing import Laws
+from rewrite.verification import completion
+from rewrite.verification.checks.confluence import check_confluence
 
 x, y, z = map(Generator, "xyz")
 m, n = wild.integer("m n")
@@ -164,3 +176,104 @@ MANY = [Generator(f"g{k}") for k in range(9)]
 def test_an_order_is_searched_before_termination_is_sampled(rules, order):
     finding = check_rules(Algebra("any", rules, generators=[x, y, z, *MANY])).findings[0]
     assert (finding.status, order in finding.detail) == ("proved", True)
+
+
+SKLYANIN = [u * v + 2 * v * u + 3 * w**2 for u, v, w in [(x, y, z), (y, z, x), (z, x, y)]]
+CUBIC = [y * x * y - z * y * z, x * y * x - z * x * y, z * x * z - y * z * x]
+
+
+@pytest.mark.parametrize(
+    ("relations", "degree", "count"),
+    [(SKLYANIN, 11, 39), ([*CUBIC, x**3 + y**3 + z**3 + x * y * z], 8, 86)],
+)
+def test_the_number_of_rules_is_that_of_letterplace(relations, degree, count):
+    algebra = complete(relations, [x, y, z], degree=degree)
+    assert len(algebra) == count + 1  # One rule is the bound.
+    if relations is SKLYANIN:
+        assert algebra.dimensions(11) == [(d + 1) * (d + 2) // 2 for d in range(12)]
+
+
+def polynomials(numbers, shortest):
+    """As lists of (number, word)."""
+    summand = st.tuples(st.sampled_from(numbers), st.text("xyz", min_size=shortest, max_size=3))
+    return st.lists(summand, min_size=2, max_size=3, unique_by=lambda pair: pair[1])
+
+
+def as_term(polynomial):
+    return sum(terms.multiply(*map(Generator, word)) * c for c, word in polynomial)
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(
+    st.lists(polynomials([1, -1, 2, sp.Rational(1, 3), sp.I, q], 0), min_size=1, max_size=2),
+    st.sampled_from([{}, {"order": "degrightlex"}, {"weights": {z: 2}}]),
+)
+def test_completed_rules_are_confluent_to_their_degree_and_imply_the_relations(relations, options):
+    zeros = list(map(as_term, relations))
+    try:
+        algebra = complete(zeros, [x, y, z], degree=6 if "weights" in options else 4, **options)
+    except RewriteError as error:
+        assume("no algebra satisfies" not in str(error))
+        raise
+    presentation = Presentation(algebra)
+    assert check_confluence(presentation).status == "proved"
+    assert all(map(presentation.is_zero, zeros))
+
+
+@pytest.mark.skipif(not shutil.which("Singular"), reason="Singular is not installed")
+@settings(max_examples=max(2, settings.default.max_examples // 20))
+@given(st.randoms(use_true_random=True))
+def test_completed_rules_are_those_of_letterplace(random):
+    """A reduced basis of homogeneous relations is unique. Singular starts once for many."""
+
+    def drawn(length):
+        words = random.sample(list(map("".join, product("xyz", repeat=length))), 3)
+        return [(random.choice([1, -1, 2, -3]), word) for word in words[: random.choice([2, 3])]]
+
+    systems = [[drawn(random.choice([2, 3])) for _ in range(3)] for _ in range(8)]
+    program = 'LIB "freegb.lib"; ring r = 0, (z,y,x), Dp; def R = freeAlgebra(r, 6); setring R;'
+    program += "option(redSB); option(redTail); ideal I;"
+    for system in systems:
+        ideal = ",".join("+".join(f"({c})*" + "*".join(w) for c, w in zero) for zero in system)
+        program += f"I = {ideal}; string(simplify(twostd(I), 3));"
+    run = subprocess.run(
+        ["Singular", "-q", "--no-rc"], input=program, capture_output=True, text=True, check=True
+    )
+    for system, line in zip(systems, run.stdout.split(), strict=True):
+        theirs = {
+            frozenset(
+                (Fraction(sign + (number or "1")), word.replace("*", ""))
+                for sign, number, word in re.findall(r"([+-]?)([\d/]*)\*?([xyz*]+)", zero)
+            )
+            for zero in line.split(",")
+        }
+        _bound, *rules = complete(map(as_term, system), [x, y, z], degree=6)
+        assert set(map(as_pairs, rules)) == theirs
+
+
+def as_pairs(rule):
+    parts = [terms.split(rule.lhs), *(terms.split(-t) for t in terms.summands(rule.rhs) if t != 0)]
+    return frozenset((Fraction(str(c)), "".join(map(str, factor_list(w)))) for c, w in parts)
+
+
+def test_an_interruption_keeps_the_finished_degrees(monkeypatch):
+    shown = []
+
+    def report(finished):
+        shown.append(finished)
+        if finished == 5:
+            raise KeyboardInterrupt
+
+    expected = complete(SKLYANIN, [x, y, z], degree=5)
+    monkeypatch.setattr(completion, "progress", lambda *_: nullcontext(report))
+    with pytest.warns(RewriteWarning, match="interrupted.*degree=5"):
+        algebra = complete(SKLYANIN, [x, y, z], degree=30)
+    assert (shown, str(algebra)) == ([2, 3, 4, 5], str(expected))
+    with pytest.raises(LimitError, match="degree=5"):
+        algebra.normalize(x**6)
+
+
+def test_a_long_relation_ends_what_the_short_ones_would_not():
+    """The group of order 168, as ⟨x, y | x², y³, (xy)⁷, [x, y]⁴⟩ (Coxeter and Moser)."""
+    words = [x**2, y**3, (x * y) ** 7, (x * y * x * y**2) ** 4]
+    assert complete([(w, 1) for w in words], [x, y], max_rules=200).dimension() == 168

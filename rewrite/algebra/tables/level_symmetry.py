@@ -13,7 +13,6 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from rewrite.algebra.allowed_rules import sides
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.tables.label_shifts import Motion
 from rewrite.algebra.tables.monomials import Letters
@@ -139,4 +138,4 @@ def _treats_levels_alike(rule: Rule, level: Term, size: int) -> bool:
             return isinstance(node.exponent, int) and is_alike(node.base)
         return isinstance(node, Sum | Product | Adjoint) and all(map(is_alike, node.args))
 
-    return rule.when is None and isinstance(rule.rhs, Term) and all(map(is_alike, sides(rule)))
+    return rule.when is None and isinstance(rule.rhs, Term) and all(map(is_alike, rule.sides))

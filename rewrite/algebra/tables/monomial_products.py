@@ -201,10 +201,14 @@ class Tables:
             if rewritten is None:
                 letters = joined(u, v)
                 return {} if self._leaves_the_labels(letters) else {letters: ONE}
-            if window == pair:
-                return self.evaluate(rewritten)
-            found: Combination | None = long_entry(self.algebra, u, v)
-            return self._by_halves(u, v) if found is None else found
+            try:
+                if window == pair:
+                    return self.evaluate(rewritten)
+                found: Combination | None = long_entry(self.algebra, u, v)
+                return self._by_halves(u, v) if found is None else found
+            except RecursionError:
+                self._rewritten.clear()  # So that the next attempt names the rules that loop too.
+                raise
 
     def _check_growth(self, u: Letters, v: Letters, overlap: int) -> None:
         """Raise if two long runs leave a factor in the labels for each pair, as aⁿ a†ⁿ does."""

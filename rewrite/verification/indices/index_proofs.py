@@ -13,8 +13,10 @@ from typing import NamedTuple
 import sympy as sp
 
 from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.declared_letters import kind_of
 from rewrite.algebra.rule_instances import Factors, index_values
-from rewrite.engine.generators import OutOfFamilyError
+from rewrite.engine.generators import Generator, OutOfFamilyError
+from rewrite.engine.patterns import Wild, wildcards
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Term, multiply
 from rewrite.verification.indices.linear_regions import Linear, Path, Region, Undecided, explored
@@ -30,7 +32,6 @@ from rewrite.verification.indices.symbolic_words import (
     ends,
     generic_word,
     is_zero,
-    kind_of,
     normal_form,
     read,
     region_of,
@@ -187,11 +188,14 @@ class IndexProofs:
 
         return claim
 
+    def _require_whole_families(self) -> None:
+        if any(x != kind_of(x) for x in self._declared) or not self.algebra.grading.is_by_family:
+            raise Undecided("the members of a family are not all declared alike")
+
     def letters(self) -> str:
         """Every right side has declared letters within their families, and keeps the grade."""
         grading = self.algebra.grading
-        if any(x != kind_of(x) for x in self._declared) or not grading.is_by_family:
-            raise Undecided("the members of a family are not all declared alike")
+        self._require_whole_families()
 
         def grade(word: SymbolicWord) -> int:
             return grading.total(x.kind for x in word)
@@ -217,9 +221,40 @@ class IndexProofs:
         self._relations(self.rules, adjoint)
         return "The adjoint of every rule holds, for all indices."
 
-    def relation(self, rule: Rule) -> None:
-        """Both sides of another rule have one normal form."""
-        self._relations([_in_cases(rule)], list)
+    def relation(self, zero: Term) -> None:
+        """A term with wildcard indices rewrites to zero."""
+        self._relations([_in_cases(as_rule(zero))], list)
+
+    def declared_relations(self) -> str:
+        """Those of `holds=` with wildcard indices follow from the rules."""
+        zeros = (x[0] - x[1] for x in self.algebra.holds if not callable(x))
+        for zero in (x for x in zeros if wildcards(x)):
+            self.relation(zero)
+        return "The declared relations follow from the rules, for all indices."
+
+    def sorted_monomials(self) -> str:
+        """Rules apply just where two neighbours break one order of the letters."""
+        own = [x for x in self.rules if self._declared.issuperset(x.kinds)]
+        self._require_whole_families()
+        if any(len(x.kinds) != 2 for x in own):
+            raise Undecided("not all rules are on two letters")
+
+        def is_normal(path: Path, *word: Letter) -> bool:
+            return all(rule.applied(path, word) is None for rule in own)
+
+        def is_total(path: Path, word: SymbolicWord) -> bool:
+            if are_same(path, word[:1], word[1:]):
+                return is_normal(path, *word) or bool(self.algebra.grade(word[0].kind))
+            return is_normal(path, *word) != is_normal(path, *word[::-1])
+
+        def is_transitive(path: Path, word: SymbolicWord) -> bool:
+            x, y, z = word
+            return not (is_normal(path, x, y) and is_normal(path, y, z)) or is_normal(path, x, z)
+
+        for length, claim in ((2, is_total), (3, is_transitive)):
+            for kinds in product(self.algebra.generators, repeat=length):
+                _prove(kinds, claim)
+        return "The normal words are the sorted monomials, for all indices."
 
     def _relations(
         self, rules: Sequence[SymbolicRule], image: Callable[[Combination], Combination]
@@ -228,6 +263,17 @@ class IndexProofs:
             return is_zero(path, self._normal(path, image(difference([(sp.S.One, word)], rhs))))
 
         self._for_each_step(rules, law)
+
+
+def as_rule(zero: Term) -> Rule:
+    """A rule that holds if a term is zero. Its left side has each wildcard index of the term."""
+    letters: list[Term] = []
+    for x in zero.walk():
+        if isinstance(x, Generator) and all(isinstance(k, int | Wild) for k in x.indices):
+            letters += [x] if wildcards(x) - wildcards(multiply(*letters)) or not letters else []
+    if wildcards(word := multiply(*letters)) != wildcards(zero):
+        raise Undecided(f"not every wildcard of {zero} is an index by itself")
+    return Rule("relation", word, word - zero)
 
 
 def _letter_orders(kinds: Sequence[Term]) -> Iterator[_LetterOrder]:

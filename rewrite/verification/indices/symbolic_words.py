@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
+from rewrite.algebra.declared_letters import kind_of
 from rewrite.algebra.rule_instances import factor_list
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.inverses import zero_indicator
@@ -104,11 +105,6 @@ def ends(axis: Axis) -> tuple[int | None, int | None]:
         if max(corners) - min(corners) + 1 == len(labels):
             return min(corners), max(corners)
     raise Undecided(f"the labels {labels} have holes")
-
-
-def kind_of(letter: Term) -> Term:
-    """A letter without its indices."""
-    return letter.map_leaves(lambda x: x.replace(indices=()) if isinstance(x, Generator) else x)
 
 
 def region_of(word: SymbolicWord) -> Region:
