@@ -40,20 +40,25 @@ def by_name(
     """A mapping whose keys are names or one-mode operators, by name, and the modes now known."""
     if not isinstance(state, Mapping):
         raise RewriteError(f"{state!r} must be a mapping from mode names, such as {{'a': 0}}.")
-    named = {}
-    for key, value in [(x, state[given]) for given in state for x in _members(given, known)]:
+    single: dict[Any, str] = {}
+    own: set[str] = set()
+    for key in (x for x in state if getattr(x, "family_name", None) is None):
         name, known = mode_name(key, known)
-        if name in named:
+        if name in own:
             raise RewriteError(f"{state!r} names the mode {name!r} twice. Remove one.")
-        named[name] = value
+        single[key] = name
+        own.add(name)
+    # A family stands for its known members, but for those that are named beside it.
+    named = {}
+    for key, value in state.items():
+        if key in single:
+            named[single[key]] = value
+        else:
+            members = (
+                k for k, x in known.items() if x.member and x.member.family == key.family_name
+            )
+            named |= {name: value for name in members if name not in own}
     return named, known
-
-
-def _members(key: Any, known: Mapping[str, Mode]) -> list[Any]:
-    """A key, or the known modes of the family that it is."""
-    if (family := getattr(key, "family_name", None)) is None:
-        return [key]
-    return [name for name, mode in known.items() if mode.member and mode.member.family == family]
 
 
 def mode_name(key: Any, known: Mapping[str, Mode]) -> tuple[str, Mapping[str, Mode]]:
