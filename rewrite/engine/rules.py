@@ -116,10 +116,6 @@ class Rule(Printable):
     def _guard(self) -> Callable[[Bindings], object]:
         return _on_bindings(self.when) if self.when else lambda _: True
 
-    @property
-    def _replacement(self) -> Callable[[Bindings], Any]:
-        return self.right_side
-
     @lazy
     def right_side(self) -> Callable[[Bindings], Any]:
         """The right side as a function of values of the wildcards. It does not ask the guard."""
