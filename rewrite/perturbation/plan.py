@@ -38,7 +38,7 @@ from rewrite.perturbation.series.row_series import Rows
 from rewrite.perturbation.series.splitting import OPERATORS, Operators, Splitting, Symmetric
 from rewrite.perturbation.splittings.by_closure import ByClosure
 from rewrite.perturbation.splittings.dense import Dense
-from rewrite.perturbation.splittings.diagonal import Diagonal
+from rewrite.perturbation.splittings.diagonal import Diagonal, OperatorSplitting
 from rewrite.perturbation.splittings.lazy_words import Amplitudes, LazyWords
 from rewrite.perturbation.sums import uniform_energy
 from rewrite.perturbation.sums.by_cluster import ByCluster, SumProblem
@@ -456,6 +456,14 @@ class Plan:
             lambda n: all(x.is_diagonal for x in B(n).reached),
             lie.form.hermitian if isinstance(lie.form, Symmetric) else Orbits([]),
         )
+
+
+def splitting_of(statement: Statement) -> OperatorSplitting:
+    """The plain splitting of a statement: by clusters, by closure, or diagonal."""
+    plan = Plan(statement)
+    return (
+        plan._by_cluster if isinstance(plan.problem, SumProblem) else plan._closure or plan.diagonal
+    )
 
 
 def _lie(

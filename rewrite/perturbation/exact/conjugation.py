@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 
@@ -18,6 +18,7 @@ from rewrite.operators.closure.polynomial_roots import NoClosedFormError
 from rewrite.operators.commutators import commutator
 from rewrite.operators.mistaken_arguments import warn_of_namesakes_within
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.runtime.arguments import require_order
 
 _SERIES = "For a series, pass order=, the number of commutators."
@@ -33,6 +34,8 @@ def transform(operator: Any, S: Any, order: int | None = None) -> Operator:
     >>> transform(a, r / 2 * (a**2 - a.dag() ** 2))
     -sinh(r) a† + cosh(r) a
     """
+    if isinstance(operator, Transformable):
+        return cast("Operator", _of_transformable(operator, Operator(S), order))
     operator, S = Operator(operator), Operator(S)
     warn_of_namesakes_within(operator, S)
     zero = operator.with_terms({}, S)
@@ -50,6 +53,12 @@ def transform(operator: Any, S: Any, order: int | None = None) -> Operator:
         raise RewriteError(
             f"The frequencies of S = {S!r} are needed, but {error}. Put numbers in first. {_SERIES}"
         ) from None
+
+
+def _of_transformable(value: Transformable, S: Operator, order: int | None) -> Any:
+    if order is None:
+        return value.in_frame(lambda X: transform(X, S))
+    return value.conjugated(lambda n: S if n == 1 else Operator(0), require_order(order), 1)
 
 
 def _exactly(operator: Operator, S: Operator) -> Operator:

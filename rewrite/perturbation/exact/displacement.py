@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import sympy as sp
 
@@ -15,6 +16,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.commutators import commutator
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.runtime.bounds import check_limit
 from rewrite.states.basis_states import modes_of
 from rewrite.sums.assembly import in_clusters
@@ -30,6 +32,9 @@ def displace(
     >>> displace(a.dag() * a, a, 2)
     N_a + 4 + 2 a† + 2 a
     """
+    if isinstance(H, Transformable):
+        change = partial(displace, a=a, alpha=alpha, time=time, hbar=hbar)
+        return cast("Operator", H.in_frame(change, hbar))
     H, a, alpha = Operator(H), Operator(a), Operator(alpha)
     alpha.as_scalar("The displacement")
     warn_of_namesakes([time, *alpha.free_symbols], H)

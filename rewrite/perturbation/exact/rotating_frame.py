@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import sympy as sp
 
@@ -15,6 +16,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import off_diagonal
+from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.perturbation.frequencies.roundoff import (
     static_energy,
     warn_of_drive,
@@ -38,6 +40,9 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
     >>> rotating_frame(3 * a.dag() * a + a * sp.exp(2 * sp.I * t), 2 * a.dag() * a, time=t)
     N_a + a
     """
+    if isinstance(H, Transformable):
+        change = partial(rotating_frame, G=G, time=time, hbar=hbar)
+        return cast("Operator", H.in_frame(change, hbar))
     H, G = Operator(H), Operator(G)
     if H.form.is_indexed or G.form.is_indexed:
         return _of_sums(H, G, time, hbar)
@@ -59,7 +64,7 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
 
     result: Operator = H.mapped(rotated)
     if H.conditions.from_floats and not warn_of_drive(H, energy := static_energy(G, clock), clock):
-        warn_of_remainder(static_energy(H, clock), energy)
+        warn_of_remainder(static_energy(H, clock), energy, H.conditions.digits)
     return result - spectrum.H0
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from heapq import nlargest
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 
@@ -17,6 +17,7 @@ from rewrite.dispatch import Printable
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_symbol
+from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.perturbation.frames.transformations import (
     Composition,
     Record,
@@ -131,13 +132,18 @@ class Frame(Printable):
     def _through(self, order: int | None) -> int:
         return self._order if order is None else self._within(order)
 
+    def _conjugated(self, operator: Any, order: int | None, sign: int) -> Operator:
+        if isinstance(operator, Transformable):
+            return cast("Operator", operator.conjugated(self._S, self._through(order), sign))
+        return conjugated(Operator(operator), self._S, self._through(order), sign)
+
     def transform(self, operator: Any, order: int | None = None) -> Operator:
         """e^(−S) O e^S through an order, by default the frame's, with O of order 0."""
-        return conjugated(Operator(operator), self._S, self._through(order), 1)
+        return self._conjugated(operator, order, 1)
 
     def inverse_transform(self, operator: Any, order: int | None = None) -> Operator:
         """e^S O e^(−S) through an order, by default the frame's, with O of order 0."""
-        return conjugated(Operator(operator), self._S, self._through(order), -1)
+        return self._conjugated(operator, order, -1)
 
     @lazy
     def conditions(self) -> tuple[sp.Expr, ...]:
@@ -191,18 +197,29 @@ class Frame(Printable):
         return nlargest(count, found.values(), key=lambda x: x.ratio)
 
     def _storable(self) -> Solution | Record:
-        """What stands for the frame in storage: its statement if that is data, else its results."""
-        source = self._transformation
-        if isinstance(source, Solution) and not source.problem.statement.holds_code:
-            return source
-        generators = [self._S(n) for n in range(1, self._order + 1)]
-        return Record(self.terms, generators, source.conditions(self._order))
+        return storable(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        source = self._storable()
+        source = storable(self)
         if isinstance(source, Record):
             return pickled("Frame", source, self._order)
         return pickled("restore", source.problem.statement, source.lag, self.terms)
+
+
+def storable(frame: Frame) -> Solution | Record:
+    """What stands for a frame in storage: its statement if that is data, else its results."""
+    source, order = frame._transformation, frame.order
+    if isinstance(source, Solution) and not source.problem.statement.holds_code:
+        return source
+    generators = [frame.generator(n) for n in range(1, order + 1)]
+    return Record(frame.terms, generators, source.conditions(order))
+
+
+def static_hamiltonian(frame: Frame) -> Operator | None:
+    """The Hamiltonian that a frame started from, if that is known and has no drive."""
+    source = frame._transformation
+    is_static = isinstance(source, Solution) and source.problem.time is None
+    return Operator.sum(cast("Solution", source).problem.statement.parts) if is_static else None
 
 
 def solved(solution: Solution, order: Any) -> Frame:

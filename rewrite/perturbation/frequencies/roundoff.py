@@ -9,7 +9,7 @@ from rewrite.algebra.modes import Mode
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC
-from rewrite.coefficients.analysis.near_misses import Miss, Terms, missed_tone
+from rewrite.coefficients.analysis.near_misses import Miss, Terms, missed_tone, tolerance
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import by_levels
 from rewrite.perturbation.frequencies.spectrum import Spectrum, Transition
@@ -25,7 +25,13 @@ class RoundoffWatch:
         self._tones = (
             list(map(time.energy, time.clock.harmonics(values))) if time and from_floats else []
         )
-        self.is_open = from_floats and bool(Terms([*spectrum.H0.form.words.values(), *self._tones]))
+        self._digits = spectrum.H0.conditions.digits
+        self._all = Terms(
+            [*spectrum.H0.form.words.values(), *self._tones] * from_floats, self._digits
+        )
+        self.is_open = bool(self._all)
+        self.tolerance = tolerance(self._digits)
+        """A gap that is a smaller part of the largest energy must be checked."""
         self._has_warned = False
         self._terms: dict[frozenset[Mode], Terms] = {}
         if time and self.is_open:
@@ -33,7 +39,7 @@ class RoundoffWatch:
 
     def check(self, transition: Transition) -> None:
         """Warn if the detuning is a near miss on some state."""
-        if self._has_warned or not self.is_open:
+        if (self._has_warned and not self._digits) or not self.is_open:
             return
         word, terms = transition.word, self._terms_near(transition)
         for _, part in by_levels(transition.detuning, word.box) if terms else ():
@@ -48,6 +54,8 @@ class RoundoffWatch:
             self._has_warned = warn_of_drive(H, static_energy(H, time), time)
 
     def _terms_near(self, transition: Transition) -> Terms:
+        if self._digits:  # The error is a part of the largest frequency.
+            return self._all
         modes = frozenset(transition.word.modes)
         if modes not in self._terms:
             H0 = self._spectrum.H0.form.words
@@ -57,7 +65,7 @@ class RoundoffWatch:
         return self._terms[modes]
 
     def _report(self, miss: Miss | None, subject: str) -> None:
-        if miss:
+        if miss and (miss.is_refused or not self._has_warned):
             self._has_warned = True
             miss.warn(subject)
 
@@ -77,11 +85,11 @@ def static_energy(H: Operator, time: Time) -> Coefficient:
     return ZERO if any(time.clock.time in atom.symbols for atom in static.atoms) else static
 
 
-def warn_of_remainder(energy: Coefficient, removed: Coefficient) -> None:
+def warn_of_remainder(energy: Coefficient, removed: Coefficient, digits: int | None) -> None:
     """Warn if a rotating frame leaves a near miss of a term that it was to remove."""
     whole, left = energy.local_parts(), (energy - removed).local_parts()
     for variables, part in removed.local_parts().items():
-        terms = Terms([part, whole.get(variables, ZERO)])
+        terms = Terms([part, whole.get(variables, ZERO)], digits)
         if miss := terms.missed_by(left.get(variables, ZERO)):
             miss.warn("A detuning in the rotating frame")
             return

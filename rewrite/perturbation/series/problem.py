@@ -83,14 +83,15 @@ class Problem:
     def check(self, order: int) -> None:
         """Refuse a time dependence that cannot be solved for, and warn of a likely slip."""
         for V in self.V(order):
-            self._require_harmonic(V)
+            self.require_harmonic(V)
         for V in () if self._has_warned else filter(None, self.V(order)):
             if doubt := self._doubt(V):
                 self._has_warned = True
                 warn(doubt)
                 return
 
-    def _require_harmonic(self, V: Operator) -> None:
+    def require_harmonic(self, V: Operator) -> None:
+        """Raise if an operator depends on time in a way that cannot be solved for."""
         for word, value in V.form.words.items() if self.time else ():
             self.time.clock.require_harmonic(value, word)  # type: ignore[union-attr]
 

@@ -76,7 +76,7 @@ class Dense(Splitting[Matrix]):
     def __init__(self, diagonal: Diagonal, form: Matrices, kernel: Callable[[fmpq], fmpq]) -> None:
         self.form, self._diagonal, self._units = form, diagonal, form.units
         self._E = E = [form.H(0).real[k, k] for k in range(form.units.size)]
-        self._close = TINY * 1000 * max(map(abs, E))
+        self._close = max(TINY * 1000, diagonal.watch.tolerance) * max(map(abs, E))
         """A gap up to this may be a resonance that floats have missed."""
         self._selects, self._is_kept = self._selection(), cache(self._keeps)
         self._kernel = cache(lambda i, j: kernel(E[j] - E[i]))

@@ -43,9 +43,10 @@ class SumProblem(Problem):
             return self._split(order)
         return self._sums[order] if order < len(self._sums) else self.zero
 
-    def _require_harmonic(self, V: Operator) -> None:
+    def require_harmonic(self, V: Operator) -> None:
+        """Raise if a cluster depends on time in a way that cannot be solved for."""
         for cluster in _clusters(V):
-            super()._require_harmonic(cluster)
+            super().require_harmonic(cluster)
 
     def _doubt(self, V: Operator) -> str | None:
         total = Assembly(V)
