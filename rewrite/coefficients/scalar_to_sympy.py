@@ -11,7 +11,7 @@ import sympy as sp
 
 from rewrite.coefficients.coefficient import Coefficient
 from rewrite.coefficients.fractions.factors import Denominator, Factor, factor_key
-from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.fractions.rational import Fraction, Rational
 from rewrite.coefficients.loci.locus import Box, Locus, is_inhabited, meet
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Exponential, pinv
 from rewrite.coefficients.polynomials.labels import sympy_number
@@ -112,11 +112,12 @@ def _wave(wave: _Wave, waves: dict[_Wave, Polynomial]) -> sp.Expr:
     if len(even) + len(odd) > max(len(c), len(d)):
         return _plain(c) * sp.exp(x) + _plain(d) * sp.exp(-x)
     if all(atom.phase for atom, _ in wave):
-        angle = sp.expand(x / sp.I)
-        return _plain(even) * sp.cos(angle) + _plain(
-            odd * Polynomial.atom(IMAGINARY_UNIT)
-        ) * sp.sin(angle)
-    return _plain(even) * sp.cosh(x) + _plain(odd) * sp.sinh(x)
+        x, odd = sp.expand(x / sp.I), odd * Polynomial.atom(IMAGINARY_UNIT)
+        pairs = (even, sp.cos), (odd, sp.sin)
+    else:
+        pairs = (even, sp.cosh), (odd, sp.sinh)
+    # SymPy takes 0 cosh(x) for nan unless it knows x to be finite.
+    return sp.Add(*(_plain(part) * function(x) for part, function in pairs if part))
 
 
 def _exponent(wave: _Wave) -> sp.Expr:
@@ -146,6 +147,12 @@ def _check_numerator(rational: Rational) -> None:
                 "with .to_sympy(commuting=True). If that is meant, raise the limit: "
                 "`with rewrite.limits(fraction=...):`."
             )
+
+
+def over_one_denominator(rational: Rational) -> Fraction:
+    """One fraction in lowest terms, unless its numerator would pass the limit."""
+    _check_numerator(rational)
+    return rational.together()
 
 
 def one_fraction(value: Coefficient) -> sp.Expr:

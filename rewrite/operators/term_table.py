@@ -6,18 +6,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rewrite.algebra.bases.change_of_basis import plain
+from rewrite.algebra.modes import labels_of
 from rewrite.algebra.normal_order import factor_of, in_normal_order
 from rewrite.algebra.words import IDENTITY, Word
-from rewrite.coefficients import Coefficient
+from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
-from rewrite.engine.term_trees import (
-    UNIT,
-    Scalar,
-)
+from rewrite.engine.term_trees import Scalar
 from rewrite.errors import RewriteError
+from rewrite.forms.form import Words
 from rewrite.forms.in_basis import InBasis
 from rewrite.forms.packed import Packed
 from rewrite.operators.normal_form import NormalForm, T, relabelled
@@ -28,6 +27,7 @@ from rewrite.operators.written_out import (
     by_levels,
     expand,
     require_basis,
+    term_of,
 )
 from rewrite.pickling import PickledByAttributes
 from rewrite.runtime.caching import lazy
@@ -91,15 +91,20 @@ def term_table(operator: T, basis: str | None) -> TermTable[T]:
 
 
 def _pairs(operator: T, basis: str | None) -> list[tuple[T, T]]:
-    make = type(operator)
-    terms = expand(operator.form.terms, basis).items()
-    return [
-        (
-            relabelled(make(letters), operator),
-            relabelled(make(Scalar(x.value)), operator).under(operator.conditions),
-        )
-        for letters, x in terms
-    ]
+    words = {x.syllables: x for x in operator.form.terms}
+    known, has_labels = operator.known_modes, bool(labels_of(operator.known_modes))
+    pairs = []
+    for syllables, (value, _) in expand(operator.form.terms, basis).items():
+        if syllables in words:
+            word = operator.of({words[syllables]: ONE}, {x.name: known[x.name] for x in syllables})
+        else:
+            word = type(operator)(term_of(syllables))
+        modes = {v.owner.name: v.owner for v in value.variables}
+        factor = operator.of(Words({IDENTITY: value}), modes, operator.conditions)
+        if has_labels:
+            word, factor = relabelled(word, operator), relabelled(factor, operator)
+        pairs.append((word, factor))
+    return pairs
 
 
 def coefficient(operator: T, target: T, basis: str | None) -> T:
@@ -114,18 +119,20 @@ def coefficient(operator: T, target: T, basis: str | None) -> T:
     else:
         raise RewriteError(f"{target!r} is a sum. Ask for the coefficient of one word at a time.")
     ((letters, (scale, _)),) = terms.items()
-    if letters == UNIT and not scale.variables and name in {None, "transitions"}:
+    if not letters and not scale.variables and name in {None, "transitions"}:
         # The constant is what no other word claims, and σz is a word.
         name = basis or next(
             (x for x in basis_names(operator.known_modes) if x != "transitions"), None
         )
         constant = {IDENTITY: plain(operator.form.terms, name).get(IDENTITY, Coefficient({}))}
-        found = expand(constant, name).get(UNIT, Entry(Coefficient({}), ())).value
+        found = expand(constant, name).get((), Entry(Coefficient({}), ())).value
     elif name in {None, "transitions"}:
         ((word, value),) = target.form.words.items()
         found = _on_levels(operator, word, by_levels(value, word.box)[0][0])
     else:
-        found = expand(operator.form.terms, name).get(letters, Entry(Coefficient({}), ())).value
+        entries = expand(operator.form.terms, name).items()
+        wanted = term_of(letters)
+        found = next((x.value for key, x in entries if term_of(key) == wanted), Coefficient({}))
     if scale.variables:
         found, scale = _of_monomial(found, scale, target)
     make = type(operator)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from itertools import product
 from math import prod
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -14,12 +16,13 @@ from rewrite.algebra.bases.change_of_basis import ChangeOfBasis, modes_in_basis,
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.normal_order import in_normal_order, letters_of
 from rewrite.algebra.products import Terms
+from rewrite.algebra.words import Syllable
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import at, vanishes
 from rewrite.coefficients.loci.locus import Box, Locus
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.reduction import reduced
-from rewrite.engine.generators import generator_of
+from rewrite.engine.generators import generator_of, mode_of
 from rewrite.engine.term_trees import (
     Adjoint,
     Scalar,
@@ -33,9 +36,12 @@ from rewrite.engine.term_trees import (
 )
 from rewrite.errors import RewriteError
 from rewrite.operators.normal_form import NormalForm
-from rewrite.states.basis_states import modes_of
+from rewrite.runtime.caching import Memo
 
 Levels = tuple[tuple[Variable, fmpq], ...]
+Syllables = tuple[Syllable, ...]
+"""A product of letters. Unlike a word it may hold projectors, and need not be normal."""
+_name = attrgetter("name")
 _LONGEST_COMPARED, _MOST_LETTERS = 1000, 6
 _MOST_RESOLVED = 16
 """Up to this many combinations of levels are written out in full, as Σ f_μ(N) σ_μμ."""
@@ -43,6 +49,8 @@ _MOST_RESOLVED = 16
 
 def by_levels(value: Coefficient, box: Box = ()) -> list[tuple[Levels, Coefficient]]:
     """A coefficient as a sum of level projectors times coefficients that depend on no level."""
+    if not value.variables:
+        return [((), value)]
     variables = sorted(
         (v for v in value.variables if v.is_level and v.owner.algebra.projector), key=atom_key
     )
@@ -74,74 +82,143 @@ class Entry(NamedTuple):
     box: Box
 
 
-def expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
+Expansion = dict[Syllables, Entry]
+
+
+def expand(words: Terms, basis: str | None) -> Expansion:
     """The coefficient of each product of letters and projectors, in a fixed order."""
     if basis != "normal":
-        return _expand(plain(words, basis), basis)
-    terms = {
-        multiply(letters_of(powers), letters): entry
-        for powers, rest in in_normal_order(words).items()
-        for letters, entry in _shortest(
-            rest, {x.name: plain_mode(x) for x in modes_of(rest)}
-        ).items()
-    }
-    return {key: terms[key] for key in sorted(terms, key=_order)}
+        return _sorted(_reduced(_in_basis(_by_levels(plain(words, basis)), basis)))
+    return _sorted(
+        {
+            _syllables(letters_of(powers)) + syllables: entry
+            for powers, rest in in_normal_order(words).items()
+            for syllables, entry in in_shortest_basis(rest).items()
+        }
+    )
 
 
-def _expand(words: Terms, basis: str | None) -> dict[Term, Entry]:
-    alike: dict[Term, list[Coefficient]] = {}
-    boxes: dict[Term, Box] = {}
-    for word, value in words.items():
-        for levels, part in by_levels(value, word.box):
-            local = [(plain_mode(s.mode), multiply(*s.letters)) for s in word.syllables]
-            local += [(v.owner, v.owner.algebra.projector(int(x.p))) for v, x in levels]
-            local.sort(key=lambda entry: entry[0].name)
-            for choice in product(*(_in_basis(mode, letters, basis) for mode, letters in local)):
-                key = multiply(*(letters for _, letters in choice))
-                alike.setdefault(key, []).append(prod((c for c, _ in choice), start=ONE) * part)
-                boxes[key] = word.box
-    totals = {
-        key: x[0] if len(x) == 1 else reduced(Coefficient.sum(x), boxes[key])
-        for key, x in alike.items()
-    }
-    return {
-        key: Entry(totals[key], boxes[key]) for key in sorted(totals, key=_order) if totals[key]
-    }
+def in_shortest_basis(terms: Terms, tidied: Callable[[Entry], Entry] | None = None) -> Expansion:
+    """The expansion in the basis that makes it shortest. A long one is not tried in other bases.
+
+    Each coefficient of the levels may be `tidied` before the lengths are compared.
+    """
+    held = _by_levels(terms)
+    candidates = [held]
+    if based := modes_in_basis(terms):
+        if len(terms) == 1 or ChangeOfBasis(terms).cost(based) > _LONGEST_COMPARED:
+            return _sorted(held)
+        candidates.insert(0, _by_levels(plain(terms)))
+    if tidied:
+        candidates = [{key: tidied(x) for key, x in entries.items()} for entries in candidates]
+    levels = candidates[0]
+    modes = {x.name: x.mode for key in levels for x in key}
+    if (names := basis_names(modes)) and _length(levels) <= _LONGEST_COMPARED:
+        is_short = all(sum(len(x.letters) for x in key) <= _MOST_LETTERS for key in levels)
+        candidates += [_in_basis(levels, name) for name in names if is_short]
+    return _sorted(_reduced(min(candidates, key=_length) if candidates[1:] else levels))
 
 
 def shortest(operator: NormalForm) -> dict[Term, Entry]:
-    """The expansion in the basis that makes it shortest. A long one is not tried in other bases."""
-    return _shortest(operator.form.terms, operator.known_modes)
+    """The same for an operator, with each product of letters as a term."""
+    return {term_of(key): x for key, x in in_shortest_basis(operator.form.terms).items()}
 
 
-def _shortest(terms: Terms, modes: Mapping[str, Mode]) -> dict[Term, Entry]:
-    held = _expand(terms, None)
-    if based := modes_in_basis(terms):
-        if len(terms) == 1 or ChangeOfBasis(terms).cost(based) > _LONGEST_COMPARED:
-            return held
-        candidates = [expand(terms, None), held]
-    else:
-        candidates = [held]
-    is_short = _length(candidates[0]) <= _LONGEST_COMPARED and all(
-        len(factors(x)) <= _MOST_LETTERS for x in candidates[0]
+def term_of(syllables: Syllables) -> Term:
+    """A product of letters, on the modes that users see."""
+    return multiply(*map(_term, syllables))
+
+
+@lru_cache(maxsize=1 << 12)
+def _term(syllable: Syllable) -> Term:
+    return multiply(*syllable.letters).map_leaves(plain_mode(syllable.mode).bind)
+
+
+def _syllables(letters: Term) -> Syllables:
+    runs = ((x, mode_of(x)) for x in factors(letters) if not isinstance(x, Scalar))
+    return tuple(Syllable(mode, (x.map_leaves(mode.unbind),)) for x, mode in runs)
+
+
+def _by_levels(words: Terms) -> Expansion:
+    entries = {}
+    for word, value in words.items():
+        box = word.box if value.variables else ()
+        for levels, part in by_levels(value, box):
+            key = word.syllables
+            if levels:
+                key = tuple(sorted([*key, *(_projector(v, int(x)) for v, x in levels)], key=_name))
+            entries[key] = Entry(part, box)
+    return entries
+
+
+@lru_cache(maxsize=1 << 12)
+def _projector(variable: Variable, level: int) -> Syllable:
+    return Syllable(variable.owner, factors(variable.owner.algebra.projector(level)))
+
+
+class _Unreduced(Entry):
+    """A sum in which parts may cancel."""
+
+
+def _in_basis(entries: Expansion, basis: str | None) -> Expansion:
+    if basis is None:
+        return entries
+    alike: dict[Syllables, list[Coefficient]] = {}
+    boxes: dict[Syllables, Box] = {}
+    for syllables, (value, box) in entries.items():
+        for choice in product(*(_written(x, basis) for x in syllables)):
+            key = tuple([x for _, letters in choice for x in letters])
+            factor = prod((c for c, _ in choice), start=ONE)
+            number = factor.as_number()
+            scaled = factor * value if number is None else value.scaled(number)
+            alike.setdefault(key, []).append(scaled)
+            boxes[key] = box
+    totals = ((key, len(x), Coefficient.sum(x)) for key, x in alike.items())
+    return {key: (Entry if n == 1 else _Unreduced)(x, boxes[key]) for key, n, x in totals if x}
+
+
+@lru_cache(maxsize=1 << 12)
+def _written(syllable: Syllable, basis: str) -> list[tuple[Coefficient, Syllables]]:
+    mode = syllable.mode
+    written = mode.algebra.bases.get(basis, {}).get(multiply(*syllable.letters))
+    if written is None:
+        return [(ONE, (syllable,))]
+    return [
+        (c.value, () if isinstance(rest, Scalar) else (Syllable(mode, factors(rest)),))
+        for c, rest in map(split, summands(written))
+    ]
+
+
+def _reduced(entries: Expansion) -> Expansion:
+    totals = {k: Entry(reduced(*x), x.box) for k, x in entries.items() if type(x) is _Unreduced}
+    return {key: x for key, x in (entries | totals).items() if x.value} if totals else entries
+
+
+def _length(entries: Expansion) -> int:
+    return sum([1 + entry.value.size for entry in entries.values()])
+
+
+def place_of(mode: Mode, factor: Term) -> tuple[str, str, tuple[Any, ...], bool, int]:
+    """Sorts the powers of letters in words of one length. It ends in the exponent."""
+    letter, n = run_of(factor)
+    g = generator_of(letter)
+    assert g is not None
+    return mode.name, g.name, g.indices, not isinstance(letter, Adjoint), n
+
+
+def _sorted(entries: Expansion) -> Expansion:
+    if len(entries) <= 1:
+        return entries
+    places: Memo[tuple[Mode, Term], Any] = Memo(lambda x: place_of(*x), 1 << 20)
+    runs: Memo[Syllable, list[Any]] = Memo(
+        lambda x: [places[x.mode, factor] for factor in x.letters], 1 << 20
     )
-    candidates += [expand(terms, name) for name in basis_names(modes) if is_short]
-    return min(candidates, key=_length)
 
+    def order(syllables: Syllables) -> tuple[int, list[Any]]:
+        keys = [key for x in syllables for key in runs[x]]
+        return sum([key[-1] for key in keys]), keys
 
-def _length(terms: dict[Term, Entry]) -> int:
-    return sum(1 + entry.value.size for entry in terms.values())
-
-
-def _in_basis(mode: Mode, letters: Term, basis: str | None) -> list[tuple[Coefficient, Term]]:
-    written = mode.algebra.bases.get(basis or "", {}).get(letters, letters)
-    return [(c.value, rest.map_leaves(mode.bind)) for c, rest in map(split, summands(written))]
-
-
-def _order(letters: Term) -> tuple[int, list[Any]]:
-    runs = [(generator_of(x), isinstance(x, Adjoint), n) for x, n in map(run_of, factors(letters))]
-    keys = [(g.mode.name, g.name, g.indices, not adjoint, n) for g, adjoint, n in runs if g]
-    return sum(key[-1] for key in keys), keys
+    return {key: entries[key] for key in sorted(entries, key=order)}
 
 
 def basis_names(modes: Mapping[str, Mode]) -> list[str]:
@@ -151,7 +228,7 @@ def basis_names(modes: Mapping[str, Mode]) -> list[str]:
 
 def tree(words: Terms, basis: str | None) -> Term:
     """The sum as a term."""
-    return add(*(multiply(Scalar(x.value), letters) for letters, x in expand(words, basis).items()))
+    return add(*(multiply(Scalar(x.value), term_of(k)) for k, x in expand(words, basis).items()))
 
 
 def require_basis(operator: NormalForm, basis: str | None) -> None:

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
-from rewrite.engine.term_trees import Scalar, Term, multiply
+from rewrite.engine.term_trees import Scalar, multiply
 from rewrite.operators.operator import Operator
-from rewrite.operators.written_out import Entry
+from rewrite.operators.written_out import Expansion, Syllables, term_of
 
 
-def adjoint_pairs(terms: Mapping[Term, Entry]) -> dict[int, list[Term]]:
+def adjoint_pairs(terms: Expansion) -> dict[int, list[Syllables]]:
     """Under ±1, the first word of each two whose terms are T and ±T†. Under 0, those left alone."""
-    words = {Operator(multiply(Scalar(x.value), word)): word for word, x in terms.items()}
-    groups: dict[int, list[Term]] = {0: [], 1: [], -1: []}
-    partners: set[Term] = set()
+    words = {Operator(multiply(Scalar(x.value), term_of(word))): word for word, x in terms.items()}
+    groups: dict[int, list[Syllables]] = {0: [], 1: [], -1: []}
+    partners: set[Syllables] = set()
     left = dict(words)
     for term, word in words.items():
         if left.pop(term, None) is None:

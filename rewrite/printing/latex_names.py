@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from functools import lru_cache
 
+from sympy.printing.conventions import split_super_sub
 from sympy.printing.latex import greek_letters_set, translate
 
-from rewrite.algebra.modes import Mode
+from rewrite.algebra.members import member_named
 from rewrite.printing.latex_characters import in_ascii, with_plain_scripts
 
 _ESCAPES = {c: f"\\{c}" for c in "#$%&_{} "} | {
@@ -22,12 +21,9 @@ _ESCAPES = {c: f"\\{c}" for c in "#$%&_{} "} | {
 }
 _SPINS = dict.fromkeys(["up", "↑"], r"\uparrow") | dict.fromkeys(["down", "dn", "↓"], r"\downarrow")
 _LETTERS = r"[^\W\d_]+"
-_MEMBER = re.compile(r"([^][]+)\[([^][]+)\]")
 _SUBSCRIPTED = re.compile(rf"({_LETTERS})(?:_|(?=[\d↑↓]))([\w↑↓,+-]*[^\W_]|[\w,]*[↑↓+-])")
 _LABELLED = re.compile(r"([^^_]+)(?:_(\{.*\}|[^{\\]))?\^\{\(\{mode\}\)\}")
 """A template with the mode above, and perhaps something below."""
-
-_only_family: ContextVar[str | None] = ContextVar("only_family", default=None)
 
 
 def upright(text: str) -> str:
@@ -44,13 +40,32 @@ def plain_name(name: str) -> str:
     return in_ascii(name) if len(name) == 1 and not name.isascii() else upright(name)
 
 
+@lru_cache(maxsize=1 << 12)
+def symbol_name(name: str) -> str:
+    """The name of a symbol as SymPy reads it, if that is a harmless formula, and else as text."""
+    if name.isascii() and name.isalpha() and len(name) == 1:
+        return name
+    latex = re.sub(r"(?<!\\)[#%&]", r"\\\g<0>", with_plain_scripts(name))
+    if "{" not in latex:
+        stem, above, below = split_super_sub(latex)
+        scripts = ((mark, " ".join(map(translate, x))) for mark, x in (("^", above), ("_", below)))
+        latex = translate(stem) + "".join(f"{mark}{{{x}}}" for mark, x in scripts if x)
+    return in_ascii(latex)
+
+
 def mode_name(name: str) -> str:
     """The name of a mode, with what follows its first letters as a subscript."""
-    member = _MEMBER.fullmatch(name)
-    stem, indices = (member[1], [_index(member[2])]) if member else (name, [])
+    family, places = _member(name)
+    stem, indices = family, [places] * bool(places)
     if found := _SUBSCRIPTED.fullmatch(with_plain_scripts(stem)):
         stem, indices = found[1], [_index(found[2].replace("_", ",")), *indices]
     return plain_name(stem) + (f"_{{{','.join(indices)}}}" if indices else "")
+
+
+def _member(name: str) -> tuple[str, str]:
+    """The family and the places of a member. Any other mode has its name, and no places."""
+    member = member_named(name)
+    return (member.family, _index(",".join(map(str, member.places)))) if member else (name, "")
 
 
 def _index(text: str) -> str:
@@ -66,10 +81,10 @@ def _index(text: str) -> str:
     return re.sub(rf"({_LETTERS}|[↑↓])(?:_?([0-9]+))?|[^0-9,+()/-]", written, text)
 
 
-def on_mode(template: str, name: str) -> str:
+def on_mode(template: str, name: str, only_family: str | None = None) -> str:
     """A template with a mode put in. A site goes below, as in σ^x_i, if the mode is above."""
-    member, labelled = _MEMBER.fullmatch(name), _LABELLED.fullmatch(template)
-    if not (member and labelled):
+    family, places = _member(name)
+    if not (places and (labelled := _LABELLED.fullmatch(template))):
         written = mode_name(name)
         guarded = f"{{{written}}}" if "_" in written else written
         # A subscript on a subscript, or a name that is a script without braces, needs them.
@@ -78,22 +93,6 @@ def on_mode(template: str, name: str) -> str:
             lambda found: guarded if found["script"] else written,
             template,
         )
-    family = "" if member[1] == _only_family.get() else f"{mode_name(member[1])},"
+    family = "" if family == only_family else f"{mode_name(family)},"
     above = f"^{labelled[2]}" if labelled[2] else ""
-    return f"{labelled[1]}{above}_{{{family}{_index(member[2])}}}"
-
-
-@contextmanager
-def among(modes: Iterable[Mode]) -> Iterator[None]:
-    """Within a formula on these modes, a site is named without its family if no other has sites."""
-    families = {
-        member[1]
-        for mode in modes
-        if (member := _MEMBER.fullmatch(mode.name))
-        and any(getattr(x, "latex", "{mode}") != "{mode}" for x in mode.algebra.generators)
-    }
-    token = _only_family.set(families.pop() if len(families) == 1 else None)
-    try:
-        yield
-    finally:
-        _only_family.reset(token)
+    return f"{labelled[1]}{above}_{{{family}{places}}}"

@@ -1,105 +1,120 @@
-"""The numbers of a coefficient, rounded to significant digits."""
+"""Numbers as decimals."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
 import sympy as sp
+from flint import fmpq
 
-from rewrite.coefficients.polynomials.atoms import DiagonalSymbol, pinv
+from rewrite.coefficients.fractions.factors import Denominator
+from rewrite.coefficients.fractions.rational import Fraction, Rational
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, DiagonalSymbol, pinv
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.printing.formula_parts import ONE, SYMBOL, Product
 
 _STEPS = (sp.KroneckerDelta, pinv, sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.sign, sp.Heaviside)
 """Rounding the argument of one of these would move its jump past a label."""
 _GUARD_DIGITS = 20
-_LARGEST_COUNT = 12
+LARGEST_COUNT = 12
 """The 2 of 2N + 1 is a count. A factor with larger integers stems from decimals."""
+_SHORT, _WHOLE = 6, 10
+"""A number that stems from decimals has so many digits, unless it ends within the second count."""
 
 
-def rescaled(expr: sp.Expr) -> sp.Expr:
-    """A sum of fractions with 100 N + 237 as 100 (N + 2.37), so that its numbers can be read."""
-    if expr.is_Add:
-        return sp.Add(*map(rescaled, expr.args))
-    factors = []
-    for factor in sp.Mul.make_args(expr):
-        base, power = factor.as_base_exp()
-        if base.is_Add and power.is_Integer and (scale := _scale(base)) != 1:
-            factors += [scale**power, sp.Add(*(x / scale for x in base.args)) ** power]
-        else:
-            factors.append(factor)
-    return sp.Mul(*factors)
+def decimal(number: fmpq, digits: int | None) -> tuple[str, int] | None:
+    """The digits of a positive number, and its power of ten if it is far from 1.
+
+    Without `digits` the decimal is a short one. None stands for a number that stays as it is.
+    """
+    if number.q == 1 and number <= LARGEST_COUNT:
+        return None
+    if digits is None:
+        digits = _WHOLE
+        if _rounded(number, _WHOLE).as_integer_ratio() != (int(number.p), int(number.q)):
+            if number.q <= LARGEST_COUNT and number < 10**_SHORT:
+                return None
+            digits = _SHORT
+    value = _rounded(number, digits)
+    power, count = value.adjusted(), len(value.as_tuple().digits)
+    if value == 1 and digits > 1:
+        return "1.0", 0  # A factor that is only near 1 must not vanish.
+    if -4 <= power < max(count, digits, 4):
+        return f"{value:f}", 0
+    return f"{Decimal((0, value.as_tuple().digits, 1 - count)):f}", power
 
 
-def _scale(total: sp.Expr) -> sp.Expr:
-    """The number of a symbol that stands alone, as ω does, or else that of the first term."""
-    terms = [x.as_coeff_Mul() for x in total.as_ordered_terms()]
-    if all(abs(c) <= _LARGEST_COUNT for c, _ in terms):
-        return sp.S.One
-    alone = (c for c, x in terms if x.is_Symbol and not isinstance(x, DiagonalSymbol))
-    return abs(next(alone, terms[0][0]))
+def _rounded(number: fmpq, digits: int) -> Decimal:
+    context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    return context.normalize(context.divide(int(number.p), int(number.q)))
 
 
-def rounded(expr: sp.Expr, digits: int) -> sp.Expr:
-    """The numbers of like terms are added first. Powers, labels and indices stay as they are."""
-    numbers: dict[tuple[sp.Expr, ...], sp.Expr] = defaultdict(int)
-    for term in sp.Add.make_args(expr):
-        factors = sp.Mul.make_args(term)
-        rest = tuple(x for x in factors if not _is_number(x))
-        numbers[rest] += sp.Mul(*filter(_is_number, factors))
+def scale_of(terms: list[Product], digits: int | None) -> fmpq:
+    """What to take out of a sum of integer multiples, so that 100 N + 237 reads N + 2.37."""
+    largest = max(abs(x.number) for x in terms)
+    if largest <= LARGEST_COUNT:
+        return ONE
+    alone = (x for x in terms if [(b.rank[0], k) for b, k in x.powers.items()] == [(SYMBOL, 1)])
+    scale = abs(next(alone, terms[0]).number)
+    if digits is None and largest < 10**_SHORT and 10**_SHORT % scale.p:
+        return fmpq(10) ** (len(str(scale.p)) - 1)  # This leaves every digit as it is.
+    return scale
+
+
+def is_irrational(atom: Atom) -> bool:
+    """Whether an atom is a number that has no exact decimal, as √2 and π have none."""
+    return atom is not IMAGINARY_UNIT and not atom.variables and bool(atom.expr.is_number)
+
+
+def with_numbers_joined(rational: Rational) -> Rational:
+    """One fraction for those whose denominators differ only by numbers, which may cancel."""
+    groups: dict[Denominator, list[Fraction]] = {}
+    for below, above in rational.fractions.items():
+        rest = tuple(x for x in below if any(a.symbols for a in x.atoms))
+        groups.setdefault(rest, []).append((tuple(x for x in below if x not in rest), above))
+    one = Polynomial.number(1)
+    return Rational.sum(
+        [
+            Rational.collect([Rational(dict(x)).together()]) * Rational({rest: one})
+            for rest, x in groups.items()
+        ]
+    )
+
+
+def evaluated(polynomial: Polynomial, digits: int) -> Polynomial:
+    """With a fraction for each irrational coefficient, which is right beyond so many digits."""
+    if not any(map(is_irrational, polynomial.atoms)):
+        return polynomial
+    precision, i = digits + _GUARD_DIGITS, Polynomial.atom(IMAGINARY_UNIT)
+    parts = polynomial.split(lambda x: x is not IMAGINARY_UNIT and not is_irrational(x))
     terms = []
-    for rest, number in numbers.items():
-        value, factors = _number(number, digits), [_within(x, digits) for x in rest]
-        front = [] if value == 1 and factors else sp.Mul.make_args(value)
-        terms.append(sp.Mul(*front, *factors, evaluate=False))
-    # Terms that only now look alike are not added, as their difference may be all that there is.
-    return sp.Add(*terms, evaluate=False)
+    for monomial, part in parts.items():
+        real, imaginary = map(
+            _fraction, part.expr.evalf(precision, maxn=50 * precision).as_real_imag()
+        )
+        terms.append(
+            Polynomial.monomial(monomial) * (Polynomial.number(real) + i.scaled(imaginary))
+        )
+    return Polynomial.sum(terms)
 
 
-def _is_number(expr: sp.Expr) -> bool:
-    return bool(expr.is_number and expr.is_finite)
+def _fraction(value: sp.Expr) -> fmpq:
+    if not value.is_comparable:
+        return fmpq(0)  # Not one digit of it is known, after a cancellation over hundreds.
+    exact = sp.Rational(value)
+    return fmpq(exact.p, exact.q)
 
 
-def _within(factor: sp.Expr, digits: int) -> sp.Expr:
-    if factor.is_Add:
-        return rounded(factor, digits)
-    if factor.is_Pow:
-        base, power = factor.args
-        power = power if power.is_Rational else rounded(power, digits)
-        return sp.Pow(rounded(base, digits), power, evaluate=False)
-    if isinstance(factor, sp.Function) and not isinstance(factor, _STEPS):
-        # A rounded exp(iπN/3) would lose its period.
-        periodic = factor.has(sp.pi) and factor.has(DiagonalSymbol)
-        if all(isinstance(x, sp.Expr) for x in factor.args) and not periodic:
-            arguments = tuple(rounded(x, digits) for x in factor.args)
-            return factor if arguments == factor.args else factor.func(*arguments, evaluate=False)
-    return factor
-
-
-def _number(value: sp.Expr, digits: int) -> sp.Expr:
-    if value.is_Integer and abs(value) <= _LARGEST_COUNT:
-        return value
-    precision = digits + _GUARD_DIGITS
-    parts = value.evalf(precision, maxn=50 * precision).as_real_imag()
-    real, imaginary = (_real(x, digits) for x in parts)
-    if digits > 1 and not imaginary and abs(real) == 1:
-        return sp.Float(real)  # A factor that is only near 1 must not vanish.
-    return real + sp.I * imaginary
-
-
-def _real(value: sp.Expr, digits: int) -> sp.Expr:
-    if not value.is_comparable or value.is_zero:
-        return sp.S.Zero  # Not one digit of it is known, after a cancellation over hundreds.
-    number = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX).normalize(Decimal(str(value)))
-    is_whole = number == number.to_integral_value() and number.adjusted() < max(digits, 4)
-    return sp.Integer(int(number)) if is_whole else sp.Float(str(number), digits + 2)
-
-
-def mantissa_and_power(number: sp.Float) -> tuple[str, int]:
-    """The digits of a rounded number, and its power of ten if it is far from 1."""
-    sign, digits, last = Decimal(str(number)).as_tuple()
-    power = len(digits) + int(last) - 1
-    while len(digits) > 1 and digits[-1] == 0:
-        digits = digits[:-1]
-    shown = 0 if -4 <= power < len(digits) else power
-    mantissa = f"{Decimal((sign, digits, power - shown - len(digits) + 1)):f}"
-    return mantissa + ".0" * (not shown and "." not in mantissa), shown
+def with_floats(expr: sp.Expr, digits: int) -> sp.Expr:
+    """A function with floats in its arguments. Powers, labels and indices stay as they are."""
+    if expr.is_number:
+        is_count = expr.is_Integer and abs(expr) <= LARGEST_COUNT
+        return expr if is_count or not expr.is_finite else expr.evalf(digits + _GUARD_DIGITS)
+    if expr.is_Pow and expr.exp.is_Rational:
+        return with_floats(expr.base, digits) ** expr.exp
+    # A rounded exp(iπN/3) would lose its period.
+    is_smooth = not isinstance(expr, _STEPS) and not (expr.has(sp.pi) and expr.has(DiagonalSymbol))
+    if is_smooth and isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function):
+        parts = [with_floats(x, digits) if isinstance(x, sp.Expr) else x for x in expr.args]
+        return expr.func(*parts)
+    return expr

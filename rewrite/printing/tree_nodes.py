@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
-import sympy as sp
-
-from rewrite.engine.axes import Axis
 from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import Call, Wild
 from rewrite.engine.term_trees import (
+    UNIT,
     Adjoint,
     Anticommutator,
     Commutator,
@@ -20,43 +18,40 @@ from rewrite.engine.term_trees import (
     Scalar,
     Sum,
     Term,
-    split,
+    run_of,
 )
 from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.perturbation.frequencies.time import Time
-from rewrite.printing.coefficient_forms import Style, is_negative, negated
-from rewrite.printing.notations import LATEX, Notation, prints
+from rewrite.printing import formula_parts
+from rewrite.printing.coefficient_layout import Layout
+from rewrite.printing.notations import NOTATIONS, Notation, prints
+from rewrite.printing.style import EXACT
+from rewrite.printing.writer import Writer, joined
+
+_WRITERS = {notation: Writer(notation) for notation in NOTATIONS}
+"""For numbers, of which a writer remembers nothing."""
 
 
-def joined(summands: Iterable[str]) -> str:
-    """Summands with a sign between each two."""
-    first, *others = [*summands] or ["0"]
-    return first + "".join(
-        f" - {x[1:].lstrip()}" if x.startswith("-") else f" + {x}" for x in others
-    )
-
-
-def scaled(notation: Notation, factor: sp.Expr, word: str) -> str:
-    """A scalar in front of a word."""
-    if factor in {1, -1}:
-        return word if factor == 1 else f"-{word}"
-    if notation is LATEX and factor.is_Add and all(map(is_negative, factor.args)):
-        return "-" + scaled(notation, sp.Add(*map(negated, factor.args), evaluate=False), word)
-    text = notation.scalar(factor)
-    if factor.is_Add:
-        text = notation.group(text)
-    elif "/" in text:  # The word must not seem to be part of the denominator.
-        text = "-" * text.startswith("-") + notation.group(text.removeprefix("-"))
-    return text + notation.space + word
+def _scaled(notation: Notation, scalar: Scalar, word: str = "") -> str:
+    if scalar.number is not None:
+        return _WRITERS[notation].product(formula_parts.Product(scalar.number, {}), word)
+    return Writer(notation).term(Layout(EXACT).coefficient(scalar.value), word)
 
 
 def _factor(notation: Notation, factor: Term) -> str:
+    if (letter := generator_of(run_of(factor)[0])) is not None:
+        return _run(notation, factor, (letter.shape, letter.text, letter.latex))
     text: str = notation.printer(factor)
-    loose = isinstance(factor, Sum) or (
-        isinstance(factor, Scalar)
-        and (Style().coefficient(factor.value).is_Add or text.startswith("-"))
-    )
-    return notation.group(text) if loose else text
+    if isinstance(factor, Scalar):
+        is_sum = len(list(formula_parts.spread(Layout(EXACT).coefficient(factor.value)))) > 1
+        return notation.group(text) if is_sum or text.startswith("-") else text
+    return notation.group(text) if isinstance(factor, Sum) else text
+
+
+@lru_cache(maxsize=1 << 10)
+def _run(notation: Notation, factor: Term, _declaration: object) -> str:
+    """A letter, or a power of one. Equal letters may yet be declared apart."""
+    return str(notation.printer(factor))
 
 
 def _base(notation: Notation, base: Term) -> str:
@@ -79,7 +74,7 @@ def _node(notation: Notation, node: Term, **_: Any) -> str:
 
 @prints(Scalar)
 def _scalar(notation: Notation, node: Scalar, **_: Any) -> str:
-    return notation.scalar(Style().coefficient(node.value))
+    return _scaled(notation, node)
 
 
 @prints(Wild)
@@ -89,12 +84,7 @@ def _wild(notation: Notation, node: Wild, **_: Any) -> str:
 
 @prints(Generator)
 def _generator(notation: Notation, node: Generator, **_: Any) -> str:
-    def written(index: int | Term, axis: Axis) -> str:
-        if isinstance(index, Term):
-            return str(notation.printer(index))
-        return notation.name(axis.names[index]) if axis.names else str(index)
-
-    return notation.generator(node, list(map(written, node.indices, node.axes)))
+    return Writer(notation).generator(node, node.mode)
 
 
 @prints(Sum)
@@ -104,10 +94,10 @@ def _sum(notation: Notation, node: Sum, **_: Any) -> str:
 
 @prints(Product)
 def _product(notation: Notation, node: Product, **_: Any) -> str:
-    scalar, _rest = split(node)
+    scalar = node.args[0] if isinstance(node.args[0], Scalar) else UNIT
     others = node.args[1:] if node.args[0] is scalar else node.args
-    word = notation.space.join(_factor(notation, x) for x in others)
-    return scaled(notation, Style().coefficient(scalar.value), word)
+    word = notation.space.join([_factor(notation, x) for x in others])
+    return _scaled(notation, scalar, word)
 
 
 @prints(Power)
@@ -132,9 +122,9 @@ def _bracket(notation: Notation, node: Term, **_: Any) -> str:
 
 @prints(Spectrum)
 def _spectrum(notation: Notation, _node: Spectrum, **_: Any) -> str:
-    return notation.scalar(sp.Symbol("H0"))
+    return notation.numbered("H", 0)
 
 
 @prints(Time)
 def _time(notation: Notation, node: Time, **_: Any) -> str:
-    return notation.scalar(node.clock.time)
+    return Writer(notation).expression(node.clock.time)

@@ -1,6 +1,7 @@
 """Text and LaTeX."""
 
 import os
+import re
 import shutil
 import subprocess
 
@@ -45,16 +46,20 @@ def test_qubits_print_in_either_basis_and_combinations_get_names():
     assert sz.text("transitions") == "σ00_q - σ11_q"
     assert s[0, 1].text("pauli") == "(1/2) σx_q + (I/2) σy_q"
     named = SHIFT.text("transitions", {Delta: z - w, Sigma: z + w})
-    assert (
-        named == "(N_a*g**2/Sigma + g**2*(N_a + 1)/Delta) σ00_q"
-        " + (-N_a*g**2/Delta - g**2*(N_a + 1)/Sigma) σ11_q"
+    assert named == (
+        "g**2*((N_a + 1)/Delta + N_a/Sigma) σ00_q - g**2*(N_a/Delta + (N_a + 1)/Sigma) σ11_q"
     )
 
 
-def test_a_huge_result_is_summarised_in_a_notebook_and_printed_in_full():
-    term = effective(KERR_RABI, COUPLING, 8).term(8)
+def test_a_huge_result_shows_its_beginning_and_its_size():
+    term = effective(KERR_RABI, COUPLING, 12).term(12)
+    whole, shown = str(term), repr(term)
+    assert whole.startswith(shown[: shown.index(" + …")])
+    assert len(shown) < len(whole) // 4
+    assert "…" not in whole
+    assert r"\ldots" not in term.latex()
+    assert re.search(r"\(1 word and [\d,]+ fractions on a, q; print\(\) shows all\)$", shown)
     assert "fractions" in term._repr_latex_()
-    assert len(repr(term)) < 100 < len(str(term)) // 100
 
 
 @pytest.mark.parametrize(

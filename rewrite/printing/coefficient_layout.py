@@ -1,0 +1,235 @@
+"""Sums of fractions laid out as in a paper: by rising order, with common factors in front."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby, islice
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.fractions.factors import Denominator, Factor
+from rewrite.coefficients.fractions.rational import Fraction, Rational, cancel
+from rewrite.coefficients.loci.locus import EVERYWHERE, Box, Locus
+from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Parameter
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.coefficients.scalar_to_sympy import vanishing_factors
+from rewrite.forms.deferred import INFINITESIMAL
+from rewrite.printing.formula_parts import (
+    ONE,
+    PROJECTOR,
+    Base,
+    Bracket,
+    Product,
+    common_number,
+    spread,
+)
+from rewrite.printing.polynomial_layout import PolynomialLayout
+from rewrite.printing.rounding import with_numbers_joined
+from rewrite.printing.short_fractions import as_one_fraction, with_real_denominators
+from rewrite.printing.style import Style
+from rewrite.runtime.caching import Memo
+
+_MOST_COMPARED = 64
+"""More terms are not searched for common factors, beyond those by which they were grouped."""
+_LONG, _FEWEST_REPEATS = 3, 24
+"""Denominators of so many terms are named, if together they recur so often."""
+
+
+class _Fraction(NamedTuple):
+    """A fraction, and where it stands."""
+
+    order: tuple[Any, ...]
+    """Its degree in the couplings, and their monomial."""
+    locus: tuple[Any, ...]
+    poles: tuple[int, list[int]]
+    couplings: Product
+    projector: Product
+    inverses: list[Product]
+    above: Polynomial
+
+
+class Layout(PolynomialLayout):
+    """The coefficients of one formula."""
+
+    def __init__(self, style: Style) -> None:
+        super().__init__(style)
+        self.has_remote_zeros = False
+        """Whether a denominator was written that vanishes on states for which there is no term."""
+        self._inverses: Memo[Factor, Product] = Memo(self._inverse, 1 << 20)
+        self._pseudo_inverses: Memo[Factor, Product] = Memo(self._pseudo_inverse, 1 << 20)
+        self._couplings: Memo[Monomial, tuple[Any, Product]] = Memo(self._coupling, 1 << 20)
+        self._uses: Counter[Factor] = Counter()
+        for name, definition in (style.names or {}).items():
+            value = from_sympy(definition)
+            forms = [self.spread(self.coefficient(value)), list(self._terms(value, ()))]
+            if value.polynomial is not None:
+                forms.append(self.with_names(self.monomials(value.polynomial)))
+            for terms in filter(None, forms):
+                self.define(name, terms)
+            self._inverses.clear()
+            self._pseudo_inverses.clear()
+
+    def coefficient(self, value: Coefficient, box: Box = ()) -> Product:
+        """A coefficient, which is to have its value on the box. Long sums are laid out as read."""
+        if (number := value.as_number()) is not None:
+            return Product(number, {})
+        if value.polynomial is not None and len(value.polynomial) == 1 and not self.names:
+            return self.unfactored(value.polynomial)
+        fractions = self._fractions(value, box)
+        if len(fractions) <= 1:
+            return self._product(fractions[0]) if fractions else self.bracketed([])
+        orders = (list(group) for _, group in groupby(fractions, itemgetter(0)))
+        return self._gathered(map(self._of_one_order, orders), Product(ONE, {}))
+
+    def recurring(self) -> set[Base]:
+        """The long factors that recur in the denominators so far, if names are worth their room."""
+        uses: Counter[Base] = Counter()
+        for factor, count in self._uses.items():
+            if count > 1 and len(factor.polynomial) >= _LONG:
+                bases = self._inverses[factor].powers
+                uses.update({x: count for x in bases if type(x) is Bracket and not x.name})
+        return set(uses) if uses.total() - len(uses) >= _FEWEST_REPEATS else set()
+
+    def _terms(self, value: Coefficient, box: Box) -> Iterator[Product]:
+        return map(self._product, self._fractions(value, box))
+
+    def _of_one_order(self, fractions: list[_Fraction]) -> Product:
+        loci = (list(group) for _, group in groupby(fractions, itemgetter(1)))
+        sums = (
+            self._gathered(map(self._product, x), x[0].couplings * x[0].projector) for x in loci
+        )
+        return self._gathered(sums, fractions[0].couplings)
+
+    def _gathered(self, terms: Iterable[Product], known: Product) -> Product:
+        """A sum with the factors in front that all its terms have, to the same power."""
+        if self.names:
+            terms = self.with_names([self.closed(x) for x in terms])
+        terms = iter(terms)
+        first = list(islice(terms, _MOST_COMPARED + 1))
+        if len(first) == 1:
+            return first[0]
+        if len(first) <= _MOST_COMPARED:
+            shared = first[0].powers.items()
+            for x in first:
+                shared = shared & x.powers.items()  # type: ignore[assignment]
+            known = Product(common_number(first), dict(shared))
+        front = Product(ONE, known.powers) if self.style.has_decimals else known
+        inverse = front**-1
+        rest = (y for x in chain(first, terms) for y in spread(x * inverse))
+        return Product(front.number, front.powers, rest)
+
+    def _product(self, x: _Fraction) -> Product:
+        product = Product.of([self.factored(x.above), x.projector, *x.inverses])
+        return self.with_names([product])[0] if self.names else product
+
+    def _fractions(self, value: Coefficient, box: Box) -> list[_Fraction]:
+        """In the order of printing, which does not depend on how they were derived."""
+        pieces = {locus: self._tidied(locus, x, box) for locus, x in value.pieces.items()}
+        factors = frozenset[Factor]().union(*[x.factors for x, _ in pieces.values()])
+        poles = sorted(factors, key=lambda x: (self._inverses[x].place, x.key))
+        place = {factor: k for k, factor in enumerate(poles)}.__getitem__
+        inner = frozenset[Atom]().union(*[x.atoms for x in factors])
+        couplings = {x for x in value.atoms - inner if type(x) is Parameter and not x.variables}
+        couplings = {x for x in couplings if x.symbols}
+        found = []
+        for locus, (rational, vanishing) in pieces.items():
+            projector = self._projector(locus)
+            where = (len(projector.powers), projector.place)
+            inverse = {
+                x: (self._pseudo_inverses if x in vanishing else self._inverses)[x]
+                for x in rational.factors
+            }.__getitem__
+            self._uses.update(chain.from_iterable(map(set, rational.fractions)))
+            for whole in rational.fractions.items():
+                for degree, monomial, (below, above) in self._orders(whole, couplings, vanishing):
+                    order, front = self._couplings[monomial]
+                    position = len(below), sorted(map(place, below))
+                    inverses = list(map(inverse, below))
+                    found.append(
+                        _Fraction(
+                            (degree, order), where, position, front, projector, inverses, above
+                        )
+                    )
+        found.sort(key=itemgetter(0, 1, 2))
+        return found
+
+    def _tidied(
+        self, locus: Locus, rational: Rational, box: Box
+    ) -> tuple[Rational, frozenset[Factor]]:
+        """The fractions to print, and those of their factors that can vanish."""
+        if not rational.factors:
+            return rational, frozenset()
+        vanishing = vanishing_factors(locus, rational, box)
+        if self.style.factor:
+            rational = as_one_fraction(rational, vanishing)
+        elif self.style.digits:
+            rational = with_numbers_joined(rational)
+        return with_real_denominators(rational, vanishing), vanishing
+
+    def _orders(
+        self, fraction: Fraction, couplings: set[Parameter], vanishing: frozenset[Factor]
+    ) -> list[tuple[int, Monomial, Fraction]]:
+        """A fraction, or each order of a series, with its degree and factor in the couplings."""
+        below, above = fraction
+        shared, varying = _powers_in(above, couplings)
+        if not varying or self.style.factor:
+            return [(sum([k for _, k in shared]), shared, fraction)]
+        orders: dict[int, dict[Monomial, Any]] = {}
+        for monomial, number in above.monomials().items():
+            degree = sum([k for atom, k in monomial if atom in couplings])
+            orders.setdefault(degree, {})[monomial] = number
+        if not self._is_series(fraction, list(orders), varying):
+            return [(min(orders), shared, fraction)]
+        regular = frozenset(below) - vanishing
+        parts = {k: cancel(below, Polynomial.of(x), regular) for k, x in orders.items()}
+        return [(k, _powers_in(x[1], couplings)[0], x) for k, x in parts.items()]
+
+    def _is_series(
+        self, fraction: tuple[Denominator, Polynomial], degrees: list[int], varying: int
+    ) -> bool:
+        """g + 1 is none, and neither is a product in several symbols."""
+        if varying == 1:
+            return max(degrees) - min(degrees) > 1
+        if len(degrees) <= 2:
+            return False
+        powers = self.factored(fraction[1]).powers
+        return sum(k for base, k in powers.items() if type(base) is Bracket) <= 1
+
+    def _coupling(self, monomial: Monomial) -> tuple[Any, Product]:
+        (product,) = self.monomials(Polynomial.monomial(monomial))
+        return product.place, product
+
+    def _inverse(self, factor: Factor) -> Product:
+        polynomial = factor.polynomial
+        if INFINITESIMAL in factor.atoms:
+            self.has_remote_zeros = True
+            polynomial = polynomial.compose({INFINITESIMAL: Polynomial.number(0)})
+        return self.unfactored(polynomial) ** -1
+
+    def _pseudo_inverse(self, factor: Factor) -> Product:
+        return self.step("pinv", factor.polynomial)
+
+    def _projector(self, locus: Locus) -> Product:
+        factors = []
+        for variable in locus.solved if locus is not EVERYWHERE else ():
+            mode = variable.owner
+            if variable in locus.points and mode is not None and len(mode.variables) == 1:
+                label = locus.points[variable]
+                rank = PROJECTOR, 0, mode.name, label
+                factors.append(self.leaf(rank, (label, mode), is_operator=True))
+            else:
+                factors.append(self.step("δ", Polynomial.atom(variable) - locus.images[variable]))
+        return Product.of(factors)
+
+
+def _powers_in(polynomial: Polynomial, atoms: set[Parameter]) -> tuple[Monomial, int]:
+    """The monomial in some atoms that all terms have, and the number of those that it leaves."""
+    if not atoms or len(polynomial.blocks()) > 1:
+        return (), 0
+    raw = polynomial.raw
+    lowest, highest = raw.term_content().degrees(), raw.degrees()
+    own = [x for x in zip(polynomial.ring.atoms, lowest, highest, strict=False) if x[0] in atoms]
+    return tuple([(x, int(k)) for x, k, _ in own if k]), sum([k != n for _, k, n in own])

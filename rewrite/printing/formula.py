@@ -1,0 +1,149 @@
+"""Operators as one formula: grouped by word, each coefficient a sum of simple fractions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import islice
+from operator import itemgetter
+from typing import Any
+
+from rewrite.algebra.products import Terms
+from rewrite.forms.deferred import Deferred
+from rewrite.forms.form import Form
+from rewrite.forms.packed import Packed
+from rewrite.operators.mistaken_arguments import warn_of_namesakes
+from rewrite.operators.operator import Operator
+from rewrite.operators.written_out import (
+    Expansion,
+    Syllables,
+    expand,
+    in_shortest_basis,
+    require_basis,
+)
+from rewrite.printing.adjoint_pairs import adjoint_pairs
+from rewrite.printing.coefficient_layout import Layout
+from rewrite.printing.formula_parts import Bracket, Product
+from rewrite.printing.notations import Notation
+from rewrite.printing.packed_sums import has_only_numbers, packed_sum
+from rewrite.printing.style import Style
+from rewrite.printing.writer import ROOM, Writer, joined, mode_label
+
+_MOST_MODES_NAMED = 6
+_FAR_RESONANCES = "where no denominator vanishes: exact resonances at far occupations are left out"
+
+
+class Formula:
+    """Operators that are written together, and so share the names of what recurs in them.
+
+    `parts` has the text of each, and `whole` adds what the names stand for to a text made of those.
+    """
+
+    def __init__(
+        self,
+        notation: Notation,
+        operators: Sequence[Operator],
+        *,
+        basis: str | None = None,
+        **options: Any,
+    ) -> None:
+        from_floats = any(x.conditions.from_floats for x in operators)
+        self._operators, self._basis = operators, basis
+        self._style = style = Style(**options, from_floats=from_floats)
+        for operator in operators:
+            require_basis(operator, basis)
+            if style.names:
+                warn_of_namesakes(style.names.values(), operator)
+        self._modes = modes = {k: x for op in operators for k, x in op.known_modes.items()}
+        self.writer = Writer(notation, style, modes.values(), self._symbols)
+        self._layout = Layout(style)
+        waiting = [self._laid_out(x) for x in operators]
+        if style.names is None:
+            self.writer.to_name = self._layout.recurring()
+        self.parts = [write() for write in waiting]
+
+    def _symbols(self) -> set[str]:
+        values = (
+            x
+            for op in self._operators
+            if not has_only_numbers(op.form)
+            for x in op.form.sketch.values()
+        )
+        atoms = frozenset().union(*[x.atoms for x in values])
+        symbols = {x for atom in atoms if atom not in atom.variables for x in atom.parameters}
+        return {getattr(x, "name", "") for x in (*symbols, *(self._style.names or ()))}
+
+    def _laid_out(self, operator: Operator) -> Callable[[], str]:
+        """Its text waits until all that recurs in the formula is known."""
+        form, style = operator.form, self._style
+        if isinstance(form, Packed) and has_only_numbers(form) and not (self._basis or style.hc):
+            return partial(packed_sum, form, self.writer)
+        terms = self._terms(form)
+        return self._sum(expand(terms, self._basis) if self._basis else in_shortest_basis(terms))
+
+    def _terms(self, form: Form) -> Terms:
+        """Only exact numbers, asked for in full, are worth the resonances at far occupations."""
+        if isinstance(form, Deferred) and (self._style.has_decimals or self._style.summarize):
+            return form.terms if form.generic is None else form.generic
+        return form.terms
+
+    def _sum(self, terms: Expansion) -> Callable[[], str]:
+        writer, coefficient = self.writer, self._layout.coefficient
+        # A summary has no room for more words, and does not lay them out.
+        first = islice(terms.items(), ROOM + 2 if self._style.summarize else None)
+        factors = {word: coefficient(*entry) for word, entry in first}
+        if self._style.hc:
+            return partial(self._with_pairs, terms, factors)
+        return partial(
+            writer.sum, lambda word: writer.term(factors[word], writer.word(word)), factors
+        )
+
+    def _with_pairs(self, terms: Expansion, factors: dict[Syllables, Product]) -> str:
+        """The "h.c." is of all that stands before it within its brackets."""
+        writer, groups = self.writer, adjoint_pairs(terms)
+        summands = [writer.term(factors[x], writer.word(x)) for x in groups.pop(0)]
+        has_brackets = bool(summands) or all(groups.values())
+        for sign, words in filter(itemgetter(1), groups.items()):
+            minus = has_brackets and all(factors[x].number < 0 for x in words)
+            halves = (writer.term(factors[x].scaled(1 - 2 * minus), writer.word(x)) for x in words)
+            text = joined([*halves, "-" * (sign < 0) + writer.notation.conjugate])
+            summands.append("-" * minus + writer.notation.group(text) if has_brackets else text)
+        return joined(summands)
+
+    def definitions(self) -> list[str]:
+        """What each name stands for."""
+        writer, found = self.writer, []
+        writer.room = float("inf")
+        for base, name in list(writer.named.items()):
+            assert isinstance(base, Bracket)
+            found.append(f"{name} = {writer.inside(base)}")
+        return found
+
+    def remark(self) -> str:
+        """What the reader must know beside the formula."""
+        remarks = [_FAR_RESONANCES] * self._layout.has_remote_zeros
+        if self.writer.is_broken_off:
+            remarks.append(f"{self._size()}; print() shows all")
+        return "; ".join(remarks)
+
+    def whole(self, text: str, defined: Sequence[str] = ()) -> str:
+        """A text made of the parts, with the definitions and the remark."""
+        words, remark = self.writer.notation.words, self.remark()
+        if definitions := [*self.definitions(), *defined]:
+            text += words(", with ") + words(", ").join(definitions)
+        return text + words(f"    ({remark})") if remark else text
+
+    def _size(self) -> str:
+        words = fractions = 0
+        for form in (x.form for x in self._operators):
+            if has_only_numbers(form):
+                words, fractions = words + len(form), fractions + len(form)
+            else:
+                terms = self._terms(form)
+                words, fractions = words + len(terms), fractions + sum(map(len, terms.values()))
+        modes = sorted(mode_label(x) for x in self._modes.values())
+        where = ", ".join(modes) if len(modes) <= _MOST_MODES_NAMED else f"{len(modes):,} modes"
+        counts = (
+            f"{n:,} {x}{'s' * (n != 1)}" for n, x in ((words, "word"), (fractions, "fraction"))
+        )
+        return f"{' and '.join(counts)} on {where or 'no mode'}"

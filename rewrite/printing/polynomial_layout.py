@@ -1,0 +1,249 @@
+"""FLINT's polynomials laid out for the eye: factored if short, with the occupations collected."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly
+
+from rewrite.coefficients import Coefficient
+from rewrite.coefficients.fractions.factors import Indicator
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Root, Variable
+from rewrite.coefficients.polynomials.parameter_symbols import is_symbol
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.polynomials.ring import Ring
+from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.printing.formula_parts import (
+    BRACKET,
+    FUNCTION,
+    NUMBER,
+    ONE,
+    PROJECTOR,
+    SYMBOL,
+    UNIT,
+    VARIABLE,
+    Base,
+    Bracket,
+    Leaf,
+    Powers,
+    Product,
+    abbreviated,
+    place_of,
+    spread,
+)
+from rewrite.printing.rounding import evaluated, scale_of
+from rewrite.printing.style import EXACT, Style
+from rewrite.printing.waves import in_waves, is_wave
+from rewrite.runtime.caching import Memo
+
+_LARGEST_FACTORED, _MOST_DIVISORS = 40, 24
+_FUNCTIONS = ("exp", "sin", "cos", "sinh", "cosh", "pinv")
+
+
+class PolynomialLayout:
+    """The polynomials of one formula, each laid out once."""
+
+    def __init__(self, style: Style) -> None:
+        self.style = style
+        self.names: list[tuple[Product, list[Product]]] = []
+        """Each name with the terms that it stands for."""
+        self._bases: dict[tuple[Any, ...], Base] = {}
+        self._atoms: Memo[Atom, Product] = Memo(self._atom, 1 << 20)
+        self._factored: dict[tuple[Ring, str], Product] = {}
+        self._divisors: dict[Ring, list[fmpq_mpoly]] = {}
+
+    def coefficient(self, value: Coefficient) -> Product:
+        """Any coefficient, such as the argument of a cosine."""
+        raise NotImplementedError
+
+    def define(self, name: sp.Symbol, terms: list[Product]) -> None:
+        """Write a name for a sum from now on."""
+        self.names.append((self.coefficient(from_sympy(name)), terms))
+        self._atoms.clear()
+        self._factored.clear()
+
+    def with_names(self, terms: list[Product]) -> list[Product]:
+        """A sum with the names put in."""
+        for name, definition in self.names:
+            terms = abbreviated(terms, name, definition)
+        return terms
+
+    def factored(self, polynomial: Polynomial) -> Product:
+        """A polynomial in its irreducible factors, unless it is long."""
+        length = len(polynomial)
+        if length == 1:
+            return self.unfactored(polynomial)
+        if length > _LARGEST_FACTORED and not self.style.factor:
+            return self.unfactored(polynomial)
+        number = polynomial.raw.leading_coefficient()
+        monic = polynomial.raw / number
+        key = polynomial.ring, monic.str()
+        if (found := self._factored.get(key)) is None:
+            found = self._factored[key] = self._factors(Polynomial(polynomial.ring, monic))
+        return found.scaled(number)
+
+    def _factors(self, polynomial: Polynomial) -> Product:
+        ring, raw = polynomial.ring, polynomial.raw
+        is_short = max(len(raw), polynomial.degree) <= _LARGEST_FACTORED
+        if self._oscillates(polynomial) or not (is_short or self.style.factor):
+            return self.unfactored(polynomial)
+        # Few factors, such as N + 1, make up most numerators, and to divide costs far less.
+        divisors = self._divisors.setdefault(ring, [])
+        content = raw.term_content()
+        for divisor in (divisors if content.is_one() else [content]) if is_short else ():
+            quotient, remainder = divmod(raw, divisor)
+            if remainder.is_zero() and not quotient.is_constant():
+                first, second = Polynomial(ring, divisor), Polynomial(ring, quotient)
+                return self.factored(first) * self.factored(second)
+        number, factors = polynomial.factors()
+        if len(divisors) < _MOST_DIVISORS:
+            divisors += [x.raw for x, _ in factors if x.degree == 1 and x.raw not in divisors]
+        return Product.of([self.unfactored(x) ** k for x, k in factors]).scaled(number)
+
+    @staticmethod
+    def _oscillates(polynomial: Polynomial) -> bool:
+        return any(x.ring.related for x in polynomial.blocks()) and any(
+            map(is_wave, polynomial.atoms)
+        )
+
+    def unfactored(self, polynomial: Polynomial) -> Product:
+        """A polynomial with no more taken out than what all its terms share."""
+        if self.style.digits:
+            polynomial = evaluated(polynomial, self.style.digits)
+        if self._oscillates(polynomial):
+            return in_waves(polynomial, self)
+        return self.bracketed(self.monomials(polynomial))
+
+    def monomials(self, polynomial: Polynomial) -> list[Product]:
+        """The terms of a polynomial."""
+        atoms = self._atoms
+        return [
+            Product.of([atoms[atom] ** k for atom, k in monomial], number)
+            for monomial, number in polynomial.monomials().items()
+        ]
+
+    def bracketed(self, terms: list[Product]) -> Product:
+        """A sum as what its terms share times a bracket, whose first term is positive."""
+        terms = self.with_names(terms) if self.names else terms
+        if len(terms) <= 1:
+            return terms[0] if terms else Product(fmpq(0), {})
+        terms.sort(key=place_of)
+        number = reduce(fmpq.gcd, [x.number for x in terms])
+        number = number if terms[0].number > 0 else -number
+        shared = terms[0].powers
+        for x in terms:
+            if not shared:
+                break
+            shared = {b: min(k, x.powers[b]) for b, k in shared.items() if b in x.powers}
+        front = Product(number, shared)
+        if shared:
+            inverse = front**-1
+            terms = [x * inverse for x in terms]
+        elif number != 1:
+            terms = [Product(x.number / number, x.powers) for x in terms]
+        if self.style.has_decimals and (scale := scale_of(terms, self.style.digits)) != 1:
+            front, terms = front.scaled(scale), [x.scaled(1 / scale) for x in terms]
+        sign, terms = self._collected(terms)
+        return Product(front.number * sign, {**shared, self._bracket(terms): 1})
+
+    def _collected(self, terms: list[Product]) -> tuple[int, list[Product]]:
+        """A sign, and a sum as ω − z + α (2N − 1): the bare frequencies, and then their shifts."""
+        groups: dict[frozenset[tuple[Base, Any]], list[Product]] = {}
+        is_mixed = False
+        for x in terms:
+            own = {b: k for b, k in x.powers.items() if b.is_operator or b.rank[0] == NUMBER}
+            parameters = frozenset(x.powers.items() - own.items())
+            is_mixed = is_mixed or bool(parameters and any(b.is_operator for b in own))
+            groups.setdefault(parameters, []).append(Product(x.number, own))
+        if not is_mixed:
+            return 1, terms
+        bare: list[Product] = []
+        shifts: dict[frozenset[tuple[Base, Any]], list[Product]] = {}
+        for parameters, group in groups.items():
+            if any(b.is_operator for b in group[0].powers):
+                occupations = self.bracketed(group)
+                alike = shifts.setdefault(frozenset(occupations.powers.items()), [])
+                alike.append(Product(occupations.number, dict(parameters)))
+            else:
+                bare += [Product(x.number, dict(parameters) | x.powers) for x in group]
+        sign = -1 if bare and all(x.number < 0 for x in bare) else 1
+        terms = bare + [Product(ONE, dict(k)) * self.bracketed(x) for k, x in shifts.items()]
+        terms = [x.scaled(-1) for x in terms] if sign < 0 else terms
+        first = next((k for k, x in enumerate(terms) if x.number > 0), 0)
+        return sign, [terms[first], *terms[:first], *terms[first + 1 :]]
+
+    def _bracket(self, terms: list[Product], name: str = "") -> Base:
+        places = tuple([(x.place, int(x.number.p), int(x.number.q)) for x in terms])
+        kind = (
+            (BRACKET,)
+            if not name
+            else (PROJECTOR, 1)
+            if name == "δ"
+            else (FUNCTION, _FUNCTIONS.index(name))
+        )
+        rank = (*kind, len(terms), places)
+        if (found := self._bases.get(rank)) is None:
+            found = self._bases[rank] = Bracket(rank, terms, name)
+        return found
+
+    def function(self, name: str, argument: Product) -> Product:
+        """A function of a product."""
+        return Product(ONE, {self._bracket(self.spread(argument), name): 1})
+
+    def step(self, name: str, polynomial: Polynomial) -> Product:
+        """δ or pinv of a polynomial. To round its numbers would move its zeros."""
+        layout = type(self)(EXACT) if self.style.has_decimals else self
+        inner = layout.unfactored(polynomial)
+        step = Product(ONE, {self._bracket([Product(ONE, inner.powers)], name): 1})
+        return step if name == "δ" else step.scaled(1 / inner.number)
+
+    def leaf(self, rank: tuple[Any, ...], value: Any, *, is_operator: bool = False) -> Product:
+        """A base that is not looked into."""
+        base = self._bases.setdefault(rank, Leaf(rank, value, is_operator=is_operator))
+        return Product(ONE, {base: 1})
+
+    def _atom(self, atom: Atom) -> Product:
+        if atom is IMAGINARY_UNIT:
+            return Product(ONE, {UNIT: 1})
+        if isinstance(atom, Variable):
+            return self.leaf((VARIABLE, *atom.key[1:]), atom, is_operator=True)
+        if isinstance(atom, Indicator):
+            return self.step("δ", atom.factor.polynomial)
+        if isinstance(atom, Root):
+            return self._root(atom)
+        expr = atom.expr
+        if is_symbol(expr):
+            return self.leaf((SYMBOL, *atom.key[1:]), expr, is_operator=bool(atom.variables))
+        for name, definition in (self.style.names or {}).items():
+            expr = expr.subs(definition, name)
+        kind = (NUMBER,) if expr.is_number else (FUNCTION, len(_FUNCTIONS))
+        if expr.is_Pow and expr.base.is_number and not expr.is_number:
+            kind = (SYMBOL, "", "")
+        return self.leaf((*kind, *atom.key[1:], atom.root), expr, is_operator=bool(atom.variables))
+
+    def _root(self, atom: Root) -> Product:
+        """It has the base of a denominator that is its radicand, so that the two are joined."""
+        if atom.base.is_Integer and atom.base > 0:
+            radicand = self.leaf((NUMBER, "", "", int(atom.base)), int(atom.base))
+        else:
+            radicand = self.coefficient(from_sympy(atom.base))
+        if radicand.rest or radicand.number != 1 or [*radicand.powers.values()] != [1]:
+            radicand = Product(ONE, {self._bracket(self.spread(radicand)): 1})
+        root: Powers = dict.fromkeys(radicand.powers, fmpq(1, atom.root))
+        if atom.scale is sp.S.One:
+            return Product(ONE, root)
+        return Product(ONE, root) * self.coefficient(from_sympy(atom.scale))
+
+    def spread(self, product: Product) -> list[Product]:
+        """The terms of a product that is to be read more than once."""
+        return [self.closed(x) for x in spread(product)]
+
+    def closed(self, product: Product) -> Product:
+        """A product with the sum that is still to be read, if any, in a bracket."""
+        if not product.rest:
+            return product
+        terms: Iterable[Product] = map(self.closed, product.rest)
+        return Product(product.number, {**product.powers, self._bracket(list(terms)): 1})

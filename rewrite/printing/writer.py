@@ -1,0 +1,328 @@
+"""Writing the parts of one formula in a notation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain, count
+from math import inf
+from typing import Any, TypeVar
+
+import sympy as sp
+from flint import fmpq
+
+from rewrite.algebra.modes import Mode
+from rewrite.algebra.words import Syllable
+from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.engine.axes import spelling_of
+from rewrite.engine.generators import Generator, generator_of
+from rewrite.engine.term_trees import Adjoint, Term, run_of
+from rewrite.printing.formula_parts import ONE, UNIT, Base, Bracket, Leaf, Product, rank_of, spread
+from rewrite.printing.notations import LATEX, Bracketed, Notation, joined_indices
+from rewrite.printing.rounding import decimal, with_floats
+from rewrite.printing.style import EXACT, Style
+from rewrite.runtime.caching import Memo, lazy
+
+T = TypeVar("T")
+
+_AXES = frozenset("xyz")
+_ALL = 1 << 22
+ROOM = 600
+"""A summary breaks off after so many factors and terms."""
+_FEW_TERMS = 8
+"""A sum in brackets with no more is never broken off."""
+
+
+def joined(summands: Iterable[str]) -> str:
+    """Summands with a sign between each two."""
+    first, *others = [*summands] or ["0"]
+    return first + "".join([f" - {x[1:].lstrip()}" if x[0] == "-" else f" + {x}" for x in others])
+
+
+class Writer:
+    """Writes each base and each letter of a formula once, and keeps the names that it has given.
+
+    modes   those of the formula, which tell what goes without saying
+    taken   finds the names of its symbols
+    """
+
+    def __init__(
+        self,
+        notation: Notation,
+        style: Style = EXACT,
+        modes: Collection[Mode] = (),
+        taken: Callable[[], Iterable[str]] = tuple,
+    ) -> None:
+        self.notation, self.style, self._modes, self._find_taken = notation, style, modes, taken
+        self.room = ROOM if style.summarize else inf
+        self.is_broken_off = False
+        self.to_name: Collection[Base] = ()
+        self.named: dict[Base, str] = {}
+        self._powers: Memo[tuple[Base, Any], str] = Memo(lambda x: self._power(*x), _ALL)
+        self._runs: Memo[tuple[Mode, Term], str] = Memo(lambda x: self.run(*x), _ALL)
+        self._syllables: Memo[Syllable, str] = Memo(self._syllable, _ALL)
+
+    def sum(self, write: Callable[[T], str], summands: Iterable[T]) -> str:
+        """Summands with their signs, as far as there is room."""
+        if self.room == inf:
+            return joined(map(write, summands))
+        texts = []
+        for x in summands:
+            if self.room < 0:
+                self.is_broken_off = True
+                return joined([*texts, self.notation.dots])
+            self.room -= 1
+            texts.append(write(x))
+        return joined(texts)
+
+    def term(self, coefficient: Product, word: str = "") -> str:
+        """A coefficient, perhaps in front of a word."""
+        is_sum = (coefficient.rest and not coefficient.powers) or self._is_spread(coefficient)
+        if not is_sum:
+            return self.product(coefficient, word)
+        notation, bracket, sign = self.notation, coefficient.bracket, ""
+        if (
+            word
+            and coefficient.number < 0
+            and not (bracket and any(x.number < 0 for x in bracket.terms))
+        ):
+            coefficient, sign = coefficient.scaled(-1), "-"
+        text = self.sum(self.product, spread(coefficient))
+        return f"{sign}{notation.group(text)}{notation.space}{word}" if word else text
+
+    def _is_spread(self, product: Product) -> bool:
+        """A rounded number stays in front of a sum of counts, as in 1.41 (2N + 1)."""
+        if (bracket := product.bracket) is None:
+            return False
+        are_counts = self.style.digits and all(x.number.q == 1 for x in bracket.terms)
+        return not (are_counts and product.number.q != 1 and bracket.is_operator)
+
+    def product(self, product: Product, word: str = "") -> str:
+        """A product with its sign, perhaps in front of a word."""
+        notation, number, powers = self.notation, product.number, product.powers
+        is_negative = number < 0
+        above, below = self._number(-number if is_negative else number)
+        bases = sorted(powers, key=rank_of)
+        if notation.has_operators_last:
+            bases.sort(key=_is_operator)
+        written = self._powers
+        for base in bases:
+            if (k := powers[base]) > 0:
+                above.append(written[base, k])
+            else:
+                below.append(written[base, -k])
+        self.room -= len(bases)
+        if word and not (above or below or product.rest):
+            return "-" + word if is_negative else word
+        rest = notation.group(self.sum(self.product, product.rest)) if product.rest else ""
+        text = notation.fraction(above, below, rest)
+        if word:
+            text = notation.scaled(text, word, is_fraction=bool(below) and not (above and rest))
+        if is_negative:
+            return (notation.minus if bases or below else "-") + text
+        return text
+
+    def _number(self, number: fmpq) -> tuple[list[str], list[str]]:
+        """What a number that is not negative has above and below the bar."""
+        if number == 1:
+            return [], []
+        if self.style.has_decimals and (found := decimal(number, self.style.digits)):
+            return [self.notation.scientific(*found) if found[1] else found[0]], []
+        above, _, below = str(number).partition("/")
+        return [] if above == "1" else [above], [below] if below else []
+
+    def number(self, number: fmpq) -> str:
+        """An exact number."""
+        return self._exact.product(Product(number, {}))
+
+    def decimal(self, number: fmpq) -> str:
+        """A number that may be rounded."""
+        return self.product(Product(number, {}))
+
+    @lazy
+    def _exact(self) -> Writer:
+        is_exact = not self.style.has_decimals
+        return self if is_exact else Writer(self.notation, EXACT, self._modes, self._find_taken)
+
+    def _power(self, base: Base, exponent: Any) -> str:
+        notation = self.notation
+        k = exponent if isinstance(exponent, int) or exponent.q != 1 else int(exponent)
+        if isinstance(base, Leaf) and isinstance(base.value, sp.Expr) and not base.value.is_Symbol:
+            return self._function(base.value, k)
+        if isinstance(base, Bracket) and base.name and isinstance(k, int):
+            writer = self._exact if base.name in {"pinv", "δ"} else self
+            return notation.call(base.name, writer.inside(base), k)
+        text = self._base(base)
+        if isinstance(k, int):
+            return text if k == 1 else notation.scalar_power(text, k)
+        return notation.root(getattr(text, "inner", text), text, k)
+
+    def _base(self, base: Base) -> str:
+        if isinstance(base, Bracket):
+            if base.name:
+                return self.notation.group(self._powers[base, 1])
+            if base in self.to_name:
+                return self.named.get(base) or self.named.setdefault(base, next(self._new_names))
+            text = Bracketed(self.notation.group(inner := self.inside(base)))
+            text.inner = inner
+            return text
+        assert isinstance(base, Leaf)
+        match value := base.value:
+            case Variable():
+                return self.variable(value)
+            case (label, mode):
+                return self.projector(label, mode)
+            case int():
+                return self.number(fmpq(value))
+        return self.notation.unit if base is UNIT else self.notation.symbol(str(value.name))
+
+    def inside(self, bracket: Bracket) -> str:
+        """A sum without its brackets."""
+        terms = bracket.terms
+        if len(terms) == 1 and terms[0].number == ONE and (only := terms[0].bracket):
+            return getattr(text := self._powers[only, 1], "inner", text)
+        if len(terms) <= _FEW_TERMS:
+            return joined(map(self.product, terms))
+        return self.sum(self.product, terms)
+
+    def _function(self, expr: sp.Expr, exponent: Any) -> str:
+        if self.style.digits:
+            expr = with_floats(expr, self.style.digits)
+        if exponent != 1:
+            is_joined = isinstance(exponent, int) and (expr.is_Pow or isinstance(expr, sp.exp))
+            expr = sp.Pow(expr, sp.Rational(str(exponent)), evaluate=is_joined)
+        return self._functions.written(expr, is_factor=True)
+
+    def expression(self, expr: sp.Expr) -> str:
+        """A SymPy expression, as it stands."""
+        return self._functions.written(expr)
+
+    @lazy
+    def _functions(self) -> Any:
+        return self.notation.functions(self)
+
+    @lazy
+    def _taken(self) -> set[str]:
+        """What the symbols and the modes are called, in LaTeX, where Δ1 and Delta_1 look alike."""
+        return {_looks(x) for x in self._find_taken()}
+
+    def is_free(self, name: str) -> bool:
+        """Whether no symbol and no mode looks like a name."""
+        looks = _looks(name)
+        return looks not in self._taken and all(_looks(x.name) != looks for x in self._modes)
+
+    @lazy
+    def _new_names(self) -> Iterator[str]:
+        stems = chain(("Δ", "E", "d"), ("Δ" * n for n in count(2)))
+        numbers = range(1, len(self.to_name) + 1)
+        has_digits = any(x[-1:].isdigit() for x in self._taken) or any(
+            x.name[-1].isdigit() for x in self._modes
+        )
+        stem = next(
+            x for x in stems if not has_digits or all(self.is_free(f"{x}{k}") for k in numbers)
+        )
+        return (self.notation.numbered(stem, k) for k in numbers)
+
+    def variable(self, variable: Variable) -> str:
+        """A diagonal variable. A coordinate goes by the name of its mode."""
+        notation, mode = self.notation, variable.owner
+        if mode is None:
+            return notation.symbol(variable.name)
+        if variable.labels is None and self._stands_for(mode, variable.name):
+            return notation.symbol(mode.name)
+        return notation.variable(variable.name, mode_label(mode), self._only_family)
+
+    def _stands_for(self, mode: Mode, name: str) -> bool:
+        """Whether the name of a mode says which of its letters is meant: x for x_x, y for x_y."""
+        if name != mode.name and not (name == "x" and mode.name in _AXES):
+            return False
+        others = (
+            g.name for g in map(generator_of, mode.algebra.generators) if g and g.name != name
+        )
+        return mode.name not in others and _looks(mode.name) not in self._taken
+
+    def projector(self, label: fmpq, mode: Mode) -> str:
+        """The projector on a label."""
+        return self.notation.projector(self.number(label), mode_label(mode))
+
+    def derivative(self, function: str, orders: list[tuple[str, int]]) -> str:
+        """A partial derivative."""
+        return self.notation.derivative(function, orders)
+
+    @lazy
+    def _only_family(self) -> str | None:
+        """A site is named without its family if no other has sites."""
+        families = {
+            mode.member.family
+            for mode in self._modes
+            if mode.member
+            and any(getattr(x, "latex", "{mode}") != "{mode}" for x in mode.algebra.generators)
+        }
+        return families.pop() if len(families) == 1 else None
+
+    def word(self, syllables: Iterable[Syllable]) -> str:
+        """A product of letters."""
+        return self.notation.space.join(map(self._syllables.__getitem__, syllables))
+
+    def _syllable(self, syllable: Syllable) -> str:
+        runs, mode = self._runs, syllable.mode
+        return self.notation.space.join([runs[mode, x] for x in syllable.letters])
+
+    def run(self, mode: Mode, factor: Term) -> str:
+        """A letter of a mode, or a power of one."""
+        letter, n = run_of(factor)
+        if n != 1:
+            return self.notation.power(self._runs[mode, letter], str(n))
+        generator = generator_of(letter)
+        assert generator is not None
+        text = self.generator(generator, mode)
+        return self.notation.adjoint(text) if isinstance(letter, Adjoint) else text
+
+    def generator(self, generator: Generator, mode: Mode | None) -> str:
+        """A generator. Within a rule file it has its own name, and no mode."""
+        notation = self.notation
+        name = notation.name(generator.name)
+        indices = [
+            notation.printer(x)
+            if isinstance(x, Term)
+            else notation.name(a.names[x])
+            if a.names
+            else str(x)
+            for x, a in zip(generator.indices, generator.axes, strict=False)
+        ]
+        if mode is None:
+            return name + (notation.group(", ".join(indices), "[]") if indices else "")
+        if (template := notation.template(generator)) is None:
+            is_alone = len(self._modes) == 1
+            if not indices and self._stands_for(mode, generator.name):
+                return notation.name(mode.name)
+            has_mode = not (indices and is_alone)
+            if notation is LATEX and any(self._stands_for(mode, x) for x in _names_in(mode)):
+                # Beside its x, a p needs no label, and beside several it has its axis below.
+                indices, has_mode = [*indices, *[notation.name(mode.name)] * (not is_alone)], False
+            template = notation.labelled("{name}", indices, has_mode=has_mode)
+        template = notation.on_mode(template, mode_label(mode), self._only_family)
+        if "{spelling}" in template and generator.indices:
+            spelling = notation.on_mode("{mode}", spelling_of(generator.indices[0]))
+            template = template.replace("{spelling}", spelling)
+        return template.replace("{indices}", joined_indices(indices)).replace("{name}", name)
+
+
+def _names_in(mode: Mode) -> list[str]:
+    letters = (g for g in map(generator_of, mode.algebra.generators) if g and not g.shape)
+    return [g.name for g in letters] + [v.name for v in mode.variables if v.labels is None]
+
+
+def mode_label(mode: Mode) -> str:
+    """What a mode is called in a formula. That of q[i] is named q[i+0]."""
+    return str(mode.member) if mode.member and not mode.member.is_fixed else mode.name
+
+
+def _looks(name: str) -> str:
+    return name.replace("Delta", "Δ").translate(_PLAIN)
+
+
+def _is_operator(base: Base) -> bool:
+    return base.is_operator
+
+
+_PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "\\_{}")
