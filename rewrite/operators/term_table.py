@@ -15,7 +15,7 @@ from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
 from rewrite.engine.term_trees import Scalar
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 from rewrite.forms.form import Words
 from rewrite.forms.in_basis import InBasis
 from rewrite.forms.packed import Packed
@@ -110,6 +110,16 @@ def _pairs(operator: T, basis: str | None) -> list[tuple[T, T]]:
 def coefficient(operator: T, target: T, basis: str | None) -> T:
     """The factor of a word, which may hold level projectors and a monomial in the variables."""
     require_basis(operator, basis)
+    if symbols := target.free_symbols.difference(*(x.symbols for x in target.known_modes.values())):
+        warn(
+            f"A word holds no parameter, but {target!r} has {', '.join(sorted(map(str, symbols)))}"
+            ". The result is the whole coefficient divided by that factor. For one power of a "
+            "symbol, use .series() or .diff() on the coefficient."
+        )
+    return _coefficient(operator, target, basis)
+
+
+def _coefficient(operator: T, target: T, basis: str | None) -> T:
     if basis == "normal":
         return _in_normal_order(operator, target)
     is_string = isinstance(target.form, InBasis) and len(target.form.terms) == 1
@@ -156,7 +166,7 @@ def _in_normal_order(operator: T, target: T) -> T:
     if powers and not word.modes:
         diagonal = {w: value for w, value in factor.form.words.items() if w is IDENTITY}
         return factor.with_terms(diagonal) / word
-    return coefficient(factor, word, None)
+    return _coefficient(factor, word, None)
 
 
 def _on_levels(operator: NormalForm, word: Word, levels: Levels) -> Coefficient:

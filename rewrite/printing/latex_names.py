@@ -9,9 +9,10 @@ from sympy.printing.conventions import split_super_sub
 from sympy.printing.latex import greek_letters_set, translate
 
 from rewrite.algebra.members import member_named
-from rewrite.printing.latex_characters import in_ascii, with_plain_scripts
+from rewrite.printing.latex_characters import in_ascii, is_harmless, with_plain_scripts
 
 _ESCAPES = {c: f"\\{c}" for c in "#$%&_{} "} | {
+    **dict.fromkeys(map(chr, [*range(32), 127]), "\\ "),
     "\\": r"\backslash{}",
     "^": r"\hat{}",
     "~": r"\sim{}",
@@ -37,7 +38,10 @@ def plain_name(name: str) -> str:
         return str(translate(name))
     if len(name) == 1 and name.isascii() and name.isalnum():
         return name
-    return in_ascii(name) if len(name) == 1 and not name.isascii() else upright(name)
+    is_formula = name.startswith("\\") and is_harmless(name) and not {*"^_'"} & {*name}
+    return (
+        in_ascii(name) if is_formula or (len(name) == 1 and not name.isascii()) else upright(name)
+    )
 
 
 @lru_cache(maxsize=1 << 12)
@@ -50,7 +54,7 @@ def symbol_name(name: str) -> str:
         stem, above, below = split_super_sub(latex)
         scripts = ((mark, " ".join(map(translate, x))) for mark, x in (("^", above), ("_", below)))
         latex = translate(stem) + "".join(f"{mark}{{{x}}}" for mark, x in scripts if x)
-    return in_ascii(latex)
+    return in_ascii(latex) if is_harmless(latex) else upright(name)
 
 
 def mode_name(name: str) -> str:

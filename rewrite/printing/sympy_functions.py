@@ -141,6 +141,19 @@ class LatexFunctionPrinter(_Printer, LatexPrinter):  # type: ignore[misc]
     def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:  # noqa: ARG002
         return symbol_name(string)
 
+    def _print_AppliedUndef(self, call: sp.Expr, exp: str | None = None) -> str:
+        name = symbol_name(call.name)
+        if name.isascii() and name.isalpha() and name[1:]:
+            name = rf"\operatorname{{{name}}}"
+        if exp is not None:
+            name = f"{{{name}}}^{{{exp}}}" if "^" in name else f"{name}^{{{exp}}}"
+        return rf"{name}{{\left({','.join(map(self._print, call.args))} \right)}}"
+
+    def _print_Indexed(self, member: sp.Indexed) -> str:
+        name = self._print(member.base)
+        guard = "{}" * ("_" in name)  # TeX drops the braces round a lone accent with its scripts.
+        return f"{{{guard}{name}}}_{{{','.join(map(self._print, member.indices))}}}"
+
     def _print_Str(self, text: sp.Basic) -> str:
         return symbol_name(text.name)
 

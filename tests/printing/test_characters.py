@@ -7,7 +7,17 @@ from decimal import Decimal
 import pytest
 import sympy as sp
 
-from rewrite import Operator, RewriteError, boson, check_rules, effective, explain, projector
+from rewrite import (
+    Operator,
+    RewriteError,
+    boson,
+    check_rules,
+    dumps,
+    effective,
+    explain,
+    loads,
+    projector,
+)
 from tests.models import COUPLING, RABI, N, a, s, w
 
 
@@ -72,3 +82,25 @@ def test_a_number_of_any_length_is_printed():
 )
 def test_a_name_becomes_commands_of_latex(name, expected):
     assert Operator(sp.Symbol(name)).latex() == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        (r"\alpha", r"\alpha"),
+        (r"\tilde{\omega}_{\mathrm{eff}}", r"\tilde{\omega}_{\mathrm{eff}}"),
+        (r"\chi^{(3)}_{\rm ab}", r"\chi^{(3)}_{\rm ab}"),
+        ("alphahat_r", r"\hat{\alpha}_{r}"),
+        (r"\input{x}", r"\mathrm{\backslash{}input\{x\}}"),
+        ("a}b{", r"\mathrm{a\}b\{}"),
+        ("x_{1}_{2}", r"\mathrm{x\_\{1\}\_\{2\}}"),
+        ("{^^5c}", r"\mathrm{\{\hat{}\hat{}5c\}}"),
+        (r"\tilde", r"\mathrm{\backslash{}tilde}"),
+        ("a$b", r"\mathrm{a\$b}"),
+    ],
+)
+def test_a_name_is_a_harmless_formula_or_stays_text(name, expected):
+    x = sp.Symbol(name)
+    assert Operator(x).latex() == loads(dumps(Operator(x))).latex() == expected
+    for value in (sp.erf(x), sp.Function(name)(w), sp.IndexedBase(name)[1], 1 / (N + x), sp.exp(x)):
+        assert expected in Operator(value).latex()

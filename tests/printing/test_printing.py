@@ -125,6 +125,23 @@ def test_the_latex_compiles(tmp_path):
             transitions(name, names)["a_1", "50%"],
         ]
     values += [sp.Symbol(x) ** 2 * a for x in ("ħ", "ω₁", "ϕ", "ω̃_r", "χ⁽³⁾", "g′", "ℰ", "Ж", "p%")]
+    odd = [
+        r"\input{x}",
+        "a}b{",
+        r"\left(",
+        "a__b",
+        "x_",
+        "_",
+        "a^b^c",
+        "g^a'",
+        "~",
+        "\\",
+        "a\n\nb",
+        r"\bar n",
+    ]
+    for x in [*names, *odd]:
+        scalars = sp.Symbol(x) ** 2, sp.Function(x)(w) ** 2, sp.IndexedBase(x)[sp.Idx(x)]
+        values += [sum(scalars) * a, boson(x).dag() ** 2]
     values.append(effective(KERR_RABI, COUPLING, 8).term(8))
     values += [boson(x).dag() ** 2 * shift(f"{x}[1]")[0] ** 2 for x in names]
     body = "\n\n".join(value._repr_latex_() for value in values)
