@@ -14,11 +14,12 @@ from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
-from rewrite.engine.term_trees import Scalar
+from rewrite.engine.term_trees import Scalar, Term
 from rewrite.errors import RewriteError, warn
 from rewrite.forms.form import Words
 from rewrite.forms.in_basis import InBasis
-from rewrite.forms.packed import Packed
+from rewrite.forms.packed import OnePolynomial
+from rewrite.operators.lyndon_basis import in_commutators
 from rewrite.operators.normal_form import NormalForm, T, relabelled
 from rewrite.operators.written_out import (
     Entry,
@@ -36,8 +37,11 @@ from rewrite.runtime.caching import lazy
 class TermTable(Mapping[T, T], PickledByAttributes):
     """The coefficient of each word of an operator. A word that is absent has the coefficient 0."""
 
-    def __init__(self, terms: list[tuple[T, T]]) -> None:
-        self._terms = terms
+    _shown: list[Term] | None = None
+    """How the words are written, if not as operators."""
+
+    def __init__(self, terms: list[tuple[T, T]], shown: list[Term] | None = None) -> None:
+        self._terms, self._shown = terms, shown
         self._by_word: dict[T, T] | None = None
 
     def _lookup(self) -> dict[T, T]:
@@ -62,7 +66,8 @@ class TermTable(Mapping[T, T], PickledByAttributes):
         return len(self._terms)
 
     def __repr__(self) -> str:
-        return "{" + ", ".join(f"{word!r}: {value!r}" for word, value in self._terms) + "}"
+        pairs = zip(self._shown or self, self._terms, strict=True)
+        return "{" + ", ".join(f"{word!r}: {value!r}" for word, (_, value) in pairs) + "}"
 
 
 class _PackedTable(TermTable[T]):
@@ -85,7 +90,11 @@ class _PackedTable(TermTable[T]):
 def term_table(operator: T, basis: str | None) -> TermTable[T]:
     """The words of an operator with their coefficients."""
     require_basis(operator, basis)
-    if basis is None and isinstance(operator.form, Packed):
+    if basis == "commutators":
+        found, make = in_commutators(operator.form.words), type(operator)
+        pairs = [(make(x), make(Scalar(c)).under(operator.conditions)) for x, c in found.items()]
+        return TermTable(pairs, list(found))
+    if basis is None and isinstance(operator.form, OnePolynomial):
         return _PackedTable(operator)
     return TermTable(_pairs(operator, basis))
 
@@ -120,6 +129,13 @@ def coefficient(operator: T, target: T, basis: str | None) -> T:
 
 
 def _coefficient(operator: T, target: T, basis: str | None) -> T:
+    if basis == "commutators":
+        if len(own := term_table(target, basis)) != 1:
+            raise RewriteError(
+                f"{target!r} is not one commutator of the Lyndon basis, but {own!r}. Ask for one."
+            )
+        ((bracket, factor),) = own.items()
+        return term_table(operator, basis)[bracket] / factor
     if basis == "normal":
         return _in_normal_order(operator, target)
     is_string = isinstance(target.form, InBasis) and len(target.form.terms) == 1

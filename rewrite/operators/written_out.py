@@ -35,6 +35,7 @@ from rewrite.engine.term_trees import (
     summands,
 )
 from rewrite.errors import RewriteError
+from rewrite.operators.lyndon_basis import in_commutators
 from rewrite.operators.normal_form import NormalForm
 from rewrite.runtime.caching import Memo
 
@@ -228,11 +229,13 @@ def basis_names(modes: Mapping[str, Mode]) -> list[str]:
 
 def tree(words: Terms, basis: str | None) -> Term:
     """The sum as a term."""
+    if basis == "commutators":
+        return add(*(multiply(Scalar(c), x) for x, c in in_commutators(plain(words)).items()))
     return add(*(multiply(Scalar(x.value), term_of(k)) for k, x in expand(words, basis).items()))
 
 
 def require_basis(operator: NormalForm, basis: str | None) -> None:
     """Raise if a basis is named that is not known."""
-    known = {"transitions", "pauli", "normal", *basis_names(operator.known_modes)}
+    known = {"transitions", "pauli", "normal", "commutators", *basis_names(operator.known_modes)}
     if basis is not None and basis not in known:
         raise RewriteError(f"There is no basis {basis!r}. Use one of {sorted(known)}.")

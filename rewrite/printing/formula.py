@@ -9,9 +9,12 @@ from operator import itemgetter
 from typing import Any
 
 from rewrite.algebra.products import Terms
+from rewrite.coefficients import Coefficient
+from rewrite.engine.term_trees import Term
 from rewrite.forms.deferred import Deferred
 from rewrite.forms.form import Form
 from rewrite.forms.packed import Packed
+from rewrite.operators.lyndon_basis import in_commutators
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import (
@@ -78,8 +81,14 @@ class Formula:
         form, style = operator.form, self._style
         if isinstance(form, Packed) and has_only_numbers(form) and not (self._basis or style.hc):
             return partial(packed_sum, form, self.writer)
+        if self._basis == "commutators":
+            return partial(self.writer.sum, self._commutator, in_commutators(form.words).items())
         terms = self._terms(form)
         return self._sum(expand(terms, self._basis) if self._basis else in_shortest_basis(terms))
+
+    def _commutator(self, term: tuple[Term, Coefficient]) -> str:
+        word = self.writer.notation.printer(term[0])
+        return self.writer.term(self._layout.coefficient(term[1]), word)
 
     def _terms(self, form: Form) -> Terms:
         """Only exact numbers, asked for in full, are worth the resonances at far occupations."""

@@ -9,7 +9,12 @@ import pytest
 import sympy as sp
 
 from rewrite import (
+    Algebra,
+    Generator,
+    Operator,
+    RewriteError,
     boson,
+    commutator,
     effective,
     explain,
     fermion,
@@ -49,6 +54,22 @@ def test_qubits_print_in_either_basis_and_combinations_get_names():
     assert named == (
         "g**2*((N_a + 1)/Delta + N_a/Sigma) σ00_q - g**2*(N_a/Delta + (N_a + 1)/Sigma) σ11_q"
     )
+
+
+def test_a_lie_element_prints_in_commutators():
+    letters = [Generator(name, text=name, latex=name) for name in "xy"]
+    x, y = Algebra("free", generators=letters).operators("m")
+    Z = t * (x + y) + t**2 / 2 * commutator(x, y) - commutator(commutator(x, y), x) * t**3 / 12
+    assert Z.text("commutators") == "t x + t y + (t**2/2) [x, y] + (t**3/12) [x, [x, y]]"
+    assert Z.latex("commutators").endswith(r"\left[x, \left[x, y\right]\right]")
+    table = Z.terms("commutators")
+    assert table[commutator(x, y)] == -Z.coefficient(commutator(y, x), "commutators") == t**2 / 2
+    assert repr(table) == "{x: t, y: t, [x, y]: t**2/2, [x, [x, y]]: t**3/12}"
+    assert Operator(Z.tree("commutators")) == Z
+    with pytest.raises(RewriteError, match="no sum of commutators"):
+        (x * y).text("commutators")
+    with pytest.raises(RewriteError, match="not one commutator"):
+        Z.coefficient(x + y, "commutators")
 
 
 def test_a_huge_result_shows_its_beginning_and_its_size():
