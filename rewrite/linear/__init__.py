@@ -4,7 +4,26 @@ A `Vector` has a coefficient for each key, such as a word. `coordinates.py` turn
 on labels into rows of scalars, and `elimination.py` finds the relations among the columns.
 """
 
-from rewrite.linear.coordinates import Vector, conditions, independent, nearest, relations, within
+from rewrite.linear.coordinates import (
+    Vector,
+    conditions,
+    in_relations,
+    independent,
+    nearest,
+    relations,
+    within,
+    word_of,
+)
 from rewrite.linear.elimination import Weights
 
-__all__ = ["Vector", "Weights", "conditions", "independent", "nearest", "relations", "within"]
+__all__ = [
+    "Vector",
+    "Weights",
+    "conditions",
+    "in_relations",
+    "independent",
+    "nearest",
+    "relations",
+    "within",
+    "word_of",
+]

@@ -54,8 +54,12 @@ def relations(vectors: Sequence[Vector], joined: bool = True) -> Relations:
     >>> {k: {j: to_sympy(c) for j, c in weights.items()} for k, weights in found.items()}
     {2: {0: 2}}
     """
-    _, columns = peeled(list(_by_key(enumerate(vectors)).values()), range(len(vectors)))
-    return _Matrix({k: vectors[k] for k in columns}).relations(joined)
+    return _Matrix({k: vectors[k] for k in in_relations(vectors)}).relations(joined)
+
+
+def in_relations(vectors: Sequence[Vector]) -> list[int]:
+    """The places of those that may be in a relation. One with a key to itself is in none."""
+    return peeled(list(_by_key(enumerate(vectors)).values()), range(len(vectors)))[1]
 
 
 def independent(basis: Sequence[Vector], candidates: Sequence[Vector]) -> list[int]:
@@ -122,7 +126,7 @@ class _Matrix:
     def _take(self, key: Any, entries: Weights) -> None:
         if not (variables := _variables(entries.values())):
             return self._add(key, [entries])
-        box = _box(key)
+        box = word_of(key).box
         finite = finite_variables(variables, box)
         atoms = frozenset().union(*(x.atoms for x in entries.values()))
         inside = frozenset().union(*(x.variables for x in atoms - variables))
@@ -150,7 +154,7 @@ class _Matrix:
         """Add rows for at most so many states on which each relation fails, if one does."""
         before = len(self.rows)
         for key, entries in self._functions:
-            box, variables = _box(key), sorted(_variables(entries.values()), key=atom_key)
+            box, variables = word_of(key).box, sorted(_variables(entries.values()), key=atom_key)
             defects = (reduced(defect(entries, *relation), box) for relation in found.items())
             states = (x for d in defects if d for x in islice(_states(d, variables, box), most))
             distinct = {tuple(map(str, state.values())): state for state in states}
@@ -158,9 +162,9 @@ class _Matrix:
         return len(self.rows) > before
 
 
-def _box(key: Any) -> Box:
-    box: Box = (key[0] if isinstance(key, tuple) else key).box
-    return box
+def word_of(key: Any) -> Any:
+    """The part of a key that has a `box`."""
+    return key[0] if isinstance(key, tuple) else key
 
 
 def _variables(values: Iterable[Coefficient]) -> frozenset[Variable]:

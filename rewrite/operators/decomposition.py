@@ -1,8 +1,8 @@
-"""An operator as a combination of given ones."""
+"""An operator as a combination of given ones, and as a sum of products over two sets of modes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import starmap
 from math import prod
 from typing import Any, NoReturn
@@ -13,12 +13,18 @@ from flint import fmpq
 from rewrite import linear
 from rewrite.algebra.bases.mixed_products import aligned
 from rewrite.algebra.modes import merge
-from rewrite.algebra.words import IDENTITY
+from rewrite.algebra.products import Accumulator
+from rewrite.algebra.words import IDENTITY, Word, exchange_factor
 from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.coefficient import at, finite_variables
+from rewrite.coefficients.loci.locus import Locus
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
-from rewrite.operators.normal_form import NormalForm
+from rewrite.operators.closure.amplitudes import Shape, shapes_of
+from rewrite.operators.closure.minimal_polynomial import combination
+from rewrite.operators.normal_form import NormalForm, T
+from rewrite.states.basis_states import by_name
 from rewrite.states.matrix_elements import require_defined
 from rewrite.states.partial_elements import PartialElement
 from rewrite.states.subspaces import Subspace
@@ -59,6 +65,59 @@ def decompose(operator: NormalForm, given: Any, within: Any) -> list[sp.Expr]:
         left = operator - operator.sum(c * B for c, B in zip(scalars, Bs, strict=True))
         _refuse_remainder(left, P, space, key)
     return scalars
+
+
+def split(operator: T, modes: Iterable[Any]) -> list[tuple[T, T]]:
+    """A shortest list of pairs with operator = Σ A B, each A on some modes and each B on others."""
+    keys = (x for key in modes for x in (key if isinstance(key, list | tuple) else [key]))
+    names = frozenset(name for key in keys for name in by_name({key: 0}, operator.known_modes)[0])
+    parts: dict[Shape, Accumulator] = {}
+    for shape, amplitude in _separated(operator, names):
+        mine, others = (
+            tuple(x for x in shape.word.syllables if (x.name in names) == side)
+            for side in (True, False)
+        )
+        factor = exchange_factor((y, x) for y in others for x in mine if y.name < x.name)
+        total = parts.setdefault(shape._replace(word=Word(mine)), Accumulator())
+        total.add(Word(others), factor * amplitude)
+    pairs = [(x.operator(operator), operator.with_terms(y.result())) for x, y in parts.items()]
+    # If both the A and the B are independent, no list is shorter.
+    return _merged(_merged(pairs))
+
+
+def _separated(operator: NormalForm, names: frozenset[str]) -> Iterator[tuple[Shape, Coefficient]]:
+    """Shapes whose variables are all of the named modes, and amplitudes that have none of those."""
+    for shape, amplitude in shapes_of(operator, names).items():
+        equations = (Locus({v: form}) for v, form in shape.locus.solved.items())
+        factors = (*equations, *shape.below, *(atom for atom, _ in shape.above))
+        mixed = (
+            x.variables for x in factors if any(v.owner.name not in names for v in x.variables)
+        )
+        if not (tied := frozenset().union(*mixed)):
+            yield shape, amplitude
+            continue
+        value = shape.coefficient
+        if not (finite := finite_variables(tied, shape.word.box)):
+            raise RewriteError(
+                f"{to_sympy(value)} is not known to be a finite sum of products of a function on "
+                f"{', '.join(sorted(names))} and one on the other modes. Expand it with .series()."
+            )
+        v, labels = next(iter(finite.items()))
+        cases = Coefficient.sum(Coefficient.projector(v, x) * at({v: x})(value) for x in labels)
+        yield from _separated(operator.with_terms({shape.word: cases * amplitude}), names)
+
+
+def _merged(pairs: list[tuple[T, T]]) -> list[tuple[T, T]]:
+    """The pairs (B, A) of the same sum Σ A B, with independent A."""
+    dependent = linear.relations(aligned([A.form.terms for A, _ in pairs]))
+    merged = []
+    for j, (A, B) in enumerate(pairs):
+        more = {k: x[j] for k, x in dependent.items() if j in x}
+        if j not in dependent:
+            merged.append(
+                (combination([ONE, *more.values()], [B, *(pairs[k][1] for k in more)]), A)
+            )
+    return [(B, A) for B, A in merged if B]
 
 
 def _projector(within: Any, operator: NormalForm) -> NormalForm:

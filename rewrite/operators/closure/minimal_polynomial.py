@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import Generic, NamedTuple
 
 import sympy as sp
 
 from rewrite import linear
-from rewrite.algebra.bases.basis_algebras import has_basis
+from rewrite.algebra.bases.basis_algebras import has_basis, plain_mode
 from rewrite.algebra.bases.change_of_basis import in_basis
+from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.products import Accumulator, Terms, size
 from rewrite.algebra.tables.monomials import length
 from rewrite.algebra.words import IDENTITY, Word
@@ -17,12 +19,13 @@ from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.substitution import relabelling
-from rewrite.errors import LimitError
+from rewrite.errors import LimitError, RewriteError
 from rewrite.forms.form import Words
 from rewrite.forms.in_basis import InBasis
 from rewrite.linear.lowest_terms import lowest_terms
 from rewrite.operators.normal_form import NormalForm, T
 from rewrite.runtime.bounds import current_limits
+from rewrite.states.basis_states import modes_of
 
 _FEW_QUBITS = 3
 TERMS_FOR_EACH_DIMENSION = 20
@@ -100,8 +103,18 @@ def closure(
 
 def is_finite(operator: NormalForm) -> bool:
     """Whether it is known to lie in an algebra of finite dimension."""
-    algebras = {operator.known_modes[name].algebra for name in operator.modes}
-    return all(x.variables and all(v.is_finite for v in x.variables) for x in algebras)
+    if operator.form.is_indexed:
+        return False
+    algebras = {plain_mode(mode).algebra for mode in modes_of(operator.form.terms)}
+    return all(map(_has_finite_dimension, algebras))
+
+
+@lru_cache(maxsize=64)
+def _has_finite_dimension(algebra: Algebra) -> bool:
+    try:
+        return all(v.is_finite for v in algebra.variables) and algebra.dimension() != sp.oo
+    except RewriteError:  # It cannot be counted.
+        return False
 
 
 def tilts_many_qubits(source: NormalForm) -> bool:

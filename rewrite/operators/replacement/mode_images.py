@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from itertools import compress, product, starmap
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rewrite import linear
 from rewrite.algebra.modes import Mode
+from rewrite.algebra.presentations.invertible_letters import inverted
 from rewrite.algebra.products import size
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.dispatch import as_operator
+from rewrite.engine.generators import Generator
 from rewrite.engine.term_trees import Scalar, Term, delta, run_of
 from rewrite.errors import RewriteError
 from rewrite.operators.normal_form import NormalForm
@@ -37,6 +39,13 @@ class Pair(NamedTuple):
             return None
         return Pair(source, self.image.dag())
 
+    def inverse(self) -> Pair | None:
+        """The pair of the inverses, if the source is a word whose letters have them."""
+        words = self.source.form.words
+        if len(words) != 1 or any(inverted(word.tree) is None for word in words):
+            return None
+        return Pair(self.source**-1, self.image**-1)
+
 
 class _Known(NamedTuple):
     """The same, with an image that is worked out only if it is needed."""
@@ -58,16 +67,7 @@ def _weights(
     return linear.within([x.form.words for x in basis], [x.form.words for x in operators])
 
 
-def _product(x: _Known, y: _Known) -> _Known:
-    return _Known(x.source * y.source, cache(lambda: x.image() * y.image()))
-
-
-def _commutator(x: _Known, y: _Known) -> _Known:
-    one, other = _product(x, y), _product(y, x)
-    return _Known(one.source - other.source, cache(lambda: one.image() - other.image()))
-
-
-def _letters(mode: Mode, operators: list[NormalForm]) -> list[Term]:
+def letters_in(mode: Mode, operators: Iterable[NormalForm]) -> list[Term]:
     """All letters of a mode. Of infinitely many, those in use, if their pairs show every rule."""
     algebra = mode.algebra
     try:
@@ -86,14 +86,23 @@ def _letters(mode: Mode, operators: list[NormalForm]) -> list[Term]:
 class ModeImages:
     """What the letters and diagonal terms of a mode become, by their terms in the rule file.
 
-    Each is a linear combination of the given operators, their adjoints and their products, and has
-    the same combination of images. One that is not stays as it is, unless the images are on other
-    modes. Then it has no image, and an operator must not hold it. Nothing is checked here.
+    Each is a linear combination of products of the given operators, and has the same combination of
+    images. Where those do not reach, their inverses and adjoints join them. One that is left stays
+    as it is, unless the images are on other modes. Then it has no image, and an operator must not
+    hold it. Nothing is checked here.
     """
 
-    def __init__(self, mode: Mode, given: list[Pair], operator: NormalForm) -> None:
-        self.mode, algebra = mode, mode.algebra
-        self.letters = _letters(mode, [operator, *(x.source for x in given)])
+    def __init__(
+        self,
+        mode: Mode,
+        given: list[Pair],
+        letters: list[Term],
+        families: Mapping[str, Callable[..., Any]],
+        order: int,
+        keeps_adjoints: bool,
+    ) -> None:
+        self.mode, self.letters, algebra = mode, letters, mode.algebra
+        self._families, self._order, self.keeps_adjoints = families, order, keeps_adjoints
         self.diagonals = [x for v in algebra.variables for x in diagonal_terms(v)]
         self.sources = {x: self.operator(x) for x in (*self.letters, *self.diagonals)}
         self.given: list[Pair] = []
@@ -103,7 +112,16 @@ class ModeImages:
         self.images: dict[Term, NormalForm] = {}
         self._basis = [_Known(one := NormalForm(1), lambda: one)]
         self._factors: list[_Known] = []
+        members = ((x, self._member(x)) for x in letters if families)
+        given = [*given, *(Pair(self.sources[x], y) for x, y in members if y is not None)]
         self._derive(given)
+        is_declared = all(isinstance(x, Generator) and x.name in families for x in letters)
+        for follow in [Pair.inverse] if keeps_adjoints or is_declared else [Pair.inverse, Pair.dag]:
+            with suppress(RewriteError):  # An image need have neither.
+                if len(self.images) < len(self.sources):
+                    pairs = list(filter(None, map(follow, given)))
+                    inside = _weights((x.source for x in self._basis), (x.source for x in pairs))
+                    self._derive([x for x, y in zip(pairs, inside, strict=True) if y is None])
         targets = {name for _, image in self.given for name in image.known_modes}
         is_left = targets and mode.name not in targets
         for terms in () if is_left else (self.letters, self.diagonals):
@@ -116,8 +134,17 @@ class ModeImages:
         result: NormalForm = as_operator(self.mode.algebra, self.mode.name, value)
         return result
 
+    def _member(self, letter: Term) -> NormalForm | None:
+        """What the function of its family gives for a letter."""
+        if not isinstance(letter, Generator) or letter.name not in self._families:
+            return None
+        image = self._families[letter.name](*letter.indices)
+        return None if image is None else NormalForm(image)
+
     def __getitem__(self, term: Term) -> NormalForm:
         if term not in self.images:
+            if (image := self._member(term)) is not None:
+                return image
             raise NoImageError(
                 f"No image follows for {self.operator(term)!r} of {self.mode}, which the "
                 "substitution needs. Give that too."
@@ -132,8 +159,10 @@ class ModeImages:
         return new
 
     def _derive(self, given: list[Pair]) -> None:
+        if not given:
+            return
         self.given += given
-        pairs = [*given, *filter(None, (x.dag() for x in given))]
+        pairs = [*given, *filter(None, (x.dag() for x in given if self.keeps_adjoints))]
         candidates = [_Known(x.source, lambda image=x.image: image) for x in pairs]  # type: ignore[misc]
         for k in self._extend(candidates):
             self.seeds.append(pairs[k])
@@ -143,13 +172,21 @@ class ModeImages:
         while fresh and not self._is_complete():
             factors, fresh = list(product(fresh, self._factors)), []
             # Commutators go first: S₊ S₋ holds the length of the spin, and [S₊, S₋] does not.
-            for combine in (_commutator, _product):
-                if combine is _product and self._is_complete():
+            for combine in (self._commutator, self._product):
+                if combine == self._product and self._is_complete():
                     return
                 found = sorted(starmap(combine, factors), key=lambda x: size(x.source.form.words))
                 new = [found[k] for k in self._extend(found)]
                 fresh += compress(new, _weights(letters, (x.source for x in new)))
         self._is_complete()
+
+    def _product(self, x: _Known, y: _Known) -> _Known:
+        first, second = (x, y)[:: self._order]
+        return _Known(x.source * y.source, cache(lambda: first.image() * second.image()))
+
+    def _commutator(self, x: _Known, y: _Known) -> _Known:
+        one, other = self._product(x, y), self._product(y, x)
+        return _Known(one.source - other.source, cache(lambda: one.image() - other.image()))
 
     def _is_complete(self) -> bool:
         """Take the images that are now within reach, and say whether those are all."""

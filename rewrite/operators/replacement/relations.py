@@ -23,9 +23,9 @@ from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import RewriteError
 from rewrite.forms.in_basis import InBasis
 from rewrite.operators.normal_form import NormalForm
-from rewrite.operators.replacement.homomorphism import (
-    Homomorphism,
-    product_of_images,
+from rewrite.operators.replacement.images import (
+    Images,
+    product_in_order,
     word_operator,
 )
 from rewrite.operators.replacement.mode_images import (
@@ -94,7 +94,7 @@ def _is_ladder(images: ModeImages) -> bool:
     return not images.mode.algebra.variables[0].is_finite or not (x * x or y * y)
 
 
-def breaches_within(images: ModeImages, carried: Homomorphism) -> Iterator[Breach]:
+def breaches_within(images: ModeImages, carried: Images) -> Iterator[Breach]:
     """The relations of one mode that its images break."""
     mode = images.mode
 
@@ -105,8 +105,8 @@ def breaches_within(images: ModeImages, carried: Homomorphism) -> Iterator[Breac
             return None
 
     def breach(name: str, *factors: Pair) -> Iterator[Breach]:
-        whole = product_of_images(x.source for x in factors)
-        left, right = product_of_images(x.image for x in factors), carried(whole)
+        whole = product_in_order(x.source for x in factors)
+        left, right = product_in_order((x.image for x in factors), carried.order), carried(whole)
         if _differ(left, right, *(x.image for x in factors)):
             yield Breach(
                 f"{name} of {mode}, {' · '.join(map(_bracketed, factors))} = {whole!r}",
@@ -119,7 +119,7 @@ def breaches_within(images: ModeImages, carried: Homomorphism) -> Iterator[Breac
             yield Breach(text, image - derived)
     pairs = Memo(paired)
     known = {term: pair for term in images.sources if (pair := pairs[term])}
-    for x in known.values():
+    for x in known.values() if images.keeps_adjoints else ():
         adjoint = x.dag()
         if adjoint and _differ(adjoint.image, right := carried(adjoint.source), x.image):
             text = f"the adjoint in {mode}, ({x.source!r})† = {adjoint.source!r}"
@@ -146,7 +146,8 @@ def _bracketed(pair: Pair) -> str:
 
 
 def _parities(operator: NormalForm) -> set[bool]:
-    return {word.is_odd for word in operator.form.terms}
+    form = operator.form
+    return {False, True} if form.is_indexed else {word.is_odd for word in form.terms}
 
 
 def _exchange(x: NormalForm, y: NormalForm) -> NormalForm:
@@ -158,14 +159,14 @@ def _exchange(x: NormalForm, y: NormalForm) -> NormalForm:
     return NormalForm(Scalar(q))
 
 
+def _has_anyons(*operators: NormalForm) -> bool:
+    return any(mode.algebra.is_anyonic for x in operators for mode in x.known_modes.values())
+
+
 def _both_orders(x: NormalForm, y: NormalForm, q: NormalForm) -> tuple[NormalForm, NormalForm]:
     """x y and q y x, without the pairs of terms on different modes, which are the same in both."""
     sign = q.as_diagonal("An exchange factor").as_number()
-    if (
-        isinstance(x.form, InBasis)
-        or isinstance(y.form, InBasis)
-        or any(w.anyons for z in (x, y) for w in z.form.terms)
-    ):
+    if _has_anyons(x, y) or any(z.form.is_indexed or isinstance(z.form, InBasis) for z in (x, y)):
         return x * y, q * y * x
 
     def supports(operator: NormalForm) -> list[tuple[Word, Coefficient, set[Mode]]]:
@@ -179,7 +180,7 @@ def _both_orders(x: NormalForm, y: NormalForm, q: NormalForm) -> tuple[NormalFor
     return x.with_terms(left.result(), y), q * x.with_terms(right.result(), y)
 
 
-def _staying(operator: NormalForm, carried: Homomorphism) -> Iterator[tuple[Mode, Pair]]:
+def _staying(operator: NormalForm, carried: Images) -> Iterator[tuple[Mode, Pair]]:
     """What an operator holds of the modes that are not replaced."""
     for x in dict.fromkeys(x for word in operator.form.terms for x in word.syllables):
         if (mode := plain_mode(x.mode)) not in carried.modes:
@@ -190,11 +191,18 @@ def _staying(operator: NormalForm, carried: Homomorphism) -> Iterator[tuple[Mode
         yield v.owner, Pair(label, label)
 
 
-def breaches_between(operator: NormalForm, carried: Homomorphism) -> Iterator[Breach]:
+def breaches_between(operator: NormalForm, carried: Images) -> Iterator[Breach]:
     """The pairs of modes whose images no longer commute, or exchange with their factor."""
     entries = [(mode, x) for mode, images in carried.modes.items() for x in images.seeds]
     replaced = len(entries)
     entries += _staying(operator, carried)
+    if carried.order < 0 and entries[replaced:]:
+        raise RewriteError(
+            f"A map that reverses products cannot leave {entries[-1][0]} as it is. Give images on "
+            "that mode too, or map only the first of each pair that .split() gives."
+        )
+    if len({mode for mode, _ in entries}) < 2:
+        return
     for _, (source, _) in entries:
         if len(_parities(source)) > 1:
             raise RewriteError(
@@ -209,7 +217,7 @@ def breaches_between(operator: NormalForm, carried: Homomorphism) -> Iterator[Br
     doubtful = {x for sharing in on.values() for x in combinations(sharing, 2)}
     odd = [k for k, (_, x) in enumerate(entries) if any(_parities(x.source) | _parities(x.image))]
     changed = [k for k in odd if _parities(entries[k][1].source) != _parities(entries[k][1].image)]
-    changed += [k for k in odd if any(w.anyons for x in entries[k][1] for w in x.form.terms)]
+    changed += [k for k in odd if _has_anyons(entries[k][1].source, entries[k][1].image)]
     doubtful.update((min(x), max(x)) for x in product(changed, odd))
     # The relation of x† with y is the adjoint of that of x with y†.
     adjoints = {j for j, (m, x) in enumerate(entries[:replaced]) if x not in carried.modes[m].given}
@@ -217,7 +225,7 @@ def breaches_between(operator: NormalForm, carried: Homomorphism) -> Iterator[Br
         (mode, x), (other, y) = entries[j], entries[k]
         if j < replaced and mode is not other and (j not in adjoints or k >= replaced):
             q = _exchange(x.source, y.source)
-            left, right = _both_orders(x.image, y.image, q)
+            left, right = _both_orders(*(x.image, y.image)[:: carried.order], q)
             if _differ(left, right, x.image, y.image):
                 brackets = {NormalForm(1): "[{!r}, {!r}]", NormalForm(-1): "{{{!r}, {!r}}}"}
                 form = brackets.get(q, "{0!r} {1!r} − ({2!r}) {1!r} {0!r}")

@@ -42,6 +42,7 @@ def sector(images: ModeImages, defects: list[NormalForm]) -> str | None:
     """The states on which all defects vanish, in words, if the images keep to them."""
     variables = images.mode.algebra.variables
     is_finite = variables and all(v.is_finite or v.ends for v in variables)
+    is_finite = is_finite and not any(x.form.is_indexed for x in images.images.values())
     if not is_finite or len(images.images) < len(images.sources):
         return None
     moved = {m for x in images.images.values() for word in x.form.terms for m in word.modes}

@@ -27,14 +27,14 @@ from rewrite.runtime.caching import Memo
 
 
 def word_operator(syllables: Iterable[Syllable]) -> NormalForm:
-    """A bare word, which may be spelled on twins."""
+    """A bare word, which may be in declared bases."""
     word = Word(tuple(syllables))
     return NormalForm(0).of({word: ONE}, {x.name: plain_mode(x) for x in word.modes})
 
 
-def product_of_images(factors: Iterable[NormalForm]) -> NormalForm:
-    """The product in order."""
-    factors = list(factors)
+def product_in_order(factors: Iterable[NormalForm], order: int = 1) -> NormalForm:
+    """The product, with the factors reversed if the order is −1."""
+    factors = list(factors)[::order]
     return reduce(mul, factors) if factors else NormalForm(1)
 
 
@@ -47,11 +47,11 @@ def _require_whole_steps(variable: Variable, image: Coefficient) -> None:
         )
 
 
-class Homomorphism:
+class Images:
     """Σ c(N) w → Σ c(image of N) · image of w. A Pauli string goes letter by letter."""
 
-    def __init__(self, modes: Iterable[ModeImages]) -> None:
-        self.modes = {x.mode: x for x in modes}
+    def __init__(self, modes: Iterable[ModeImages], order: int) -> None:
+        self.modes, self.order = {x.mode: x for x in modes}, order
         self._syllables: Memo[Syllable, NormalForm] = Memo(self._syllable)
         self._images: Memo[Variable, list[NormalForm]] = Memo(self._of_variable)
 
@@ -61,12 +61,13 @@ class Homomorphism:
         return [self.modes[mode][x.map_leaves(mode.unbind)] for x in diagonal_terms(variable)]
 
     def _is_diagonal(self, variable: Variable) -> bool:
-        return not variable.is_level and self._images[variable][0].form.terms.keys() <= {IDENTITY}
+        form = self._images[variable][0].form
+        return not (variable.is_level or form.is_indexed) and form.terms.keys() <= {IDENTITY}
 
     def __call__(self, operator: NormalForm) -> NormalForm:
         """The image of an operator."""
         return operator.sum(
-            product_of_images([self._coefficient(value), *self._factors(word)])
+            product_in_order([self._coefficient(value), *self._factors(word)], self.order)
             for word, value in operator.form.terms.items()
         )
 
@@ -79,10 +80,11 @@ class Homomorphism:
 
     def _syllable(self, syllable: Syllable) -> NormalForm:
         if is_in_basis(syllable.mode):
-            spelled = word_operator([syllable])
-            return self(spelled.with_terms(spelled.form.words))
+            letter = word_operator([syllable])
+            return self(letter.with_terms(letter.form.words))
         images = self.modes[syllable.mode]
-        return product_of_images(images[x] ** n for x, n in map(run_of, syllable.letters))
+        powers = (images[x] ** n for x, n in map(run_of, syllable.letters))
+        return product_in_order(powers, self.order)
 
     def _coefficient(self, value: Coefficient) -> NormalForm:
         moved = sorted((v for v in value.variables if v.owner in self.modes), key=atom_key)
@@ -123,6 +125,4 @@ class Homomorphism:
         if variable.is_level:
             return self._images[variable][int(label.p)]
         (image,), others = self._images[variable], (x for x in variable.labels or () if x != label)
-        return product_of_images(
-            (image - sympy_number(x)) / sympy_number(label - x) for x in others
-        )
+        return product_in_order((image - sympy_number(x)) / sympy_number(label - x) for x in others)
