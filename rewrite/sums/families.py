@@ -150,6 +150,8 @@ def sum_over(summand: Any, *indices: Index) -> Operator:
     >>> sum_over(a[i] * a[i].dag(), i)
     L + Σ_i N_a[i]
     """
+    if hasattr(summand, "sum_over"):  # A superoperator.
+        return summand.sum_over(*indices)  # type: ignore[no-any-return]
     operator = Operator(summand)
     if not indices or not all(isinstance(index, Index) for index in indices):
         raise RewriteError(f"sum_over needs indices that indices() made, not {indices}.")

@@ -313,9 +313,10 @@ def require_spelling(forms: Sequence[InClusters], modes: Modes) -> None:
     """Refuse a mode such as boson("a[0, 1]"), which looks like a member and is none."""
     for mode in modes.values():
         member = None if fixed_address(mode) else mode.member
-        if member and member.name != mode.name and any(member.family in x.families for x in forms):
+        is_word = member and all(str(x).isidentifier() for x in member.places)
+        if member and not is_word and any(member.family in x.families for x in forms):
             raise RewriteError(
-                f"The mode {mode.name!r} is not the member {member.name!r}, so no sum over "
+                f"The mode {mode.name!r} is not the member that it looks like, so no sum over "
                 f"{member.family} has it. Take it from the family, or give it another name."
             )
 

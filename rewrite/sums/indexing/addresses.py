@@ -110,7 +110,8 @@ def fixed_address(mode: Mode) -> Address | None:
     if not (member := mode.member) or not member.is_fixed or member.name != mode.name:
         return None
     address = address_of(member, unflipped_mode(mode).algebra)
-    return address if address.forms else None
+    is_named = address.forms and all(x is None or x.isidentifier() for x in address.space.tags)
+    return address if is_named else None
 
 
 @lru_cache(maxsize=1 << 16)

@@ -115,8 +115,8 @@ def matched(pattern: Address, address: Address) -> Reindexing | None:
         return None
     if any(x != y and x.size is None for x, y in pairs):
         raise RewriteError(
-            f"Whether {address.name} is one of the members {pattern.name} depends on an index. "
-            "Put a value in for it, or write the sum out with .subs({L: n}).doit()."
+            f"A sum runs over only some members of {pattern.space.name!r}, and another may be one "
+            "of them. Put values in for its indices, or write the sum out: .subs({L: n}).doit()."
         )
     return Reindexing.of({x.multiples[0][0]: y for x, y in pairs if x.multiples})
 

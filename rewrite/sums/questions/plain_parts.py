@@ -16,6 +16,7 @@ from rewrite.coefficients.polynomials.atoms import atom_key
 from rewrite.operators.by_form import answers
 from rewrite.operators.operator import Operator
 from rewrite.pickling import pickled, restores
+from rewrite.states.basis_states import modes_of
 from rewrite.sums.assembly import Assembly, in_clusters, ordinary
 from rewrite.sums.clusters import Clusters
 from rewrite.sums.collective.collective_variables import (
@@ -30,7 +31,6 @@ from rewrite.sums.indexing.addresses import (
     address_name,
     address_of,
     differences,
-    fixed_address,
 )
 from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
 from rewrite.sums.indexing.labelling import shown_indices
@@ -195,12 +195,14 @@ def put_together(
     total, values = Assembly(zero), {}
     total.summed = frozenset(summed)
     total.shortest.include(dict(shortest))
-    # A document lists the modes of all its clusters, of which only the ordinary ones are known.
-    total.modes = {k: x for k, x in total.modes.items() if not x.member or fixed_address(x)}
+    clusters = list(map(_cluster, parts))
+    # A document also lists the modes of members, under names that are not theirs.
+    used = {unflipped_mode(mode) for _, terms in clusters for mode in modes_of(terms)}
+    total.modes = {k: x for k, x in total.modes.items() if not x.member or x in used}
     for symbol, part in definitions:
         shape, terms = _cluster(part)
         (address,) = shape.addresses
         values[symbol] = collective_variable(address, terms[IDENTITY]).expr
-    for shape, terms in map(_cluster, parts):
+    for shape, terms in clusters:
         total.include(shape, _with_values(terms, values))
     return total.operator()
