@@ -33,7 +33,7 @@ _PLACES = {
     "coefficients.polynomials.numbered_roots": "root_of",
     "coefficients.polynomials.weighted_sums": "WeightedSum",
     "conversions.qutip": "_Function _at",
-    "conversions.sympy_nodes": "Embedded delta",
+    "conversions.sympy_nodes": "Embedded MemberLabel delta",
     "engine.generators": "Generator",
     "engine.patterns": "Call Span Wild",
     "engine.term_trees": "Adjoint Anticommutator Commutator Power Product Scalar Sum Term",
@@ -61,7 +61,6 @@ BUILDERS: dict[str, Any] = {
     kind: f"rewrite.{place}:{kind}" for place, kinds in _PLACES.items() for kind in kinds.split()
 }
 """The builder of each kind, or its address."""
-BUILDERS["_Label"] = "rewrite.conversions.sympy_nodes:MemberLabel"
 
 
 def restores(*kinds: str) -> Callable[[B], B]:

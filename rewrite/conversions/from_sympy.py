@@ -17,6 +17,7 @@ from sympy.physics.paulialgebra import Pauli
 from sympy.physics.quantum import AntiCommutator, Commutator, TensorProduct, pauli
 from sympy.physics.quantum import Operator as QuantumOperator
 from sympy.physics.quantum.boson import BosonOp
+from sympy.physics.quantum.cg import Wigner6j, Wigner9j
 from sympy.physics.quantum.fermion import FermionOp
 from sympy.physics.quantum.spin import JyOp
 
@@ -217,6 +218,12 @@ def _tensor_product(expr: sp.Expr, scope: Scope) -> Operator:
     return reduce(mul, (in_slot(x, k) for k, x in enumerate(_arguments(expr, scope))))
 
 
+def _coupling(expr: sp.Expr, scope: Scope) -> Operator:
+    """SymPy does not say that these commute, as it does of `CG`."""
+    value = scope.filled(expr)
+    return _unknown(expr, scope) if value.is_symbolic else Operator(value.doit())
+
+
 def _ladder(kind: str, expr: Any, scope: Scope) -> Operator:
     raises = isinstance(expr, secondquant.Creator) or not getattr(expr, "is_annihilation", True)
     return scope.operator(expr, partial(ladder, kind, raises=raises))
@@ -234,6 +241,8 @@ _READERS: dict[Any, Callable[[Any, Scope], Operator]] = {
     tuple(_PAULIS): lambda x, scope: scope.operator(x, partial(qubit, which=_PAULIS[type(x)])),
     Pauli: lambda x, _: qubit(str(x.label), "xyz"[x.i - 1]),
     tuple(SPINS): lambda x, scope: scope.operator(x, partial(angular_momentum, x)),
+    sp.UnevaluatedExpr: lambda x, scope: _read(x.args[0], scope),
+    (Wigner6j, Wigner9j): _coupling,
     Embedded: lambda x, _: x.operator,
 }
 for _kinds, _reader in _READERS.items():

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
-from threading import Lock
 from typing import Any
 
-import mpmath
 import sympy as sp
 
 from rewrite.algebra.products import Accumulator
@@ -18,7 +17,12 @@ from rewrite.coefficients.polynomials.atoms import Atom, Exponential
 from rewrite.coefficients.polynomials.parameter_symbols import is_hbar
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_to_sympy import to_sympy
-from rewrite.numerics.array_evaluation import functions_without_values, require_values
+from rewrite.errors import ResonanceError, RewriteError
+from rewrite.numerics.array_evaluation import (
+    functions_without_values,
+    require_values,
+    scalar_function,
+)
 from rewrite.numerics.matrices import Basis, to_matrix
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_symbol
@@ -28,11 +32,6 @@ from rewrite.runtime.caching import lazy
 from rewrite.runtime.optional_libraries import require
 
 _SMALL = 1e-8
-_DIGITS = 50
-"""Envelopes are held multiplied out, so (t − 1000)⁸ needs many more digits than a float has."""
-_ARITHMETIC, _TURN = mpmath.MPContext(), Lock()
-"""mpmath's own precision belongs to the user. Its functions change a context's while they run."""
-_ARITHMETIC.dps = _DIGITS
 
 
 def to_qutip(
@@ -82,8 +81,10 @@ def _static(operator: Operator, dims: Mapping[Any, Any], fermion_order: Any) -> 
 def _would_be_tidied(function: Coefficient, qobj: Any) -> bool:
     """A `QobjEvo` adds its parts, and a sparse sum in QuTiP drops what is below 1e-14."""
     numerators = (x for piece in function.pieces.values() for x in piece.fractions.values())
-    scale = max(abs(c) for x in numerators for c in x.monomials().values())
-    return bool(0 < abs(qobj.data_as().data).max(initial=0) * float(min(scale, 1)) < _SMALL)
+    scale = max(
+        1.0 if abs(c) > 1 else abs(float(c)) for x in numerators for c in x.monomials().values()
+    )
+    return bool(0 < abs(qobj.data_as().data).max(initial=0) * scale < _SMALL)
 
 
 def _dense(qobj: Any) -> Any:
@@ -113,26 +114,37 @@ def _is_separable(value: Coefficient) -> bool:
 
 
 def _separated(value: Coefficient) -> Iterator[tuple[Coefficient, Coefficient]]:
-    """Pairs of a function of time and a constant. An envelope stays whole, and a carrier apart."""
+    """Pairs of a function of time and a constant. An envelope stays whole, and a carrier apart.
 
-    def is_outer(atom: Atom) -> bool:
-        return bool(atom.variables or (isinstance(atom, Exponential) and atom.phase))
-
+    Quotients stay together, for their poles may cancel, as in sin(t)/t.
+    """
+    quotients: dict[Coefficient, list[Coefficient]] = {}
     for locus, rational in value.pieces.items():
         for below, above in rational.fractions.items():
             moving = tuple(f for f in below if any(a.parameters for a in f.polynomial.atoms))
             fixed = tuple(f for f in below if f not in moving)
-            for monomial, envelope in above.split(is_outer).items():
+            for monomial, envelope in above.split(_has_labels if moving else _is_outer).items():
                 function = Polynomial.monomial(tuple(x for x in monomial if x[0].parameters))
                 constant = Polynomial.monomial(tuple(x for x in monomial if not x[0].parameters))
-                if any(atom.parameters for atom in envelope.atoms):
+                if moving or any(atom.parameters for atom in envelope.atoms):
                     function *= envelope
                 else:
                     constant *= envelope
-                yield (
-                    Coefficient.of(Rational({moving: function})),
-                    Coefficient({locus: Rational({fixed: constant})}),
-                )
+                factor = Coefficient({locus: Rational({fixed: constant})})
+                if moving:
+                    quotient = Coefficient.of(Rational({moving: function}))
+                    quotients.setdefault(factor, []).append(quotient)
+                else:
+                    yield Coefficient.of(function), factor
+    yield from ((Coefficient.sum(x), factor) for factor, x in quotients.items())
+
+
+def _has_labels(atom: Atom) -> bool:
+    return bool(atom.variables)
+
+
+def _is_outer(atom: Atom) -> bool:
+    return bool(atom.variables or (isinstance(atom, Exponential) and atom.phase))
 
 
 class _Function:
@@ -146,14 +158,17 @@ class _Function:
         return pickled("_Function", self._expr, self._time)
 
     @lazy
-    def _compiled(self) -> Callable[[Any], Any]:
-        function: Callable[[Any], Any] = sp.lambdify(self._time, self._expr, "mpmath")
-        names = function.__globals__
-        for name in names.keys() & set(dir(_ARITHMETIC)):
-            if names[name] is getattr(mpmath, name, None):
-                names[name] = getattr(_ARITHMETIC, name)
-        return function
+    def _compiled(self) -> Callable[[float], complex]:
+        return scalar_function(self._expr, self._time)
 
     def __call__(self, t: float) -> complex:
-        with _TURN:
-            return complex(self._compiled(_ARITHMETIC.mpf(t)))
+        try:
+            return self._compiled(t)
+        except ResonanceError:
+            with suppress(ValueError, NotImplementedError, sp.PoleError):
+                limit = sp.limit(self._expr, self._time, sp.Rational(repr(float(t))), "+-")
+                if limit.is_finite and not limit.has(sp.AccumBounds):
+                    return complex(limit)
+        raise RewriteError(
+            f"The envelope {self._expr} has no value at {self._time} = {t}. Start at another time."
+        )

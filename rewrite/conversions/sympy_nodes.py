@@ -15,27 +15,29 @@ from rewrite.sums.questions.plain_parts import fingerprint
 class Embedded(sp.AtomicExpr):  # type: ignore[misc]
     """A generator or a diagonal variable of any algebra, as a non-commuting SymPy atom."""
 
-    __slots__ = ("operator",)
+    __slots__ = ("_content", "operator")
     is_commutative = False
     is_number = False
     operator: Operator
+    _content: tuple[str, ...]
 
     def __new__(cls, operator: Operator) -> Embedded:
         """The atom of an operator."""
         atom: Embedded = super().__new__(cls)
         atom.operator = operator
+        unprinted = fingerprint(operator) if operator.form.is_indexed else ""
+        atom._content = operator.text(), repr(list(operator.known_modes.values())), unprinted
         return atom
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         return pickled("Embedded", self.operator)
 
     def _hashable_content(self) -> tuple[str, ...]:
-        unprinted = fingerprint(self.operator) if self.operator.form.is_indexed else ""
-        return self.operator.text(), repr(list(self.operator.known_modes.values())), unprinted
+        return self._content
 
     def sort_key(self, order: Any = None) -> Any:
         """Sorts as a symbol of the same text does."""
-        return sp.Symbol(self.operator.text()).sort_key(order)
+        return sp.Symbol(self._content[0]).sort_key(order)
 
     def _eval_adjoint(self) -> sp.Expr:
         return self.operator.dag().to_sympy()
@@ -58,7 +60,7 @@ class MemberLabel(sp.Indexed):  # type: ignore[misc]
     """A label with several places. It prints as its member is named, so it reads back as that."""
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
-        return pickled("_Label", *self.args)
+        return pickled("MemberLabel", *self.args)
 
     def _sympystr(self, printer: Any) -> str:
         return f"{self.base}[{','.join(map(printer.doprint, self.indices))}]"

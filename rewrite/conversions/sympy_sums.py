@@ -97,7 +97,7 @@ def read_sum(expr: sp.Sum, scope: Scope, read: Callable[[sp.Expr, Scope], Operat
         # As in SymPy, a sum whose limits are reversed is minus that of the values between them.
         steps = range(count) if count >= 0 else range(count, 0)
         terms = (read(summand, scope.where({variable: low + k})) for k in steps)
-        return Operator.sum(terms) * sp.sign(count)
+        return Operator.sum(terms) * int(sp.sign(count))
     if count.is_number:
         raise RewriteError(
             f"The sum over {variable} from {low} to {high} has no fixed number of terms. "

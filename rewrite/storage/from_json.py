@@ -6,7 +6,7 @@ Everything is rebuilt by the ordinary arithmetic, so any data that is read gives
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import reduce
+from functools import cache, reduce
 from operator import mul
 from typing import Any
 
@@ -33,7 +33,6 @@ from rewrite.perturbation.frames.transformations import Record
 from rewrite.perturbation.series.problem import Statement
 from rewrite.perturbation.sums.sum_solution import without_families
 from rewrite.runtime.arguments import require_order
-from rewrite.runtime.caching import Memo
 from rewrite.storage.sympy_in_json import (
     ExpressionReader,
     check_degree,
@@ -49,29 +48,19 @@ class Decoder:
 
     def __init__(self, data: dict[str, Any], algebras: Iterable[Algebra]) -> None:
         self._data, self._algebras = data, list(algebras)
-        self._expression = ExpressionReader(data["symbols"])
+        self.expression = ExpressionReader(data["symbols"])
         self._modes = [Mode(name_from_json(x["name"]), self._algebra(x)) for x in data["modes"]]
         self._known: dict[str, Mode] = {}
         for mode in self._modes:
             include(self._known, {mode.name: mode})
         if labels := {
-            x["name"]: self._expression(x["label"]) for x in data["modes"] if "label" in x
+            x["name"]: self.expression(x["label"]) for x in data["modes"] if "label" in x
         }:
             self._known = ModeTable(self._known, labels)
-        self._expression.variables = [list(mode.variables.values()) for mode in self._modes]
-        self._atoms = [from_sympy(self._expression(x)) for x in data["atoms"]]
-        self._monomials: Memo[tuple[tuple[int, int], ...], Coefficient] = Memo(
-            self._monomial, 1 << 16
-        )
+        self.expression.variables = [list(mode.variables.values()) for mode in self._modes]
+        self._atoms = [from_sympy(self.expression(x)) for x in data["atoms"]]
+        self._monomials, self._powers = cache(self._monomial), cache(self._power)
         self._inverses = [self._inverse(x) for x in data["factors"]]
-
-    def document(self) -> Operator | Frame:
-        """The value."""
-        return (
-            self._frame(self._data["frame"])
-            if "frame" in self._data
-            else self._operator(self._data["operator"])
-        )
 
     def _algebra(self, stored: dict[str, Any]) -> Algebra:
         name = name_from_json(stored["algebra"])
@@ -97,7 +86,7 @@ class Decoder:
 
     def _parameter(self, stored: Any) -> Any:
         if isinstance(stored, dict):
-            return self._expression(stored["expression"])
+            return self.expression(stored["expression"])
         return tuple(map(self._parameter, stored)) if isinstance(stored, list) else stored
 
     def _monomial(self, powers: tuple[tuple[int, int], ...]) -> Coefficient:
@@ -107,7 +96,7 @@ class Decoder:
 
     def _polynomial(self, stored: list[Any]) -> Coefficient:
         terms = ((number_from_json(c), tuple((k, n) for k, n in powers)) for c, *powers in stored)
-        return Coefficient.sum(self._monomials[powers].scaled(c) for c, powers in terms if c)
+        return Coefficient.sum(self._monomials(powers).scaled(c) for c, powers in terms if c)
 
     def _low_degree(self, stored: list[Any]) -> Coefficient:
         """A polynomial that is to be factored."""
@@ -134,97 +123,107 @@ class Decoder:
         return Coefficient.sum(pieces)
 
     def _letter(self, stored: dict[str, Any]) -> Operator:
+        indices, is_adjoint = tuple(stored["indices"]), bool(stored["adjoint"])
         mode = entry(self._modes, stored["mode"])
-        twin = basis_algebra_of(mode.algebra) if self._data["version"] > 1 else None
-        declared = (*(twin.letters if twin else ()), *mode.algebra.generators)
+        return self._powers(mode, stored["generator"], indices, is_adjoint, _count(stored["power"]))
+
+    def _power(
+        self, mode: Mode, name: str, indices: tuple[Any, ...], is_adjoint: bool, power: int
+    ) -> Operator:
+        basis = basis_algebra_of(mode.algebra) if self._data["version"] > 1 else None
+        declared = (*(basis.letters if basis else ()), *mode.algebra.generators)
         generators = {g.name: g for x in declared if (g := generator_of(x))}
-        family = generators[stored["generator"]]
+        family = generators[name]
         # A number is a position on its axis, and a string is a label.
-        pairs = zip(stored["indices"], family.axes, strict=True)
+        pairs = zip(indices, family.axes, strict=True)
         letter = family[tuple(axis.label_at(x) if isinstance(x, int) else x for x, axis in pairs)]
-        if twin and letter in twin.letters:
-            word = Word((Syllable(Mode(mode.name, twin), (letter,)),))
+        if basis and letter in basis.letters:
+            word = Word((Syllable(Mode(mode.name, basis), (letter,)),))
             operator = Operator.of({word: ONE}, {mode.name: mode})
-            operator = operator.dag() if stored["adjoint"] else operator
+            operator = operator.dag() if is_adjoint else operator
         else:
-            operator = on_mode(mode, letter.dag() if stored["adjoint"] else letter)
-        return operator ** _count(stored["power"])
+            operator = on_mode(mode, letter.dag() if is_adjoint else letter)
+        return operator**power
 
     def _cluster(self, stored: dict[str, Any]) -> Part:
-        summed, zero = (list(map(self._expression, stored[key])) for key in ("summed", "zero"))
+        summed, zero = (list(map(self.expression, stored[key])) for key in ("summed", "zero"))
         places = [
             (
                 name_from_json(x["name"]),
                 x["tags"],
-                list(map(self._expression, x["at"])),
+                list(map(self.expression, x["at"])),
                 x["member"],
             )
             for x in stored["addresses"]
         ]
-        return summed, zero, places, self._operator(stored["operator"])
+        return summed, zero, places, self.operator(stored["operator"])
 
-    def _operator(self, stored: Any) -> Operator:
+    def operator(self, stored: Any) -> Operator:
+        """An operator with its conditions."""
+        if isinstance(stored, dict) and "digits" in stored:
+            return self.operator(stored["terms"]).under(Conditions(digits=_count(stored["digits"])))
         if isinstance(stored, dict) and "clusters" in stored:
             return put_together(
                 list(map(self._cluster, stored["clusters"])),
-                [(self._expression(x), self._cluster(part)) for x, part in stored["collective"]],
-                [(self._expression(size), _count(least)) for size, least in stored["shortest"]],
-                list(map(self._expression, stored["indices"])),
-                self._operator([]),
+                [(self.expression(x), self._cluster(part)) for x, part in stored["collective"]],
+                [(self.expression(size), _count(least)) for size, least in stored["shortest"]],
+                list(map(self.expression, stored["indices"])),
+                self.operator([]),
             )
         if not isinstance(stored, list):
             raise TypeError("an operator is a list of terms")
-        total, spelled = Accumulator(), []
+        total, in_bases = Accumulator(), []
         for term in stored:
             value = self._coefficient(term["coefficient"])
             letters = product_of([*map(self._letter, term["word"])])
             if isinstance(letters.form, InBasis):
-                spelled.append(scalar(value) * letters)
+                in_bases.append(scalar(value) * letters)
                 continue
             for word, factor in letters.form.words.items():
                 total.add(word, value * factor)
         plain = Operator.of(total.result(), self._known, Conditions(bool(self._data.get("floats"))))
-        return Operator.sum([plain, *spelled])
+        return Operator.sum([plain, *in_bases])
 
     def _channels(self, stored: dict[str, Any]) -> channels.Channels:
         operands = (
-            self._channels(x) if isinstance(x, dict) else self._operator(x)
-            for x in stored["operands"]
+            self._channels(x) if "kind" in x else self.operator(x) for x in stored["operands"]
         )
         choice = channels.rebuild(stored["kind"], tuple(operands))
-        if choice._holds_code:
+        if choice.holds_code:
             raise ValueError("a function cannot be stored")
         return choice
 
-    def _frame(self, stored: dict[str, Any]) -> Frame:
-        terms = [self._operator(term) for term in stored["terms"]]
+    def frame(self, stored: dict[str, Any]) -> Frame:
+        """A frame, which can be extended if it has its statement."""
+        terms = [self.operator(term) for term in stored["terms"]]
         order = require_order(len(terms) - 1)
         if "statement" not in stored:
-            generators = [self._operator(S) for S in stored["generators"]]
+            generators = [self.operator(S) for S in stored["generators"]]
             if len(generators) != order:
                 raise ValueError("a frame has one generator for each order")
             factors = (denominators(entry(self._inverses, k)) for k in stored["conditions"])
             return Frame(Record(terms, generators, frozenset().union(*factors)), order)
         given = stored["statement"]
-        parts = (self._operator(given["parts"][0]), *map(self._operator, given["parts"][1:]))
+        parts = (self.operator(given["parts"][0]), *map(self.operator, given["parts"][1:]))
         _, within = without_families(
-            self._operator(given["within"]) if "within" in given else None, parts
+            self.operator(given["within"]) if "within" in given else None, parts
         )
         statement = Statement(
             parts=parts,
             eliminate=self._channels(given["eliminate"]),
             small=weights_of(
-                {self._expression(symbol): weight for symbol, weight in given["small"]}
+                {self.expression(symbol): weight for symbol, weight in given["small"]}
             ),
             gauge=given["gauge"],
-            time=None if given["time"] is None else self._expression(given["time"]),
-            slow=tuple(map(self._expression, given["slow"])),
+            time=None if given["time"] is None else self.expression(given["time"]),
+            slow=tuple(map(self.expression, given["slow"])),
             adiabatic=bool(given["adiabatic"]),
-            hbar=self._operator(given["hbar"]),
+            hbar=self.operator(given["hbar"]),
             within=within,
             uniform=tuple(
                 (name_from_json(k), self._parameter(x)) for k, x in given.get("uniform", ())
             ),
+            method=given.get("method", "auto"),
         )
         return restore(statement, entry([0, 1], stored["lag"]), terms)
 

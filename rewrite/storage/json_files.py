@@ -6,7 +6,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import accumulate
 from pathlib import Path
 from secrets import token_hex
@@ -22,7 +22,14 @@ from rewrite.storage.to_json import Encoder
 
 FORMAT, VERSION = "operator-rewrite", 3
 """The newest version. A document has the oldest one that can hold it."""
-_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
+KINDS: dict[str, tuple[type, Callable[[Encoder, Any], Any], Callable[[Decoder, Any], Any]]] = {
+    "operator": (Operator, Encoder.operator, Decoder.operator),
+    "frame": (Frame, Encoder.frame, Decoder.frame),
+}
+"""The key of each kind of value in a document, with its class, its writer and its reader."""
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_STEPS = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
+_NO_BRACKETS = bytes(set(range(256)) - _STEPS.keys())
 
 
 def dumps(value: Operator | Frame) -> str:
@@ -32,8 +39,11 @@ def dumps(value: Operator | Frame) -> str:
     >>> loads(dumps(2 * boson("a")))
     2 a
     """
-    document = Encoder().document(value if isinstance(value, Frame) else Operator(value))
-    text = json.dumps({"format": FORMAT} | document, separators=(",", ":"))
+    key = next((key for key, (kind, _, _) in KINDS.items() if isinstance(value, kind)), None)
+    if key is None:
+        return dumps(Operator(value))
+    body = KINDS[key][1](encoder := Encoder(), value)
+    text = json.dumps({"format": FORMAT, **encoder.tables(), key: body}, separators=(",", ":"))
     _require_loadable(text)
     return text
 
@@ -53,7 +63,7 @@ def loads(data: str | bytes, *, algebras: Iterable[Algebra] = ()) -> Any:
             "\ufeff"
         )
         _require_loadable(text)
-        document = json.loads(text)
+        document = json.loads(text, parse_float=_whole)
     except ValueError as error:
         raise RewriteError(f"The data is not valid JSON, and may be truncated: {error}.") from error
     _require_version(document)
@@ -63,7 +73,8 @@ def loads(data: str | bytes, *, algebras: Iterable[Algebra] = ()) -> Any:
         raise RewriteError(f"{others[0]!r} in algebras= is no algebra. Pass load_rules(path).")
     subject = f"The stored data, of format version {document['version']},"
     try:
-        return Decoder(document, given).document()
+        key = next((key for key in KINDS if key in document), "operator")
+        return KINDS[key][2](Decoder(document, given), document[key])
     except RewriteError as error:
         raise type(error)(f"{subject} cannot be opened. {error}") from error
     except Exception as error:  # SymPy's constructors refuse arguments with many kinds of error.
@@ -71,10 +82,15 @@ def loads(data: str | bytes, *, algebras: Iterable[Algebra] = ()) -> Any:
         raise RewriteError(f"{subject} is damaged: {cause}. Save it again.") from error
 
 
+def _whole(text: str) -> int | float:
+    """The format has only integers, which some programs write back as 1.0."""
+    return int(number) if (number := float(text)).is_integer() else number
+
+
 def _require_loadable(text: str) -> None:
     check_limit("stored_size", len(text), "The size of the stored data")
-    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
-    depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
+    brackets = _STRING.sub("", text).encode(errors="replace").translate(None, _NO_BRACKETS)
+    depth = max(accumulate(map(_STEPS.__getitem__, brackets)), default=0)
     check_limit("nesting", depth, "The depth of the stored data")
 
 

@@ -28,10 +28,11 @@ from rewrite.errors import RewriteError, warn
 from rewrite.runtime.bounds import check_limit, current_limits
 from rewrite.sums.indexing.index_forms import Index, require_size
 
+_LATER_CONSTANTS = (sp.oo, -sp.oo, sp.TribonacciConstant)
 _CONSTANTS = {
     str(x): x
     for x in (sp.I, sp.pi, sp.E, sp.EulerGamma, sp.GoldenRatio, sp.Catalan, sp.true, sp.false)
-} | {"oo": sp.oo, "-oo": -sp.oo}
+} | {str(x): x for x in _LATER_CONSTANTS}
 _RELATIONS = (sp.Eq, sp.Ne, sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, Pole, pinv)
 _STRUCTURE = (sp.Tuple, sp.Derivative, sp.Subs, sp.And, sp.Or, sp.Not, sp.Mod)
@@ -109,7 +110,7 @@ class ExpressionWriter:
         if type(expr) in {sp.Symbol, sp.Dummy}:
             return {"symbol": self._symbols.setdefault(expr, len(self._symbols))}
         if not expr.args and _CONSTANTS.get(str(expr)) is expr:
-            self.needs(3 if expr.is_infinite else 1)
+            self.needs(3 if expr in _LATER_CONSTANTS else 1)
             return {"constant": str(expr)}
         if is_hbar(expr) or isinstance(expr, (sp.Float, root_of, PhaseIntegral, *_INDEXING)):
             self.needs(2)
@@ -225,7 +226,9 @@ def _undefined(tree: dict[str, Any]) -> Any:
             f"The data lacks the code of the implemented_function {name}, so that is now an "
             "undefined function. Put it back with .subs()."
         )
-    options = {} if counts is None else {"nargs": counts if type(counts) is int else tuple(counts)}
+    options = (
+        {} if counts is None else {"nargs": tuple(counts) if isinstance(counts, list) else counts}
+    )
     return sp.Function(name, **_checked(assumptions), **options)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -40,34 +41,25 @@ class Encoder:
     def __init__(self) -> None:
         self._modes, self._atoms, self._factors = _Table(), _Table(), _Table()
         self._from_floats = False
-        self._expression = ExpressionWriter(self._variable)
+        self.expression = ExpressionWriter(self._variable)
         self._labels: dict[str, sp.Basic] = {}
+        self._letters = cache(self._letters_of)
 
-    def document(self, value: Operator | Frame) -> dict[str, Any]:
-        """The value and its tables."""
-        body = (
-            {"frame": self._frame(value)}
-            if isinstance(value, Frame)
-            else {"operator": self._operator(value)}
-        )
+    def tables(self) -> dict[str, Any]:
+        """The version, and the tables that all that was written refers to."""
         for monomial in (m for factor in self._factors for m in factor.polynomial.monomials()):
             check_degree(monomial)
         factors = [self._polynomial(factor.polynomial) for factor in self._factors]
-        atoms = [self._expression(atom.expr) for atom in self._atoms]
+        atoms = [self.expression(atom.expr) for atom in self._atoms]
         modes = [self._mode(mode) for mode in self._modes]
-        return (
-            {
-                "version": 2
-                if any("label" in mode for mode in modes)
-                else self._expression.version,
-                "symbols": self._expression.symbols,
-                "modes": modes,
-                "atoms": atoms,
-                "factors": factors,
-            }
-            | ({"floats": True} if self._from_floats else {})
-            | body
-        )
+        self.expression.needs(2 if any("label" in mode for mode in modes) else 1)
+        return {
+            "version": self.expression.version,
+            "symbols": self.expression.symbols,
+            "modes": modes,
+            "atoms": atoms,
+            "factors": factors,
+        } | ({"floats": True} if self._from_floats else {})
 
     def _variable(self, variable: Variable) -> list[int]:
         mode = variable.owner
@@ -83,11 +75,11 @@ class Encoder:
             "algebra": origin.source if origin and shipped else mode.algebra.name,
             "shipped": shipped,
             "parameters": {k: self._parameter(x) for k, x in mode.parameters},
-        } | ({} if label == plain else {"label": self._expression(label)})
+        } | ({} if label == plain else {"label": self.expression(label)})
 
     def _parameter(self, value: Any) -> Any:
         if isinstance(value, sp.Expr):
-            return {"expression": self._expression(value)}
+            return {"expression": self.expression(value)}
         if isinstance(value, tuple):
             return [self._parameter(x) for x in value]
         if value is None or isinstance(value, int | str):
@@ -115,9 +107,9 @@ class Encoder:
             for locus, rational in value.pieces.items()
         ]
 
-    def _letters(self, syllable: Syllable) -> list[Any]:
+    def _letters_of(self, syllable: Syllable) -> list[Any]:
         if is_in_basis(syllable.mode):
-            self._expression.needs(2)
+            self.expression.needs(2)
         return [
             {
                 "mode": self._modes.position(plain_mode(syllable.mode)),
@@ -136,34 +128,42 @@ class Encoder:
     def _cluster(self, part: Part) -> dict[str, Any]:
         summed, zero, places, operator = part
         return {
-            "summed": list(map(self._expression, summed)),
-            "zero": list(map(self._expression, zero)),
+            "summed": list(map(self.expression, summed)),
+            "zero": list(map(self.expression, zero)),
             "addresses": [
                 {
                     "name": name,
                     "tags": tags,
-                    "at": list(map(self._expression, at)),
+                    "at": list(map(self.expression, at)),
                     "member": member,
                 }
                 for name, tags, at, member in places
             ],
-            "operator": self._operator(operator),
+            "operator": self.operator(operator),
         }
 
     def _sums(self, operator: Operator) -> dict[str, Any]:
         parts, definitions, shortest, summed, zero = taken_apart(operator)
-        self._expression.needs(2)
-        self._operator(zero)
+        self.expression.needs(2)
+        self.operator(zero)
         return {
             "clusters": list(map(self._cluster, parts)),
-            "collective": [[self._expression(x), self._cluster(part)] for x, part in definitions],
-            "shortest": [[self._expression(size), least] for size, least in shortest],
-            "indices": list(map(self._expression, summed)),
+            "collective": [[self.expression(x), self._cluster(part)] for x, part in definitions],
+            "shortest": [[self.expression(size), least] for size, least in shortest],
+            "indices": list(map(self.expression, summed)),
         }
 
-    def _operator(self, operator: Operator) -> Any:
-        if operator.form.is_indexed or operator.conditions.least:
-            return self._sums(operator)
+    def operator(self, operator: Operator) -> Any:
+        """An operator with its conditions. That floats went in is noted once for the document."""
+        conditions = operator.conditions
+        has_rings = operator.form.is_indexed or conditions.least
+        terms = self._sums(operator) if has_rings else self._terms(operator)
+        if conditions.digits is None:
+            return terms
+        self.expression.needs(3)
+        return {"terms": terms, "digits": conditions.digits}
+
+    def _terms(self, operator: Operator) -> list[Any]:
         self._labels |= labels_of(operator.known_modes)
         self._from_floats |= operator.conditions.from_floats
         for name in sorted(operator.known_modes):
@@ -179,39 +179,38 @@ class Encoder:
         ]
 
     def _channels(self, channels: Channels) -> dict[str, Any]:
-        operands = channels._operands
         return {
-            "kind": channels._kind,
+            "kind": channels.kind,
             "operands": [
-                self._channels(x) if isinstance(x, Channels) else self._operator(x)
-                for x in operands
+                self._channels(x) if isinstance(x, Channels) else self.operator(x)
+                for x in channels.operands
             ],
         }
 
     def _statement(self, statement: Statement) -> dict[str, Any]:
-        return (
-            {
-                "parts": [self._operator(part) for part in statement.parts],
-                "eliminate": self._channels(statement.eliminate),
-                "small": [
-                    [self._expression(symbol), weight] for symbol, weight in statement.small.items()
-                ],
-                "gauge": statement.gauge,
-                "time": None if statement.time is None else self._expression(statement.time),
-                "slow": [self._expression(expr) for expr in statement.slow],
-                "adiabatic": bool(statement.adiabatic),
-                "hbar": self._operator(Operator(statement.hbar)),
-            }
-            | ({} if statement.within is None else {"within": self._operator(statement.within)})
-            | (
-                {"uniform": [[k, self._parameter(x)] for k, x in statement.uniform]}
-                if statement.uniform
-                else {}
-            )
-        )
+        stored = {
+            "parts": list(map(self.operator, statement.parts)),
+            "eliminate": self._channels(statement.eliminate),
+            "small": [[self.expression(x), weight] for x, weight in statement.small.items()],
+            "gauge": statement.gauge,
+            "time": None if statement.time is None else self.expression(statement.time),
+            "slow": list(map(self.expression, statement.slow)),
+            "adiabatic": bool(statement.adiabatic),
+            "hbar": self.operator(Operator(statement.hbar)),
+        }
+        if statement.within is not None:
+            self.expression.needs(2)
+            stored["within"] = self.operator(statement.within)
+        if statement.uniform:
+            stored["uniform"] = [[k, self._parameter(x)] for k, x in statement.uniform]
+        if statement.method != "auto":
+            self.expression.needs(3)
+            stored["method"] = statement.method
+        return stored
 
-    def _frame(self, frame: Frame) -> dict[str, Any]:
-        source, terms = frame._storable(), [self._operator(term) for term in frame.terms]
+    def frame(self, frame: Frame) -> dict[str, Any]:
+        """A frame with its statement if that is data, and else with its generators."""
+        source, terms = frame._storable(), [self.operator(term) for term in frame.terms]
         if not isinstance(source, Record):
             return {
                 "terms": terms,
@@ -219,7 +218,7 @@ class Encoder:
                 "lag": source.lag,
             }
         conditions: set[Factor] = source.conditions(frame.order)
-        generators = [self._operator(source.generator(n)) for n in range(1, frame.order + 1)]
+        generators = [self.operator(source.generator(n)) for n in range(1, frame.order + 1)]
         return {
             "terms": terms,
             "generators": generators,

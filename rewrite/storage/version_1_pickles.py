@@ -54,6 +54,8 @@ def _polynomial(monomials: Monomials) -> Polynomial:
 def _find(name: str) -> Any:
     if name == "Polynomial":
         return SimpleNamespace(of=_polynomial)
+    if name == "Operator":
+        return SimpleNamespace(_of=builder("Operator._of", 1))
     if name in _ERRORS:
         return _ERRORS[name]
     if name in BUILDERS:

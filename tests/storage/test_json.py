@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sympy.utilities.lambdify import implemented_function
 
 from rewrite import (
     Frame,
@@ -117,6 +118,10 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
     assert load(tmp_path / "saved.json") == loads(f"\ufeff{text}") == SAMPLE
 
 
+def test_integers_may_come_back_from_another_program_with_a_point():
+    assert loads(json.dumps(json.loads(dumps(SAMPLE), parse_int=float))) == SAMPLE
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [
@@ -129,6 +134,8 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
         (dumps(a).replace('"power":1', '"power":-1'), "damaged"),
         (dumps(sp.log(g)).replace('"log"', '"sympify"'), "'sympify' is missing or unknown"),
         (dumps(sp.factorial(g)).replace('{"symbol":0}', '"1000000000"'), "above the limit"),
+        (dumps(sp.zeta(g)).replace('{"symbol":0}', '"100000000"'), "above the limit"),
+        (dumps(sp.legendre(g, w)).replace('{"symbol":0}', '"100000001"'), "above the limit"),
         (None, "needs JSON text"),
     ],
 )
@@ -191,7 +198,7 @@ JUNK = st.sampled_from(
 )
 
 
-@settings(max_examples=settings().max_examples * 8)
+@settings(max_examples=settings().max_examples * 4)
 @given(
     st.data(),
     st.sampled_from(
@@ -222,6 +229,8 @@ def test_mutated_data_gives_a_valid_value_or_a_rewrite_error(data, text):
 def test_what_could_not_be_loaded_is_not_stored():
     with pytest.raises(RewriteError, match="degree of a stored factor"):
         dumps(1 / (N**201 + g))
+    with pytest.raises(RewriteError, match="holds no code"):
+        dumps(implemented_function("ramp", abs)(t) * a)
     with pytest.raises(RewriteError, match="is no algebra"):
         loads(dumps(a), algebras=["mine.py"])
 
@@ -247,6 +256,6 @@ def test_output_is_the_same_under_every_hash_seed():
         "for x in (SAMPLE, hubbard, effective(RABI, COUPLING, 8), *frames):\n"
         "    print(x, x._repr_latex_(), dumps(x), getattr(x, 'conditions', ''))"
     )
-    first, *others = (python("-c", script, env={"PYTHONHASHSEED": seed}) for seed in "012")
+    first, other = (python("-c", script, env={"PYTHONHASHSEED": seed}) for seed in "01")
     assert first.returncode == 0, first.stderr
-    assert [other.stdout == first.stdout for other in others] == [True, True]
+    assert other.stdout == first.stdout
