@@ -109,7 +109,7 @@ def relations_in(holds: Any) -> tuple[Any, ...]:
 def dimension_in(given: Any) -> Any:
     """The value of `dimension=`."""
     numbers = list(given) if isinstance(given, list | tuple) else [given]
-    if numbers and all(isinstance(x, Integral) and x is not True and x >= 0 for x in numbers):
+    if numbers and all(isinstance(x, Integral) and int(x) >= 0 for x in numbers):
         return list(map(int, numbers)) if isinstance(given, list | tuple) else int(given)
     if given is None or given in ("pbw", sp.oo):
         return given

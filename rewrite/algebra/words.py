@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import combinations, product
 from math import prod
 from operator import attrgetter
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from flint import fmpq
 
@@ -75,11 +75,6 @@ class Syllable:
         }
 
     @lazy
-    def is_unit(self) -> bool:
-        """Whether it multiplies as |μ⟩⟨ν| does."""
-        return self.mode.tables.has_matrix_units
-
-    @lazy
     def pinned(self) -> dict[Variable, fmpq]:
         """The variables that have one label on all those bras."""
         return {v: labels.origin for v, labels in self.reached.items() if labels.size == 1}
@@ -105,15 +100,6 @@ class Syllable:
     def tree(self) -> Term:
         """The syllable as a term."""
         return multiply(*self.letters).map_leaves(self.mode.bind)
-
-
-class _Unit(NamedTuple):
-    """A word as |bra⟩⟨ket| on one mode, times a word on the others."""
-
-    mode: Mode
-    bra: int
-    ket: int
-    rest: Word
 
 
 class Word:
@@ -170,14 +156,6 @@ class Word:
     def ket(self) -> Marks:
         """The labels that all its kets share."""
         return marks_of({v: x.as_number() for s in self.syllables for v, x in s.images.items()})
-
-    @lazy
-    def _unit(self) -> _Unit | None:
-        for k, x in enumerate(self.syllables):
-            if x.is_unit:
-                bra, ket = x.letters[0].indices  # type: ignore[attr-defined]
-                return _Unit(x.mode, bra, ket, Word(self.syllables[:k] + self.syllables[k + 1 :]))
-        return None
 
     @lazy
     def derived(self) -> frozenset[Variable]:
@@ -311,18 +289,6 @@ def _by_rule(x: Syllable, y: Syllable) -> Coefficient:
     return prod((swap_factor(u, v) for u, v in pairs), start=ONE)
 
 
-@lru_cache(maxsize=1 << 15)
-def _unit_product(mode: Mode, bra: int, ket: int, left: Word, right: Word) -> Expansion:
-    """|bra⟩⟨μ| left · |μ⟩⟨ket| right, which is the same for all μ."""
-    assert mode.tables.symmetry
-    letter = mode.tables.letters[mode.tables.symmetry.unit(bra, ket)[0]]
-    return [
-        (c * d, Word(tuple(sorted(word.syllables + unit, key=_name))))
-        for c, word in word_product(left, right)
-        for d, unit in _on_mode(mode, letter)
-    ]
-
-
 def _word_product(left: Word, right: Word) -> Expansion:
     """Move each right syllable to its mode, with its exchange factor, and look up each pair."""
     mine, start, odd, has_anyons = left.syllables, 0, False, False
@@ -357,8 +323,6 @@ def word_product(left: Word, right: Word) -> Expansion:
     """The product of two words in normal form."""
     if len(left.syllables) + len(right.syllables) > _LONGEST_CACHED:
         return _word_product(left, right)
-    if (u := left._unit) and (v := right._unit) and u.mode is v.mode:
-        return _unit_product(u.mode, u.bra, v.ket, u.rest, v.rest) if u.ket == v.bra else []
     return _short_word_product(left, right)
 
 

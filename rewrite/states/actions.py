@@ -9,7 +9,7 @@ import sympy as sp
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.words import IDENTITY, Syllable, Word, word_adjoint, word_product
 from rewrite.coefficients import Coefficient
-from rewrite.engine.term_trees import Term, run_of
+from rewrite.engine.term_trees import Scalar, Term, run_of
 from rewrite.errors import RewriteError
 from rewrite.states.basis_states import Label, exact_value, label, value_at
 
@@ -18,38 +18,36 @@ class UnknownActionError(RewriteError):
     """No action is declared for a letter, and none follows from the rules."""
 
 
-def act(mode: Mode, letters: tuple[Term, ...], ket: Label) -> dict[Label, sp.Expr]:
-    """The state to which a product of letters takes a basis state."""
+def act(mode: Mode, factors: tuple[Term, ...], ket: Label) -> dict[Label, sp.Expr]:
+    """The state to which a product of letters, and of the rule file's scalars, takes a ket."""
     state = {ket: sp.S.One}
-    for letter, copies in map(run_of, reversed(letters)):
-        declared = _declared_action(mode, letter)
-        for _ in range(copies if declared else 1):
+    for factor, copies in map(run_of, reversed(factors)):
+        is_stepwise = isinstance(factor, Scalar) or mode.algebra.action_of(factor)
+        for run in [factor] * copies if is_stepwise else [factor**copies]:
             images: dict[Label, sp.Expr] = {}
             for start, weight in state.items():
-                step = declared(start) if declared else _derived_action(mode, letter**copies, start)
-                for end, x in step.items():
+                for end, x in (_action if is_stepwise else _derived_action)(
+                    mode, run, start
+                ).items():
                     images[end] = images.get(end, 0) + weight * x
             state = {end: x for end, x in images.items() if x != 0}
     return state
 
 
-def _declared_action(mode: Mode, letter: Term) -> Any:
-    action = mode.algebra.action_of(letter)
-    if not action:
-        return None
-
-    def declared(ket: Label) -> dict[Label, sp.Expr]:
-        try:
-            images = action(*ket).items()
-            return {label(mode.name, None, end): exact_value(x, mode.name) for end, x in images}
-        except Exception as error:
-            raise RewriteError(
-                f"The action of {letter} fails on the label {', '.join(map(str, ket))}: {error}. "
-                "It must take SymPy labels to {label: amplitude}, "
-                "as lambda n: {n - 1: sp.sqrt(n)} does."
-            ) from error
-
-    return declared
+def _action(mode: Mode, factor: Term, ket: Label) -> dict[Label, sp.Expr]:
+    """That of a scalar, or the one that is declared for a letter."""
+    if isinstance(factor, Scalar):
+        return {ket: value_at(factor.value, dict(zip(mode.variables, ket, strict=False)))}
+    action: Any = mode.algebra.action_of(factor)
+    try:
+        images = action(*ket).items()
+        return {label(mode.name, None, end): exact_value(x, mode.name) for end, x in images}
+    except Exception as error:
+        raise RewriteError(
+            f"The action of {factor} fails on the label {', '.join(map(str, ket))}: {error}. "
+            "It must take SymPy labels to {label: amplitude}, "
+            "as lambda n: {n - 1: sp.sqrt(n)} does."
+        ) from error
 
 
 def _derived_action(mode: Mode, run: Term, ket: Label) -> dict[Label, sp.Expr]:

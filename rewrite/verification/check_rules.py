@@ -18,10 +18,14 @@ from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Scalar, factors, run_of
 from rewrite.verification.checks.action_on_states import check_action
 from rewrite.verification.checks.adjoint_and_grading import check_adjoint, check_words
-from rewrite.verification.checks.confluence import check_confluence, check_ranges, check_variables
+from rewrite.verification.checks.confluence import (
+    check_confluence,
+    check_ranges,
+    check_tables,
+    check_variables,
+)
 from rewrite.verification.checks.declared_meaning import check_dimension, check_relations
 from rewrite.verification.checks.generator_rules import check_generator_equation
-from rewrite.verification.checks.operator_tables import check_tables
 from rewrite.verification.checks.sampled_rules import check_by_sampling
 from rewrite.verification.checks.termination import check_termination
 from rewrite.verification.indices.index_proofs import IndexProofs, Refuted
@@ -74,21 +78,29 @@ def _findings(rules: RuleSet) -> tuple[Finding, ...]:
     if algebra is None:
         found = check_by_sampling(rules)
         return (*found, *(() if found[0].status == "failed" else check_generator_equation(rules)))
-    findings, algebra.is_checked = list[Finding](), True
+    declared = {
+        check_relations: algebra.holds,
+        check_dimension: algebra.declared_dimension is not None,
+    }
+    return tuple(checked(algebra, (*_CHECKS, *filter(declared.get, declared))))
+
+
+def checked(algebra: Algebra, checks: Iterable[_Check]) -> Iterator[Finding]:
+    """The findings up to the first that fails. All proofs rest on that of termination."""
+    algebra.is_checked, is_unproved = True, False
     try:
-        for finding in _checked(algebra):
-            # Every later proof rests on termination.
-            unproved = findings and findings[0].status == "sampled" and finding.status == "proved"
-            findings.append(finding._replace(status="sampled") if unproved else finding)
+        for finding in _on_instances(algebra, checks):
+            is_unproved |= (finding.law, finding.status) == ("termination", "sampled")
+            is_weakened = is_unproved and finding.status == "proved"
+            yield finding._replace(status="sampled") if is_weakened else finding
             if finding.status == "failed":
-                break
+                return
     except OutOfFamilyError as error:
-        findings.append(Finding("letters", "failed", str(error), error.word))
-    return tuple(findings)
+        yield Finding("letters", "failed", str(error), error.word)
 
 
-def _checked(algebra: Algebra) -> Iterator[Finding]:
-    """The findings on instances. Where those are only samples, symbolic indices are tried too."""
+def _on_instances(algebra: Algebra, checks: Iterable[_Check]) -> Iterator[Finding]:
+    """Where the instances are only samples, symbolic indices are tried too."""
     presentation = Presentation(algebra)
     proofs: IndexProofs | Undecided | None = None
     has_families = any(g.shape for g in map(generator_of, algebra.generators) if g)
@@ -99,11 +111,7 @@ def _checked(algebra: Algebra) -> Iterator[Finding]:
             presentation = Presentation(algebra, proofs.edge_words())
         except Undecided as reason:
             proofs = reason
-    declared = {
-        check_relations: algebra.holds,
-        check_dimension: algebra.declared_dimension is not None,
-    }
-    for check in (*_CHECKS, *filter(declared.get, declared)):
+    for check in checks:
         if proofs is None or check not in _FOR_ALL_INDICES:
             yield check(presentation)
         elif isinstance(proofs, Undecided):

@@ -45,7 +45,7 @@ class _Rationals:
     pivots: Sequence[Coefficient] = ()
 
     def read(self, value: Combination) -> _Sum:
-        numbers = {w: fmpq(c.as_number()) for w, c in value.items()}
+        numbers = {w: c.as_number() or fmpq(0) for w, c in value.items()}
         below = lcm(*(int(c.q) for c in numbers.values()))
         return {w: int((c * below).p) for w, c in numbers.items()}, below
 

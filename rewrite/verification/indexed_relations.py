@@ -10,16 +10,17 @@ from typing import Any, NamedTuple
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.declared_letters import multiplied_out
 from rewrite.algebra.rule_files import load_rules
-from rewrite.algebra.rule_instances import Factors, Presentation, factor_list, index_values
+from rewrite.algebra.rule_instances import Factors, factor_list, index_values
 from rewrite.engine.generators import Generator, generator_of
 from rewrite.engine.patterns import Wild, wildcards
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import NOTHING, Bindings, Scalar, Term, add, multiply, summands
 from rewrite.errors import RewriteError, warn
 from rewrite.runtime.caching import lazy
-from rewrite.verification.check_rules import check_rules
-from rewrite.verification.indices.index_proofs import IndexProofs, Refuted
-from rewrite.verification.indices.linear_regions import Undecided
+from rewrite.verification.check_rules import checked
+from rewrite.verification.checks.confluence import check_confluence
+from rewrite.verification.checks.declared_meaning import check_relations
+from rewrite.verification.checks.termination import check_termination
 from rewrite.verification.word_orders import ChosenOrder
 
 _REMEDY = "Add a relation for that, or give the family a finite range, such as range(-3, 4)."
@@ -109,23 +110,6 @@ class IndexedRelation:
             found += (1 / scale for scale in scales - {NOTHING})
         return (x for x in found if isinstance(x, Scalar))
 
-    def require_implied(self, algebra: Algebra) -> bool:
-        """Raise if the rules miss the relation, as where its words cancel. True for a proof."""
-        if isinstance(self.given, Rule):
-            return True
-        words: list[Factors] = []
-        try:
-            IndexProofs(algebra).relation(self.given)
-            return True
-        except Undecided as reason:
-            words += [reason.word] if isinstance(reason, Refuted) else []
-        presentation = Presentation(algebra, words)
-        for indices in presentation.index_values(self.given):
-            if not presentation.is_zero(zero := self.given.fill(indices)):
-                rest = presentation.rules.normalize(zero)
-                raise RewriteError(f"The relation {self.given} = 0 also says {rest} = 0. {_REMEDY}")
-        return False
-
 
 def with_indexed_relations(algebra: Algebra, relations: Sequence[IndexedRelation]) -> Algebra:
     """The algebra with rules for the relations. No rule is added for infinitely many indices."""
@@ -133,14 +117,15 @@ def with_indexed_relations(algebra: Algebra, relations: Sequence[IndexedRelation
     for rule in (x for relation in relations for x in relation.rules()):
         names.add(name := next(x for k in count() if (x := rule.name + "′" * k) not in names))
         algebra = algebra.extend(rule.renamed(name))
-    laws = [x for x in check_rules(algebra).findings if x.law in {"termination", "confluence"}]
-    for finding in (x for x in laws if x.status == "failed"):
+    # A rule misses its relation at the indices where the leading words cancel.
+    algebra = algebra.extend(holds=[(x.given, 0) for x in relations if isinstance(x.given, Term)])
+    findings = list(checked(algebra, (check_termination, check_confluence, check_relations)))
+    for finding in (x for x in findings if x.status == "failed"):
         raise RewriteError(
-            f"The relations of an infinite family must be complete as they are, but "
+            "The relations of an infinite family must be complete as they are. "
             f"{finding.detail} {_REMEDY}"
         )
-    implied = [relation.require_implied(algebra) for relation in relations]
-    if not (all(implied) and all(x.status == "proved" for x in laws)):
+    if any(x.status != "proved" for x in findings):
         warn(
             f"The rules of {algebra.name!r} are confluent on samples of the indices, but unproved."
         )

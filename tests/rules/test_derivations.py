@@ -76,7 +76,7 @@ def test_planck_s_constant_is_a_parameter():
 def test_kapitza_s_potential():
     frame = high_frequency(p**2 / 2 + x.apply(V) * sp.cos(Omega * t), 2, time=t)
     assert frame.terms == [p**2 / 2, 0, dV**2 / (4 * Omega**2)]
-    assert str(frame.term(2)) == "V'(x_x)**2/(4*Omega**2)"
+    assert str(frame.term(2)) == "V'(x)**2/(4*Omega**2)"
     assert frame.term(2).subs({V: sp.cos}) == x.apply(sp.sin) ** 2 / (4 * Omega**2)
 
 

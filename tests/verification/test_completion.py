@@ -148,7 +148,7 @@ def test_relations_of_an_infinite_family_are_oriented():
     ("relation", "message"),
     [
         ((L[m] * L[n] - L[n] * L[m], (m - n) ** 3 * L[m + n]), "has two normal forms"),
-        ((L[m] * L[n] - L[n] * L[m], delta(m, n) * delta(m, 50)), "also says -1 = 0"),
+        ((L[m] * L[n] - L[n] * L[m], delta(m, n) * delta(m, 50)), "differ by -1"),
         ((L[m] * L[m + 1], 1), "cannot be solved"),
         ((x**n, 1), "'n' in the relation"),
     ],

@@ -14,8 +14,8 @@ from typing import TypeAlias
 from flint import fmpq
 
 from rewrite.algebra.declaration import Algebra
-from rewrite.algebra.tables.label_shifts import Motion
 from rewrite.algebra.tables.monomials import Letters
+from rewrite.algebra.tables.motions import Motion
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.inverses import zero_indicator
 from rewrite.coefficients.loci.locus import EVERYWHERE, Locus, point

@@ -12,10 +12,9 @@ from flint import fmpq
 
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.presentations.invertible_letters import inverted, no_inverse
-from rewrite.algebra.tables.derivation_rules import Derivations
-from rewrite.algebra.tables.label_shifts import Motion
 from rewrite.algebra.tables.level_symmetry import Combination, LevelSymmetry
 from rewrite.algebra.tables.monomials import Letters, first, halves, joined, last, length
+from rewrite.algebra.tables.motions import Derivations, Motion
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.polynomials.sizes import check_factors
@@ -256,14 +255,7 @@ class Tables:
 
     def _factor_of(self, letter: Term, value: Term) -> Coefficient:
         """The c in the normal form c · letter of a product of the letter and a variable."""
-        normal, parts = self.algebra(value) or value, []
-        scalar, rest = split(normal)
-        # One step at most is the usual case, and then nothing inside needs a visit.
-        if rest == letter and (
-            normal is value or scalar.number is not None or self.algebra(normal) is None
-        ):
-            return scalar.value
-        normal = self.algebra.normalize(normal)
+        normal, parts = self.algebra.normalize(value), []
         for summand in summands(normal):
             scalar, rest = split(summand)
             parts.append(scalar.value)

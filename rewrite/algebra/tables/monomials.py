@@ -2,25 +2,12 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import TypeAlias
 
-from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Term, power, run_of
 
 Letters: TypeAlias = tuple[Term, ...]
 """An irreducible monomial, with a repeated letter as a power."""
-
-
-def _run(letter: Term, copies: int) -> Term:
-    """Identical powers compare fast as keys of a table. Equal letters may yet be declared apart."""
-    g = generator_of(letter)
-    return _shared_power(letter, copies, g and (id(g.shape), g.text, g.latex))
-
-
-@lru_cache(maxsize=1 << 12)
-def _shared_power(letter: Term, copies: int, _declaration: object) -> Term:
-    return power(letter, copies)
 
 
 def length(letters: Letters) -> int:
@@ -33,7 +20,7 @@ def first(letters: Letters, count: int) -> Letters:
     for k, factor in enumerate(letters):
         letter, copies = run_of(factor)
         if copies >= count:
-            return (*letters[:k], factor if copies == count else _run(letter, count))
+            return (*letters[:k], factor if copies == count else power(letter, count))
         count -= copies
     return letters
 
@@ -52,4 +39,4 @@ def halves(letters: Letters) -> tuple[Letters, Letters]:
 def joined(u: Letters, v: Letters) -> Letters:
     """The letters of one non-empty monomial, and then those of another."""
     (x, m), (y, n) = run_of(u[-1]), run_of(v[0])
-    return (*u[:-1], _run(x, m + n), *v[1:]) if x is y or x == y else u + v
+    return (*u[:-1], power(x, m + n), *v[1:]) if x is y or x == y else u + v

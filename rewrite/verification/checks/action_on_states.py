@@ -8,15 +8,15 @@ from itertools import islice, product
 import sympy as sp
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.rule_instances import Factors, Presentation, factor_list, letters_of
+from rewrite.algebra.rule_instances import Presentation, factor_list, letters_of
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.engine.generators import generator_of
-from rewrite.engine.term_trees import Scalar, Term, multiply, summands
+from rewrite.engine.term_trees import Term, multiply, summands
 from rewrite.errors import RewriteError
 from rewrite.states.actions import UnknownActionError, act
-from rewrite.states.basis_states import Label, label, value_at
+from rewrite.states.basis_states import Label, label
 from rewrite.verification.checks.adjoint_and_grading import unknown_letters
 from rewrite.verification.reports import Finding, holds
 
@@ -35,27 +35,10 @@ def first_states(mode: Mode, count: int) -> tuple[list[Label], bool]:
     return list(states), all(x and x.size and x.size <= count for x in ranges)
 
 
-def _image(mode: Mode, word: Factors, ket: Label) -> Vector:
-    vector = {ket: sp.S.One}
-    for factor in reversed(word):
-        images: Vector = {}
-        for state, weight in vector.items():
-            if isinstance(factor, Scalar):
-                step = {
-                    state: value_at(factor.value, dict(zip(mode.variables, state, strict=False)))
-                }
-            else:
-                step = act(mode, (factor,), state)
-            for end, amplitude in step.items():
-                images[end] = images.get(end, 0) + weight * amplitude
-        vector = images
-    return vector
-
-
 def _sum(mode: Mode, value: Term, ket: Label) -> Vector:
     total: Vector = {}
     for summand in summands(value):
-        for end, amplitude in _image(mode, factor_list(summand), ket).items():
+        for end, amplitude in act(mode, factor_list(summand), ket).items():
             total[end] = total.get(end, 0) + amplitude
     return {end: x for end, x in total.items() if x != 0}
 

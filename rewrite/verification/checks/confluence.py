@@ -1,6 +1,7 @@
-"""Confluence, by Bergman's diamond lemma.
+"""Whether a word has one normal form: however it is rewritten, and in the tables of operators.
 
-Terminating rules have unique normal forms if and only if every critical pair resolves.
+Terminating rules have unique normal forms if and only if every critical pair resolves, by
+Bergman's diamond lemma.
 """
 
 from __future__ import annotations
@@ -11,12 +12,16 @@ from itertools import takewhile
 import sympy as sp
 from flint import fmpq
 
+from rewrite.algebra.declaration import Algebra
+from rewrite.algebra.modes import Mode
 from rewrite.algebra.rule_instances import Presentation, factor_list, letters_of
 from rewrite.algebra.tables.monomial_products import tables_of
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.engine.rule_sets import Step
 from rewrite.engine.term_trees import Scalar, Term, multiply, split, summands, term
+from rewrite.errors import RewriteError
+from rewrite.operators.from_terms import on_mode
 from rewrite.verification.reports import Finding, holds
 
 _MOST_PAIRS = 20_000
@@ -114,3 +119,34 @@ def _missing(labels: Labels, reached: Labels) -> Iterator[fmpq]:
     if labels.low is None and labels.high is None:
         return iter(())
     return takewhile(lambda label: label not in reached and reached.size != 0, labels)
+
+
+def check_tables(presentation: Presentation) -> Finding:
+    """Whether both sides of each rule are the same operator."""
+    mode = Mode(presentation.algebra.name, presentation.algebra)
+    for instance in presentation.instances:
+        word = multiply(*instance.lhs)
+        try:
+            left, right = on_mode(mode, word), on_mode(mode, instance.rhs)
+        except RewriteError as error:
+            return Finding("operators", "failed", str(error), word)
+        if left != right:
+            detail = (
+                f"The operator {word} is {left}, but the rule {instance.rule.name!r} gives "
+                f"{right}. A letter may only change the arguments of a function that it passes."
+            )
+            derivation = presentation.derivation(instance.applied(instance.lhs, 0))
+            return Finding("operators", "failed", detail, word, (derivation,))
+    try:
+        _write_projectors(presentation.algebra)
+    except RewriteError as error:
+        return Finding("operators", "failed", str(error))
+    detail = "Operators obey every rule."
+    return holds("operators", not presentation.sampled, detail + presentation.caveat)
+
+
+def _write_projectors(algebra: Algebra) -> None:
+    """Each is compared with the rules when it is first written."""
+    if algebra.projector:
+        for level in (x for v in algebra.variables if v.is_level for x in v.labels or ()):
+            algebra.projector(int(level.p))

@@ -28,8 +28,8 @@ def check_relations(presentation: Presentation) -> Finding:
             for lhs, rhs in _pairs(presentation, entry):
                 if (difference := _operator(algebra, lhs) - _operator(algebra, rhs)) != 0:
                     detail = (
-                        f"Relation {number} in holds= says {lhs} = {rhs}, but by the rules the "
-                        f"sides differ by {difference}. Mend the rules or the declarations."
+                        f"Relation {number} says {lhs} = {rhs}, but by the rules the sides differ "
+                        f"by {difference}."
                     )
                     return Finding("holds", "failed", detail, term(lhs))
         except LimitError:

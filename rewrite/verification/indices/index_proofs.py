@@ -221,15 +221,10 @@ class IndexProofs:
         self._relations(self.rules, adjoint)
         return "The adjoint of every rule holds, for all indices."
 
-    def relation(self, zero: Term) -> None:
-        """A term with wildcard indices rewrites to zero."""
-        self._relations([_in_cases(as_rule(zero))], list)
-
     def declared_relations(self) -> str:
         """Those of `holds=` with wildcard indices follow from the rules."""
         zeros = (x[0] - x[1] for x in self.algebra.holds if not callable(x))
-        for zero in (x for x in zeros if wildcards(x)):
-            self.relation(zero)
+        self._relations([_in_cases(_as_rule(x)) for x in zeros if wildcards(x)], list)
         return "The declared relations follow from the rules, for all indices."
 
     def sorted_monomials(self) -> str:
@@ -265,7 +260,7 @@ class IndexProofs:
         self._for_each_step(rules, law)
 
 
-def as_rule(zero: Term) -> Rule:
+def _as_rule(zero: Term) -> Rule:
     """A rule that holds if a term is zero. Its left side has each wildcard index of the term."""
     letters: list[Term] = []
     for x in zero.walk():
