@@ -55,8 +55,9 @@ def test_the_gram_determinant_at_level_3_is_that_of_kac():
 
 
 def test_a_power_prints_as_its_own_algebra_says():
-    (other,) = Algebra("free", generators=[Generator("L", (sp.S.Integers,))]).operators("L")
-    assert (str(other[-7] ** 2), str(L[-7] ** 2)) == ("L-7_L²", "L[-7]²")
+    family = Generator("L", (sp.S.Integers,), text="K({indices})")
+    (other,) = Algebra("free", generators=[family]).operators("L")
+    assert (str(other[-7] ** 2), str(L[-7] ** 2)) == ("K(-7)²", "L[-7]²")
 
 
 def test_an_index_may_be_of_any_size():
