@@ -54,7 +54,7 @@ class InClusters(Form):
         self.clusters, self.least, self.summed = opened(clusters, least), least, summed
         if least:
             self.conditions = Conditions(least=frozenset(least.items()))
-        self.modes = self._ordinary_members()
+        self.modes = self._ordinary_modes()
 
     @staticmethod
     def of(form: Form) -> InClusters:
@@ -74,9 +74,13 @@ class InClusters(Form):
         return InClusters(derive(least), least, summed)
 
     @lazy
+    def _used(self) -> set[Mode]:
+        return set().union(*map(modes_of, self.clusters.values()))
+
+    @lazy
     def collectives(self) -> set[Collective]:
         """The sums that stand as variables in its coefficients."""
-        return {x for terms in self.clusters.values() for x in collectives_in(terms).values()}
+        return {x.algebra for x in self._used if isinstance(x.algebra, Collective)}
 
     @lazy
     def members(self) -> set[Address]:
@@ -112,11 +116,12 @@ class InClusters(Form):
             rings |= {(name,): (algebra, len(tags)), **sizes}
         return rings
 
-    def _ordinary_members(self) -> Modes:
-        """The modes that it may have once it is written out."""
-        found: dict[str, Mode] = {}
+    def _ordinary_modes(self) -> Modes:
+        """Those in its terms, and the members that it may have once it is written out."""
+        others = self._used - {x.mode for x in self.members}
+        found = {x.name: unflipped_mode(x) for x in others if x.algebra not in self.collectives}
         for address in self.members:
-            if address.is_fixed or all(x.size is None or x.size.is_Integer for x in address.forms):
+            if all(x.size is None or x.size.is_Integer for x in address.forms):
                 found |= _modes_at(address)
         return found
 

@@ -235,3 +235,10 @@ def test_a_numerical_function_refuses_a_short_ring():
         with pytest.raises(RewriteError, match="too short"):
             function(sizes, 1.0)
     assert effective(-out(Z, 4), g * out(XX, 4), 4).term(4).expect({q: 0}) == -3 * g**4 / 8
+
+
+def test_a_sum_knows_the_modes_of_an_image():
+    found = (sum_over(b[i], i) * sz).subs({sz: -sz, sx: -sx})
+    assert found.modes == ("b", "s")
+    assert found.expect({"s": 0}) == -sum_over(b[i], i)
+    assert hash(out(found, 1)) == hash(-b[0] * sz)

@@ -19,11 +19,10 @@ from rewrite.forms.form import Words
 from rewrite.forms.in_basis import InBasis
 from rewrite.operators.by_form import answers, on_terms
 from rewrite.operators.operator import Operator
-from rewrite.states.basis_states import modes_of
 from rewrite.sums.assembly import Assembly, cluster_by_cluster, in_clusters, indexed
 from rewrite.sums.clusters import free_indices, rivals
 from rewrite.sums.in_clusters import InClusters
-from rewrite.sums.indexing.addresses import calls_of, has_indices, reindexed
+from rewrite.sums.indexing.addresses import calls_of, fixed_address, has_indices, reindexed
 from rewrite.sums.indexing.index_forms import (
     Index,
     IndexForm,
@@ -291,9 +290,9 @@ def modes(operator: Operator) -> tuple[str, ...]:
     form = in_clusters(operator)
     if form.plain is not None:
         return operator.with_terms(form.plain).modes
-    found = (mode for terms in form.clusters.values() for mode in modes_of(terms))
-    names = {mode.name for mode in found if mode.algebra not in form.collectives}
-    return tuple(sorted(names - {x.name for x in form.members} | form.families.keys()))
+    return tuple(
+        sorted({k for k, x in form.modes.items() if not fixed_address(x)} | {*form.families})
+    )
 
 
 @answers(Operator.free_symbols, InClusters)
