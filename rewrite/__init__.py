@@ -38,6 +38,7 @@ from rewrite.perturbation.exact.rotating_frame import rotating_frame
 from rewrite.perturbation.frames.frame import Frame
 from rewrite.perturbation.frequencies.generator_equation import Solve, solve_generator
 from rewrite.perturbation.frequencies.spectrum import transition_frequency
+from rewrite.perturbation.lattices.dispersion import dispersion
 from rewrite.runtime.bounds import limits
 from rewrite.states.distributions import coherent, thermal
 from rewrite.storage import version_1_pickles
@@ -70,6 +71,7 @@ __all__ = [
     "delta",
     "diagonal",
     "diagonalize",
+    "dispersion",
     "displace",
     "dump",
     "dumps",

@@ -23,6 +23,7 @@ LAYERS = [
     {"sums"},
     {"spans"},
     {"perturbation"},
+    {"open_systems"},
     {"verification"},
     {"printing", "storage", "numerics", "conversions"},
 ]
