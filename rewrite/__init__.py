@@ -40,6 +40,10 @@ from rewrite.perturbation.frequencies.generator_equation import Solve, solve_gen
 from rewrite.perturbation.frequencies.spectrum import transition_frequency
 from rewrite.perturbation.lattices.dispersion import dispersion
 from rewrite.runtime.bounds import limits
+from rewrite.spans.generated import lie_closure, monomials
+from rewrite.spans.homomorphisms import homomorphism
+from rewrite.spans.modules import module
+from rewrite.spans.span import Span, span
 from rewrite.states.distributions import coherent, thermal
 from rewrite.storage import version_1_pickles
 from rewrite.storage.json_files import dump, dumps, load, loads
@@ -60,6 +64,7 @@ __all__ = [
     "Rule",
     "RuleSet",
     "Solve",
+    "Span",
     "Term",
     "anticommutator",
     "boson",
@@ -83,12 +88,16 @@ __all__ = [
     "from_sambe",
     "from_sympy",
     "high_frequency",
+    "homomorphism",
     "indices",
+    "lie_closure",
     "limits",
     "load",
     "load_rules",
     "loads",
     "magnus",
+    "module",
+    "monomials",
     "normalize",
     "pauli",
     "plot_error",
@@ -98,6 +107,7 @@ __all__ = [
     "rotating_frame",
     "shift",
     "solve_generator",
+    "span",
     "spin",
     "strategies",
     "sum_over",

@@ -21,7 +21,7 @@ from rewrite.forms.conditions import Conditions
 from rewrite.forms.form import Choices, Modes
 from rewrite.operators.by_form import by_form
 from rewrite.operators.closure.operator_functions import applied, reciprocal
-from rewrite.operators.decomposition import decompose
+from rewrite.operators.decomposition import decompose, split
 from rewrite.operators.normal_form import NormalForm, relabelled
 from rewrite.operators.parameters import require_symbol, taylor, weights_of
 from rewrite.operators.replaced_letters import rewritten
@@ -140,6 +140,16 @@ class Operator(NormalForm):
         [1, 3]
         """
         return decompose(self, operators, within)
+
+    def split(self, *modes: Any) -> list[tuple[Operator, Operator]]:
+        """A shortest list of pairs with self = Σ A B, each A on these modes, each B on the others.
+
+        >>> from rewrite import boson
+        >>> a, b = boson("a"), boson("b")
+        >>> (a * b + a.dag() * b + 2).split("a")
+        [(a† + a, b), (1, 2)]
+        """
+        return split(self, modes)
 
     @by_form
     def doit(self) -> Operator:
