@@ -237,7 +237,7 @@ def test_a_slow_drive_is_that_of_the_rotated_qubit():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda: effective(p**2 + x**4, x), LimitError, "x_x do not close.*into V"),
+        (lambda: effective(p**2 + x**4, x), LimitError, "x do not close.*into V"),
         (lambda: effective(sx, sz, eliminate=channels.off_diagonal), RewriteError, "not diagonal"),
         (
             lambda: effective(sx, sz, eliminate=channels.between((1 + sz) / 2)),
