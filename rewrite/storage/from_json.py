@@ -13,7 +13,6 @@ from typing import Any
 from rewrite.algebra.bases.basis_algebras import basis_algebra_of
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode, ModeTable, include
-from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_files import load_rules, shipped_names
 from rewrite.algebra.words import Syllable, Word
 from rewrite.coefficients import ONE, Coefficient
@@ -23,7 +22,6 @@ from rewrite.coefficients.scalar_from_sympy import from_sympy, integer_power
 from rewrite.engine.generators import generator_of
 from rewrite.errors import RewriteError
 from rewrite.forms.conditions import Conditions
-from rewrite.forms.in_basis import InBasis
 from rewrite.operators.from_terms import on_mode, product_of, scalar
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import weights_of
@@ -172,17 +170,12 @@ class Decoder:
             )
         if not isinstance(stored, list):
             raise TypeError("an operator is a list of terms")
-        total, in_bases = Accumulator(), []
-        for term in stored:
-            value = self._coefficient(term["coefficient"])
-            letters = product_of([*map(self._letter, term["word"])])
-            if isinstance(letters.form, InBasis):
-                in_bases.append(scalar(value) * letters)
-                continue
-            for word, factor in letters.form.words.items():
-                total.add(word, value * factor)
-        plain = Operator.of(total.result(), self._known, Conditions(bool(self._data.get("floats"))))
-        return Operator.sum([plain, *in_bases])
+        zero = Operator.of({}, self._known, Conditions(bool(self._data.get("floats"))))
+        return Operator.sum([zero, *map(self._term, stored)])
+
+    def _term(self, stored: dict[str, Any]) -> Operator:
+        value = self._coefficient(stored["coefficient"])
+        return scalar(value) * product_of([*map(self._letter, stored["word"])])
 
     def _channels(self, stored: dict[str, Any]) -> channels.Channels:
         operands = (

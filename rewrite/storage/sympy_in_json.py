@@ -59,13 +59,8 @@ _COSTLY = ("sympy.functions.combinatorial", "sympy.functions.special")
 _LONGEST_POWER_IN_BITS = 1 << 20
 
 
-def number_to_json(number: fmpq) -> str:
-    """A rational number as text, such as "-3/10"."""
-    return str(number)
-
-
 def number_from_json(text: Any) -> fmpq:
-    """The inverse of `number_to_json`."""
+    """A rational number from a text such as "-3/10"."""
     if not isinstance(text, str) or not re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text):
         raise ValueError(f"{text!r} is not a rational number")
     return fmpq(text)
@@ -101,7 +96,7 @@ class ExpressionWriter:
     def __call__(self, expr: sp.Basic) -> Any:
         """One expression."""
         if expr.is_Rational:
-            return number_to_json(fmpq(expr.p, expr.q))
+            return str(fmpq(expr.p, expr.q))
         if isinstance(expr, DiagonalSymbol):
             return {"variable": self._variables(expr.variable)}
         if isinstance(expr, Index):

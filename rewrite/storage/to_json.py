@@ -24,7 +24,7 @@ from rewrite.perturbation.elimination.channels import Channels
 from rewrite.perturbation.frames.frame import Frame
 from rewrite.perturbation.frames.transformations import Record
 from rewrite.perturbation.series.problem import Statement
-from rewrite.storage.sympy_in_json import ExpressionWriter, check_degree, number_to_json
+from rewrite.storage.sympy_in_json import ExpressionWriter, check_degree
 from rewrite.sums.questions.plain_parts import Part, taken_apart
 
 
@@ -90,7 +90,7 @@ class Encoder:
 
     def _polynomial(self, polynomial: Polynomial) -> list[Any]:
         monomials, position = polynomial.monomials().items(), self._atoms.position
-        return [[number_to_json(c), *([position(atom), k] for atom, k in m)] for m, c in monomials]
+        return [[str(c), *([position(atom), k] for atom, k in m)] for m, c in monomials]
 
     def _denominator(self, factors: Any) -> list[int]:
         return [self._factors.position(factor) for factor in sorted(factors, key=factor_key)]
