@@ -48,18 +48,10 @@ class _Writer:
         self._in_operators = cache(self._with_operators)
 
     def term(self, value: Coefficient, word: Term) -> sp.Expr:
-        """The scalar factors are in SymPy's order already, so only the operators are multiplied."""
-        scalars, operators = (
-            to_sympy(value),
-            [x for x in factors(word) if not isinstance(x, Scalar)],
-        )
-        letters = map(self._factor, operators)
-        if value.variables:
-            return sp.Mul(self._in_operators(scalars), *letters)
-        product = sp.Mul(*letters)
-        if scalars == 1 or not operators or product.is_Add or product.args_cnc()[0]:
-            return scalars * product
-        return sp.Mul(*sp.Mul.make_args(scalars), *sp.Mul.make_args(product), evaluate=False)
+        """A coefficient times a word."""
+        coefficient = self._in_operators(to_sympy(value)) if value.variables else to_sympy(value)
+        letters = (self._factor(x) for x in factors(word) if not isinstance(x, Scalar))
+        return _product([*sp.Mul.make_args(coefficient), *letters])
 
     def _factor_of_a_word(self, factor: Term) -> sp.Expr:
         letter, n = run_of(factor)
@@ -78,11 +70,20 @@ class _Writer:
             arguments = list(map(self._in_operators, expr.args))
             if tuple(arguments) == expr.args:
                 return expr
+            if expr.is_Mul:
+                return _product(arguments)
             with suppress(TypeError, ValueError):
                 if (result := expr.func(*arguments)).is_commutative is False or is_arithmetic:
                     return result
         # SymPy lets a real function commute, whatever its argument is, so that one stays opaque.
         return Embedded(Operator(expr))
+
+
+def _product(parts: list[sp.Expr]) -> sp.Expr:
+    """The commuting factors come from one product of SymPy's, so only the others are evaluated."""
+    scalars = [x for x in parts if x.is_commutative and x is not sp.S.One]
+    operators = sp.Mul.make_args(sp.Mul(*(x for x in parts if not x.is_commutative)))
+    return sp.Mul(*scalars, *operators, evaluate=any(x.is_commutative for x in operators))
 
 
 def _label(mode: Mode, labels: SympyLabels) -> sp.Basic:

@@ -78,6 +78,16 @@ def test_every_shipped_algebra_comes_back(there_and_back, A):
     assert there_and_back(A) == A
 
 
+def evaluated(expr):
+    is_arithmetic = expr.is_Add or expr.is_Mul or expr.is_Pow
+    return expr.func(*map(evaluated, expr.args)) if is_arithmetic else expr
+
+
+@given(OPERATORS)
+def test_what_is_written_without_evaluation_is_what_sympy_would_make(A):
+    assert evaluated(A.to_sympy()) == A.to_sympy()
+
+
 A, C, D = BosonOp("a"), FermionOp("c"), FermionOp("d")
 
 
