@@ -38,6 +38,7 @@ from rewrite.storage.sympy_in_json import (
     name_from_json,
     number_from_json,
 )
+from rewrite.sums.indexing.addresses import fixed_address
 from rewrite.sums.questions.plain_parts import Part, put_together
 
 
@@ -48,13 +49,19 @@ class Decoder:
         self._data, self._algebras = data, list(algebras)
         self.expression = ExpressionReader(data["symbols"])
         self._modes = [Mode(name_from_json(x["name"]), self._algebra(x)) for x in data["modes"]]
-        self._known: dict[str, Mode] = {}
+        known: dict[str, Mode] = {}
         for mode in self._modes:
-            include(self._known, {mode.name: mode})
-        if labels := {
-            x["name"]: self.expression(x["label"]) for x in data["modes"] if "label" in x
-        }:
-            self._known = ModeTable(self._known, labels)
+            include(known, {mode.name: mode})
+        labels = {x["name"]: self.expression(x["label"]) for x in data["modes"] if "label" in x}
+        ordinary = {
+            k: x for k, x in known.items() if not x.member or k in labels or fixed_address(x)
+        }
+        conditions = Conditions(bool(data.get("floats")))
+        self._zero = Operator.of(
+            {}, ModeTable(ordinary, labels) if labels else ordinary, conditions
+        )
+        self._zero_of_clusters = Operator.of({}, known)
+        """Only a cluster knows the members with indices."""
         self.expression.variables = [list(mode.variables.values()) for mode in self._modes]
         self._atoms = [from_sympy(self.expression(x)) for x in data["atoms"]]
         self._monomials, self._powers = cache(self._monomial), cache(self._power)
@@ -154,7 +161,7 @@ class Decoder:
             )
             for x in stored["addresses"]
         ]
-        return summed, zero, places, self.operator(stored["operator"])
+        return summed, zero, places, self.operator(stored["operator"]) + self._zero_of_clusters
 
     def operator(self, stored: Any) -> Operator:
         """An operator with its conditions."""
@@ -166,12 +173,11 @@ class Decoder:
                 [(self.expression(x), self._cluster(part)) for x, part in stored["collective"]],
                 [(self.expression(size), _count(least)) for size, least in stored["shortest"]],
                 list(map(self.expression, stored["indices"])),
-                self.operator([]),
+                self._zero,
             )
         if not isinstance(stored, list):
             raise TypeError("an operator is a list of terms")
-        zero = Operator.of({}, self._known, Conditions(bool(self._data.get("floats"))))
-        return Operator.sum([zero, *map(self._term, stored)])
+        return Operator.sum([self._zero, *map(self._term, stored)])
 
     def _term(self, stored: dict[str, Any]) -> Operator:
         value = self._coefficient(stored["coefficient"])
