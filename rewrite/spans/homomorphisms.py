@@ -12,6 +12,7 @@ from rewrite.operators.from_terms import Family
 from rewrite.operators.operator import Operator
 from rewrite.operators.replacement.replaced_generators import Replacement
 from rewrite.pickling import pickled, restores
+from rewrite.runtime.caching import Memo
 from rewrite.sums.questions.member_images import with_images
 
 
@@ -49,8 +50,12 @@ class Homomorphism:
                 families.setdefault(key.mode.name, {})[key.generator.name] = function
         indexed = [x for x in given if isinstance(x, Operator) and x.form.is_indexed]
         self._members = [(key, Operator(given.pop(key))) for key in indexed]
-        self._given, self._families = given, families
-        self._replacement = Replacement(given, families, anti=anti)
+        self._given = given
+        self._maps: Memo[tuple[tuple[Operator, Operator], ...], Replacement] = Memo(
+            lambda members: Replacement(given | dict(members), families, anti=anti)
+        )
+        """The map on ordinary modes, with the images of the members that a cluster has."""
+        self._maps[()]
         for key in indexed:  # That checks the relations of a member.
             self(key)
 
@@ -58,20 +63,14 @@ class Homomorphism:
         """The image of an operator."""
         operator = Operator(operator)
         if not (operator.form.is_indexed or self._members):
-            return self._replacement(operator)
+            return self._maps[()](operator)
         for key, image in self._given.items():
             if not isinstance(key, Operator) or any(map(_has_members, (key, Operator(image)))):
                 raise RewriteError(
                     f"The image of {key!r} cannot be put into a sum of symbolic length. Give "
                     "parameters values by .subs(), and all members images at once, as for b[i]."
                 )
-        return with_images(operator, self._members, self._on_cluster)
-
-    def _on_cluster(self, cluster: Operator, images: Mapping[Operator, Operator]) -> Operator:
-        if not images:
-            return self._replacement(cluster)
-        given = {**self._given, **images}
-        return Replacement(given, self._families, anti=self._anti, first=cluster)(cluster)
+        return with_images(operator, self._members, lambda x, y: self._maps[tuple(y.items())](x))
 
     def __repr__(self) -> str:
         return f"homomorphism({self._images!r}{', anti=True' * self._anti})"

@@ -252,7 +252,7 @@ def module(values: Mapping[Any, Any]) -> Module:
     (4*h + 2) L[-1]
     >>> M.gram(M.level(L[0], 2))
     Matrix([
-    [c/2 + 4*h,          6*h],
-    [      6*h, 8*h**2 + 4*h]])
+    [c/2 + 4*h,           6*h],
+    [      6*h, 4*h*(2*h + 1)]])
     """
     return Module(values)

@@ -27,7 +27,6 @@ from rewrite import (
     spin,
     transitions,
 )
-from rewrite.operators.closure.operator_functions import reciprocal
 
 g, w = sp.symbols("g w", positive=True)
 t = sp.Symbol("t", real=True)
@@ -157,16 +156,16 @@ def without_adjoint(power, value):
 
 def test_an_inverse_needs_no_adjoint():
     x = without_adjoint(2, 1)
-    assert (2 + x).apply(lambda u: 1 / u) == reciprocal(2 + x) == (2 - x) / 3
+    assert (2 + x).apply(lambda u: 1 / u) == (2 + x) ** -1 == (2 - x) / 3
     assert (g * x).apply(sp.exp) == sp.cosh(g) + sp.sinh(g) * x
     x = without_adjoint(3, 0)
-    assert reciprocal(1 - g * x) == 1 + g * x + g**2 * x**2
+    assert 1 / (1 - g * x) == 1 + g * x + g**2 * x**2
 
 
 def test_a_rational_function_needs_no_eigenvalues():
     A = w * s[0, 1] + s[1, 2] + s[2, 0] + s[0, 0]
     assert A.apply(lambda u: u / (u**2 + 1)) * (A**2 + 1) == A
-    assert reciprocal(N + g + sx) * (N + g + sx) == 1
+    assert (N + g + sx) ** -2 * (N + g + sx) ** 2 == 1
 
 
 @pytest.mark.parametrize(
@@ -179,4 +178,4 @@ def test_a_rational_function_needs_no_eigenvalues():
 )
 def test_what_has_no_inverse_is_refused(operator, message):
     with pytest.raises(RewriteError, match=message):
-        reciprocal(operator)
+        1 / operator
