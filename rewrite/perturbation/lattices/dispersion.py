@@ -14,10 +14,10 @@ from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes_within
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.lattices.cell_terms import Offset
-from rewrite.perturbation.lattices.graph_series import Job
+from rewrite.perturbation.lattices.graph_states import Job
 from rewrite.perturbation.lattices.lattice import lattice_of
 from rewrite.perturbation.lattices.linked_clusters import expansion
-from rewrite.perturbation.lattices.scalar_matrices import Scalars
+from rewrite.perturbation.lattices.scalar_matrices import scalars_of
 from rewrite.pickling import pickled, restores
 from rewrite.runtime.arguments import require_order
 from rewrite.runtime.console import printable
@@ -161,7 +161,7 @@ def job_of(H0: Operator, V: Operator, order: int, vacuum: Any, particles: Sequen
             "H0 and V must be Hermitian. Add the adjoint of each term, and declare the couplings "
             "real, as in sp.Symbol('g', real=True)."
         )
-    return Job(lattice, Scalars.of(lattice), order, H0.conditions.from_floats)
+    return Job(lattice, scalars_of(lattice), order, H0.conditions.from_floats)
 
 
 def dispersion(

@@ -1,28 +1,28 @@
 """The series of one graph: Bloch's recurrence on its states, from the vacuum and from a particle.
 
-A state is one integer, with some bits for each vertex. The recurrence holds the rows of the model
-states P alone, as a column of numbers for each state that they reach.
+The recurrence holds the rows of the model states P alone, as a column of scalars for each state
+that they reach. It runs on the transpose of H, so that a row is a ket that grows out of P.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, reduce
-from math import prod
 from operator import add
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from rewrite.coefficients import ONE
+from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.inverses import inverse
+from rewrite.coefficients.reduction import reduced
 from rewrite.errors import ResonanceError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.generator_equation import Solver
 from rewrite.perturbation.frequencies.spectrum import Spectrum
-from rewrite.perturbation.lattices.graphs import Edge, Graph
-from rewrite.perturbation.lattices.lattice import Lattice
-from rewrite.perturbation.lattices.scalar_matrices import Scalars
+from rewrite.perturbation.lattices.graph_states import GraphStates, Job
+from rewrite.perturbation.lattices.graphs import Graph
 from rewrite.perturbation.series.bloch_series import Bloch
 from rewrite.perturbation.series.splitting import Arithmetic, Splitting
 from rewrite.runtime.bounds import check_limit
@@ -30,99 +30,23 @@ from rewrite.runtime.caching import Memo
 
 Particle = tuple[int, int]
 """A vertex, and the place of a particle in the list."""
-Weights = dict[tuple[int, Particle | None, Particle | None], Any]
+Weights = dict[tuple[int, Particle | None, Particle | None], Coefficient]
 """By order, bra and ket: the elements of one particle, and with None the energy of the vacuum."""
 Series = list[Any]
+"""A matrix for each order."""
 
-_EXPLORED, _ROUNDOFF = 2, fmpq(1, 10**9)
+_EXPLORED = 2
 """So many orders go to all states, to find those that are degenerate even if they cannot return."""
-
-
-class Job(NamedTuple):
-    """What all graphs of one expansion share."""
-
-    lattice: Lattice
-    scalars: Scalars
-    order: int
-    is_rounded: bool
-
-
-class _States:
-    """H0 and V on the states of a graph."""
-
-    def __init__(self, job: Job, graph: Graph) -> None:
-        self.job, self.scalars = job, job.scalars
-        self.sites = [job.lattice.sites[k] for k in graph.sites]
-        self.width = max(max(x.names) for x in self.sites).bit_length() or 1
-        self.widest = max(len(vertices) for _, vertices in graph.bonds)
-        self._odd = sum(1 << k * self.width for k in range(len(self.sites)))
-        self._bonds = [self._tabled(x, self.scalars.coupling) for x in graph.bonds]
-        self._interactions = [self._tabled(x, self.scalars.energy) for x in graph.interactions]
-        self._gap = cache(
-            lambda k, x: self.scalars.held(
-                self.sites[k].energies[x] - self.sites[k].energies[0], self.scalars.energy
-            )
-        )
-        self.moves, self.excited = Memo(self._moves, 1 << 20), Memo(self._excited, 1 << 20)
-
-    def _tabled(self, edge: Edge, unit: Any) -> tuple[int, Memo[int, list[tuple[int, Any, int]]]]:
-        """An edge's bits, and by their value each change, its element, and whom it passes."""
-        table, shifts = self.job.lattice.kinds[edge[0]].table, [x * self.width for x in edge[1]]
-        mask = sum((1 << self.width) - 1 << x for x in shifts)
-
-        def inversions(states: Sequence[int]) -> int:
-            odd = [x for x, state in zip(shifts, states, strict=True) if state & 1]
-            return sum(x > y for k, x in enumerate(odd) for y in odd[k:])
-
-        def changes(bits: int) -> list[tuple[int, Any, int]]:
-            ket, found = tuple(bits >> x & (1 << self.width) - 1 for x in shifts), []
-            for bra, element in table.get(ket, {}).items():
-                change = passed = 0
-                for shift, x, y in zip(shifts, ket, bra, strict=True):
-                    change += y - x << shift
-                    passed ^= ((1 << shift) - 1) * ((x ^ y) & 1)
-                value = self.scalars.held(element, unit)
-                sign = (inversions(ket) + inversions(bra)) % 2
-                found.append((change, -value if sign else value, passed & self._odd & ~mask))
-            return found
-
-        return mask, Memo(changes, 1 << 20)
-
-    def _moves(self, state: int) -> list[tuple[int, Any]]:
-        """V |state⟩."""
-        return [
-            (state + change, -value if (state & passed).bit_count() & 1 else value)
-            for mask, table in self._bonds
-            for change, value, passed in table[state & mask]
-        ]
-
-    def _excited(self, state: int) -> list[tuple[int, int]]:
-        found = (
-            (k, state >> k * self.width & (1 << self.width) - 1) for k in range(len(self.sites))
-        )
-        return [x for x in found if x[1]]
-
-    def energy(self, state: int) -> Any:
-        """That of H0, but for a constant."""
-        coupled = (x for mask, table in self._interactions for _, x, _ in table[state & mask])
-        gaps = (self._gap(*x) for x in self.excited[state])
-        return reduce(add, [*gaps, *coupled], self.scalars.zero)
-
-    def norm(self, state: int) -> Any:
-        """The squared norm."""
-        return self.scalars.held(
-            prod((self.sites[k].norms[x] for k, x in self.excited[state]), start=ONE)
-        )
-
-    def name(self, state: int) -> str:
-        """A state in words."""
-        parts = (f"{{{self.sites[k].names[x]}}} on site {k}" for k, x in self.excited[state])
-        return "the state with " + " and ".join(parts) if state else "the vacuum"
+_ROUNDOFF = fmpq(1, 10**9)
 
 
 @cache
 def _solver() -> Solver:
     return Solver(Spectrum(Operator(0), None), None)
+
+
+def _coefficient(energy: Coefficient | fmpq) -> Coefficient:
+    return reduced(energy) if isinstance(energy, Coefficient) else Coefficient.of(energy)
 
 
 class _Rows(NamedTuple):
@@ -134,28 +58,26 @@ class _Rows(NamedTuple):
 
 
 class _Model(Arithmetic[_Rows], Splitting[_Rows]):
-    """The recurrence for the transpose of H, whose rows are the kets that grow out of P."""
+    """The arithmetic of such rows, and the splitting that keeps the columns of P."""
 
-    def __init__(self, states: _States, P: Sequence[int], ends: int) -> None:
-        self.states, self.P, self._ends = states, P, ends
-        self.scalars, self.size = states.scalars, len(P)
+    def __init__(self, states: GraphStates, P: Sequence[int]) -> None:
+        self.states, self.P, self.scalars, self.size = states, P, states.job.scalars, len(P)
         self._energies = list(map(states.energy, P))
         by_energy = Memo(self._divider, 1 << 20)
-        self._dividers = Memo(lambda state: by_energy[states.energy(state)], 1 << 20)
-        self.one = self.matrix({(k, k): self.scalars.held(ONE) for k in range(self.size)})
-        units = {
-            x: self.scalars.matrix(self.size, 1, {(k, 0): self.scalars.held(ONE)})
-            for k, x in enumerate(P)
-        }
-        self._rows = {
-            x: self.scalars.matrix(1, self.size, {(0, k): self.scalars.held(ONE)})
-            for k, x in enumerate(P)
-        }
+        self._dividers = Memo[int, tuple[Any, set[tuple[int, int]]]](
+            lambda state: by_energy[states.energy(state)], 1 << 20
+        )
+        self.one = self.matrix({(k, k): ONE for k in range(self.size)})
+        units = {x: self.matrix({(k, 0): ONE}, columns=1) for k, x in enumerate(P)}
+        self._rows = {x: self.matrix({(0, k): ONE}, rows=1) for k, x in enumerate(P)}
         V = _Rows(self._times_V(_Rows(units), {}), 1, is_V=True)
         self.series = Bloch(lambda n: V if n == 1 else _Rows({}, n), self, self)
 
-    def matrix(self, entries: Any) -> Any:
-        return self.scalars.matrix(self.size, self.size, entries)
+    def matrix(
+        self, entries: Mapping[tuple[int, int], Coefficient], rows: int = 0, columns: int = 0
+    ) -> Any:
+        held = {k: self.scalars.held(x) for k, x in entries.items()}
+        return self.scalars.matrix(rows or self.size, columns or self.size, held)
 
     def block(self, X: _Rows) -> Any:
         """The columns of P, as a square matrix."""
@@ -169,16 +91,17 @@ class _Model(Arithmetic[_Rows], Splitting[_Rows]):
         return _Rows(total, max(X.order for X in summands))
 
     def scaled(self, A: _Rows, factor: fmpq) -> _Rows:
-        return _Rows({k: x * factor for k, x in A.columns.items()}, A.order)
+        scalar = self.scalars.number(factor)
+        return _Rows({k: x * scalar for k, x in A.columns.items()}, A.order)
 
     def products(self, pairs: Sequence[tuple[_Rows, _Rows]], wanted: Any = None) -> _Rows:  # noqa: ARG002
         total: dict[int, Any] = {}
         order = max((A.order + B.order for A, B in pairs), default=0)
+        most, excited = self._most_excited(order), self.states.excited
         for A, B in pairs:
             if B.is_V:
                 self._times_V(A, total)
             elif B.columns and (left := self.block(A)):
-                most, excited = self._most_excited(order), self.states.excited
                 for k, x in B.columns.items():
                     if len(excited[k]) <= most:
                         total[k] = total[k] + left * x if k in total else left * x
@@ -186,10 +109,9 @@ class _Model(Arithmetic[_Rows], Splitting[_Rows]):
 
     def _most_excited(self, order: int) -> int:
         """A state with more sites off the vacuum cannot return in the orders that are left."""
-        left = self.states.job.order - order
-        return (
-            len(self.states.sites) if order <= _EXPLORED else self._ends + left * self.states.widest
-        )
+        job, states = self.states.job, self.states
+        returning = bool(job.lattice.scales) + (job.order - order) * states.widest
+        return len(states.sites) if order <= _EXPLORED else returning
 
     def _times_V(self, A: _Rows, total: dict[int, Any]) -> dict[int, Any]:
         most, moves, excited = (
@@ -209,87 +131,90 @@ class _Model(Arithmetic[_Rows], Splitting[_Rows]):
     def kept(self, P: _Rows) -> _Rows:
         return _Rows({x: P.columns[x] for x in self.P if x in P.columns}, P.order)
 
-    def _divider(self, energy: Any) -> tuple[Any, list[int]]:
-        """What divides each row by its frequency, and the rows in which that is zero."""
-        scalars, solver = self.scalars, _solver()
-        gaps = [scalars.tidy(energy - x) for x in self._energies]
-        if self.states.job.is_rounded and scalars.are_numbers:
+    def _divider(self, energy: Any) -> tuple[Any, set[tuple[int, int]]]:
+        """What divides each row by its frequency, and the entries in which that is zero."""
+        gaps = [energy - x for x in self._energies]
+        if self.states.job.is_rounded and isinstance(energy, fmpq):
             close = _ROUNDOFF * max(
                 abs(x - self.states.energy(0)) for x in (energy, *self._energies)
             )
-            gaps = [x if abs(x) > close else 0 for x in gaps]
-        kernel: Callable[[Any], Any] = (scalars.are_numbers and solver.on_numbers) or solver.kernel
-        inverses = {(k, k): kernel(x) for k, x in enumerate(gaps) if x}
-        return self.matrix(inverses), [k for k, x in enumerate(gaps) if not x]
+            gaps = [x if abs(x) > close else fmpq(0) for x in gaps]
+        exact = dict(enumerate(map(_coefficient, gaps)))
+        kernels = {(k, k): _solver().kernel(x) for k, x in exact.items() if x}
+        return self.matrix(kernels), {(k, 0) for k, x in exact.items() if not x}
 
     def solve(self, P: _Rows) -> _Rows:
         columns = {}
         for state, column in P.columns.items():
             if state not in self._rows and column:
                 divider, resonant = self._dividers[state]
-                for k in (k for k in resonant if (k, 0) in self.scalars.entries(column)):
-                    raise self._degeneracy(self.P[k], state, P.order)
+                if resonant and (reached := resonant & self.scalars.entries(column).keys()):
+                    raise self._degeneracy(self.P[min(reached)[0]], state, P.order)
                 columns[state] = divider * column
         return _Rows(columns, P.order)
 
     def _degeneracy(self, start: int, end: int, order: int) -> ResonanceError:
         subject, remedy = (
-            (f"The particle, {self.states.name(start)},", "List all particles that mix, or")
+            (f"The particle, {self.states.name(start)},", "List all particles that mix")
             if start
-            else ("The vacuum", "Use effective for such a manifold, or")
+            else ("The vacuum", "Use effective for such a manifold")
         )
         return ResonanceError(
             f"{subject} is degenerate with {self.states.name(end)}, which V reaches at order "
-            f"{order}. {remedy} add a term to H0 that parts them."
+            f"{order}. {remedy}, or add a term to H0 that parts them."
         )
 
-    def elements(self, states: Sequence[int]) -> Series:
-        """The series of the amplitudes of some other states, in a column for each."""
-        order, size = self.states.job.order, len(states)
+    def amplitudes(self, states: Sequence[int]) -> Series:
+        """Those of some other states, in a column for each. The last order is never needed."""
+        order = self.states.job.order
+        rows = [self.matrix({(0, j): ONE}, 1, len(states)) for j in range(len(states))]
 
         def at(n: int) -> Any:
             columns = self.series.omega(n).columns if 0 < n < order else {}
-            found = (
-                (j, self.scalars.entries(columns[x])) for j, x in enumerate(states) if x in columns
-            )
-            return self.scalars.matrix(
-                self.size, size, {(k, j): x for j, y in found for (k, _), x in y.items()}
-            )
+            parts = (columns[x] * row for x, row in zip(states, rows, strict=True) if x in columns)
+            return reduce(add, parts, self.matrix({}, columns=len(states)))
 
         return list(map(at, range(order + 1)))
 
     def hamiltonian(self) -> Series:
-        """The series of H0 + B."""
-        H0 = self.matrix({(k, k): x for k, x in enumerate(self._energies)})
-        blocks = [self.block(self.series.B(n)) for n in range(1, self.states.job.order + 1)]
-        return [H0, *blocks]
+        """H0 + B."""
+        H0 = self.matrix({(k, k): _coefficient(x) for k, x in enumerate(self._energies)})
+        return [H0, *(self.block(self.series.B(n + 1)) for n in range(self.states.job.order))]
 
-    def dual(self, matrix: Any, rows: Sequence[int], columns: Sequence[int]) -> Any:
-        """The adjoint of a block between states, which have their norms."""
-        scalars, norm = self.scalars, self.states.norm
-        entries = {
-            (j, i): scalars.conjugate(x) * norm(columns[j]) * _reciprocal(norm(rows[i]))
-            for (i, j), x in scalars.entries(matrix).items()
-        }
-        return scalars.matrix(len(columns), len(rows), entries)
+    def adjoint(self, matrix: Any, columns: Sequence[int]) -> Any:
+        """That of some columns, whose states have their norms."""
+        norm = self.states.norm
+        entries = self.scalars.entries(matrix).items()
+        return self.matrix(
+            {
+                (j, i): reduced(conjugate(x) * norm(columns[j]) * inverse(norm(self.P[i])))
+                for (i, j), x in entries
+            },
+            rows=len(columns),
+        )
 
     def overlaps(self) -> Series:
-        """The series of Ω Ω†."""
+        """Ω Ω†."""
         order = self.states.job.order
         waves = {n: self.series.omega(n).columns for n in range(1, order)}
-        duals = {n: {k: self.dual(x, self.P, [k]) for k, x in y.items()} for n, y in waves.items()}
+        adjoints = cache(lambda n, state: self.adjoint(waves[n][state], [state]))
 
         def at(n: int) -> Any:
-            pairs = ((waves[j], duals[n - j]) for j in range(1, n))
+            shared = ((j, x) for j in range(1, n) for x in waves[j].keys() & waves[n - j].keys())
             return reduce(
-                add, (x[k] * y[k] for x, y in pairs for k in x.keys() & y.keys()), self.matrix({})
+                add, (waves[j][x] * adjoints(n - j, x) for j, x in shared), self.matrix({})
             )
 
         return [self.one, *map(at, range(1, order + 1))]
 
-
-def _reciprocal(x: Any) -> Any:
-    return 1 / x if isinstance(x, fmpq) else inverse(x)
+    def power(self, A: Series, exponent: fmpq) -> Series:
+        """That of a series 1 + X in which X begins at order 2, by Horner's scheme."""
+        zero = self.matrix({})
+        total = [self.one, *[zero] * (len(A) - 1)]
+        for k in range(len(A) // 2, 0, -1):
+            factor = self.scalars.number((exponent - k + 1) / k)
+            total = [self.one, *(x * factor for x in _product([zero, *A[1:]], total)[1:])]
+        return total
 
 
 def _product(*factors: Series) -> Series:
@@ -299,38 +224,29 @@ def _product(*factors: Series) -> Series:
     return reduce(times, factors)
 
 
-def _power(A: Series, exponent: fmpq) -> Series:
-    """(1 + X)^exponent, by the binomial series in Horner's scheme."""
-    X, total = [A[0] * fmpq(0), *A[1:]], [A[0], *(x * fmpq(0) for x in A[1:])]
-    for k in range(len(A) // 2, 0, -1):  # X begins at order 2.
-        total = [A[0], *(x * ((exponent - k + 1) / k) for x in _product(X, total)[1:])]
-    return total
-
-
 def solved(job: Job, graph: Graph) -> Weights:
     """The energy of the vacuum on a graph, and the Hamiltonian of one particle above it."""
-    states, scalars = _States(job, graph), job.scalars
-    vacuum = _Model(states, [0], 0 if not job.lattice.scales else 1)
-    E = [scalars.entries(x).get((0, 0), scalars.zero) for x in vacuum.hamiltonian()]
+    states, scalars = GraphStates(job, graph), job.scalars
+    vacuum = _Model(states, [0])
+    E = [scalars.entries(x).get((0, 0), ZERO) for x in vacuum.hamiltonian()]
     weights: Weights = {(n, None, None): x for n, x in enumerate(E) if n}
     particles = [(k, j) for k, site in enumerate(states.sites) for j in site.particles]
     if not particles:
         return weights
     P = [states.sites[k].particles[j] << k * states.width for k, j in particles]
-    model = _Model(states, P, 1)
+    model = _Model(states, P)
     H = model.hamiltonian()
     # Where a particle has the vacuum's quantum numbers, the perturbed vacuum is taken out of its
     # state. Else it would hop between parts of a graph that no bond joins (Hörmann and Schmidt).
-    mixed = _product(model.elements([0]), vacuum.elements(P))
-    M = [model.one, *(x * fmpq(-1) for x in mixed[1:])]
-    is_mixed = any(map(scalars.entries, mixed))
-    if is_mixed:
-        H = _product(_power(M, fmpq(-1)), H, M)
+    mixed = _product(model.amplitudes([0]), vacuum.amplitudes(P))
+    M = [model.one, *(x * scalars.number(-1) for x in mixed[1:])]
+    if is_mixed := any(map(scalars.entries, mixed)):
+        H = _product(model.power(M, fmpq(-1)), H, M)
     if len(job.lattice.scales) > 1:  # One band is its own eigenvalue. Several are made Hermitian.
-        G = _power(model.overlaps(), fmpq(-1))
-        G = _product([model.dual(x, P, P) for x in M], G, M) if is_mixed else G
-        H = _product(_power(G, fmpq(1, 2)), H, _power(G, fmpq(-1, 2)))
+        G = model.power(model.overlaps(), fmpq(-1))
+        G = _product([model.adjoint(x, P) for x in M], G, M) if is_mixed else G
+        H = _product(model.power(G, fmpq(1, 2)), H, model.power(G, fmpq(-1, 2)))
     for n in range(1, job.order + 1):
-        for (ket, bra), x in scalars.entries(H[n] + model.one * -E[n]).items():
+        for (ket, bra), x in scalars.entries(H[n] + model.one * scalars.held(-E[n])).items():
             weights[n, particles[bra], particles[ket]] = x
     return weights

@@ -168,7 +168,7 @@ class Graphs:
         kinds, lines = self._lattice.kinds, []
         colours = [(-1, x, 0) for x in graph.sites]
         for role, edges in enumerate(graph[1:]):
-            for kind, vertices in edges:  # type: ignore[misc]
+            for kind, vertices in edges:
                 centre = len(colours)
                 colours.append((role, kind, -1))
                 for slot, x in enumerate(vertices):

@@ -119,7 +119,7 @@ class _Labels:
 
 
 def _steps(one: Label, other: Label) -> int:
-    distance = sum(x - y for x, y in zip(one, other, strict=True))
+    distance = sp.Add(*one) - sp.Add(*other)
     return int(distance) % 2 if distance.is_Integer else 0
 
 

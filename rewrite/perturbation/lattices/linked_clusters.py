@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from operator import sub
 from typing import Any
 
 from flint import fmpq
 
 from rewrite.coefficients import ZERO, Coefficient
+from rewrite.coefficients.inverses import inverse
+from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
 from rewrite.perturbation.lattices.cell_terms import Offset
-from rewrite.perturbation.lattices.graph_series import Job, Weights, solved
-from rewrite.perturbation.lattices.graphs import Graph, Graphs
+from rewrite.perturbation.lattices.graph_series import Weights, solved
+from rewrite.perturbation.lattices.graph_states import Job
+from rewrite.perturbation.lattices.graphs import Embeddings, Graph, Graphs, Places
 from rewrite.perturbation.lattices.lattice import Lattice
 from rewrite.runtime.bounds import Limits, current_limits, limits
 from rewrite.runtime.progress_bar import progress
@@ -53,40 +57,51 @@ def _results(job: Job, graphs: Sequence[Graph], executor: Any) -> Iterator[Weigh
             future.cancel()
 
 
+def _own(weights: Weights, parts: Iterable[tuple[Weights, Places]]) -> Weights:
+    """What is left of a graph's elements without those of its parts, which lie on some vertices."""
+    taken: dict[Any, list[Coefficient]] = {key: [] for key in weights}
+    for part, vertices in parts:
+        for (n, bra, ket), x in part.items():
+            key = n, bra and (vertices[bra[0]], bra[1]), ket and (vertices[ket[0]], ket[1])
+            taken.setdefault(key, []).append(x)
+    left = ((key, weights.get(key, ZERO) - Coefficient.sum(x)) for key, x in taken.items())
+    return {key: y for key, x in left if (y := reduced(x))}
+
+
+def _on_lattice(
+    graphs: Graphs, graph: Graph, embeddings: Embeddings, weights: Weights
+) -> Iterator[tuple[int, Element, Coefficient]]:
+    """A graph's own elements, each times the number of ways in which it spans an offset."""
+    places, size = embeddings.places, len(graph.sites)
+    distances = cache(lambda u, v: Counter(map(sub, places[u::size], places[v::size])))
+    for (n, bra, ket), x in weights.items():
+        if bra is None or ket is None:
+            yield n, None, x.scaled(fmpq(len(places) // size))
+            continue
+        within = graph.sites[bra[0]] - graph.sites[ket[0]]
+        for distance, count in distances(bra[0], ket[0]).items():
+            yield n, (graphs.offset(distance - within), bra[1], ket[1]), x.scaled(fmpq(count))
+
+
 def expansion(job: Job, executor: Any = None) -> list[dict[Element, Coefficient]]:
     """For each order, the energy of the vacuum for each cell, and the hoppings above it."""
-    lattice, scalars = job.lattice, job.scalars
-    graphs = Graphs(lattice, job.order, ends=2 if lattice.scales else 0)
+    graphs = Graphs(job.lattice, job.order, ends=2 if job.lattice.scales else 0)
     embedded, own = graphs.embedded(), dict[Graph, Weights]()
-    totals: list[dict[Element, Any]] = [{} for _ in range(job.order + 1)]
+    orders = [_unperturbed(job.lattice), *({} for _ in range(job.order))]
     with progress(len(embedded), "graph") as report:
         results = _results(job, list(embedded), executor)
         for (graph, embeddings), weights in zip(embedded.items(), results, strict=True):
-            for part, vertices in graphs.subgraphs(graph, embeddings):
-                for (n, bra, ket), x in own[part].items():
-                    key = n, bra and (vertices[bra[0]], bra[1]), ket and (vertices[ket[0]], ket[1])
-                    weights[key] = weights[key] - x if key in weights else -x
-            own[graph] = {k: y for k, x in weights.items() if (y := scalars.tidy(x))}
-            places, size = embeddings.places, len(graph.sites)
-            distances: dict[tuple[int, int], Counter[int]] = {}
-            for (n, bra, ket), x in own[graph].items():
-                counts: dict[Element, int] = {None: len(places) // size}
-                if bra and ket:
-                    u, v = bra[0], ket[0]
-                    if (u, v) not in distances:
-                        distances[u, v] = Counter(map(sub, places[u::size], places[v::size]))
-                    shift = graph.sites[u] - graph.sites[v]
-                    counts = {
-                        (graphs.offset(d - shift), bra[1], ket[1]): k
-                        for d, k in distances[u, v].items()
-                    }
-                for element, k in counts.items():
-                    term = x * k if scalars.are_numbers else x.scaled(fmpq(k))
-                    totals[n][element] = totals[n].get(element, scalars.zero) + term
+            own[graph] = _own(
+                weights, ((own[x], y) for x, y in graphs.subgraphs(graph, embeddings))
+            )
+            for n, element, x in _on_lattice(graphs, graph, embeddings, own[graph]):
+                orders[n][element] = orders[n].get(element, ZERO) + x
             report(len(own))
-    orders = [{k: scalars.coefficient(x, n) for k, x in y.items()} for n, y in enumerate(totals)]
-    orders[0] = _unperturbed(lattice)
-    for total, constant in zip(orders, lattice.constants, strict=False):
+    unit = job.scalars.energy
+    for n in range(1, job.order + 1):
+        unit *= job.scalars.coupling * inverse(job.scalars.energy)
+        orders[n] = {element: x * unit for element, x in orders[n].items()}
+    for total, constant in zip(orders, job.lattice.constants, strict=False):
         total[None] = total.get(None, ZERO) + constant
     return orders
 

@@ -1,109 +1,143 @@
-"""Small matrices of scalars: FLINT's if a lattice has only numbers, and else sparse ones."""
+"""The scalars of a graph's series and their small matrices, in the fastest kind that holds them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.inverses import inverse
+from rewrite.coefficients.polynomials.atoms import Atom
+from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.polynomials.ring import WIDEST, Ring, ring_of
 from rewrite.coefficients.reduction import reduced
-from rewrite.perturbation.lattices.lattice import Lattice
+from rewrite.perturbation.lattices.lattice import Coupling, Lattice
+from rewrite.runtime.caching import lazy
 
 Entries = Mapping[tuple[int, int], Any]
 
 
-class _Sparse(dict[tuple[int, int], Coefficient]):
-    """The arithmetic of `fmpq_mat`, for coefficients."""
+class _Sparse(dict[tuple[int, int], Any]):
+    """The arithmetic of `fmpq_mat`, for other scalars."""
 
     def __add__(self, other: _Sparse) -> _Sparse:
         return _Sparse({**self, **{k: self[k] + x if k in self else x for k, x in other.items()}})
 
-    def __mul__(self, other: _Sparse | Coefficient | fmpq) -> _Sparse:
+    def __mul__(self, other: Any) -> _Sparse:
         if not isinstance(other, _Sparse):
-            factor = Coefficient.of(other) if isinstance(other, fmpq) else other
-            return _Sparse({k: x * factor for k, x in self.items()})
-        alike: dict[tuple[int, int], list[Coefficient]] = {}
+            return _Sparse({k: x * other for k, x in self.items()})
+        alike: dict[tuple[int, int], list[Any]] = {}
         for (k, j), y in other.items():
-            for (i, own), x in self.items():
-                if own == k:
-                    alike.setdefault((i, j), []).append(x * y)
-        return _Sparse({k: Coefficient.sum(x) for k, x in alike.items()})
+            for i, x in self._columns.get(k, ()):
+                alike.setdefault((i, j), []).append(x * y)
+        return _Sparse({k: reduce(add, x) for k, x in alike.items()})
+
+    @lazy
+    def _columns(self) -> dict[int, list[tuple[int, Any]]]:
+        columns: dict[int, list[tuple[int, Any]]] = {}
+        for (i, k), x in self.items():
+            columns.setdefault(k, []).append((i, x))
+        return columns
 
 
-class Scalars(NamedTuple):
-    """How a lattice's scalars are held. H0 counts in the unit `energy`, and V in `coupling`."""
+@dataclass(frozen=True)
+class Scalars:
+    """Coefficients, which serve any lattice. H0 counts in the unit `energy`, V in `coupling`."""
 
-    are_numbers: bool
     energy: Coefficient = ONE
     coupling: Coefficient = ONE
 
-    @staticmethod
-    def of(lattice: Lattice) -> Scalars:
-        """Numbers, if H0 and V are each a multiple of one symbolic factor."""
-
-        def elements(couplings: Iterable[Any]) -> list[Coefficient]:
-            tables = (lattice.kinds[x.kind].table for x in couplings)
-            return [x for table in tables for column in table.values() for x in column.values()]
-
-        gaps = [
-            reduced(x - site.energies[0]) for site in lattice.sites for x in site.energies.values()
-        ]
-        units = [_unit([*gaps, *elements(lattice.interactions)]), _unit(elements(lattice.bonds))]
-        norms = (x.as_number() for site in lattice.sites for x in site.norms.values())
-        if units[0] is None or units[1] is None or (len(lattice.scales) > 1 and None in norms):
-            return Scalars(False)
-        return Scalars(True, units[0], units[1])
-
-    def held(self, value: Coefficient, unit: Coefficient = ONE) -> Any:
+    def held(self, value: Coefficient) -> Any:
         """A coefficient as a scalar."""
-        return reduced(value * inverse(unit)).as_number() if self.are_numbers else value
+        return value
 
-    def coefficient(self, value: Any, order: int) -> Coefficient:
-        """A scalar of some order in V as an energy."""
-        if not self.are_numbers:
-            return reduced(value)
-        total = Coefficient.of(fmpq(value)) * self.energy
-        for _ in range(order):
-            total *= self.coupling * inverse(self.energy)
-        return reduced(total)
+    def coefficient(self, scalar: Any) -> Coefficient:
+        """A scalar as a coefficient."""
+        return reduced(scalar)
+
+    def number(self, value: fmpq | int) -> Any:
+        """A number as a scalar."""
+        return self.held(Coefficient.of(fmpq(value)))
+
+    def matrix(self, _rows: int, _columns: int, entries: Entries) -> Any:
+        """A matrix with some entries."""
+        return _Sparse(entries)
+
+    def entries(self, matrix: Any) -> dict[tuple[int, int], Coefficient]:
+        """Those that are not zero."""
+        return {k: c for k, x in matrix.items() if (c := self.coefficient(x))}
+
+
+@dataclass(frozen=True)
+class _Polynomials(Scalars):
+    """FLINT's, if H0 has numbers. The relations of the atoms wait until the end."""
+
+    atoms: frozenset[Atom] = frozenset()
 
     @property
-    def zero(self) -> Any:
-        """The scalar 0."""
-        return fmpq(0) if self.are_numbers else ZERO
+    def _ring(self) -> Ring:
+        return ring_of(self.atoms)
 
-    @property
-    def tidy(self) -> Callable[[Any], Any]:
-        """Gives a scalar that is false if it is zero."""
-        return fmpq if self.are_numbers else reduced
+    def held(self, value: Coefficient) -> Any:
+        return (value.polynomial or Polynomial.number(0)).narrowed().lift(self._ring)
 
-    def conjugate(self, value: Any) -> Any:
-        """That of a scalar."""
-        return value if self.are_numbers else conjugate(value)
+    def coefficient(self, scalar: Any) -> Coefficient:
+        return Coefficient.of(Polynomial.reduced(self._ring, scalar))
+
+
+class _Numbers(Scalars):
+    """Rationals in FLINT's matrices, if V has numbers too."""
+
+    def held(self, value: Coefficient) -> Any:
+        return value.as_number()
+
+    def coefficient(self, scalar: Any) -> Coefficient:
+        return Coefficient.of(scalar)
 
     def matrix(self, rows: int, columns: int, entries: Entries) -> Any:
-        """A matrix with some entries."""
-        if not self.are_numbers:
-            return _Sparse(entries)
         matrix = fmpq_mat(rows, columns)
         for place, x in entries.items():
             matrix[place] = x
         return matrix
 
-    def entries(self, matrix: Any) -> Entries:
-        """Those that are not zero."""
-        if not self.are_numbers:
-            return {k: c for k, x in matrix.items() if (c := reduced(x))}
-        return {divmod(k, matrix.ncols()): x for k, x in enumerate(matrix.entries()) if x}
+    def entries(self, matrix: Any) -> dict[tuple[int, int], Coefficient]:
+        found = enumerate(matrix.entries())
+        return {divmod(k, matrix.ncols()): Coefficient.of(x) for k, x in found if x}
+
+
+def in_unit(value: Coefficient, unit: Coefficient) -> Coefficient:
+    """The quotient."""
+    return reduced(value if unit is ONE else value * inverse(unit))
+
+
+def scalars_of(lattice: Lattice) -> Scalars:
+    """The fastest kind."""
+
+    def elements(couplings: Iterable[Coupling]) -> list[Coefficient]:
+        tables = (lattice.kinds[x.kind].table for x in couplings)
+        return [x for table in tables for column in table.values() for x in column.values()]
+
+    gaps = [reduced(x - site.energies[0]) for site in lattice.sites for x in site.energies.values()]
+    norms = [x for site in lattice.sites for x in site.norms.values() if len(lattice.scales) > 1]
+    energy, V = _unit([*gaps, *elements(lattice.interactions)]), elements(lattice.bonds)
+    if energy is None or _unit([ONE, *norms]) is None:
+        return Scalars()
+    if (coupling := _unit(V)) is not None:
+        return _Numbers(energy, coupling)
+    atoms = frozenset().union(*(x.atoms | conjugate(x).atoms for x in V))
+    is_polynomial = len(atoms) < WIDEST and all(x.polynomial is not None for x in V)
+    return _Polynomials(energy, ONE, atoms) if is_polynomial else Scalars()
 
 
 def _unit(values: list[Coefficient]) -> Coefficient | None:
     """A real factor of which all are rational multiples."""
     unit = next(filter(None, values), ONE)
-    unit, reciprocal = (ONE, ONE) if unit.as_number() is not None else (unit, inverse(unit))
-    is_common = all(reduced(x * reciprocal).as_number() is not None for x in values)
+    unit = unit if unit.as_number() is None else ONE
+    is_common = all(in_unit(x, unit).as_number() is not None for x in values)
     return unit if is_common and conjugate(unit) == unit else None

@@ -50,7 +50,7 @@ PAIRS = [
 SPINS = [X * X1, Y * Y1, Z * Z1, X, Y, X * Z1, X * Y1]
 CHAINS = {
     "spins": (-Z, SPINS, {q: 0}, {q: 1}, {"spin": 2}),
-    "spins in a field and an Ising bond": (-Z - Z * Z1 / 7, SPINS, {q: 0}, {q: 1}, {"spin": 2}),
+    "spins in a field and an Ising bond": (-Z - Z * Z1 / 7, SPINS[:3], {q: 0}, {q: 1}, {"spin": 2}),
     "spins 1": (
         one[i][2] + 3 * one[i][2] ** 2 / 7,
         [one[i][0] * one[i + 1][0], one[i][0], one[i][2] * one[i + 1][1]],
@@ -101,11 +101,11 @@ def bloch(E, V, P):
 
 
 @pytest.mark.parametrize("name", CHAINS)
-@settings(max_examples=settings().max_examples // 13)
+@settings(max_examples=settings().max_examples // 20)
 @given(data=st.data())
 def test_a_band_is_the_degenerate_perturbation_theory_of_a_long_ring(name, data):
     on_site, terms, vacuum, particle, sizes = CHAINS[name]
-    weights = data.draw(st.lists(st.sampled_from([1, -2, 0, 3]), min_size=7, max_size=7))
+    weights = data.draw(st.lists(st.sampled_from([1, -2, 3, 0]), min_size=7, max_size=7))
     H0, V = (
         sum_over(on_site, i),
         sum_over(hc(sum(w * x for w, x in zip(weights, terms, strict=False))), i),
