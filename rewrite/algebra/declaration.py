@@ -33,7 +33,7 @@ from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.dispatch import as_operator
 from rewrite.engine.axes import Axis, extent
 from rewrite.engine.generators import Generator, generator_of
-from rewrite.engine.patterns import variable_of
+from rewrite.engine.patterns import variable_of, wildcards
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Adjoint, Scalar, Term, delta, factors, run_of, term
@@ -219,6 +219,8 @@ class Algebra(RuleSet):
         families([*known.values(), *odd, *grades, *action])
         self.labelled = {k: x for k, x in known.items() if not all(a.names for a in x.axes)}
         """The families with an index whose labels are not 0, 1, …."""
+        self.is_continuous = any(x.is_continuous for x in self.labelled.values())
+        """Whether parameters may stand in the labels of letters."""
         self._declared = set(map(key_of, self.generators))
         self.action = {key_of(letter): function for letter, function in action.items()}
 
@@ -364,7 +366,7 @@ class Algebra(RuleSet):
     def dimension(self) -> int | sp.Expr:
         """The number of all normal words, or `sympy.oo`. Variables count as scalars."""
         # Infinitely many letters are normal, unless a rule could take single ones away.
-        single = {kind_of(x.lhs) for x in self if len(factors(x.lhs)) == 1}
+        single = {kind_of(x.lhs) for x in self if len(factors(x.lhs)) == 1 and wildcards(x.lhs)}
         for letter in self.generators:
             family = generator_in("generators", letter)
             is_infinite = family.is_family and not all(x.is_finite for x in family.axes)
@@ -403,7 +405,7 @@ class Algebra(RuleSet):
         if indices and (own := self.action.get((adjoint, name, indices))):
             return lambda *ket: applied(own, ket, indices)
         shared = self.action.get((adjoint, name, ()))
-        return shared and (lambda *ket: shared(*ket, *indices))
+        return shared and (lambda *ket: shared(*ket, *map(_as_argument, indices)))
 
     @property
     def is_graded(self) -> bool:
@@ -426,6 +428,10 @@ class Algebra(RuleSet):
                 "file. Put it in a rule file and use load_rules."
             )
         return pickled("reload", self.origin)
+
+
+def _as_argument(label: Any) -> Any:
+    return sp.sympify(label) if isinstance(label, Scalar) else label
 
 
 def variables_in(value: Term) -> set[Variable]:

@@ -63,7 +63,7 @@ def generator_in(declaration: str, letter: Term) -> Generator:
         raise RewriteError(
             f"{letter} in {declaration}= is neither a generator nor the adjoint of one."
         )
-    if not all(isinstance(index, int) for index in generator.indices):
+    if not all(isinstance(index, int | Scalar) for index in generator.indices):
         raise RewriteError(
             f"{letter} in {declaration}= has a wildcard. Give the whole family, or its members."
         )

@@ -119,8 +119,8 @@ def _index_choices(pattern: Term) -> tuple[dict[str, Sequence[Any]], bool]:
     for name, found in places.items():
         axes = [node.axes[k] for node, k in found]
         family, k = max(found, key=lambda place: place[0].axes[place[1]].is_finite)
-        labels = [x for x in family.sampled_labels[k] if None not in (a.label(x) for a in axes)]
-        choices[name] = sorted(labels, key=abs)
+        labels = [x for x in family.sampled_labels[k] if all(a.label(x) is not None for a in axes)]
+        choices[name] = labels if family.axes[k].is_continuous else sorted(labels, key=abs)
         is_exhaustive &= family.axes[k].is_finite
     return choices, is_exhaustive
 
@@ -177,7 +177,7 @@ class Presentation:
         for node in (x for x in pattern.walk() if isinstance(x, Generator)):
             for index, axis in zip(node.indices, node.axes, strict=True):
                 if isinstance(index, Wild) and not axis.is_finite:
-                    more = sorted(k for x in met if (k := axis.label(x)) is not None)
+                    more = axis.listed(node.name, met)
                     choices[index.name] = list(dict.fromkeys([*choices[index.name], *more]))
         return islice(_bindings(choices), self._most)
 

@@ -10,6 +10,7 @@ from math import prod
 from operator import attrgetter
 from typing import Any, TypeAlias
 
+import sympy as sp
 from flint import fmpq
 
 from rewrite.algebra.exchange_law import swap_factor
@@ -137,6 +138,13 @@ class Word:
     def modes(self) -> frozenset[Mode]:
         """The modes that have a syllable."""
         return frozenset([syllable.mode for syllable in self.syllables])
+
+    @lazy
+    def parameters(self) -> frozenset[sp.Symbol]:
+        """Those in the continuous labels of its letters."""
+        letters = (y for x in self.syllables if x.mode.algebra.is_continuous for y in x.letters)
+        labels = (x for letter in letters for x in letter.walk() if isinstance(x, Scalar))
+        return frozenset(s for x in labels for atom in x.value.atoms for s in atom.parameters)
 
     @lazy
     def box(self) -> Box:

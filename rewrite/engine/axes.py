@@ -2,6 +2,7 @@
 
 An index is an integer, its *label*. Letters hold labels and are ordered by them, and rules compute
 with them. A list of names has the labels 0, 1, …. Only listing an axis needs it to be finite.
+On a continuous axis, the real or the complex numbers, a label is any scalar in the parameters.
 """
 
 from __future__ import annotations
@@ -14,11 +15,13 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from rewrite.engine.term_trees import Scalar, Term, as_integer, term
 from rewrite.errors import RewriteError
 from rewrite.runtime.bounds import check_limit, current_limits
 
 Extent: TypeAlias = tuple[str, ...] | tuple[int, ...] | range | sp.Set
-"""An entry of a generator's shape: names, integer labels, or an infinite set of integers."""
+"""An entry of a generator's shape: names, integer labels, or an infinite set."""
+_CONTINUA = (sp.S.Reals, sp.S.Complexes)
 
 
 def extent(given: Any) -> Extent:
@@ -29,7 +32,7 @@ def extent(given: Any) -> Extent:
         check_limit("levels", int(given), "The number of levels")
         return tuple(map(str, range(int(given))))
     if isinstance(given, sp.Set) and not given.is_finite_set:
-        if given.is_subset(sp.S.Integers):
+        if given in _CONTINUA or given.is_subset(sp.S.Integers):
             return given
     elif isinstance(given, range) and given and (given.start, given.step) != (0, 1):
         return given
@@ -37,7 +40,8 @@ def extent(given: Any) -> Extent:
         return _listed(given)
     raise RewriteError(
         f"{given!r} cannot be the values of an index. Give their number, a range, a list of "
-        "integers or of names, or a set of integers such as sympy.S.Integers."
+        "integers or of names, a set of integers such as sympy.S.Integers, sympy.S.Reals or "
+        "sympy.S.Complexes."
     )
 
 
@@ -68,8 +72,14 @@ class Axis:
         is_named = isinstance(values, tuple) and values and isinstance(values[0], str)
         return Axis(range(len(values)), values) if is_named else Axis(values)
 
-    def label(self, index: object) -> int | None:
-        """The label that an integer or a name stands for, if it is on the axis."""
+    def label(self, index: object) -> int | Scalar | None:
+        """The label that a scalar, an integer or a name stands for, if it is on the axis."""
+        if self.is_continuous:
+            value = None if isinstance(index, str) else term(index)
+            if not isinstance(value, Scalar) or value.variables:
+                return None
+            return value if self.labels is sp.S.Complexes or value.conjugate() == value else None
+        index = as_integer(index) if isinstance(index, Term) else index
         if isinstance(index, str):
             if self.names:
                 return self.names.index(index) if index in self.names else None
@@ -83,11 +93,22 @@ class Axis:
         """Whether the labels can be listed."""
         return not isinstance(self.labels, sp.Set)
 
-    def nearest(self, count: int) -> list[int]:
-        """The first labels of an infinite axis, rising. The integers are counted from 0."""
+    @property
+    def is_continuous(self) -> bool:
+        """Whether the labels are scalars, and not integers."""
+        return any(self.labels is x for x in _CONTINUA)
+
+    def nearest(self, count: int) -> list[Any]:
+        """The first labels of an infinite axis, rising. The integers are counted from 0.
+
+        A continuous one has 0 and symbols, which stand for generic labels, and one that cancels.
+        """
+        if self.is_continuous:
+            x, y, z = sp.symbols("x1:4", real=self.labels is sp.S.Reals or None)
+            return list(map(term, (0, x, y, z, -x)[:count]))
         return sorted(map(int, islice(self.labels, count)))
 
-    def listed(self, family: str, among: Collection[int] | None = None) -> Sequence[int]:
+    def listed(self, family: str, among: Collection[Any] | None = None) -> Sequence[Any]:
         """All labels, rising. Of an infinite axis, those that are among the given ones."""
         if isinstance(self.labels, sp.Set):
             if among is None:
@@ -96,7 +117,8 @@ class Axis:
                     "listed, as loops, substitutions for generators and matrices need. Give it a "
                     "finite range, such as range(-3, 4), which normal_words takes as indices=."
                 )
-            return sorted({label for x in among if (label := self.label(x)) is not None})
+            labels = dict.fromkeys(label for x in among if (label := self.label(x)) is not None)
+            return sorted(labels, key=label_key)
         count = len(self.labels[: current_limits().levels + 1])
         check_limit("levels", count, f"The number of values of an index of {family}")
         return sorted(self.labels)
@@ -112,7 +134,14 @@ class Axis:
             return ", ".join(map(repr, self.names))
         if isinstance(self.labels, range) and self.labels and self.labels.step == 1:
             return f"{self.labels[0]} to {self.labels[-1]}"
+        if self.is_continuous:
+            return f"a {'real ' * (self.labels is sp.S.Reals)}scalar without a diagonal variable"
         return f"one of {self.labels}"
+
+
+def label_key(label: Any) -> Any:
+    """What sorts the labels of one axis."""
+    return sp.default_sort_key(sp.sympify(label)) if isinstance(label, Scalar) else label
 
 
 def index_spelling(name: str) -> int:

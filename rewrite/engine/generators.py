@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from rewrite.engine.axes import Axis, Extent, extent
-from rewrite.engine.term_trees import Adjoint, Bindings, Scalar, Term, as_integer, run_of
+from rewrite.engine.term_trees import Adjoint, Bindings, Scalar, Term, run_of
 from rewrite.errors import RewriteError
 
 _SAMPLES, _SAMPLES_OF_SEVERAL = 7, 3
@@ -24,8 +24,9 @@ class Generator(Term):
     """A non-commuting symbol. With a `shape` it is a family, whose members are `s[mu, nu]`.
 
     Each entry of the shape is a number of values, their names, or integer labels such as
-    `range(-3, 4)` and `sympy.S.Integers`. `text` and `latex` are templates in which `{mode}` and
-    `{indices}` are replaced. The `mode` is None within a rule file.
+    `range(-3, 4)` and `sympy.S.Integers`. With `sympy.S.Reals` or `sympy.S.Complexes` a label is
+    any scalar. `text` and `latex` are templates in which `{mode}` and `{indices}` are replaced.
+    The `mode` is None within a rule file.
     """
 
     name: str
@@ -60,6 +61,11 @@ class Generator(Term):
         """Whether the generator still lacks its indices."""
         return bool(self.shape) and not self.indices
 
+    @property
+    def is_continuous(self) -> bool:
+        """Whether a label may be any scalar, and so may hold parameters."""
+        return any(axis.is_continuous for axis in self.axes)
+
     def replace(self, **changes: Any) -> Generator:
         """The generator with other indices, or on another mode."""
         copy = object.__new__(Generator)
@@ -93,10 +99,10 @@ class Generator(Term):
     def _index(self, index: Any, axis: Axis) -> int | Term:
         if isinstance(index, Term) and not isinstance(index, Scalar):
             return index
-        label = axis.label(as_integer(index) if isinstance(index, Term) else index)
+        label = axis.label(index)
         if label is None:
             where = self.name if self.mode is None else f"mode {self.mode.name!r}"
-            if getattr(index, "free_symbols", None):
+            if getattr(index, "free_symbols", None) and not axis.is_continuous:
                 raise RewriteError(
                     f"The index {index} of {where} is a symbol, but a letter needs a number: "
                     f"{axis}. Loop over the values. In a rule, take it from wild.integer. "

@@ -324,7 +324,14 @@ class NormalForm(Printable):
     def free_symbols(self) -> set[sp.Symbol]:
         """The parameters."""
         atoms = (atom for value in self.form.terms.values() for atom in value.atoms)
-        return {s for atom in atoms for s in atom.parameters}
+        return {s for atom in atoms for s in atom.parameters} | self.label_symbols
+
+    @property
+    def label_symbols(self) -> set[sp.Symbol]:
+        """The parameters in the continuous labels of its letters, as α is in D[α]."""
+        if not any(mode.algebra.is_continuous for mode in self.known_modes.values()):
+            return set()
+        return {s for word in self.form.terms for s in word.parameters}
 
     def dag(self) -> Self:
         """The adjoint. A symbol is complex unless SymPy knows it to be real."""

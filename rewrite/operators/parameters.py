@@ -46,7 +46,18 @@ def require_symbol(value: object, subject: str, *operators: NormalForm) -> sp.Sy
         raise RewriteError(f"{subject} must be a SymPy symbol, not {value!r}.")
     if operators:
         warn_of_namesakes([value], *operators)
+        require_outside_labels([value], *operators)
     return value
+
+
+def require_outside_labels(symbols: Iterable[Any], *operators: NormalForm) -> None:
+    """Derivatives, averages and series see only coefficients, and not how a letter changes."""
+    for symbol in (s for s in symbols for x in operators if s in x.label_symbols):
+        raise RewriteError(
+            f"{symbol} stands in the label of a letter, and no rule says how that letter changes "
+            "with it. So it can be neither a time, a small parameter nor the variable of a "
+            "derivative. Give the label a symbol of its own."
+        )
 
 
 def assignment(mapping: Any, operator: NormalForm) -> tuple[Assignment, Conditions]:
@@ -103,7 +114,7 @@ def substitute(operator: T, mapping: Any) -> T:
         for mode in operator.known_modes.values()
         if (new := _reloaded(mode, values)) is not mode
     }
-    if not modes:
+    if not (modes or any(mode.algebra.is_continuous for mode in operator.known_modes.values())):
         return _with_values(operator, values)
     _require_same_exchanges({mode: modes.get(mode, mode) for mode in operator.known_modes.values()})
     variables = {
@@ -113,11 +124,10 @@ def substitute(operator: T, mapping: Any) -> T:
     }
 
     def moved(leaf: Term) -> Term:
-        return (
-            leaf.replace(mode=modes.get(leaf.mode, leaf.mode))
-            if isinstance(leaf, Generator)
-            else leaf
-        )
+        if not isinstance(leaf, Generator):
+            return leaf
+        labels = (Scalar(values(x.value, ())) if isinstance(x, Scalar) else x for x in leaf.indices)
+        return leaf.replace(mode=modes.get(leaf.mode, leaf.mode))[tuple(labels)]
 
     # The new modes may have fewer labels, and only those are to be searched for poles.
     summands = []
@@ -191,6 +201,7 @@ def weights_of(small: Any, *operators: NormalForm) -> dict[sp.Symbol, int]:
                 f"The weight of {symbol} must be a positive integer, not {weight!r}."
             )
     warn_of_namesakes(weights, *operators)
+    require_outside_labels(weights, *operators)
     return weights
 
 

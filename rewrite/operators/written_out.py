@@ -22,6 +22,7 @@ from rewrite.coefficients.coefficient import at, vanishes
 from rewrite.coefficients.loci.locus import Box, Locus
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.reduction import reduced
+from rewrite.engine.axes import label_key
 from rewrite.engine.generators import generator_of, mode_of
 from rewrite.engine.term_trees import (
     Adjoint,
@@ -204,7 +205,7 @@ def place_of(mode: Mode, factor: Term) -> tuple[str, str, tuple[Any, ...], bool,
     letter, n = run_of(factor)
     g = generator_of(letter)
     assert g is not None
-    return mode.name, g.name, g.indices, not isinstance(letter, Adjoint), n
+    return mode.name, g.name, tuple(map(label_key, g.indices)), not isinstance(letter, Adjoint), n
 
 
 def _sorted(entries: Expansion) -> Expansion:

@@ -12,7 +12,7 @@ from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_namesakes_within
 from rewrite.operators.operator import Operator
-from rewrite.operators.parameters import weights_of
+from rewrite.operators.parameters import require_outside_labels, weights_of
 from rewrite.perturbation.driven.periodic_drives import in_harmonics
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
@@ -81,6 +81,7 @@ def effective(
         )
     envelopes = (slow,) if isinstance(slow, sp.Basic) else tuple(slow)
     warn_of_namesakes([*weights, time, *envelopes, hbar], *parts)
+    require_outside_labels([*weights, time], *parts)
     warn_of_namesakes_within(*parts)
     parts = in_harmonics(parts, harmonics, time, envelopes, adiabatic)
     uniform, P = without_families(within, parts)

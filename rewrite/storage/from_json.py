@@ -128,7 +128,11 @@ class Decoder:
         return Coefficient.sum(pieces)
 
     def _letter(self, stored: dict[str, Any]) -> Operator:
-        indices, is_adjoint = tuple(stored["indices"]), bool(stored["adjoint"])
+        indices = tuple(
+            self.expression(x["expression"]) if isinstance(x, dict) else x
+            for x in stored["indices"]
+        )
+        is_adjoint = bool(stored["adjoint"])
         mode = entry(self._modes, stored["mode"])
         return self._powers(mode, stored["generator"], indices, is_adjoint, _count(stored["power"]))
 
@@ -139,7 +143,7 @@ class Decoder:
         declared = (*(basis.letters if basis else ()), *mode.algebra.generators)
         generators = {g.name: g for x in declared if (g := generator_of(x))}
         family = generators[name]
-        # A number is a position on its axis, and a string is a label.
+        # A number is a position on its axis, and a string or an expression is a label.
         pairs = zip(indices, family.axes, strict=True)
         letter = family[tuple(axis.label_at(x) if isinstance(x, int) else x for x, axis in pairs)]
         if basis and letter in basis.letters:

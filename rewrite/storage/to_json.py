@@ -16,6 +16,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.engine.axes import Axis
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Adjoint, run_of
 from rewrite.errors import RewriteError
@@ -107,6 +108,12 @@ class Encoder:
             for locus, rational in value.pieces.items()
         ]
 
+    def _label(self, index: Any, axis: Axis) -> Any:
+        """A position, an integer label as a string, or a continuous one as an expression."""
+        if axis.is_continuous:
+            return {"expression": self.expression(sp.sympify(index))}
+        return index if axis.names else str(index)
+
     def _letters_of(self, syllable: Syllable) -> list[Any]:
         if is_in_basis(syllable.mode):
             self.expression.needs(2)
@@ -115,7 +122,7 @@ class Encoder:
                 "mode": self._modes.position(plain_mode(syllable.mode)),
                 "generator": generator.name,
                 "indices": [
-                    index if axis.names else str(index)
+                    self._label(index, axis)
                     for index, axis in zip(generator.indices, generator.axes, strict=True)
                 ],
                 "adjoint": isinstance(letter, Adjoint),

@@ -83,6 +83,11 @@ def _indexed(made: Any, member: Member) -> Any:
             f"The members of {member.family!r} exchange with a phase that depends on which comes "
             "first, so they cannot have symbolic indices. Use integers."
         )
+    if mode.algebra.is_continuous:
+        raise RewriteError(
+            f"The letters of {member.family!r} have continuous labels, which a sum of symbolic "
+            "length cannot follow. Use integers as the indices of the members."
+        )
     _require_one_algebra(member.family, mode.symbols)
     address, total = address_of(member, mode.algebra), Assembly()
     assert address.mode is not None

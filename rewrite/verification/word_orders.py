@@ -21,6 +21,7 @@ from sympy.solvers.simplex import InfeasibleLPError, linprog
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.declared_letters import Key, generator_in, key_of
 from rewrite.algebra.rule_instances import Factors
+from rewrite.engine.axes import label_key
 from rewrite.engine.generators import generator_of, mode_of
 from rewrite.engine.term_trees import Term
 from rewrite.errors import RewriteError
@@ -219,7 +220,7 @@ class ChosenOrder:
 
     def rank(self, letter: Term) -> tuple[Any, ...]:
         """What sorts letters."""
-        return _entry(self._places, letter), key_of(letter)[2]
+        return _entry(self._places, letter), tuple(map(label_key, key_of(letter)[2]))
 
     def _key(self, weight: int, ranks: Sequence[Any]) -> tuple[Any, ...]:
         if self.name == "wreath":

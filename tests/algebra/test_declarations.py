@@ -151,7 +151,9 @@ def test_an_index_outside_its_family_is_named(axis, index):
         Generator("J", (axis,))[index]
 
 
-@pytest.mark.parametrize("axis", [sp.S.Reals, -1, 2.5, ["a", "a"], {"a", "b"}, itertools.count()])
+@pytest.mark.parametrize(
+    "axis", [sp.S.Rationals, -1, 2.5, ["a", "a"], {"a", "b"}, itertools.count()]
+)
 def test_what_is_no_axis_is_refused(axis):
     with pytest.raises(RewriteError, match=r"index|order|levels"):
         Generator("J", (axis,))

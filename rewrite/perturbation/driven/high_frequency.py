@@ -9,6 +9,7 @@ import sympy as sp
 from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import require_outside_labels
 from rewrite.perturbation.driven.periodic_drives import in_harmonics
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
@@ -30,6 +31,7 @@ def high_frequency(
     if time is None:
         raise RewriteError("The high-frequency expansion needs the time symbol. Pass time=t.")
     warn_of_namesakes([time, hbar], *statement.parts)
+    require_outside_labels([time], *statement.parts)
     solution = Solution(statement, lag=1)
     if not statement.parts[1].form.is_indexed:
         solution.plan.diagonal.watch.check_static_part(statement.parts[1])

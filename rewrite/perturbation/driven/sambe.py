@@ -20,6 +20,7 @@ from rewrite.engine.term_trees import Adjoint, run_of
 from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import require_outside_labels
 from rewrite.perturbation.frequencies.time import Time
 
 _SUMS_TRIED = 128
@@ -36,6 +37,7 @@ def to_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any = 1
     """
     H, clock = Operator(H), Time(time).clock
     warn_of_namesakes([time, hbar, *tones.values()], H)
+    require_outside_labels([time], H)
     if taken := [name for name in tones if name in H.modes]:
         raise RewriteError(
             f"The operator already has a mode {taken[0]!r}. Give the tone another name."
@@ -66,6 +68,7 @@ def from_sambe(H: Any, tones: Mapping[str, Any], *, time: sp.Symbol, hbar: Any =
     """Σ H_m T^m − ħΩR → Σ H_m exp(imΩt). An operator without the −ħΩR is taken as it is."""
     H, clock = Operator(H), Time(time).clock
     warn_of_namesakes([time, hbar, *tones.values()], H)
+    require_outside_labels([time], H)
     H = H.under(from_floats=_energy(tones, hbar).conditions.from_floats)
     for candidate in (H, H + _energy(tones, hbar)):
         if not any(

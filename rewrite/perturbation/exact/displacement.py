@@ -16,6 +16,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.commutators import commutator
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import require_outside_labels
 from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.runtime.bounds import check_limit
 from rewrite.states.basis_states import modes_of
@@ -38,6 +39,7 @@ def displace(
     H, a, alpha = Operator(H), Operator(a), Operator(alpha)
     alpha.as_scalar("The displacement")
     warn_of_namesakes([time, *alpha.free_symbols], H)
+    require_outside_labels([time], H)
     norm = commutator(a, a.dag())
     if not norm or norm.modes or len(a.modes) != 1:
         raise RewriteError(f"{a!r} cannot be displaced, because [a, a†] = {norm!r}. Give a boson.")

@@ -15,6 +15,7 @@ from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import require_outside_labels
 from rewrite.perturbation.elimination.channels import off_diagonal
 from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.perturbation.frequencies.roundoff import (
@@ -48,6 +49,7 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
         return _of_sums(H, G, time, hbar)
     G.as_diagonal("The generator of a rotating frame")
     warn_of_namesakes([time, hbar, *G.free_symbols], H, G)
+    require_outside_labels([time], H, G)
     H, clock = H.with_terms(H.form.words, G).under(Operator(hbar).conditions), Time(time, hbar=hbar)
     spectrum, scale = Spectrum(G), Operator(hbar).as_scalar("hbar")
 

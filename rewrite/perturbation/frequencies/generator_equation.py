@@ -22,6 +22,7 @@ from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import ResonanceError, RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_namesakes_within
 from rewrite.operators.operator import Operator
+from rewrite.operators.parameters import require_outside_labels
 from rewrite.perturbation.frequencies.closure_solver import ClosureSolver, Solved, is_diagonal
 from rewrite.perturbation.frequencies.compiled_rules import Kernel, compiled
 from rewrite.perturbation.frequencies.roundoff import (
@@ -170,6 +171,7 @@ def solve_generator(
     """
     H0, P = Operator(H0), Operator(P)
     warn_of_namesakes([time, hbar], H0, P)
+    require_outside_labels([time], H0, P)
     warn_of_namesakes_within(H0, P)
     if H0.form.is_indexed or P.form.is_indexed:
         options = {"time": time, "slow": slow, "adiabatic": adiabatic, "hbar": hbar, "rules": rules}

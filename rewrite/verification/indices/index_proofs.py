@@ -110,6 +110,8 @@ class IndexProofs:
     """The rules of an algebra without variables in cases, and what follows from them."""
 
     def __init__(self, algebra: Algebra) -> None:
+        if algebra.is_continuous:
+            raise Undecided("some labels are continuous")
         self.algebra, self.rules = algebra, list(map(_in_cases, algebra))
         self._declared = set(algebra.generators)
         self._is_confluent = False
