@@ -77,7 +77,7 @@ class Matrix:
 
     def times(self, other: Matrix, blocks: Blocks | None) -> Matrix:
         """self @ other, or only some blocks of it."""
-        if blocks is None:
+        if blocks is None or not (self and other):
             return self @ other
         pairs = self.size * sum(len(rows) * len(columns) for columns, rows in blocks.items())
         check_limit("work", pairs, "The number of pairs of entries to multiply")

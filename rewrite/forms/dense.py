@@ -2,22 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import add
+from typing import NamedTuple
 
 from flint import fmpq
 
-from rewrite.algebra.exact_matrices import Matrix
+from rewrite.algebra.exact_matrices import Blocks, Matrix
 from rewrite.algebra.matrix_units import MatrixUnits, matrix_units
 from rewrite.algebra.products import Terms
-from rewrite.algebra.words import IDENTITY
+from rewrite.algebra.words import IDENTITY, Word
+from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.forms.form import Form, Modes, Products
 from rewrite.runtime.caching import lazy
 
 _FEW_ENTRIES = 16
 """A sum with no more words is not worth a matrix."""
+
+
+class InBlocks(NamedTuple):
+    """The wanted elements of a product, as blocks of a matrix, and as they are for any form."""
+
+    blocks: Blocks
+    of_word: Callable[[Word], Coefficient]
+
+    def __call__(self, word: Word) -> Coefficient:
+        """The projector on the wanted bras of a word."""
+        return self.of_word(word)
 
 
 class Dense(Form):
@@ -74,17 +87,17 @@ class Dense(Form):
         """The products, if all factors are matrices or long sums that fill one."""
         if not task.pairs or not all(map(_is_long, task.pairs[0])):
             return None
-        units, results = _units_of(task.pairs[0][0]), []
+        units, results, wanted = _units_of(task.pairs[0][0]), [], task.wanted
+        blocks = wanted.blocks if isinstance(wanted, InBlocks) else None
         for pair in task.pairs:
             if not (units and all(isinstance(x, Dense) or units.is_dense(x.words) for x in pair)):
                 return None
             A, B = (Dense.of(x, units) for x in pair)
             if A is None or B is None:
                 return None
-            matrix = A.matrix.commutator(B.matrix) if task.are_commutators else A.matrix @ B.matrix
-            results.append(Dense(units, matrix, A.scale * B.scale))
-        total, wanted = cls.sum(results), task.wanted
-        if total is None or wanted is None:
+            times = A.matrix.commutator if task.are_commutators else A.matrix.times
+            results.append(Dense(units, times(B.matrix, blocks), A.scale * B.scale))
+        if (total := cls.sum(results)) is None or wanted is None or blocks:
             return total
         return total.mapped(lambda word, value: value * wanted(word), is_linear=False)
 

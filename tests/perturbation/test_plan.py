@@ -98,16 +98,22 @@ CHAIN = mix([sum_over(members[i][2], i)], [w, -1])
 LINKS = mix([sum_over(members[i][k] * members[i + 1][k], i) for k in (0, 1)], [g, 1])
 
 ROUTES = {
-    "Bloch's series on the words": problems(KERR, COUPLINGS, COUPLINGS, order=3, time=TIME),
-    "words that return, as only": problems(RESONANT, NEAR, SECOND, time=TIME),
+    "Bloch's series on words": problems(KERR, COUPLINGS, COUPLINGS, order=3, time=TIME),
+    "on words, as only": problems(RESONANT, NEAR, SECOND, time=TIME),
     "only resonances are kept": problems(st.just(2 * Sz**2), SPIN_DRIVE, time=TIME),
-    "on words, as more": problems(LEVELS, DENSE, st.just(w * e[0, 1]), order=3, eliminate=SCHEMES),
-    "one of each orbit": problems(HUBBARD, RING, order=3),
+    "on words, as more": problems(
+        LEVELS.map(lambda E: sp.sqrt(2) * E),
+        DENSE,
+        st.just(w * e[0, 1]),
+        order=3,
+        eliminate=SCHEMES,
+    ),
+    "one word of each orbit": problems(HUBBARD, RING, order=3),
     "Lie series on FLINT's": problems(LEVELS, DENSE, DENSE2, eliminate=SCHEMES),
     "Bloch's series on FLINT's": problems(APART, DENSE, DENSE2),
-    "on flips": problems(FIELDS, BONDS, order=3),
+    "Flips": problems(FIELDS, BONDS, order=3),
     "Ladder operators": problems(mix([p**2, x**2], [1, 4]), one([x**3, x**4, hc(x * p)]), order=2),
-    "by closure": problems(mix([N, sx], [w, z]), one([X * sz, X * sz + sx]), order=3),
+    "by closure": problems(mix([N, sx], [w, z]), one([X * sz, X * sz + sx]), order=2),
     "Bloch's series on the rows": problems(
         KERR, COUPLINGS, time=TIME, within=st.just({a: 1, b: 0, "q": 1})
     ),

@@ -15,6 +15,7 @@ from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
 from rewrite.perturbation.frames.transformations import Solution
 from rewrite.perturbation.series.problem import Statement
+from rewrite.perturbation.splittings.diagonal import Diagonal
 
 
 def high_frequency(
@@ -33,6 +34,6 @@ def high_frequency(
     warn_of_namesakes([time, hbar], *statement.parts)
     require_outside_labels([time], *statement.parts)
     solution = Solution(statement, lag=1)
-    if not statement.parts[1].form.is_indexed:
-        solution.plan.diagonal.watch.check_static_part(statement.parts[1])
+    if isinstance(splitting := solution.plan.splitting, Diagonal):
+        splitting.watch.check_static_part(statement.parts[1])
     return solved(solution, order)

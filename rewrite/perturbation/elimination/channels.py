@@ -66,10 +66,6 @@ class Channels:
         inner = (x.operators if isinstance(x, Channels) else [x] for x in self.operands)
         return [x for operands in inner for x in operands if isinstance(x, Operator)]
 
-    _kind = property(lambda self: self.kind)
-    _operands = property(lambda self: self.operands)
-    _holds_code = holds_code
-
 
 nonresonant = Channels("nonresonant", (), lambda x: ONE - x.resonance)
 """Every element whose frequency ω − ν is not zero."""

@@ -10,7 +10,7 @@ from rewrite.coefficients.fractions.factors import Factor
 from rewrite.errors import RewriteError
 from rewrite.operators.commutators import sum_of_products
 from rewrite.operators.operator import Operator
-from rewrite.perturbation.plan import Plan
+from rewrite.perturbation.plan import plan_of
 from rewrite.perturbation.series.power_series import (
     function_of,
     inverse_exponential,
@@ -43,13 +43,13 @@ class Solution:
     """
 
     def __init__(self, statement: Statement, lag: int = 0, known: Sequence[Operator] = ()) -> None:
-        self.plan, self.lag = Plan(statement), lag
+        self.plan, self.lag = plan_of(statement), lag
         self.problem = self.plan.problem
         self._terms = dict(enumerate(known))
 
     def check(self, order: int) -> None:
         """Check the Hamiltonian, as far as an order of the result needs it."""
-        self.plan.check(order + self.lag)
+        self.problem.check(order + self.lag)
 
     def term(self, n: int, order: int) -> Operator:
         """Order n of the result."""

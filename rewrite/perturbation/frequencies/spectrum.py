@@ -11,6 +11,7 @@ from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC, Harmonic
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.inverses import zero_indicator
+from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.reduction import reduced
 from rewrite.dispatch import as_operator
 from rewrite.engine.term_trees import Scalar, Term
@@ -89,6 +90,17 @@ class Spectrum(Term):
         words = self.H0.form.words.items()
         return self.H0.with_terms(
             {w: c for w, c in words if any(mode.variables for mode in w.modes)}
+        )
+
+    @property
+    def has_numeric_anharmonicity(self) -> bool:
+        """Whether a term that is not linear in unbounded labels has a bare number as its factor."""
+        pieces = self.H0.form.words.get(IDENTITY, ZERO).pieces.values()
+        return any(
+            all(isinstance(x, Variable) and not x.is_finite for x, _ in monomial)
+            and sum(k for _, k in monomial) > 1
+            for polynomial in filter(None, (x.polynomial for x in pieces))
+            for monomial in polynomial.monomials()
         )
 
     def energy_near(self, word: Word) -> Coefficient:

@@ -4,9 +4,10 @@ Take Ω H = (H0 + B) Ω, with Ω_0 = 1 and no kept part in the other orders of �
 
     B_n = kept part of Σ_j Ω_(n−j) V_j,        K(Ω_n) = R_n = Σ_j Ω_(n−j) V_j − Σ_j B_j Ω_(n−j),
 
-as long as the product of a kept and an eliminated element is eliminated. Ω stands on the left, so
-that only the short coefficients of V are shifted while B is diagonal. B need not be Hermitian.
-It is similar to the W of the Lie series, and equal to it where it is diagonal.
+as long as the product of a kept and an eliminated element is eliminated. R also takes the slow part
+of iħ ∂Ω/∂t. Ω stands on the left, so that only the short coefficients of V are shifted while B is
+diagonal. B need not be Hermitian. In a static problem it is similar to the W of the Lie series, and
+equal to it where it is diagonal.
 """
 
 from __future__ import annotations
@@ -37,4 +38,5 @@ class Bloch(Generic[X]):
 
     def _R(self, n: int) -> X:
         pairs = [(self._minus_B(j), self.omega(n - j)) for j in range(1, n)]
-        return self.form.sum([self._whole_source(n), self.form.products(pairs)])
+        slow = map(self.form.negative, self.splitting.slow(self.omega(n - 1))) if n > 1 else ()
+        return self.form.sum([self._whole_source(n), self.form.products(pairs), *slow])

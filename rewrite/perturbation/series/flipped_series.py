@@ -19,7 +19,9 @@ def off_flips(operator: Operator, like: Operator) -> Operator:
     return Operator.of(unflipped(operator.form.words), like.known_modes, like.conditions)
 
 
-def if_short(parts: tuple[Operator, ...], tried: int, growth: int) -> tuple[Operator, ...] | None:
+def short_in_flips(
+    parts: tuple[Operator, ...], tried: int, growth: int
+) -> tuple[Operator, ...] | None:
     """Some operators on flips, if all their modes are qubits.
 
     None if they grow by more than these factors, before and after their terms are added up.

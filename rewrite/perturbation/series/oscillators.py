@@ -8,9 +8,8 @@ square root only if it is the problem's only one, for then the root cancels term
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from rewrite.algebra.words import Word
 from rewrite.coefficients import ONE, ZERO
@@ -26,31 +25,23 @@ from rewrite.perturbation.series.problem import Problem, Statement
 _Images = dict[Shape, Operator]
 
 
-class Oscillators(NamedTuple):
-    """The statement with bosons for some modes, and the way back."""
-
-    statement: Statement
-    images: _Images
-    zero: Operator
-
-    @staticmethod
-    def of(problem: Problem) -> Oscillators | None:
-        """The oscillators of a problem, if it has any."""
-        statement, there, back = problem.statement, _Images(), _Images()
-        letters = letters_of(statement.parts)
-        for name, mode in problem.zero.known_modes.items():
-            own = sorted((x for x in letters if mode in x.modes), key=str)
-            if len(own) == 2 and not mode.variables and f"{name}_" not in problem.zero.known_modes:
-                for shape, image, is_back in _ladder(problem, own, letters):
-                    (back if is_back else there)[shape] = image
-        if not there:
-            return None
-        parts = tuple(_replaced(x, there) for x in statement.parts)
-        return Oscillators(replace(statement, parts=parts, within=None), back, problem.zero)
-
-    def back(self, operator: Operator) -> Operator:
-        """An operator of the bosons, in the user's own letters."""
-        return self.zero.with_terms(_replaced(operator, self.images).form.words)
+def in_ladder_operators(
+    problem: Problem,
+) -> tuple[Statement, Callable[[Operator], Operator]] | None:
+    """The statement with bosons for its oscillators, if it has any, and the way back."""
+    statement, zero, there, back = problem.statement, problem.zero, _Images(), _Images()
+    letters = letters_of(statement.parts)
+    for name, mode in zero.known_modes.items():
+        own = sorted((x for x in letters if mode in x.modes), key=str)
+        if len(own) == 2 and not mode.variables and f"{name}_" not in zero.known_modes:
+            for shape, image, is_back in _ladder(problem, own, letters):
+                (back if is_back else there)[shape] = image
+    if not there:
+        return None
+    inner = replace(
+        statement, parts=tuple(_replaced(x, there) for x in statement.parts), within=None
+    )
+    return inner, lambda X: zero.with_terms(_replaced(X, back).form.words)
 
 
 def _replaced(operator: Operator, images: _Images) -> Operator:
@@ -85,6 +76,8 @@ def _ladder(
     lower, upper = (turned + combination([x], [u]) for x in (-omega, omega))
     upper /= commutator(lower, upper)
     a = boson(f"{u.modes[0]}_")
+    if commutator(a, a.dag()) != 1 or len(shapes_of(a.dag() * a, frozenset(a.modes))) != 1:
+        return  # The rule file of the boson has been edited.
     for word, letter in zip(own, (u, v), strict=True):
         yield (
             Shape(word),

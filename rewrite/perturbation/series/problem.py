@@ -54,6 +54,11 @@ class Statement(PickledByAttributes):
             raise RewriteError(f"There is no method {self.method!r}. Use one of {METHODS}.")
 
     @property
+    def is_least_action(self) -> bool:
+        """Whether the gauge is the one in which U is closest to 1."""
+        return self.gauge == "least_action"
+
+    @property
     def holds_code(self) -> bool:
         """Whether it has a user's function or rules, which cannot be stored."""
         return self.rules is not None or self.eliminate.holds_code

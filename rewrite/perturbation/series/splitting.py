@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 from flint import fmpq
@@ -17,7 +16,7 @@ from rewrite.forms.form import Form
 from rewrite.forms.meeting import FORMS
 from rewrite.operators.commutators import sum_of_commutators, sum_of_products
 from rewrite.operators.operator import Operator
-from rewrite.operators.symmetries import Orbits
+from rewrite.operators.symmetries import Orbits, adjoint, are_hermitian, permutations_of
 
 X = TypeVar("X")
 
@@ -50,10 +49,19 @@ class Arithmetic(ABC, Generic[X]):
 
 
 class Operators(Arithmetic[Operator]):
-    """The arithmetic of `Operator`, in the first of some forms that takes the operands."""
+    """The arithmetic of `Operator`, in the first of some forms that takes the operands.
 
-    def __init__(self, kinds: Sequence[type[Form]] = FORMS) -> None:
-        self._kinds = kinds
+    With `symmetries_of` a Hamiltonian, it derives one word of each orbit, and renames that. Its
+    permutations must then leave all products alone, and its adjoint all brackets.
+    """
+
+    def __init__(
+        self, kinds: Sequence[type[Form]] = FORMS, symmetries_of: Sequence[Operator] = ()
+    ) -> None:
+        permutations = permutations_of(symmetries_of) if symmetries_of else []
+        adjoints = [adjoint] if symmetries_of and are_hermitian(symmetries_of) else []
+        self._kinds, self._permuted = kinds, Orbits(permutations)
+        self.orbits = Orbits(adjoints + permutations)
 
     def sum(self, summands: Sequence[Operator]) -> Operator:
         """The sum."""
@@ -65,30 +73,14 @@ class Operators(Arithmetic[Operator]):
 
     def products(self, pairs: Sequence[tuple[Operator, Operator]], wanted: Any = None) -> Operator:
         """Σ A B."""
-        return sum_of_products(pairs, wanted, self._kinds)
+        return self._permuted.derived(lambda x: sum_of_products(pairs, x, self._kinds), wanted)
 
     def brackets(self, pairs: Sequence[tuple[Operator, Operator]], wanted: Any = None) -> Operator:
         """Σ [A, B]."""
-        return sum_of_commutators(pairs, wanted, self._kinds)
+        return self.orbits.derived(lambda x: sum_of_commutators(pairs, x, self._kinds), wanted)
 
 
 OPERATORS = Operators()
-
-
-class Symmetric(Operators):
-    """For a series with symmetries. It derives one word of each orbit, and renames that."""
-
-    def __init__(self, hermitian: Orbits, permuted: Orbits) -> None:
-        super().__init__()
-        self.hermitian, self._permuted = hermitian, permuted
-
-    def products(self, pairs: Sequence[tuple[Operator, Operator]], wanted: Any = None) -> Operator:
-        """Σ A B, which the permutations leave alone."""
-        return self._permuted.derived(partial(sum_of_products, pairs), wanted)
-
-    def brackets(self, pairs: Sequence[tuple[Operator, Operator]], wanted: Any = None) -> Operator:
-        """Σ [A, B], which the adjoint leaves alone too, if it does H."""
-        return self.hermitian.derived(partial(sum_of_commutators, pairs), wanted)
 
 
 class Splitting(ABC, Generic[X]):
@@ -125,6 +117,6 @@ class Splitting(ABC, Generic[X]):
         """The projection on the elements that are resonant, and yet are not kept."""
         raise NotImplementedError
 
-    def conditions(self, P: X) -> set[Factor]:  # noqa: ARG002
-        """The factors that `solve` takes to be non-zero."""
+    def conditions(self, S: X) -> set[Factor]:  # noqa: ARG002
+        """The factors that `solve` took to be non-zero to give S."""
         return set()

@@ -64,10 +64,10 @@ class ByClosure(OperatorSplitting):
             )
         return Solved(S, inside + left)
 
-    def divisors(self, S: Operator, order: int) -> set[Factor]:
-        """What a generator divides by, beyond what the perturbation does through an order."""
-        own, *given = (_below(self.problem.H(n)) for n in range(order + 1))
-        return _below(S) - (set().union(*given) - own)
+    def conditions(self, S: Operator) -> set[Factor]:
+        """What S divides by, beyond what the perturbation does."""
+        given = set().union(*map(_below, self.problem.statement.parts))
+        return _below(S) - (given - _below(self.problem.H(0)))
 
 
 def _below(X: Operator) -> set[Factor]:

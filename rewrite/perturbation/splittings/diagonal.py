@@ -119,9 +119,9 @@ class Diagonal(OperatorSplitting):
             return P - self.K(self.solve(P))
         return Operator.sum([*self._poles(P), self.kept(P)])
 
-    def conditions(self, P: Operator) -> set[Factor]:
+    def conditions(self, S: Operator) -> set[Factor]:
         """The factors of the frequency of each transition that is eliminated."""
-        return frequency_factors(transition for transition, _ in self._divided(P))
+        return frequency_factors(transition for transition, _ in self._divided(S))
 
     def _poles(self, P: Operator) -> list[Operator]:
         """Raise if a resonant element is to be eliminated. Those that may be, become poles."""

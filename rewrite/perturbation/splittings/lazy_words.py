@@ -5,7 +5,7 @@ A series on them never computes a word that cannot return to a kept one in the o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from flint import fmpq
@@ -22,10 +22,8 @@ from rewrite.perturbation.series.splitting import Arithmetic, Splitting
 from rewrite.perturbation.splittings.diagonal import Diagonal, frequency_factors
 from rewrite.runtime.caching import lazy
 
-_Part = tuple[
-    Mapping[Transition, Sized], Callable[[Transition, Coefficient], Iterable[Coefficient]]
-]
-"""The steps that lead to each transition, and the summands of its amplitude times a weight."""
+_Part = tuple[Collection[Transition], Callable[[Transition, Coefficient], Iterable[Coefficient]]]
+"""Some transitions, and the summands of the amplitude of one, each times a weight."""
 
 
 class _Step:
@@ -62,7 +60,7 @@ class Amplitudes(dict[Transition, Coefficient]):
         reached: Iterable[Transition], amplitude: Callable[[Transition], Coefficient]
     ) -> Amplitudes:
         """An operator from the function that gives an amplitude."""
-        return Amplitudes([(dict.fromkeys(reached, ()), lambda x, c: [c * amplitude(x)])])
+        return Amplitudes([(dict.fromkeys(reached), lambda x, c: [c * amplitude(x)])])
 
     def __missing__(self, transition: Transition) -> Coefficient:
         return self.setdefault(transition, self.weighted(transition, ONE))
@@ -92,13 +90,10 @@ class Amplitudes(dict[Transition, Coefficient]):
 
 
 class LazyWords(Arithmetic[Amplitudes], Splitting[Amplitudes]):
-    """Their arithmetic, and the splitting that keeps just the resonances.
+    """Their arithmetic, and the splitting that keeps just the resonances."""
 
-    From `many_steps` summands on, each is divided, as their sum is too long to go through again.
-    """
-
-    def __init__(self, diagonal: Diagonal, many_steps: int) -> None:
-        self._diagonal, self._many_steps = diagonal, many_steps
+    def __init__(self, diagonal: Diagonal) -> None:
+        self._diagonal = diagonal
 
     def read(self, operator: Operator) -> Amplitudes:
         """An operator in this form."""
@@ -154,14 +149,13 @@ class LazyWords(Arithmetic[Amplitudes], Splitting[Amplitudes]):
         def amplitude(x: Transition) -> Coefficient:
             if not (kernel := self._diagonal.solver.kernels[x]):
                 return kernel
-            is_long = sum(len(steps.get(x, ())) for steps, _ in P.parts) > self._many_steps
-            value = P.weighted(x, kernel) if is_long else kernel * P.weighted(x, ONE)
+            value = kernel * P.weighted(x, ONE)
             if len(value) <= FEW_FRACTIONS or any(map(is_scattered, value.pieces.values())):
                 return value
             return reduced(value, x.word.box)
 
         return Amplitudes.of((x for x in P.reached if not x.is_diagonal), amplitude)
 
-    def conditions(self, P: Amplitudes) -> set[Factor]:
+    def conditions(self, S: Amplitudes) -> set[Factor]:
         """The factors of the frequency of each transition that is reached."""
-        return frequency_factors(P.reached)
+        return frequency_factors(S.reached)

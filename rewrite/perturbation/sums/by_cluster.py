@@ -86,11 +86,11 @@ class ByCluster(OperatorSplitting):
             return P - self.K(self.solve(P))
         return self._local(P, Diagonal.remainder)
 
-    def conditions(self, P: Operator) -> set[Factor]:
+    def conditions(self, S: Operator) -> set[Factor]:
         """The denominators of S, in the indices that it is printed with."""
-        S, factors = in_clusters(self.solve(P)), set[Factor]()
-        for shape, terms in S.clusters.items():
-            change = move(shown_indices(shape, S.summed, ()), shape.addresses)
+        form, factors = in_clusters(S), set[Factor]()
+        for shape, terms in form.clusters.items():
+            change = move(shown_indices(shape, form.summed, ()), shape.addresses)
             factors.update(*map(denominators, change.terms(terms, Shortest()).values()))
         return factors
 

@@ -15,8 +15,7 @@ import sympy as sp
 from rewrite.coefficients import Coefficient
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import nonresonant
-from rewrite.perturbation.series.problem import Statement
-from rewrite.perturbation.sums.by_cluster import SumProblem
+from rewrite.perturbation.series.problem import Problem, Statement
 from rewrite.perturbation.sums.local_problems import is_rigid
 from rewrite.perturbation.within.confinement import projector_of
 from rewrite.sums.assembly import Assembly, in_clusters
@@ -33,7 +32,7 @@ def _span(operator: Operator) -> int:
     return max((max(x) - min(x) for x in offsets if x), default=0)
 
 
-def chain_length(problem: SumProblem, order: int) -> sp.Expr | None:
+def _chain_length(problem: Problem, order: int) -> sp.Expr | None:
     """The symbolic length, if the problem is a static uniform chain with the default scheme."""
     statement, sizes = problem.statement, set()
     if statement.eliminate is not nonresonant or statement.time or statement.rules is not None:
@@ -50,13 +49,13 @@ def chain_length(problem: SumProblem, order: int) -> sp.Expr | None:
 
 
 def uniform_average(
-    problem: SumProblem, n: int, term: Callable[[Statement], Operator], state: Mapping[Any, Any]
+    problem: Problem, n: int, term: Callable[[Statement], Operator], state: Mapping[Any, Any]
 ) -> Operator | None:
     """Order n of a chain in a state that gives each family a number. None for any other.
 
     `term` derives that order for the ring.
     """
-    parts, length = [problem.H(j) for j in range(n + 1)], chain_length(problem, n)
+    parts, length = [problem.H(j) for j in range(n + 1)], _chain_length(problem, n)
     families, singles = split_state(state, *parts)
     is_numbered = all(isinstance(x, int | sp.Rational) for x in families.values())
     if (
@@ -88,11 +87,11 @@ def uniform_average(
     return constant + average
 
 
-def is_anharmonic(problem: SumProblem) -> bool:
-    """Whether frequencies depend on occupations that have no bound."""
+def is_anharmonic_chain(problem: Problem, order: int) -> bool:
+    """Whether it is such a chain, and its frequencies depend on occupations that have no bound."""
     values = (x for terms in in_clusters(problem.H(0)).clusters.values() for x in terms.values())
     unbounded = (x for x in values if not all(v.is_finite for v in x.variables))
-    return not all(map(_is_linear, unbounded))
+    return not all(map(_is_linear, unbounded)) and _chain_length(problem, order) is not None
 
 
 def _is_linear(energy: Coefficient) -> bool:

@@ -77,6 +77,13 @@ def _on_state(state: Mapping[Any, Any], zero: Operator) -> Operator:
     return Operator.of({IDENTITY: projector_on(point)}, known)
 
 
+def on_states(states: Sequence[Mapping[Variable, fmpq]], zero: Operator) -> Operator:
+    """The projector on some states, as far as they name the modes of an operator."""
+    own = {v for mode in zero.known_modes.values() for v in mode.variables.values()}
+    points = dict.fromkeys(frozenset(x for x in state.items() if x[0] in own) for state in states)
+    return zero.with_terms({IDENTITY: Coefficient.sum(projector_on(dict(x)) for x in points)})
+
+
 def projector_on(point: Point) -> Coefficient:
     """The projector on one label for each of some variables."""
     others = point_of({v: x for v, x in point.items() if not v.is_binary})

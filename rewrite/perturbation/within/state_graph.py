@@ -7,13 +7,13 @@ more field, for a word of the free modes at one harmonic.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.products import Accumulator, local_parts
+from rewrite.algebra.products import Accumulator, Terms, local_parts
 from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.harmonics import STATIC
@@ -219,17 +219,17 @@ class StateGraph:
         scale = move.amplitudes[(x & move.passed).bit_count() & 1]
         return self._projector(x) * (element * inverse(scale))
 
-    def operator(self, rows: Iterator[tuple[int, Row]]) -> Operator:
+    def terms(self, rows: Mapping[int, Row]) -> Terms:
         """P (the operator with these rows) P."""
         total = Accumulator()
-        for x, row in rows:
-            for _, column, element in row:
+        for x in self.subspace:
+            for _, column, element in rows[x]:
                 if right := self.subspace.get(column & self.mask):
                     word, transition = self.free(column).word, self.transition(x, column)
                     inside = word.pin(self.subspace[x]) * element * word.pin(word.shift(right))
                     amplitude = self.amplitude(x, column, inside * transition.harmonic.phase)
                     total.add(transition.word, amplitude)
-        return self.problem.zero.with_terms(total.result())
+        return total.result()
 
 
 class _Support(NamedTuple):
