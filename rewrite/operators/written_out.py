@@ -85,34 +85,31 @@ class Entry(NamedTuple):
 
 
 Expansion = dict[Syllables, Entry]
+Tidy = Callable[[Entry], Entry]
+"""Rewrites the coefficient of each word on its levels, before the basis is changed."""
 
 
-def expand(words: Terms, basis: str | None) -> Expansion:
+def expand(words: Terms, basis: str | None, tidied: Tidy | None = None) -> Expansion:
     """The coefficient of each product of letters and projectors, in a fixed order."""
     if basis != "normal":
-        return _sorted(_reduced(_in_basis(_by_levels(plain(words, basis)), basis)))
+        return _sorted(_reduced(_in_basis(_by_levels(plain(words, basis), tidied), basis)))
     return _sorted(
         {
             _syllables(letters_of(powers)) + syllables: entry
             for powers, rest in in_normal_order(words).items()
-            for syllables, entry in in_shortest_basis(rest).items()
+            for syllables, entry in in_shortest_basis(rest, tidied).items()
         }
     )
 
 
-def in_shortest_basis(terms: Terms, tidied: Callable[[Entry], Entry] | None = None) -> Expansion:
-    """The expansion in the basis that makes it shortest. A long one is not tried in other bases.
-
-    Each coefficient of the levels may be `tidied` before the lengths are compared.
-    """
-    held = _by_levels(terms)
+def in_shortest_basis(terms: Terms, tidied: Tidy | None = None) -> Expansion:
+    """The expansion in the basis that makes it shortest. A long one is not tried in other bases."""
+    held = _by_levels(terms, tidied)
     candidates = [held]
     if based := modes_in_basis(terms):
         if len(terms) == 1 or ChangeOfBasis(terms).cost(based) > _LONGEST_COMPARED:
             return _sorted(held)
-        candidates.insert(0, _by_levels(plain(terms)))
-    if tidied:
-        candidates = [{key: tidied(x) for key, x in entries.items()} for entries in candidates]
+        candidates.insert(0, _by_levels(plain(terms), tidied))
     levels = candidates[0]
     modes = {x.name: x.mode for key in levels for x in key}
     if (names := basis_names(modes)) and _length(levels) <= _LONGEST_COMPARED:
@@ -141,7 +138,7 @@ def _syllables(letters: Term) -> Syllables:
     return tuple(Syllable(mode, (x.map_leaves(mode.unbind),)) for x, mode in runs)
 
 
-def _by_levels(words: Terms) -> Expansion:
+def _by_levels(words: Terms, tidied: Tidy | None) -> Expansion:
     entries = {}
     for word, value in words.items():
         box = word.box if value.variables else ()
@@ -149,7 +146,8 @@ def _by_levels(words: Terms) -> Expansion:
             key = word.syllables
             if levels:
                 key = tuple(sorted([*key, *(_projector(v, int(x)) for v, x in levels)], key=_name))
-            entries[key] = Entry(part, box)
+            if (entry := tidied(Entry(part, box)) if tidied else Entry(part, box)).value:
+                entries[key] = entry
     return entries
 
 

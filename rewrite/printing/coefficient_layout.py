@@ -9,6 +9,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from rewrite.coefficients import Coefficient
+from rewrite.coefficients.analysis.remote_zeros import has_remote_zeros
 from rewrite.coefficients.fractions.factors import Denominator, Factor
 from rewrite.coefficients.fractions.rational import Fraction, Rational, cancel
 from rewrite.coefficients.loci.locus import EVERYWHERE, Box, Locus
@@ -93,6 +94,17 @@ class Layout(PolynomialLayout):
                 uses.update({x: count for x in bases if type(x) is Bracket and not x.name})
         return set(uses) if uses.total() - len(uses) >= _FEWEST_REPEATS else set()
 
+    def leaves_out(self, locus: Locus) -> bool:
+        """Whether the piece on a locus is an exact resonance of decimals, at far occupations."""
+        return self.style.from_floats and any(map(self._is_remote, locus.equations))
+
+    def _is_remote(self, polynomial: Polynomial) -> bool:
+        """Whether it ties the labels of several modes by decimals. If so, the reader is told."""
+        is_tie = self.style.from_floats and len(polynomial.variables) > 1
+        is_remote = is_tie and has_remote_zeros(Coefficient.of(polynomial))
+        self.has_remote_zeros |= is_remote
+        return is_remote
+
     def _terms(self, value: Coefficient, box: Box) -> Iterator[Product]:
         return map(self._product, self._fractions(value, box))
 
@@ -163,6 +175,7 @@ class Layout(PolynomialLayout):
         if not rational.factors:
             return rational, frozenset()
         vanishing = vanishing_factors(locus, rational, box)
+        vanishing = frozenset(x for x in vanishing if not self._is_remote(x.polynomial))
         if self.style.factor:
             rational = as_one_fraction(rational, vanishing)
         elif self.style.digits:

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import islice
+from itertools import chain, count, islice
 from operator import itemgetter
 from typing import Any
 
 from rewrite.algebra.products import Terms
+from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import Coefficient
 from rewrite.engine.term_trees import Term
 from rewrite.forms.deferred import Deferred
 from rewrite.forms.form import Form
+from rewrite.forms.in_basis import InBasis
 from rewrite.forms.packed import Packed
 from rewrite.operators.lyndon_basis import in_commutators
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
 from rewrite.operators.written_out import (
+    Entry,
     Expansion,
     Syllables,
     expand,
@@ -26,9 +29,12 @@ from rewrite.operators.written_out import (
 )
 from rewrite.printing.adjoint_pairs import adjoint_pairs
 from rewrite.printing.coefficient_layout import Layout
+from rewrite.printing.false_poles import without_false_poles
 from rewrite.printing.formula_parts import Bracket, Product
 from rewrite.printing.notations import Notation
 from rewrite.printing.packed_sums import has_only_numbers, packed_sum
+from rewrite.printing.projectors import projected
+from rewrite.printing.short_fractions import joined_if_shorter
 from rewrite.printing.style import Style
 from rewrite.printing.writer import ROOM, Writer, joined, mode_label
 
@@ -60,6 +66,7 @@ class Formula:
         self._modes = modes = {k: x for op in operators for k, x in op.known_modes.items()}
         self.writer = Writer(notation, style, modes.values(), self._symbols)
         self._layout = Layout(style)
+        self._projectors: dict[str, str] = {}
         waiting = [self._laid_out(x) for x in operators]
         if style.names is None:
             self.writer.to_name = self._layout.recurring()
@@ -84,7 +91,29 @@ class Formula:
         if self._basis == "commutators":
             return partial(self.writer.sum, self._commutator, in_commutators(form.words).items())
         terms = self._terms(form)
-        return self._sum(expand(terms, self._basis) if self._basis else in_shortest_basis(terms))
+        if style.names is not None or isinstance(form, InBasis) or not (found := projected(terms)):
+            return self._sum(terms, self._basis)
+        notation, inner = self.writer.notation, self._sum(found[1], self._basis)
+        factors = [self._sum({IDENTITY: x.projector}, "transitions")() for x in found[0]]
+        meaning = notation.space.join(notation.group(x) if " " in x else x for x in factors)
+        names = chain("PQ", (f"P{k}" for k in count(1)))
+        free = map(notation.symbol, filter(self.writer.is_free, names))
+        P = self._projectors.setdefault(
+            meaning, next(x for x in free if x not in self._projectors.values())
+        )
+        return lambda: notation.space.join([P, notation.group(inner()), P])
+
+    def _tidied(self, entry: Entry) -> Entry:
+        """Without false poles, and in decimals without the pieces for far resonances."""
+        value = entry.value
+        if value.polynomial is not None:
+            return entry
+        pieces = {
+            k: joined_if_shorter(without_false_poles(x))
+            for k, x in value.pieces.items()
+            if not self._layout.leaves_out(k)
+        }
+        return Entry(Coefficient(pieces), entry.box)
 
     def _commutator(self, term: tuple[Term, Coefficient]) -> str:
         word = self.writer.notation.printer(term[0])
@@ -96,7 +125,10 @@ class Formula:
             return form.terms if form.generic is None else form.generic
         return form.terms
 
-    def _sum(self, terms: Expansion) -> Callable[[], str]:
+    def _sum(self, words: Terms, basis: str | None) -> Callable[[], str]:
+        terms = (
+            expand(words, basis, self._tidied) if basis else in_shortest_basis(words, self._tidied)
+        )
         writer, coefficient = self.writer, self._layout.coefficient
         # A summary has no room for more words, and does not lay them out.
         first = islice(terms.items(), ROOM + 2 if self._style.summarize else None)
@@ -121,7 +153,7 @@ class Formula:
 
     def definitions(self) -> list[str]:
         """What each name stands for."""
-        writer, found = self.writer, []
+        writer, found = self.writer, [f"{P} = {x}" for x, P in self._projectors.items()]
         writer.room = float("inf")
         for base, name in list(writer.named.items()):
             assert isinstance(base, Bracket)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import reduce
+from math import prod
 from typing import Any
 
 import sympy as sp
@@ -11,7 +12,7 @@ from flint import fmpq, fmpq_mpoly
 
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.fractions.factors import Indicator
-from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Root, Variable
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Monomial, Root, Variable
 from rewrite.coefficients.polynomials.parameter_symbols import is_symbol
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.ring import Ring
@@ -52,6 +53,7 @@ class PolynomialLayout:
         """Each name with the terms that it stands for."""
         self._bases: dict[tuple[Any, ...], Base] = {}
         self._atoms: Memo[Atom, Product] = Memo(self._atom, 1 << 20)
+        self._monomials: Memo[Monomial, Product] = Memo(self._monomial, 1 << 20)
         self._factored: dict[tuple[Ring, str], Product] = {}
         self._divisors: dict[Ring, list[fmpq_mpoly]] = {}
 
@@ -63,6 +65,7 @@ class PolynomialLayout:
         """Write a name for a sum from now on."""
         self.names.append((self.coefficient(from_sympy(name)), terms))
         self._atoms.clear()
+        self._monomials.clear()
         self._factored.clear()
 
     def with_names(self, terms: list[Product]) -> list[Product]:
@@ -119,11 +122,20 @@ class PolynomialLayout:
 
     def monomials(self, polynomial: Polynomial) -> list[Product]:
         """The terms of a polynomial."""
-        atoms = self._atoms
-        return [
-            Product.of([atoms[atom] ** k for atom, k in monomial], number)
-            for monomial, number in polynomial.monomials().items()
-        ]
+        known = self._monomials
+        return [known[x].scaled(number) for x, number in polynomial.monomials().items()]
+
+    def _monomial(self, monomial: Monomial) -> Product:
+        product = Product.of([self._atoms[atom] ** k for atom, k in monomial])
+        surds = [x for x, k in product.powers.items() if x.rank[:2] == (NUMBER, "") and 2 * k == 1]
+        if len(surds) < 2:
+            return product
+        (radicand,) = self._integer(prod(x.rank[-1] for x in surds)).powers
+        others = {x: k for x, k in product.powers.items() if x not in surds}
+        return Product(product.number, {**others, radicand: fmpq(1, 2)})
+
+    def _integer(self, radicand: int) -> Product:
+        return self.leaf((NUMBER, "", "", radicand), radicand)
 
     def bracketed(self, terms: list[Product]) -> Product:
         """A sum as what its terms share times a bracket, whose first term is positive."""
@@ -227,7 +239,7 @@ class PolynomialLayout:
     def _root(self, atom: Root) -> Product:
         """It has the base of a denominator that is its radicand, so that the two are joined."""
         if atom.base.is_Integer and atom.base > 0:
-            radicand = self.leaf((NUMBER, "", "", int(atom.base)), int(atom.base))
+            radicand = self._integer(int(atom.base))
         else:
             radicand = self.coefficient(from_sympy(atom.base))
         if radicand.rest or radicand.number != 1 or [*radicand.powers.values()] != [1]:

@@ -10,6 +10,8 @@ from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_to_sympy import over_one_denominator
 
+_SEVERAL, _FEW_FACTORS = 4, 6
+
 
 def as_one_fraction(rational: Rational, vanishing: frozenset[Factor]) -> Rational:
     """A denominator that can vanish is common only to the fractions that have it."""
@@ -25,6 +27,21 @@ def as_one_fraction(rational: Rational, vanishing: frozenset[Factor]) -> Rationa
             for singular, x in groups.items()
         ]
     )
+
+
+def joined_if_shorter(rational: Rational) -> Rational:
+    """Several fractions in just two frequencies may be shorter as one, as a route may give them."""
+    factors = rational.factors
+    if len(rational) < _SEVERAL or len(factors) > _FEW_FACTORS or any(x.variables for x in factors):
+        return rational
+    if len(frozenset().union(*[x.atoms for x in factors])) > 2:
+        return rational
+    return min(rational, Rational.collect([rational.together()]), key=length)
+
+
+def length(rational: Rational) -> int:
+    """The number of monomials above the bars, and of factors below them."""
+    return sum([len(below) + len(above) for below, above in rational.fractions.items()])
 
 
 def with_real_denominators(rational: Rational, vanishing: frozenset[Factor]) -> Rational:

@@ -1,14 +1,11 @@
 """The options of printing. What is printed, read back, is the same operator."""
 
-import re
-
 import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rewrite import Operator, RewriteError, effective, fermion, projector, spin, testing
-from rewrite.coefficients.polynomials.atoms import pinv
+from rewrite import Operator, RewriteError, effective, fermion, projector, testing
 from tests.models import (
     COUPLING,
     KERR_RABI,
@@ -25,61 +22,12 @@ from tests.models import (
     phi,
     s,
     sx,
-    sy,
     sz,
     t,
     w,
     z,
 )
-
-theta, lam = sp.Symbol("theta", real=True), sp.Symbol("lam")
-Sx, Sy, Sz = spin("s", 1)
-LETTERS = {"a": a, "b": b, "c": c, "d": d, "σx_q": sx, "σy_q": sy, "σz_q": sz}
-LETTERS |= {f"σ{i}{j}_q": s[i, j] for i in range(2) for j in range(2)}
-LETTERS |= {"S+_s": Sx + sp.I * Sy, "S-_s": Sx - sp.I * Sy}
-VARIABLES = {"N_a": N, "N_b": Nb, "n_c": c.dag() * c, "n_d": d.dag() * d, "Sz_s": Sz}
-NAMES = {x.name: x for x in (w, z, g, alpha, t, phi, theta, lam)} | {"pinv": pinv}
-NAMES |= {k: x.to_sympy(commuting=True) for k, x in VARIABLES.items()}
-NAMES["δ"] = lambda x: sp.KroneckerDelta(x, 0)
-RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
-
-
-def pieces(text):
-    """Split at the spaces outside brackets."""
-    found, depth = [""], 0
-    for character in text:
-        depth += (character == "(") - (character == ")")
-        found += [""] if character == " " and not depth else [found.pop() + character]
-    return found
-
-
-def read_piece(piece):
-    if piece.startswith("-") and not re.match(r"-\d", piece):
-        return -read_piece(piece[1:])
-    if "h.c." in piece:
-        return read(piece[1:-1])
-    name, dagger, power = re.fullmatch(r"(.*?)(†?)([⁰¹²³⁴-⁹]*)", piece).groups()
-    if name in LETTERS:
-        return (LETTERS[name].dag() if dagger else LETTERS[name]) ** int(
-            power.translate(RAISED) or 1
-        )
-    piece = re.sub(
-        r"\|([-\d]+)⟩⟨\1\|_(\w)",
-        lambda m: f"δ({'Sz' if m[2] == 's' else 'N'}_{m[2]} - {m[1]})",
-        piece,
-    )
-    return Operator(sp.sympify(piece, NAMES, rational=True))
-
-
-def read(text):
-    total, term = Operator(0), Operator(1)
-    for piece in pieces(text):
-        if piece in {"+", "-"}:
-            total, term = total + term, Operator(int(piece + "1"))
-        else:
-            term *= total.dag() if piece == "h.c." else read_piece(piece)
-    return total + term
-
+from tests.printing.reading import Sx, lam, read, theta
 
 WAVES = [
     sp.sin(theta),
