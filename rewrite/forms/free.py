@@ -6,12 +6,11 @@ from collections.abc import Sequence
 
 from flint import fmpq_mpoly
 
-from rewrite.algebra.packed.alphabets import runs
 from rewrite.algebra.packed.numbered_words import Numerals, numerals_of
 from rewrite.algebra.packed.packing import Packing, Scalars, packing_of, slices, total
 from rewrite.algebra.products import check_pairs
 from rewrite.forms.form import Form, Products
-from rewrite.forms.packed import OnePolynomial, may_be_packed
+from rewrite.forms.packed import OnePolynomial, may_be_packed, powers_in
 
 _FEW_PAIRS, _LONGEST_RUN = 16, 1000
 
@@ -23,7 +22,7 @@ class Free(OnePolynomial[Numerals]):
     def _packing(cls, forms: Sequence[Form]) -> Packing[Numerals] | None:
         held = [x.packing for x in forms if isinstance(x, Free)]
         others = [x for x in forms if not isinstance(x, Free)]
-        powers = {power for x in others for word in x.terms for power in runs(word)}
+        powers = frozenset().union(*map(powers_in, others))
         letters = frozenset(x for x, _ in powers).union(*(x.alphabet.letters for x in held))
         if any(n > _LONGEST_RUN for _, n in powers) or not (numerals := numerals_of(letters)):
             return None

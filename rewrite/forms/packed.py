@@ -151,13 +151,19 @@ class _Survey(NamedTuple):
 
 
 @lru_cache(maxsize=4)
+def powers_in(form: Form) -> frozenset[tuple[Letter, int]]:
+    """The letters of a sum, with each exponent that they have."""
+    return frozenset(run for word in form.terms for run in runs(word))
+
+
+@lru_cache(maxsize=4)
 def _survey(form: Form) -> _Survey:
     if isinstance(form, Packed):
         packing = form.packing
         degree = max(0, *map(int, form.value.degrees()[packing.start :]))
         letters = frozenset(packing.alphabet.letters)
         return _Survey(letters, packing.scalars, degree)
-    powers = [run for word in form.terms for run in runs(word)]
+    powers = powers_in(form)
     letters, scalars = frozenset(x for x, _ in powers), Scalars.of(form.coefficients)
     return _Survey(letters, scalars, max((n for _, n in powers), default=0))
 

@@ -40,6 +40,7 @@ LARGE = {
     "bose-hubbard-ring-4": case("cliffs.ring", 4, 4),
 }
 TRANSMONS, DOT = case("decimals.transmons", 4), case("subspaces.dot", 4)
+BAND = case("bands.band", 10)
 GENERATOR = term("coupler", 4).using(generator="copy")
 
 GROUPS = {
@@ -62,6 +63,12 @@ GROUPS = {
             for x in [("Sklyanin", 8), ("Sklyanin", 11), ("braid", 8), ("braid", 10)]
         ),
         *(versus("Singular", f"centre-gl3-{n}", case("algebras.centre", n)) for n in (4, 5)),
+        versus("FORM", "logarithm-12", case("free_words.logarithm", 12)),
+    ],
+    "bands": [
+        Row("square-band-8", case("bands.band", 8)),
+        Row("square-energy-6", case("bands.energy")),
+        Row("two-workers-10", BAND.using(workers=2), BAND.using(workers=0), "no executor"),
     ],
     "decimals": [Row("three-transmons-4", TRANSMONS.using(decimals=True), TRANSMONS, "symbols")],
     "routes": [
