@@ -148,6 +148,11 @@ def _read(expr: sp.Expr) -> Coefficient:
 @lru_cache(maxsize=1 << 12)
 def _read_factor(expr: sp.Expr) -> Coefficient:
     of = Coefficient.of
+    if any(x.is_commutative is False for x in sp.preorder_traversal(expr)):
+        raise RewriteError(
+            f"SymPy takes {expr} to commute, and so has forgotten its place in a product. "
+            "Read its argument with from_sympy, and then use .apply()."
+        )
     if (known := _in_known_nodes(expr)) != expr:
         return _read(known)
     if expr.is_Symbol:
@@ -160,11 +165,6 @@ def _read_factor(expr: sp.Expr) -> Coefficient:
         return _power(*((sp.E, sp.S.One) if expr is sp.E else (expr.base, expr.exp)))
     if is_undefined(expr) or expr.has(sp.Order):
         raise RewriteError(f"{expr} is not a finite value.")
-    if any(x.is_commutative is False for x in sp.preorder_traversal(expr)):
-        raise RewriteError(
-            f"SymPy takes {expr} to commute, and so has forgotten its place in a product. "
-            "Read its argument with from_sympy, and then use .apply()."
-        )
     if type(expr) is sp.Sum:
         *inner, (index, low, high) = expr.limits
         if (count := high - low + 1).is_Integer and 0 <= count <= _LONGEST_SUM:

@@ -138,3 +138,16 @@ def test_the_neighbours_of_those_are_not():
 def test_a_bound_index_gets_no_value_when_a_denominator_is_tested():
     for total in sp.Sum(_J[i], (i, 0, j)), sp.Integral(sp.exp(-(x**4)), (x, 0, 1)):
         assert a / (total + i + x) * (total + i + x) == a
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        (Operator(sp.sqrt(g)), Operator(sp.root(g, 4)) ** 2),
+        (Operator(sp.exp(x)), Operator(sp.exp(x / 2)) ** 2),
+        (Operator(sp.sqrt(3 + 2 * sp.sqrt(2))), Operator(1 + sp.sqrt(2))),
+    ],
+)
+def test_fractions_over_a_root_cancel_however_their_numerators_are_written(left, right):
+    d = Operator(sp.sqrt(1 + w) + t)
+    assert left / d - left / (d + 1) == right / (d * (d + 1))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import compress
 from math import prod
 
@@ -17,6 +17,7 @@ from rewrite.coefficients.polynomials.atoms import (
 )
 from rewrite.coefficients.polynomials.balls import precision
 from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.polynomials.ring import join
 from rewrite.runtime.caching import Memo
 
 BITS = 400
@@ -61,11 +62,12 @@ class ComplexPoint:
     def survivors(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, bool]:
         """For each monomial in the atoms outside some families, whether it is proved to stay."""
         totals: dict[Monomial, acb] = {}
-        power = self._powers.__getitem__
+        # In one ring, so that √x and (x^¼)² are one monomial.
+        power, ring = self._powers.__getitem__, reduce(join, rational.rings)
         with precision(BITS):
             for below, above in rational.fractions.items():
                 weight = prod(map(self._inverses.__getitem__, below), start=_ONE)
-                for monomial, c in above.monomials().items():
+                for monomial, c in Polynomial(ring, above.lift(ring)).monomials().items():
                     is_inner = [atom.family in families for atom, _ in monomial]
                     outer = tuple(x for x, k in zip(monomial, is_inner, strict=True) if not k)
                     term = prod(map(power, compress(monomial, is_inner)), start=weight * c)
