@@ -5,12 +5,12 @@ All routes give equal results. One is here only if it makes some whole job twice
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from rewrite.algebra.products import Terms
 from rewrite.coefficients.analysis.remote_zeros import has_remote_zeros
@@ -37,7 +37,7 @@ from rewrite.perturbation.splittings.by_entry import ByEntry
 from rewrite.perturbation.splittings.diagonal import Diagonal, OperatorSplitting
 from rewrite.perturbation.splittings.lazy_words import LazyWords
 from rewrite.perturbation.sums.by_cluster import ByCluster, SumProblem
-from rewrite.perturbation.sums.uniform_energy import is_anharmonic_chain, uniform_average
+from rewrite.perturbation.sums.uniform_energy import reach_of, uniform_average
 from rewrite.perturbation.within.by_element import ByElement, GaugeMattersError
 from rewrite.perturbation.within.confinement import by_labels, confined, on_states
 from rewrite.perturbation.within.label_steps import AmbiguousLabelError
@@ -56,6 +56,8 @@ FEW_FREE_MODES, MOST_STATES = 6, 1 << 19
 """Rows serve up to so many modes of a lattice outside the projector, and so many states."""
 SMALLEST_LATTICE, CHEAP_LATTICE = 3, 16
 """On fewer modes, or up to this product of the order and the modes, a whole term takes seconds."""
+FINITE_CHAIN_ORDER = 8
+"""Below it, the whole of a chain of spins or fermions takes less than loading igraph does."""
 
 
 class Route(NamedTuple):
@@ -157,20 +159,19 @@ class ClusterPlan(Plan):
     """For sums of symbolic length."""
 
     def _whole(self, order: int) -> Route:
-        route = super()._whole(order)
-        if order < HIGH_ORDER or not is_anharmonic_chain(self.problem, order):
+        route, reach = super()._whole(order), reach_of(self.problem, order)
+        variables = (v for x in self.problem.H(0).form.coefficients for v in x.variables)
+        is_finite_chain = reach and len(reach) == 1 and all(v.is_finite for v in variables)
+        if not reach or order < (FINITE_CHAIN_ORDER if is_finite_chain else HIGH_ORDER):
             return route
 
         def term(n: int) -> Operator:
-            def average(_: object, state: Mapping[Any, Any]) -> Operator | None:
-                return uniform_average(
-                    self.problem, n, lambda x: plan_of(x).route(n).term(n), state
-                )
-
-            form = DeferredClusters(lambda: route.term(n).form, average)
+            form = DeferredClusters(
+                lambda: route.term(n).form, lambda _, state: uniform_average(self.problem, n, state)
+            )
             return self.problem.zero.with_terms(form) if n >= HIGH_ORDER else route.term(n)
 
-        note = "Averages come from the rows of one ring, as the chain is anharmonic."
+        note = "High orders are deferred, as graphs give the energy of a uniform state."
         return route._replace(method=f"{route.method} {note}", term=term)
 
 

@@ -162,3 +162,17 @@ def test_an_unknown_method_is_answered_with_the_known_ones():
 def test_the_plain_method_refuses_a_sum_of_symbolic_length():
     with pytest.raises(RewriteError, match=r"plain words.*doit"):
         effective(sum_over(members[i][2], i), sum_over(members[i][0], i), method="plain")
+
+
+@pytest.mark.parametrize(
+    ("filling", "needs_the_whole"), [(0, False), (1, True), (sp.Symbol("n", integer=True), True)]
+)
+def test_the_energy_from_graphs_is_the_average_of_the_whole_term(filling, needs_the_whole):
+    c = family(boson, "site")
+    H0 = w * sum_over(n(c[i]), i)
+    term = effective(H0, g * sum_over(hc(c[i] * c[i + 1]) + n(c[i]) ** 2, i), 3).term(3)
+    average = term.expect({c: filling})
+    assert term.form.is_pending != needs_the_whole
+    assert average == (term * 1).expect({c: filling})
+    with pytest.raises(RewriteError, match="too short"):
+        average.subs({L: 3})
