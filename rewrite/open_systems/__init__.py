@@ -1,0 +1,1 @@
+"""Lindblad generators, the elimination of what decays fast, and equations for averages."""
