@@ -142,13 +142,23 @@ def _by_levels(words: Terms, tidied: Tidy | None) -> Expansion:
     entries = {}
     for word, value in words.items():
         box = word.box if value.variables else ()
-        for levels, part in by_levels(value, box):
+        for levels, part in (tidied and _one_level_each(value)) or by_levels(value, box):
             key = word.syllables
             if levels:
                 key = tuple(sorted([*key, *(_projector(v, int(x)) for v, x in levels)], key=_name))
             if (entry := tidied(Entry(part, box)) if tidied else Entry(part, box)).value:
                 entries[key] = entry
     return entries
+
+
+def _one_level_each(value: Coefficient) -> list[tuple[Levels, Coefficient]]:
+    """The pieces, if each is a level of one mode. For the eye they need not be proved to differ."""
+    variables = [v for v in value.variables if v.is_level]
+    if len(variables) != 1 or not (v := variables[0]).owner.algebra.projector:
+        return []
+    if any(locus.points.keys() != {v} or not locus.is_point for locus in value.pieces):
+        return []
+    return [(tuple(k.points.items()), Coefficient.of(x)) for k, x in value.pieces.items()]
 
 
 @lru_cache(maxsize=1 << 12)

@@ -212,7 +212,7 @@ class Layout(PolynomialLayout):
         return sum(k for base, k in powers.items() if type(base) is Bracket) <= 1
 
     def _coupling(self, monomial: Monomial) -> tuple[Any, Product]:
-        (product,) = self.monomials(Polynomial.monomial(monomial))
+        product = self._monomials[monomial]
         return product.place, product
 
     def _inverse(self, factor: Factor) -> Product:
@@ -242,7 +242,11 @@ def _powers_in(polynomial: Polynomial, atoms: set[Parameter]) -> tuple[Monomial,
     """The monomial in some atoms that all terms have, and the number of those that it leaves."""
     if not atoms or len(polynomial.blocks()) > 1:
         return (), 0
-    raw = polynomial.raw
+    raw, shared, varying = polynomial.raw, [], 0
     lowest, highest = raw.term_content().degrees(), raw.degrees()
-    own = [x for x in zip(polynomial.ring.atoms, lowest, highest, strict=False) if x[0] in atoms]
-    return tuple([(x, int(k)) for x, k, _ in own if k]), sum([k != n for _, k, n in own])
+    for k, atom in enumerate(polynomial.ring.atoms):
+        if atom in atoms:
+            varying += lowest[k] != highest[k]
+            if lowest[k]:
+                shared.append((atom, int(lowest[k])))
+    return tuple(shared), varying

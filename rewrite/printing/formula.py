@@ -146,7 +146,9 @@ class Formula:
         has_brackets = bool(summands) or all(groups.values())
         for sign, words in filter(itemgetter(1), groups.items()):
             minus = has_brackets and all(factors[x].number < 0 for x in words)
-            halves = (writer.term(factors[x].scaled(1 - 2 * minus), writer.word(x)) for x in words)
+            halves = (
+                writer.term(-factors[x] if minus else factors[x], writer.word(x)) for x in words
+            )
             text = joined([*halves, "-" * (sign < 0) + writer.notation.conjugate])
             summands.append("-" * minus + writer.notation.group(text) if has_brackets else text)
         return joined(summands)

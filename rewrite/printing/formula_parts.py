@@ -6,7 +6,7 @@ They are for the eye only. Each knows its place in the order of printing, and it
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from math import gcd
 from operator import attrgetter
 from typing import Any, TypeAlias
 
@@ -19,7 +19,7 @@ NUMBER, VARIABLE, SYMBOL, BRACKET, FUNCTION, PROJECTOR = range(6)
 
 Powers: TypeAlias = dict["Base", Any]
 """The exponents are integers or `fmpq`, and none is zero."""
-ONE = fmpq(1)
+ONE, MINUS_ONE = fmpq(1), fmpq(-1)
 _LAST = ((PROJECTOR + 1,), 0)
 rank_of, place_of = attrgetter("rank"), attrgetter("place")
 
@@ -27,33 +27,32 @@ rank_of, place_of = attrgetter("rank"), attrgetter("place")
 class Base:
     """What a product has a power of. Within a formula, equal bases are identical."""
 
-    __slots__ = ("is_operator", "rank", "size")
-
-    def __init__(self, rank: tuple[Any, ...], *, is_operator: bool, size: int = 0) -> None:
-        self.rank, self.is_operator, self.size = rank, is_operator, size
-        """Its kind and then its place, whether it has a diagonal variable, and its operations."""
+    rank: tuple[Any, ...]
+    """Its kind, and then its place among those."""
+    is_operator: bool
+    """Whether it has a diagonal variable."""
+    size = 0
+    """The number of operations that it takes to write."""
 
 
 class Leaf(Base):
     """An atom, or a SymPy expression that is not looked into."""
 
-    __slots__ = ("value",)
-
     def __init__(self, rank: tuple[Any, ...], value: Any, *, is_operator: bool = False) -> None:
-        super().__init__(rank, is_operator=is_operator)
-        self.value = value
+        self.rank, self.value, self.is_operator = rank, value, is_operator
 
 
 class Bracket(Base):
     """A sum in brackets, or with a name the function of that sum: cos, exp, pinv, δ."""
 
-    __slots__ = ("name", "terms")
-
     def __init__(self, rank: tuple[Any, ...], terms: list[Product], name: str = "") -> None:
-        is_operator = any(base.is_operator for x in terms for base in x.powers)
-        size = sum([x.size for x in terms]) + len(terms) - (not name)
-        super().__init__(rank, is_operator=is_operator, size=size)
-        self.terms, self.name = terms, name
+        self.rank, self.terms, self.name = rank, terms, name
+        self.is_operator = True in [base.is_operator for x in terms for base in x.powers]
+
+    @property
+    def size(self) -> int:  # type: ignore[override]
+        """The number of operations that it takes to write."""
+        return sum([x.size for x in self.terms]) + len(self.terms) - (not self.name)
 
 
 UNIT = Leaf((NUMBER, "~~"), IMAGINARY_UNIT)
@@ -88,20 +87,26 @@ class Product:
     def __mul__(self, other: Product) -> Product:
         return Product.of((self, other))
 
+    def __neg__(self) -> Product:
+        return self.scaled(MINUS_ONE)
+
     def __pow__(self, exponent: int) -> Product:
         if exponent == 1:
             return self
         number = ONE if self.number == 1 else self.number**exponent
         return Product(number, {base: k * exponent for base, k in self.powers.items()})
 
-    def scaled(self, number: fmpq | int) -> Product:
+    def scaled(self, number: fmpq) -> Product:
         """The product with a number."""
-        return Product(self.number * number, self.powers, self.rest)
+        return Product(
+            number if self.number is ONE else self.number * number, self.powers, self.rest
+        )
 
     @property
     def place(self) -> tuple[Any, ...]:
         """Sorts the terms of a sum: by falling powers, and real ones before imaginary ones."""
-        powers = sorted([(base.rank, -k) for base, k in self.powers.items()])
+        powers = [(base.rank, -k) for base, k in self.powers.items()]
+        powers.sort()
         if powers and powers[0][0][0] == NUMBER:
             numbers = [x for x in powers if x[0][0] == NUMBER]
             return (*powers[len(numbers) :], _LAST, *numbers)
@@ -135,9 +140,8 @@ def spread(product: Product) -> Iterable[Product]:
 
 def common_number(terms: list[Product]) -> fmpq:
     """What all numerators share over what all denominators share, with a sign that all have."""
-    above = reduce(lambda x, y: x.gcd(y), [x.number.p for x in terms])
-    below = reduce(lambda x, y: x.gcd(y), [x.number.q for x in terms])
-    return fmpq(-above if all(x.number < 0 for x in terms) else above, below)
+    above, below = [int(x.number.p) for x in terms], [int(x.number.q) for x in terms]
+    return fmpq(-gcd(*above) if max(above) < 0 else gcd(*above), gcd(*below))
 
 
 def abbreviated(terms: list[Product], name: Product, definition: list[Product]) -> list[Product]:

@@ -40,7 +40,7 @@ from rewrite.printing.style import EXACT, Style
 from rewrite.printing.waves import in_waves, is_wave
 from rewrite.runtime.caching import Memo
 
-_LARGEST_FACTORED, _MOST_DIVISORS = 40, 24
+_LARGEST_FACTORED, _MOST_DIVISORS, _SHORT_DIVISOR = 40, 24, 3
 _FUNCTIONS = ("exp", "sin", "cos", "sinh", "cosh", "pinv")
 
 
@@ -55,7 +55,7 @@ class PolynomialLayout:
         self._atoms: Memo[Atom, Product] = Memo(self._atom, 1 << 20)
         self._monomials: Memo[Monomial, Product] = Memo(self._monomial, 1 << 20)
         self._factored: dict[tuple[Ring, str], Product] = {}
-        self._divisors: dict[Ring, list[fmpq_mpoly]] = {}
+        self._divisors: dict[Ring, list[tuple[fmpq_mpoly, Product]]] = {}
 
     def coefficient(self, value: Coefficient) -> Product:
         """Any coefficient, such as the argument of a cosine."""
@@ -67,6 +67,7 @@ class PolynomialLayout:
         self._atoms.clear()
         self._monomials.clear()
         self._factored.clear()
+        self._divisors.clear()
 
     def with_names(self, terms: list[Product]) -> list[Product]:
         """A sum with the names put in."""
@@ -90,25 +91,30 @@ class PolynomialLayout:
 
     def _factors(self, polynomial: Polynomial) -> Product:
         ring, raw = polynomial.ring, polynomial.raw
-        is_short = max(len(raw), polynomial.degree) <= _LARGEST_FACTORED
-        if self._oscillates(polynomial) or not (is_short or self.style.factor):
+        is_short = raw.total_degree() <= _LARGEST_FACTORED or self.style.factor
+        if self._oscillates(polynomial) or not is_short:
             return self.unfactored(polynomial)
+        parts = []
+        if not (content := raw.term_content()).is_one():
+            parts, raw = [self.unfactored(Polynomial(ring, content))], raw / content
         # Few factors, such as N + 1, make up most numerators, and to divide costs far less.
         divisors = self._divisors.setdefault(ring, [])
-        content = raw.term_content()
-        for divisor in (divisors if content.is_one() else [content]) if is_short else ():
-            quotient, remainder = divmod(raw, divisor)
-            if remainder.is_zero() and not quotient.is_constant():
-                first, second = Polynomial(ring, divisor), Polynomial(ring, quotient)
-                return self.factored(first) * self.factored(second)
-        number, factors = polynomial.factors()
-        if len(divisors) < _MOST_DIVISORS:
-            divisors += [x.raw for x, _ in factors if x.degree == 1 and x.raw not in divisors]
-        return Product.of([self.unfactored(x) ** k for x, k in factors]).scaled(number)
+        for divisor, known in divisors:
+            while len(raw) > 1 and (division := divmod(raw, divisor))[1].is_zero():
+                raw = division[0]
+                parts.append(known)
+        if raw.is_constant():
+            return Product.of(parts, raw.leading_coefficient())
+        number, factors = Polynomial(ring, raw).factors()
+        for factor, k in factors:
+            parts.append((known := self.unfactored(factor)) ** k)
+            if len(divisors) < _MOST_DIVISORS and len(factor) <= _SHORT_DIVISOR:
+                divisors.append((factor.raw, known))
+        return Product.of(parts, number)
 
     @staticmethod
     def _oscillates(polynomial: Polynomial) -> bool:
-        return any(x.ring.related for x in polynomial.blocks()) and any(
+        return any(x.ring.exponentials for x in polynomial.blocks()) and any(
             map(is_wave, polynomial.atoms)
         )
 
@@ -163,6 +169,8 @@ class PolynomialLayout:
 
     def _collected(self, terms: list[Product]) -> tuple[int, list[Product]]:
         """A sign, and a sum as ω − z + α (2N − 1): the bare frequencies, and then their shifts."""
+        if len({base.is_operator for x in terms for base in x.powers}) < 2:
+            return 1, terms
         groups: dict[frozenset[tuple[Base, Any]], list[Product]] = {}
         is_mixed = False
         for x in terms:
@@ -183,7 +191,7 @@ class PolynomialLayout:
                 bare += [Product(x.number, dict(parameters) | x.powers) for x in group]
         sign = -1 if bare and all(x.number < 0 for x in bare) else 1
         terms = bare + [Product(ONE, dict(k)) * self.bracketed(x) for k, x in shifts.items()]
-        terms = [x.scaled(-1) for x in terms] if sign < 0 else terms
+        terms = [-x for x in terms] if sign < 0 else terms
         first = next((k for k, x in enumerate(terms) if x.number > 0), 0)
         return sign, [terms[first], *terms[:first], *terms[first + 1 :]]
 

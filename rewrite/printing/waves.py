@@ -101,7 +101,7 @@ class _Waves:
                 if (found := next((x for x in trials if x[2]), None)) is None:
                     break
                 step, sign, harmonics = found
-                factors.append(self._wave(tuple(k / 2 for k in step), sign).scaled(2))
+                factors.append(self._wave(tuple(k / 2 for k in step), sign).scaled(fmpq(2)))
             if not factors:
                 return
             yield Product.of([*factors, self._paired(harmonics)])
@@ -145,7 +145,7 @@ class _Waves:
         """(e^x ± e^(−x))/2."""
         is_angle = all(phase for k, phase in zip(x, self._phases, strict=True) if k)
         argument = self._argument(x, is_angle=is_angle)
-        turn = -1 if argument.number < 0 else 1
+        turn = fmpq(-1 if argument.number < 0 else 1)
         name = ("cos" if sign == 1 else "sin") + "h" * (not is_angle)
         wave = self._parts.function(name, argument.scaled(turn))
         if sign == 1:

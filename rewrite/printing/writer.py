@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain, count
 from math import inf
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -24,6 +25,8 @@ from rewrite.runtime.caching import Memo, lazy
 
 T = TypeVar("T")
 
+_is_operator = attrgetter("is_operator")
+_PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "\\_{}")
 _AXES = frozenset("xyz")
 _ALL = 1 << 22
 ROOM = 600
@@ -54,7 +57,7 @@ class Writer:
     ) -> None:
         self.notation, self.style, self._modes, self._find_taken = notation, style, modes, taken
         self.room = ROOM if style.summarize else inf
-        self.is_broken_off = False
+        self._has_decimals, self.is_broken_off = style.has_decimals, False
         self.to_name: Collection[Base] = ()
         self.named: dict[Base, str] = {}
         self._powers: Memo[tuple[Base, Any], str] = Memo(lambda x: self._power(*x), _ALL)
@@ -85,7 +88,7 @@ class Writer:
             and coefficient.number < 0
             and not (bracket and any(x.number < 0 for x in bracket.terms))
         ):
-            coefficient, sign = coefficient.scaled(-1), "-"
+            coefficient, sign = -coefficient, "-"
         text = self.sum(self.product, spread(coefficient))
         return f"{sign}{notation.group(text)}{notation.space}{word}" if word else text
 
@@ -98,9 +101,12 @@ class Writer:
 
     def product(self, product: Product, word: str = "") -> str:
         """A product with its sign, perhaps in front of a word."""
-        notation, number, powers = self.notation, product.number, product.powers
-        is_negative = number < 0
-        above, below = self._number(-number if is_negative else number)
+        notation, powers, digits = self.notation, product.powers, str(product.number)
+        is_negative = digits[0] == "-"
+        top, _, bottom = digits[is_negative:].partition("/")
+        above, below = [] if top == "1" else [top], [bottom] if bottom else []
+        if self._has_decimals and (found := decimal(abs(product.number), self.style.digits)):
+            above, below = [notation.scientific(*found) if found[1] else found[0]], []
         bases = sorted(powers, key=rank_of)
         if notation.has_operators_last:
             bases.sort(key=_is_operator)
@@ -120,15 +126,6 @@ class Writer:
         if is_negative:
             return (notation.minus if bases or below else "-") + text
         return text
-
-    def _number(self, number: fmpq) -> tuple[list[str], list[str]]:
-        """What a number that is not negative has above and below the bar."""
-        if number == 1:
-            return [], []
-        if self.style.has_decimals and (found := decimal(number, self.style.digits)):
-            return [self.notation.scientific(*found) if found[1] else found[0]], []
-        above, _, below = str(number).partition("/")
-        return [] if above == "1" else [above], [below] if below else []
 
     def number(self, number: fmpq) -> str:
         """An exact number."""
@@ -319,10 +316,3 @@ def mode_label(mode: Mode) -> str:
 
 def _looks(name: str) -> str:
     return name.replace("Delta", "Δ").translate(_PLAIN)
-
-
-def _is_operator(base: Base) -> bool:
-    return base.is_operator
-
-
-_PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "\\_{}")
