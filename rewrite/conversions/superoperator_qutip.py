@@ -8,21 +8,19 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite import dispatch
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.coefficients import ONE
-from rewrite.conversions.from_arrays import from_qutip
+from rewrite.conversions import from_arrays
 from rewrite.errors import OperandError, RewriteError
 from rewrite.open_systems.copies import left_copy, other_name, sides
-from rewrite.open_systems.superoperator import Superoperator, from_matrix
+from rewrite.open_systems.superoperator import Superoperator
 from rewrite.operators.operator import Operator
 from rewrite.runtime.optional_libraries import require
 from rewrite.states.basis_states import by_name
 
 
-@dispatch.to_qutip.register(Superoperator)
-def _to_qutip(
+def to_qutip(
     L: Superoperator, dims: Mapping[Any, Any], time: sp.Symbol | None, fermion_order: Any = None
 ) -> Any:
     """Each term is a diagonal matrix times u ρ v†."""
@@ -64,8 +62,8 @@ def _to_qutip(
     )
 
 
-@from_matrix.register(object, object)
-def _from_qutip(qobj: Any, modes: Any) -> Superoperator:
+def from_qutip(qobj: Any, modes: Any) -> Superoperator:
+    """A `Qobj` of the type "super". Its tensor factors become modes of levels."""
     qutip = require("qutip")
     if not isinstance(qobj, qutip.Qobj):
         raise OperandError("A QobjEvo has no formula to read. Give the Qobj at one time.")
@@ -78,4 +76,4 @@ def _from_qutip(qobj: Any, modes: Any) -> Superoperator:
     if not isinstance(names, list | tuple) or not len(sizes) == len(names) == len(set(names)):
         raise RewriteError(f"modes= needs {len(sizes)} different names, not {modes!r}.")
     doubled = qutip.Qobj(qobj.data, dims=[2 * sizes, 2 * sizes])
-    return Superoperator.of(from_qutip(doubled, [*map(other_name, names), *names]))
+    return Superoperator.of(from_arrays.from_qutip(doubled, [*map(other_name, names), *names]))
