@@ -8,8 +8,7 @@ from typing import Any
 
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
-from rewrite.perturbation.frames.frame import Frame
-from rewrite.perturbation.frames.transformations import Solution
+from rewrite.perturbation.frames.frame import Frame, static_hamiltonian
 from rewrite.runtime.optional_libraries import require
 
 
@@ -55,10 +54,9 @@ def _axes(ax: Any) -> Any:
 
 
 def _whole(frame: Frame) -> Operator:
-    source = frame._transformation if isinstance(frame, Frame) else None
-    if not isinstance(source, Solution) or source.problem.statement.time is not None:
+    if not isinstance(frame, Frame) or (H := static_hamiltonian(frame)) is None:
         raise RewriteError("A plot needs a static frame that comes straight from effective().")
-    return Operator.sum(source.problem.statement.parts)
+    return H
 
 
 def _levels(H: Operator, values: Any, dims: Mapping[Any, Any], count: int) -> Any:
