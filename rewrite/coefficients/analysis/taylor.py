@@ -236,7 +236,7 @@ class _Expansion:
         try:
             self._require_regular_roots(analytic, scale)
             truncated = sp.series(analytic, scale, 0, order + 1).removeO().doit()
-        except (sp.PoleError, NotImplementedError, ValueError, TypeError) as error:
+        except (sp.PoleError, NotImplementedError, ValueError, TypeError, AttributeError) as error:
             raise problem from error
         parts = []
         for summand in sp.Add.make_args(sp.expand(truncated.xreplace(hidden))):
