@@ -14,6 +14,7 @@ from operator import mul
 
 import sympy as sp
 from flint import fmpq
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from rewrite.coefficients.coefficient import ONE, ZERO, Coefficient, vanishes
 from rewrite.coefficients.fractions.rational import expanded, reciprocal
@@ -148,11 +149,6 @@ def _read(expr: sp.Expr) -> Coefficient:
 @lru_cache(maxsize=1 << 12)
 def _read_factor(expr: sp.Expr) -> Coefficient:
     of = Coefficient.of
-    if any(x.is_commutative is False for x in sp.preorder_traversal(expr)):
-        raise RewriteError(
-            f"SymPy takes {expr} to commute, and so has forgotten its place in a product. "
-            "Read its argument with from_sympy, and then use .apply()."
-        )
     if (known := _in_known_nodes(expr)) != expr:
         return _read(known)
     if expr.is_Symbol:
@@ -185,10 +181,17 @@ def _in_known_nodes(expr: sp.Expr) -> sp.Expr:
     nodes = sp.preorder_traversal(expr)
     for node in nodes:
         kind = type(node)
+        if node.is_commutative is False:
+            raise RewriteError(
+                f"SymPy takes {expr} to commute, and so has forgotten its place in a product. "
+                "Read its argument with from_sympy, and then use .apply()."
+            )
         if isinstance(node, sp.CRootOf):
             return numbered(expr)
         if isinstance(node, sp.AlgebraicNumber):
             return expr.xreplace({node: node.as_expr()})
+        if isinstance(node, TrigonometricFunction | sp.exp) and (wave := _unwrapped(node)) != node:
+            return expr.xreplace({node: wave})
         if isinstance(node, sp.jn | sp.yn) and node.order.is_integer and node.argument.is_negative:
             # SymPy's numerical value has the wrong sign there.
             sign = (-1) ** (node.order + int(kind is sp.yn))
@@ -206,6 +209,17 @@ def _in_known_nodes(expr: sp.Expr) -> sp.Expr:
                 ".doit(), or put a symbol or a Function in its place."
             )
     return expr
+
+
+def _unwrapped(wave: sp.Expr) -> sp.Expr:
+    """cos(2πn/L) for cos(2π Mod(n, L)/L), as whole turns do not count."""
+    angle, turn = wave.args[0], 2 * sp.pi * (sp.I if isinstance(wave, sp.exp) else 1)
+    for residue in sorted(angle.atoms(sp.Mod), key=sp.default_sort_key):
+        (n, size), count = residue.args, sp.Dummy(integer=True)
+        change = sp.expand(angle.xreplace({residue: residue + count * size}) - angle)
+        if sp.expand(change / turn).is_integer:
+            return wave.func(sp.expand(angle.xreplace({residue: n})))
+    return wave
 
 
 def _at_plain_point(rate: sp.Subs) -> sp.Expr:
@@ -331,12 +345,23 @@ def _exponential(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
             result *= _power(base, multiple)
         elif base is sp.E and is_turn and (angle / sp.pi).is_integer:
             result *= _root_of_unity(multiple, angle / sp.pi)
+        elif base is sp.E and is_turn and (residue := _residue_in(angle / sp.pi)) is not None:
+            # With Mod(n, L) = n − L ⌊n/L⌋, so that whole turns cancel in a power.
+            n, size = residue.args
+            turns = angle / sp.pi / residue * size * sp.floor(n / size)
+            result *= _exponential(base, term / residue * n) * _root_of_unity(-multiple, turns)
         elif base is sp.E and isinstance(rest, sp.log):
             result *= _power(rest.args[0], multiple)
         else:
             atom = Exponential(multiple.q, base, angle, phase, 1 if multiple.p > 0 else -1)
             result *= Coefficient.of(Polynomial.atom(atom) ** abs(multiple.p))
     return result
+
+
+def _residue_in(x: sp.Expr) -> sp.Mod | None:
+    """The Mod(n, L) of an integer multiple of Mod(n, L)/L."""
+    residues = (y for y in sp.Mul.make_args(x) if isinstance(y, sp.Mod))
+    return next((y for y in residues if (x / y * y.args[1]).is_integer), None)
 
 
 def _root_of_unity(multiple: sp.Rational, n: sp.Expr) -> Coefficient:

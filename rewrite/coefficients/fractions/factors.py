@@ -14,7 +14,7 @@ from flint import acb, fmpq
 
 from rewrite.coefficients.fractions.zeros import zeros_of
 from rewrite.coefficients.loci.locus import Locus
-from rewrite.coefficients.polynomials.atoms import Atom, Root, Variable
+from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Root, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.pickling import pickled
 from rewrite.runtime.caching import Interned, lazy
@@ -69,8 +69,17 @@ class Factor:
                     return other, norm
         return None
 
+    @lazy
+    def has_exponentials(self) -> bool:
+        """Whether it has one, as a cosine does."""
+        return any(isinstance(atom, Exponential) for atom in self.atoms)
+
     def quotient(self, above: Polynomial) -> Polynomial | None:
         """above / factor, if that is found to be a polynomial."""
+        if self.has_exponentials:  # Without inverses, no relation hides a factor.
+            (up, down), (own, _) = above.clearing(), self.polynomial.clearing()
+            found = (above * up).quotient(self.polynomial * own)
+            return None if found is None else found * own * down
         found = above.quotient(self.polynomial)
         if found is None and self.conjugate:  # The relation of the root hides the factor.
             return (above * self.conjugate[0]).quotient(self.conjugate[1])

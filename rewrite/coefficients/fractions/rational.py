@@ -250,7 +250,11 @@ def cancel(below: Denominator, above: Polynomial, allowed: frozenset[Factor]) ->
     if not above:
         return (), above
     atoms = above.atoms
-    candidates = [f for f in allowed.intersection(below) if f.atoms <= atoms or f.conjugate]
+    candidates = [
+        f
+        for f in allowed.intersection(below)
+        if f.atoms <= atoms or f.conjugate or f.has_exponentials
+    ]
     if not candidates:
         return below, above
     left = Counter(below)

@@ -285,6 +285,14 @@ class Polynomial:
         except DomainError:
             return None
 
+    def clearing(self) -> tuple[Polynomial, Polynomial]:
+        """The monomial that clears it of negative exponentials, and its inverse."""
+        powers = zip(self.ring.atoms, map(int, self.raw.degrees()), strict=False)
+        down = [(x, k) for x, k in powers if k > 0 and isinstance(x, Exponential) and x.sign < 0]
+        return Polynomial.monomial(tuple((x.inverse, k) for x, k in down)), Polynomial.monomial(
+            tuple(down)
+        )
+
     def gcd(self, other: Polynomial) -> Polynomial:
         """A greatest common divisor."""
         ring = join(self.ring, other.ring)

@@ -77,7 +77,13 @@ def eigenmodes(linear_map: LinearMap) -> list[Eigenmode]:
     while free := [k for k in range(linear_map.modes) if k not in modes]:
         k, space, start = _best(linear_map, spaces, free)
         is_last = len(free) == 1
-        if linear_map.is_odd and linear_map.adjoints and not space.frequency:
+        reflect = linear_map.reflected or (lambda x: x)
+        opposite = -reflect(space.frequency) if linear_map.adjoints else None
+        if linear_map.is_odd and space.frequency == opposite:
+            if linear_map.reflected:
+                raise NoClosedFormError(
+                    "a band is its own adjoint, and so is one of Majorana modes"
+                )
             modes[k] = _zero_mode(linear_map, space, k)
             continue
         norm, column, row = space.along(start)
@@ -85,9 +91,12 @@ def eigenmodes(linear_map: LinearMap) -> list[Eigenmode]:
         if not is_last:
             space.remove(norm, column, row)
         if linear_map.adjoints and not is_last:
-            mirror = next(x for x in spaces if x.frequency == -space.frequency)
-            adjoint = ({linear_map.adjoints[i]: x for i, x in v.items()} for v in (row, column))
-            mirror.remove(norm if linear_map.is_odd else -norm, *adjoint)
+            if (mirror := next((x for x in spaces if x.frequency == opposite), None)) is None:
+                raise NoClosedFormError(_UNSIGNED)
+            adjoint = (
+                {linear_map.adjoints[i]: reflect(x) for i, x in v.items()} for v in (row, column)
+            )
+            mirror.remove(reflect(norm if linear_map.is_odd else -norm), *adjoint)
     return [modes[k] for k in range(linear_map.modes)]
 
 
@@ -262,10 +271,21 @@ def _followed(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         factors = [x.as_base_exp() for x in sp.Mul.make_args(sp.factor(bare))]
         squares = [(x, k // 2) for x, k in factors if k.is_even and not x.is_nonnegative]
         rest = sp.Mul(*(x**k for x, k in factors if not k.is_even or x.is_nonnegative))
-        sign = sp.Mul(*(x / sp.Abs(x) for x, k in squares if k % 2 and x.is_real))
+        sign = sp.Mul(*(_sign(x, expr.base) for x, k in squares if k % 2 and x.is_real))
         limit = sp.sqrt(rest) * sp.Mul(*(x**k for x, k in squares))
         return (sign * sp.sqrt(values[0])) ** expr.exp.p, limit**expr.exp.p
     return expr.func(*values), expr.func(*limits)
+
+
+def _sign(x: sp.Expr, radicand: sp.Expr) -> sp.Expr:
+    """That of x. Where a radicand (x − b)(x + b) is positive, it is also that of either factor."""
+    coupled = [f for f in sp.Mul.make_args(sp.factor(radicand)) if f.has(_COUPLING)]
+    ratios = [sp.cancel(f.subs(_COUPLING, 0) / x) for f in coupled]
+    if len(coupled) == 2 and all(r.is_Rational and r for r in ratios):
+        factors = [f.subs(_COUPLING, 1) / r for f, r in zip(coupled, ratios, strict=True)]
+        if sp.expand(sum(factors) - 2 * x) == 0 and any(f.is_positive for f in factors):
+            return sp.S.One
+    return x / sp.Abs(x)
 
 
 def _combined(weights: Iterable[Coefficient], matrices: Iterable[Entries]) -> Entries:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from numbers import Integral
 from operator import ne
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator
+from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.near_misses import is_roundoff
 from rewrite.coefficients.polynomials.polynomial import Polynomial
@@ -24,6 +26,7 @@ from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_name
 from rewrite.operators.normal_form import relabelled
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization import closed_forms, finite_levels
+from rewrite.perturbation.diagonalization.cells import Cells, by_cell
 from rewrite.perturbation.diagonalization.decimals import (
     DIGITS,
     as_number,
@@ -38,10 +41,17 @@ from rewrite.perturbation.diagonalization.eigenmodes import (
     numerically,
 )
 from rewrite.perturbation.diagonalization.finite_levels import Eigenstates, check_levels
-from rewrite.perturbation.diagonalization.quadratic_forms import Bogoliubov, QuadraticForm
+from rewrite.perturbation.diagonalization.lattices import WRITE_IT_OUT, lattices_of
+from rewrite.perturbation.diagonalization.momenta import Momenta, in_momentum_space, with_momenta
+from rewrite.perturbation.diagonalization.quadratic_forms import Bogoliubov, QuadraticForm, Solve
+from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.states.partial_elements import few_labels
+from rewrite.sums.assembly import Assembly, cluster_by_cluster, in_clusters
+from rewrite.sums.collective.collective_variables import collectives_in
+
+Step: TypeAlias = Bogoliubov | Eigenstates | Cells | Momenta
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +59,7 @@ class Diagonalization(Printable):
     """The frame of a unitary U, in which `hamiltonian` = U† H0 U is diagonal."""
 
     hamiltonian: Operator
-    _steps: tuple[Bogoliubov | Eigenstates, ...]
+    _steps: tuple[Step, ...]
 
     @property
     def digits(self) -> int | None:
@@ -58,14 +68,28 @@ class Diagonalization(Printable):
 
     def transform(self, operator: Any) -> Operator:
         """U† O U: an operator on the bare modes, written in the normal ones."""
-        result = given = Operator(operator)
+        if isinstance(operator, Transformable):
+            return cast("Operator", operator.in_frame(self.transform))
+        result = given = Operator(operator).doit()
         warn_of_namesakes(given.free_symbols, self.hamiltonian)
         for step in self._steps:
-            result = step.transform(result)
-        return relabelled(result, given).under(given.conditions | _of_rounding(self._steps))
+            result = _transformed(step, result)
+        rings = Conditions(least=self.hamiltonian.conditions.least)
+        return relabelled(result, given).under(given.conditions | rings | _of_rounding(self._steps))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("Diagonalization", self.hamiltonian, self._steps)
+
+
+def _transformed(step: Step, operator: Operator) -> Operator:
+    if isinstance(step, Cells | Momenta):
+        return step.transform(operator).doit()
+    if not operator.form.is_indexed:
+        return step.transform(operator)
+    form = in_clusters(operator)
+    if any(mode.member and mode.member.family in form.families for mode in step.modes):
+        raise form.not_written_out()
+    return cluster_by_cluster(operator, step.transform)
 
 
 @as_operator.register(Diagonalization)
@@ -81,7 +105,8 @@ def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
 
     Each keeps the name of the bare one that it continues. With symbols the result is exact, and so
     it is with rational numbers that give a short closed form. Floats and other numbers give 12
-    `digits`. If those are stated, all numbers do.
+    `digits`. If those are stated, all numbers do. A sum of symbolic length is solved cell by cell,
+    or else in momentum space.
 
     >>> from rewrite import boson
     >>> a = boson("a")
@@ -100,21 +125,13 @@ def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
     solve = partial(
         _solved, digits=digits, prefers_numbers=bool(digits) or H0.conditions.from_floats
     )
+    if H0.form.is_indexed:
+        return _of_sum(H0, solve, digits)
     diagonal, groups = _coupled_groups(H0)
-    energies, steps = [], list[Bogoliubov | Eigenstates]()
+    energies, steps = [], list[Step]()
     for modes, H in groups:
-        try:
+        with _naming(H):
             energy, step = _diagonalized(H, modes, solve)
-        except UnstableError as error:
-            raise RewriteError(
-                f"The quadratic form {H!r} is unstable, and has no normal modes: {error}. Weaken "
-                "the coupling or confine each mode. Or pass it to effective as it is."
-            ) from None
-        except NoClosedFormError as error:
-            raise RewriteError(
-                f"The frequencies of {H!r} have no closed form: {error}. Put numbers in with "
-                ".subs(), or move the couplings into the V of effective."
-            ) from None
         energies.append(energy)
         steps.append(step)
     known = Operator.sum(energies).known_modes
@@ -125,7 +142,58 @@ def diagonalize(H0: Any, *, digits: int | None = None) -> Diagonalization:
     )
 
 
-def _of_rounding(steps: Sequence[Bogoliubov | Eigenstates]) -> Conditions:
+def _of_sum(H0: Operator, solve: Solve, digits: int | None) -> Diagonalization:
+    if free := in_clusters(H0).free:
+        raise RewriteError(
+            f"H0 has the free index {min(free, key=str)}. Sum over it, or give it a value."
+        )
+    rest, lattices = lattices_of(H0)
+    energies, steps, floats = [], list[Step](), H0.conditions._replace(least=frozenset())
+    for bonds in lattices:
+        H = Assembly(H0).operator({x.shape: x.terms for x in bonds})
+        with _naming(H):
+            step = by_cell(bonds, lambda x: diagonalize(x.under(floats), digits=digits))
+            change = step or in_momentum_space(bonds, solve, H)
+        energies.append(change.hamiltonian)
+        steps.append(change)
+    # The ordinary modes that mix must be in no sum.
+    clusters = in_clusters(rest).clusters
+    plain = Assembly(H0).operator(
+        {k: x for k, x in clusters.items() if k.is_fixed and not collectives_in(x)}
+    )
+    ordinary, summed = diagonalize(plain, digits=digits), rest - plain
+    mixing = {mode.name for x in ordinary._steps for mode in getattr(x, "modes", ())}
+    fixed = in_clusters(plain).families.keys() if mixing else set()
+    if not mixing.union(fixed).isdisjoint(summed.modes) or any(
+        x for k, terms in in_clusters(summed).clusters.items() for x in terms if x is not IDENTITY
+    ):
+        raise RewriteError(
+            f"In H0, {summed!r} ties a sum to modes that are not diagonal. {WRITE_IT_OUT}"
+        )
+    steps += ordinary._steps
+    H = Operator.sum([ordinary.hamiltonian, summed, *energies])
+    H = with_momenta(H) if any(isinstance(x, Momenta) for x in steps) else H
+    return Diagonalization(H.under(H0.conditions | _of_rounding(steps)), tuple(steps))
+
+
+@contextmanager
+def _naming(H: Operator) -> Iterator[None]:
+    try:
+        yield
+    except UnstableError as error:
+        raise RewriteError(
+            f"The quadratic form {H!r} is unstable, and has no normal modes: {error}. Weaken "
+            "the coupling or confine each mode. Or pass it to effective as it is."
+        ) from None
+    except NoClosedFormError as error:
+        numbers = ".subs({L: n}).doit()" if H.form.is_indexed else ".subs()"
+        raise RewriteError(
+            f"The frequencies of {H!r} have no closed form: {error}. Put numbers in with "
+            f"{numbers}, or move the couplings into the V of effective."
+        ) from None
+
+
+def _of_rounding(steps: Sequence[Step]) -> Conditions:
     digits = next((step.digits for step in steps if step.digits), None)
     return NO_CONDITIONS if digits is None else Conditions(from_floats=True, digits=digits)
 
@@ -134,8 +202,9 @@ def _with_few_levels(H0: Any) -> Operator:
     """The operator. A matrix that is too large is refused before its entries are read."""
     if hasattr(H0, "nonzero") and len(H0.shape) == 2 and ne(*H0.nonzero()).any():
         check_levels(H0.shape[0], "The number of rows of the matrix")
-    operator = Operator(H0)
-    for mode in {mode for word in operator.form.terms for mode in word.modes}:
+    operator = Operator(H0).doit()
+    words = () if operator.form.is_indexed else operator.form.terms
+    for mode in {mode for word in words for mode in word.modes}:
         for labels in (v.labels for v in mode.variables.values() if v.labels):
             check_levels(labels.size or 0, f"The number of levels of {mode}")
     return operator
@@ -145,7 +214,7 @@ def _hermitian(H0: Operator) -> Operator:
     """H0, without the round-off by which floats may miss being Hermitian."""
     if not (odd := H0 - H0.dag()):
         return H0
-    if H0.conditions.from_floats and is_roundoff(odd.form.words.values(), H0.form.words.values()):
+    if H0.conditions.from_floats and is_roundoff(odd.form.coefficients, H0.form.coefficients):
         return H0 - odd / 2
     complex_symbols = sorted(str(x) for x in odd.free_symbols if not x.is_real)
     remedy = f"Declare {', '.join(complex_symbols)} real, or add" if complex_symbols else "Add"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from rewrite.coefficients import ONE, Coefficient
@@ -32,6 +32,8 @@ class LinearMap(NamedTuple):
     gram: Entries
     adjoints: Sequence[int] = ()
     is_odd: bool = False
+    reflected: Callable[[Coefficient], Coefficient] | None = None
+    """On a lattice, a value at the opposite momentum, which is that of the adjoints."""
 
     @staticmethod
     def hermitian(size: int, matrix: Entries) -> LinearMap:

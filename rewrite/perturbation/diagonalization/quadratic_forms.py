@@ -132,6 +132,8 @@ def _scale(word: Word, unit: Unit, names: set[str]) -> Hashable:
 class QuadraticForm:
     """c + Σ h_i l_i + Σ h_ij l_i l_j, and what the brackets of its letters make of it."""
 
+    reflected: Callable[[Coefficient], Coefficient] | None = None
+
     def __init__(
         self, modes: Sequence[Mode], pairs: Sequence[Pair], h: Mapping[Letters, Coefficient]
     ) -> None:
@@ -166,10 +168,9 @@ class QuadraticForm:
             partners[i].append((k, value))
         for letters, h in self.h.items():
             for place, i in enumerate(letters):
-                rest, signed = (
-                    letters[:place] + letters[place + 1 :],
-                    -h if place * self.is_odd else h,
-                )
+                rest = letters[:place] + letters[place + 1 :]
+                signed = -h if place * self.is_odd else h
+                signed = self.reflected(signed) if place and self.reflected else signed
                 yield from (((k, rest), value * signed) for k, value in partners[i])
 
     def diagonalized(self, solve: Solve) -> tuple[Operator, Bogoliubov]:
@@ -178,7 +179,7 @@ class QuadraticForm:
         matrix = {(k, rest[0]): x for (k, rest), x in terms if rest}
         force = {k: x for (k, rest), x in terms if not rest}
         gram = {(i, self.adjoints[j]): x for (i, j), x in self.brackets.items()}
-        linear_map = LinearMap(n, matrix, gram, self.adjoints, self.is_odd)
+        linear_map = LinearMap(n, matrix, gram, self.adjoints, self.is_odd, self.reflected)
         has_quadratures = any(map(linear_map.is_quadrature, range(n)))
         if not has_quadratures and all((i < n) == (j < n) for i, j in matrix):
             linear_map = LinearMap.hermitian(n, {k: x for k, x in matrix.items() if k[0] < n})
@@ -190,12 +191,11 @@ class QuadraticForm:
             boson(mode.name) if pair.is_quadrature else pair.operators[0]
             for mode, pair in zip(self.modes, self.pairs, strict=True)
         ]
-        sign = -1 if self.is_odd else 1
-        energies = [
-            scalar(mode.frequency) * (a.dag() * a + sign * a * a.dag()) / 2
-            for mode, a in zip(normal, ladders, strict=True)
-        ]
-        hamiltonian = Operator.sum([*energies, self._offset(shifts, digits)])
+        energies = [scalar(x.frequency) * a.dag() * a for x, a in zip(normal, ladders, strict=True)]
+        zero_point = Coefficient.sum(x.frequency for x in normal).scaled(
+            -_HALF if self.is_odd else _HALF
+        )
+        hamiltonian = Operator.sum([*energies, self._offset(zero_point, shifts, digits)])
         return hamiltonian, Bogoliubov(self.modes, self._images(normal, ladders, shifts), digits)
 
     def _images(
@@ -240,15 +240,19 @@ class QuadraticForm:
             terms += [(self.adjoints[i], x * push) for i, x in mode.row.items()]
         return totals(terms)
 
-    def _offset(self, shifts: Mapping[int, Coefficient], digits: int | None) -> Operator:
-        """H less its symmetrically ordered form about the minimum."""
-        parts = [self.h.get((), ZERO)]
-        for letters, h in self.h.items():
-            if letters in self.brackets:
-                parts.append((h * self.brackets[letters]).scaled(_HALF))
+    def _offset(
+        self, zero_point: Coefficient, shifts: Mapping[int, Coefficient], digits: int | None
+    ) -> Operator:
+        """The energy of the new vacuum."""
+        ordering = (
+            h * self.brackets[x].scaled(_HALF) for x, h in self.h.items() if x in self.brackets
+        )
+        offset = scalar(self._total(Coefficient.sum([zero_point, self.h.get((), ZERO), *ordering])))
         gain = Coefficient.sum(self.h.get((i,), ZERO) * x for i, x in shifts.items()).scaled(_HALF)
         if digits is not None and gain:
-            return scalar(Coefficient.sum(parts)) + rounded_sum(
-                [scalar(gain)], digits, lambda _, x: x
-            )
-        return scalar(Coefficient.sum([*parts, gain]))
+            return offset + rounded_sum([scalar(gain)], digits, lambda _, x: x)
+        return offset + scalar(gain)
+
+    def _total(self, value: Coefficient) -> Coefficient:
+        """As much of a constant as counts in H."""
+        return value
