@@ -10,7 +10,7 @@ from rewrite.algebra.packed.numbered_words import Numerals, numerals_of
 from rewrite.algebra.packed.packing import Packing, Scalars, packing_of, slices, total
 from rewrite.algebra.products import check_pairs
 from rewrite.forms.form import Form, Products
-from rewrite.forms.packed import OnePolynomial, may_be_packed, powers_in
+from rewrite.forms.packed import OnePolynomial, may_be_packed, polynomial_of, powers_in
 
 _FEW_PAIRS, _LONGEST_RUN = 16, 1000
 
@@ -34,7 +34,7 @@ class Free(OnePolynomial[Numerals]):
     def _packed(cls, form: Form, packing: Packing[Numerals]) -> fmpq_mpoly:
         if isinstance(form, Free) and form.packing.alphabet is packing.alphabet:
             return packing.repack(form.value, form.packing, range(Numerals.size))
-        return packing.pack(form.terms)
+        return polynomial_of(form, packing)
 
     @classmethod
     def products(cls, task: Products) -> Form | None:

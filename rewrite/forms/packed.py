@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 from math import isqrt, prod
-from typing import Generic, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
@@ -110,7 +110,7 @@ class Packed(OnePolynomial[Alphabet]):
     @classmethod
     def _packed(cls, form: Form, packing: Packing[Alphabet]) -> fmpq_mpoly:
         if not isinstance(form, Packed):
-            return _pack(form, packing)
+            return polynomial_of(form, packing)
         places = map(packing.alphabet.place.__getitem__, form.packing.alphabet.letters)
         return packing.repack(form.value, form.packing, places)
 
@@ -150,7 +150,7 @@ class _Survey(NamedTuple):
     degree: int
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=32)
 def powers_in(form: Form) -> frozenset[tuple[Letter, int]]:
     """The letters of a sum, with each exponent that they have."""
     return frozenset(run for word in form.terms for run in runs(word))
@@ -178,9 +178,9 @@ def _packing(surveys: Sequence[_Survey], most: int = _MOST_LETTERS) -> Packing[A
     return packing_of(alphabet, Scalars.joined(scalars))
 
 
-@lru_cache(maxsize=4)
-def _pack(form: Form, packing: Packing[Alphabet]) -> fmpq_mpoly:
-    """A loop over commutators takes one long factor again and again."""
+@lru_cache(maxsize=32)
+def polynomial_of(form: Form, packing: Packing[Any]) -> fmpq_mpoly:
+    """A sum of words, packed. A series or a loop takes the same factors again and again."""
     return packing.pack(form.terms)
 
 

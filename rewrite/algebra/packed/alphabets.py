@@ -80,7 +80,7 @@ class Alphabet:
 
     def word(self, powers: Iterable[tuple[int, int]]) -> Word:
         """The word with these places and exponents, which are in order."""
-        by_mode = groupby(powers, lambda x: self.letters[x[0]].mode)
+        by_mode = groupby((x for x in powers if x[1]), lambda x: self.letters[x[0]].mode)
         return Word(tuple([self._syllables[tuple(x)] for _, x in by_mode]))
 
     def _syllable(self, powers: tuple[tuple[int, int], ...]) -> Syllable:

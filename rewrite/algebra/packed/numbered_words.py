@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import groupby, product
+from itertools import product
 
 from rewrite.algebra.packed.alphabets import Letter, has_only_pair_rules, run, runs, stays
+from rewrite.algebra.tables.monomials import Letters
 from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.errors import RewriteError
+from rewrite.runtime.caching import Memo
 
 _MOST_LETTERS = 32
 
@@ -21,6 +23,7 @@ class Numerals:
     def __init__(self, letters: frozenset[Letter]) -> None:
         self.letters = sorted(letters, key=lambda x: str(x.tree))
         self.base, self._digit = len(letters), {x: k for k, x in enumerate(self.letters)}
+        self._runs = Memo(self._letters, 1 << 16)
 
     def exponents(self, word: Word) -> Iterable[tuple[int, int]]:
         """Each variable with its exponent."""
@@ -31,13 +34,19 @@ class Numerals:
 
     def word(self, powers: Iterable[tuple[int, int]]) -> Word:
         """The word with these exponents."""
-        exponents, digits = dict(powers), []
-        number = exponents.get(0, 0)
-        for _ in range(exponents.get(1, 0)):
-            number, digit = divmod(number, self.base)
-            digits.append(digit)
-        letters = [run(self.letters[k], len(list(x))) for k, x in groupby(reversed(digits))]
-        return Word((Syllable(self.letters[0].mode, tuple(letters)),)) if letters else IDENTITY
+        exponents = dict(powers)
+        letters = self._runs[exponents.get(0, 0), exponents.get(1, 0)]
+        return Word((Syllable(self.letters[0].mode, letters),)) if letters else IDENTITY
+
+    def _letters(self, numeral: tuple[int, int]) -> Letters:
+        """The monomial, from that of all but its last run."""
+        number, length = numeral
+        last, count = number % self.base, 0
+        while count < length and number % self.base == last:
+            number, count = number // self.base, count + 1
+        return (
+            (*self._runs[number, length - count], run(self.letters[last], count)) if count else ()
+        )
 
 
 @lru_cache(maxsize=1 << 10)

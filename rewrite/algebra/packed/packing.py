@@ -22,6 +22,7 @@ from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.ring import WIDEST, Ring, ring_of
 from rewrite.coefficients.reduction import reduced
 from rewrite.runtime.bounds import check_limit, current_limits
+from rewrite.runtime.caching import Memo
 
 A = TypeVar("A", Alphabet, Numerals)
 Powers = tuple[tuple[int, int], ...]
@@ -210,6 +211,19 @@ class Packing(Generic[A]):
     def unpack(self, value: fmpq_mpoly, common: dict[Factor, int]) -> dict[Word, Coefficient]:
         """The normal form of what `cleared` gives."""
         terms = {}
+        if not common and self.is_canonical(value) and len(value) <= self.count(value):
+            # Each word has one monomial, which others share.
+            units = Memo(
+                lambda x: Coefficient.of(
+                    Polynomial(self.ring, self.ring.context.term(1, x)).narrowed()
+                )
+            )
+            return {
+                self.alphabet.word(enumerate(map(int, x[self.start :]))): units[
+                    x[: self.ring.size]
+                ].scaled(c)
+                for x, c in value.terms()
+            }
         for powers, part in monomials(value, range(self.start, len(self._variables))):
             if coefficient := self._coefficient(part, common):
                 terms[self.alphabet.word((k - self.start, n) for k, n in powers)] = coefficient

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from math import factorial
 
 import sympy as sp
@@ -17,6 +18,13 @@ from rewrite.runtime.caching import Memo
 Function = Callable[[sp.Expr], sp.Expr]
 Nodes = tuple[int, ...]
 """The places of some nodes among all that have been met, sorted."""
+_X = sp.Dummy("x")
+
+
+@lru_cache(maxsize=1 << 9)
+def _derivative(formula: sp.Expr, k: int) -> sp.Expr:
+    """One step at a time, for SymPy would simplify after several."""
+    return _derivative(formula, k - 1).diff(_X) if k else formula
 
 
 class DividedDifferences:
@@ -65,10 +73,8 @@ class DividedDifferences:
         return reduced(value)
 
     def _taylor_coefficient(self, k: int, node: Coefficient) -> Coefficient:
-        x = sp.Dummy("x")
-
         def derivative(at: sp.Expr) -> sp.Expr:
-            return sp.diff(self._function(x), x, k).subs(x, at) / factorial(k)
+            return _derivative(sp.sympify(self._function(_X)), k).subs(_X, at) / factorial(k)
 
         value, from_floats = apply_noting_floats(derivative if k else self._function, node)
         self.from_floats |= from_floats
