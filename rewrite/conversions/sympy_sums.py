@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.physics.quantum import Operator as QuantumOperator
 
 from rewrite.algebra.bases.flips import unflipped_mode
 from rewrite.conversions.shipped_algebras import kind_of
@@ -19,7 +18,7 @@ from rewrite.runtime.bounds import check_limit
 from rewrite.sums.assembly import in_clusters
 from rewrite.sums.families import sum_over
 from rewrite.sums.indexing.addresses import Address, reindexed
-from rewrite.sums.indexing.index_forms import Index, form_of
+from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
 from rewrite.sums.questions.plain_parts import shown
 
 
@@ -38,17 +37,11 @@ def write(operator: Operator, **options: Any) -> sp.Expr:
     for key, summand, addresses in shown(operator, form.clusters):
         expr = reindexed(summand.to_sympy(**options), lambda form: form, as_numbers=True)
         labels = {x.name: _label(x) for x in addresses}
-        expr = expr.xreplace(
-            {
-                x: _relabelled(x, labels[str(x.name)])
-                for x in expr.atoms(QuantumOperator)
-                if str(x.name) in labels
-            }
-        )
-        for zero in key.zero:
-            expr *= sp.KroneckerDelta(zero.residue, 0)
+        letters = (x for x in letters_in(expr) if str(x.name) in labels)
+        expr = expr.xreplace({x: x.func(labels[str(x.name)], *x.args[1:]) for x in letters})
+        expr *= _all_vanish(key.zero)
         for pairs in key.unequal:
-            expr *= 1 - sp.Mul(*(sp.KroneckerDelta(x.residue, y.residue) for x, y in pairs))
+            expr *= 1 - _all_vanish(x.plus(y, -1) for x, y in pairs)
         limits = [(index, 0, index.size - 1) for index in key.summed]
         summands.append(sp.Sum(expr, *limits) if limits else expr)
     return sp.Add(*summands)
@@ -64,8 +57,8 @@ def _label(address: Address) -> sp.Indexed:
     return (MemberLabel if places[1:] else sp.Indexed)(sp.IndexedBase(address.space.name), *places)
 
 
-def _relabelled(letter: Any, label: sp.Basic) -> sp.Expr:
-    return letter.func(label, *letter.args[1:])
+def _all_vanish(forms: Iterable[IndexForm]) -> sp.Expr:
+    return sp.Mul(*(sp.KroneckerDelta(form.residue, 0) for form in forms))
 
 
 def is_on_a_ring(expr: sp.Basic, scope: Scope) -> bool:

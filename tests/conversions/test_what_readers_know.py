@@ -210,7 +210,14 @@ def test_orbitals_that_may_coincide_have_their_delta():
 
 @pytest.mark.parametrize(
     "operator",
-    [s[L - 1][0], b[L - 2].dag() * b[0], c[L - 1, "up"] * c[0, "up"].dag(), b[i + 1] + b[L - 1]],
+    [
+        s[L - 1][0],
+        b[L - 2].dag() * b[0],
+        c[L - 1, "up"] * c[0, "up"].dag(),
+        b[i + 1] + b[L - 1],
+        b[i].dag() * b[i] * b[L - 2],
+        s[3 - i][2] * s[i][0] * from_sympy(qm.Operator("S")),
+    ],
     ids=str,
 )
 def test_a_member_comes_back(operator):

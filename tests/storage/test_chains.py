@@ -62,6 +62,7 @@ def frame_of(A, pick):
     options = pick(
         [
             {},
+            {"method": "plain"},
             {"gauge": "least_action", "eliminate": channels.like(A)},
             {"eliminate": channels.between(s[0, 0]) & ~channels.like(a**2)},
             {"eliminate": channels.where(lambda x: x.delta["a"] == 1)},
@@ -102,6 +103,12 @@ STEPS = [
     lambda A, B, pick: frame_of(B, pick).transform(A, 1),
     lambda A, B, pick: frame_of(A, pick).terms[-1],
     lambda A, B, pick: frame_of(A, pick),
+    lambda A, B, pick: rw.high_frequency(B + sp.cos(w * t) * hermitian(A), 1, time=t),
+    lambda A, B, pick: rw.magnus([(A, g), (B, pick([1, w]))], 2).hamiltonian,
+    lambda A, B, pick: rw.displace(A, a, pick(SCALARS), time=t),
+    lambda A, B, pick: A.partial_element({"a": pick([1, n])}, {"a": 2}) + B,
+    lambda A, B, pick: A.subs({f(t): pick(SCALARS) * t}),
+    lambda A, B, pick: rw.from_sympy(A.to_sympy()),
 ]  # fmt: skip
 
 
