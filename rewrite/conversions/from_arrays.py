@@ -45,6 +45,8 @@ def from_qutip(qobj: Any, mode: Any = LEVELS) -> Operator:
         raise OperandError(
             f"A Qobj of the type {qobj.type!r} with dims {qobj.dims} is no operator on a product "
             "of modes. Give one whose two lists of dims are equal, such as ket.proj()."
+            + " For a superoperator, use Superoperator(qobj)."
+            * bool(qobj.issuper)
         )
     names = mode
     if isinstance(mode, str):

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite import dispatch
+from rewrite.open_systems.superoperator import Superoperator, from_matrix
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.eigenmodes import LinearMap, numerically
 
@@ -59,6 +60,8 @@ dispatch.to_matrix.add((Operator,), _deferred("numerics.matrices", "to_matrix"))
 numerically.add((LinearMap, int), _deferred("numerics.normal_modes", "eigenmodes"))
 dispatch.to_function.add((Operator,), _deferred("numerics.lambdify", "lambdify"))
 dispatch.to_qutip.add((Operator,), _deferred("conversions.qutip", "to_qutip"))
+dispatch.to_qutip.add((Superoperator,), _deferred("conversions.superoperator_qutip", "to_qutip"))
+from_matrix.add((object, object), _deferred("conversions.superoperator_qutip", "from_qutip"))
 dispatch.to_openfermion.add((Operator,), _deferred("conversions.openfermion", "to_openfermion"))
 
 

@@ -1,4 +1,4 @@
-"""Saving and loading operators and frames as versioned JSON."""
+"""Saving and loading operators, frames and superoperators as versioned JSON."""
 
 from __future__ import annotations
 
@@ -13,7 +13,9 @@ from secrets import token_hex
 from typing import Any
 
 from rewrite.algebra.declaration import Algebra
+from rewrite.dispatch import as_operator
 from rewrite.errors import RewriteError
+from rewrite.open_systems.superoperator import Superoperator
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frames.frame import Frame
 from rewrite.runtime.bounds import check_limit
@@ -25,6 +27,11 @@ FORMAT, VERSION = "operator-rewrite", 3
 KINDS: dict[str, tuple[type, Callable[[Encoder, Any], Any], Callable[[Decoder, Any], Any]]] = {
     "operator": (Operator, Encoder.operator, Decoder.operator),
     "frame": (Frame, Encoder.frame, Decoder.frame),
+    "superoperator": (
+        Superoperator,
+        lambda encoder, L: encoder.operator(L.stored),
+        lambda decoder, stored: Superoperator.restored(decoder.operator(stored)),
+    ),
 }
 """The key of each kind of value in a document, with its class, its writer and its reader."""
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
@@ -32,24 +39,30 @@ _STEPS = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
 _NO_BRACKETS = bytes(set(range(256)) - _STEPS.keys())
 
 
-def dumps(value: Operator | Frame) -> str:
-    """An operator or a frame as JSON text.
+def dumps(value: Operator | Frame | Superoperator) -> str:
+    """An operator, a frame or a superoperator as JSON text.
 
     >>> from rewrite import boson
     >>> loads(dumps(2 * boson("a")))
     2 a
     """
     key = next((key for key, (kind, _, _) in KINDS.items() if isinstance(value, kind)), None)
+    if key is None and as_operator.for_types[type(value),] is None:
+        raise RewriteError(
+            f"JSON holds operators, frames and superoperators, but no {type(value).__name__}. "
+            "Store those that it has, or use pickle."
+        )
     if key is None:
         return dumps(Operator(value))
     body = KINDS[key][1](encoder := Encoder(), value)
+    encoder.expression.needs(1 if key in {"operator", "frame"} else 3)
     text = json.dumps({"format": FORMAT, **encoder.tables(), key: body}, separators=(",", ":"))
     _require_loadable(text)
     return text
 
 
 def loads(data: str | bytes, *, algebras: Iterable[Algebra] = ()) -> Any:
-    """The operator or the frame in JSON text. No text is evaluated, and no file it names is run.
+    """The value in JSON text. No text is evaluated, and no file it names is run.
 
     `algebras` holds those of its algebras that are not shipped.
     """
@@ -107,7 +120,7 @@ def _require_version(document: Any) -> None:
         )
 
 
-def dump(value: Operator | Frame, path: str | os.PathLike[str]) -> None:
+def dump(value: Operator | Frame | Superoperator, path: str | os.PathLike[str]) -> None:
     """Save to a file, which holds either its old content or the whole new one at every moment."""
     text, target = dumps(value), Path(path).resolve()
     temporary = target.with_name(f".{token_hex(8)}.tmp")
@@ -129,7 +142,7 @@ def dump(value: Operator | Frame, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: str | os.PathLike[str], *, algebras: Iterable[Algebra] = ()) -> Any:
-    """The operator or the frame in a file that `dump` wrote."""
+    """The value in a file that `dump` wrote."""
     try:
         check_limit("stored_size", Path(path).stat().st_size, f"The size of {path}")
         data = Path(path).read_bytes()

@@ -15,6 +15,8 @@ from rewrite import (
     Operator,
     RewriteError,
     channels,
+    coherent,
+    diagonalize,
     dump,
     dumps,
     effective,
@@ -28,6 +30,7 @@ from rewrite import (
     transitions,
 )
 from rewrite.algebra.rule_files import SHIPPED
+from rewrite.open_systems.superoperator import liouvillian
 from tests.models import (
     COUPLING,
     KERR_RABI,
@@ -103,6 +106,19 @@ def test_a_frame_comes_back_whole(name, there_and_back):
             found.extend(3)
     else:
         assert found.extend(3).term(3) == frame.extend(3).term(3)
+
+
+def test_a_superoperator_comes_back():
+    L = liouvillian(RABI + COUPLING, [(g, a), c])
+    assert loads(dumps(L)) == L
+    assert json.loads(dumps(L))["version"] == 3
+
+
+def test_digits_and_the_method_come_back():
+    H = diagonalize(N + 0.3 * (a**2 + a.dag() ** 2)).hamiltonian
+    assert loads(dumps(H)).conditions.digits == H.conditions.digits == 12
+    plain = effective(RABI, COUPLING, 2, method="plain")
+    assert loads(dumps(plain)).extend(3).method == plain.extend(3).method
 
 
 def test_version_1_still_opens():
@@ -231,6 +247,8 @@ def test_what_could_not_be_loaded_is_not_stored():
         dumps(1 / (N**201 + g))
     with pytest.raises(RewriteError, match="holds no code"):
         dumps(implemented_function("ramp", abs)(t) * a)
+    with pytest.raises(RewriteError, match=r"no Coherent.*pickle"):
+        dumps(coherent(g))
     with pytest.raises(RewriteError, match="is no algebra"):
         loads(dumps(a), algebras=["mine.py"])
 
