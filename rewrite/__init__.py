@@ -24,6 +24,9 @@ from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Term, delta
 from rewrite.errors import LimitError, ResonanceError, RewriteError, RewriteWarning
 from rewrite.numerics.plots import plot_error, plot_spectrum
+from rewrite.open_systems.adiabatic_elimination import adiabatic_elimination
+from rewrite.open_systems.moments import moments
+from rewrite.open_systems.superoperator import Superoperator, dissipator, liouvillian, spost, spre
 from rewrite.operators.commutators import anticommutator, commutator
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.diagonalize import diagonalize
@@ -65,7 +68,9 @@ __all__ = [
     "RuleSet",
     "Solve",
     "Span",
+    "Superoperator",
     "Term",
+    "adiabatic_elimination",
     "anticommutator",
     "boson",
     "channels",
@@ -78,6 +83,7 @@ __all__ = [
     "diagonalize",
     "dispersion",
     "displace",
+    "dissipator",
     "dump",
     "dumps",
     "effective",
@@ -92,11 +98,13 @@ __all__ = [
     "indices",
     "lie_closure",
     "limits",
+    "liouvillian",
     "load",
     "load_rules",
     "loads",
     "magnus",
     "module",
+    "moments",
     "monomials",
     "normalize",
     "pauli",
@@ -109,6 +117,8 @@ __all__ = [
     "solve_generator",
     "span",
     "spin",
+    "spost",
+    "spre",
     "strategies",
     "sum_over",
     "terms",

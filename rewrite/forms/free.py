@@ -10,7 +10,7 @@ from rewrite.algebra.packed.numbered_words import Numerals, numerals_of
 from rewrite.algebra.packed.packing import Packing, Scalars, packing_of, slices, total
 from rewrite.algebra.products import check_pairs
 from rewrite.forms.form import Form, Products
-from rewrite.forms.packed import OnePolynomial, may_be_packed, polynomial_of, powers_in
+from rewrite.forms.packed import OnePolynomial, Packed, may_be_packed, polynomial_of, powers_in
 
 _FEW_PAIRS, _LONGEST_RUN = 16, 1000
 
@@ -39,7 +39,7 @@ class Free(OnePolynomial[Numerals]):
     @classmethod
     def products(cls, task: Products) -> Form | None:
         """The products, if they are long and no rule joins their letters."""
-        if task.wanted is not None or not may_be_packed(task.modes):
+        if task.wanted or not may_be_packed(task.modes) or Packed in map(type, task.factors):
             return None
         is_held = Free in map(type, task.factors)
         if not is_held and sum(len(A) * len(B) for A, B in task.pairs) <= _FEW_PAIRS:

@@ -73,8 +73,10 @@ def _pays(task: Products) -> bool:
     """Whether plain factors are worth a change of basis."""
     if task.is_step or len(task.modes) <= _FEW_MODES:
         return False
+    if sum(map(has_basis, task.modes.values())) <= _FEW_MODES:
+        return False
     pairs = sum(size(A.words) * size(B.words) for A, B in task.pairs)
-    if pairs <= _FEW_PAIRS or sum(map(has_basis, task.modes.values())) <= _FEW_MODES:
+    if pairs <= _FEW_PAIRS:
         return False
     # Of terms on few modes, a commutator skips most pairs.
     if task.are_commutators and all(
