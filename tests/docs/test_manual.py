@@ -46,7 +46,11 @@ def test_the_reference_has_every_public_name():
         name for x in (rewrite, channels, strategies, terms, testing, wild) for name in x.__all__
     ]
     names += [x for kind in (rewrite.Operator, rewrite.Frame) for x in dir(kind) if x[0] != "_"]
-    assert [x for x in names if not re.search(rf"[`.]{x}\b", text("docs/api.md"))] == []
+    pages = (
+        text("docs/api.md")
+        + text("docs/architecture.md").partition("| inner member |")[2].partition("\n\n")[0]
+    )
+    assert [x for x in names if not re.search(rf"[`.]{x}\b", pages)] == []
 
 
 def test_every_rule_file_and_every_limit_is_listed():

@@ -22,6 +22,7 @@ from rewrite.pickling import pickled, restores
 from rewrite.runtime.arguments import require_order
 from rewrite.runtime.console import printable
 
+_DIGITS = 6
 _Hoppings = Mapping[tuple[Offset, int, int], sp.Expr]
 
 
@@ -77,7 +78,9 @@ class Band:
         orders: Sequence[_Hoppings],
         dimension: int,
         count: int | None,
+        from_floats: bool,
     ) -> None:
+        self._from_floats = from_floats
         self._ground, self._orders, self._dimension, self._count = ground, orders, dimension, count
         self.order, self.ground = len(orders) - 1, _rising(ground)
         offsets = sorted({r for x in orders for r, _, _ in x}, key=lambda r: (sum(map(abs, r)), r))
@@ -112,7 +115,9 @@ class Band:
 
     def _formulas(self) -> dict[str, Any]:
         names = ["k"] if self._dimension == 1 else [f"k_{x}" for x in "xyzuvw"[: self._dimension]]
-        return {f"ω({', '.join(names)})": self(*sp.symbols(names, real=True)), "E_0": self.ground}
+        band = self(*sp.symbols(names, real=True))
+        shown = _in_decimals if self._from_floats else lambda x: x
+        return {f"ω({', '.join(names)})": shown(band), "E_0": shown(self.ground)}
 
     def __repr__(self) -> str:
         return printable("\n".join(f"{name} = {x}" for name, x in self._formulas().items()))
@@ -132,7 +137,14 @@ class Band:
         return hash(self.ground)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("Band", self._ground, self._orders, self._dimension, self._count)
+        return pickled(
+            "Band", self._ground, self._orders, self._dimension, self._count, self._from_floats
+        )
+
+
+def _in_decimals(expr: Any) -> Any:
+    fractions = (x for x in expr.atoms(sp.Rational) if x.q > 1 and x != sp.S.Half)
+    return expr.xreplace({x: sp.Float(x, _DIGITS) for x in fractions})
 
 
 def _in_waves(hoppings: _Hoppings, a: int, b: int, k: Sequence[sp.Expr]) -> sp.Expr:
@@ -196,4 +208,6 @@ def dispersion(
     ]
     ground = [to_sympy(reduced(x[None])) if None in x else sp.S.Zero for x in orders]
     count = len(scales) if is_list or len(scales) > 1 else None
-    return Band(ground, hoppings, job.lattice.dimension, count)
+    return Band(
+        ground, hoppings, job.lattice.dimension, count, (H0.conditions | V.conditions).from_floats
+    )

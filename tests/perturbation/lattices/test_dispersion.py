@@ -229,3 +229,11 @@ def test_a_particle_that_can_decay_is_refused():
 def test_too_many_graphs_are_refused_with_their_number_so_far():
     with pytest.raises(LimitError, match=r"has \d+ graphs so far"):
         dispersion(*SQUARE, 30, **FLIP)
+
+
+def test_the_ordered_square_lattice_has_the_energy_of_its_flip():
+    """One spin that flips against four neighbours costs 8, and two that are neighbours 12."""
+    H0 = -sum_over(q[i, j][2] * (q[i + 1, j][2] + q[i, j + 1][2]), i, j)
+    band = dispersion(H0, -g * sum_over(q[i, j][0], i, j), 2, **FLIP)
+    assert band.hoppings[1, 0] == g**2 / 8 - g**2 / 4
+    assert band.hoppings[0, 0] == 8 + g**2 / 8 - 4 * g**2 / 4 + 5 * g**2 / 8
