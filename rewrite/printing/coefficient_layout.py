@@ -8,15 +8,17 @@ from itertools import chain, groupby, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from flint import fmpq
+
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.remote_zeros import has_remote_zeros
 from rewrite.coefficients.fractions.factors import Denominator, Factor
-from rewrite.coefficients.fractions.rational import Fraction, Rational, cancel
+from rewrite.coefficients.fractions.rational import Fraction, Rational, cancel, reciprocal
 from rewrite.coefficients.loci.locus import EVERYWHERE, Box, Locus
 from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Parameter
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
-from rewrite.coefficients.scalar_to_sympy import vanishing_factors
+from rewrite.coefficients.scalar_to_sympy import conjugate_pairs, paired, vanishing_factors
 from rewrite.forms.deferred import INFINITESIMAL
 from rewrite.printing.formula_parts import (
     ONE,
@@ -29,7 +31,7 @@ from rewrite.printing.formula_parts import (
 )
 from rewrite.printing.polynomial_layout import PolynomialLayout
 from rewrite.printing.rounding import with_numbers_joined
-from rewrite.printing.short_fractions import as_one_fraction, with_real_denominators
+from rewrite.printing.short_fractions import as_one_fraction
 from rewrite.printing.style import Style
 from rewrite.runtime.caching import Memo
 
@@ -180,7 +182,22 @@ class Layout(PolynomialLayout):
             rational = as_one_fraction(rational, vanishing)
         elif self.style.digits:
             rational = with_numbers_joined(rational)
-        return with_real_denominators(rational, vanishing), vanishing
+        for first, second in conjugate_pairs(rational.factors - vanishing):
+            rational = paired(rational, first, second)
+            self._as_squares(first.polynomial, second.polynomial)
+        return rational, vanishing
+
+    def _as_squares(self, first: Polynomial, second: Polynomial) -> None:
+        """Lay out the product of conjugates as 4 (Δ − ω)² + κ², unless it is shorter in full."""
+        ((below, above),) = reciprocal(first * second).fractions.items()
+        if len(below) != 1 or (number := above.as_number()) is None:
+            return
+        # 4 x y = (x + y)² − (x − y)², and one of the two is imaginary.
+        parts = ((first + second, fmpq(1, 4)), (first - second, fmpq(-1, 4)))
+        squares = [Product.of([self.factored(x) ** 2], c * number) for x, c in parts]
+        inverse = self.bracketed(squares) ** -1
+        if inverse.size < self._inverses[below[0]].size:
+            self._inverses[below[0]] = inverse
 
     def _orders(
         self, fraction: Fraction, couplings: set[Parameter], vanishing: frozenset[Factor]

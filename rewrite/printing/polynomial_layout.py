@@ -232,7 +232,7 @@ class PolynomialLayout:
             return self.leaf((VARIABLE, *atom.key[1:]), atom, is_operator=True)
         if isinstance(atom, Indicator):
             return self.step("δ", atom.factor.polynomial)
-        if isinstance(atom, Root):
+        if isinstance(atom, Root) and (atom.is_algebraic or not _is_modulus(atom)):
             return self._root(atom)
         expr = atom.expr
         if is_symbol(expr):
@@ -267,3 +267,8 @@ class PolynomialLayout:
             return product
         terms: Iterable[Product] = map(self.closed, product.rest)
         return Product(product.number, {**product.powers, self._bracket(list(terms)): 1})
+
+
+def _is_modulus(root: Root) -> bool:
+    """Whether it is |x|, which is held as the root of x²."""
+    return isinstance(root.expr, sp.Abs) or (root.expr.is_Mul and root.expr.has(sp.Abs))

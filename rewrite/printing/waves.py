@@ -87,7 +87,7 @@ class _Waves:
             if len(apart) > 1:
                 terms = [y for x in apart.values() for y in spread(self.shortest(x))]
                 forms.append(self._parts.bracketed(terms))
-        return min(forms, key=lambda x: (x.size, x.bracket is not None))
+        return min(forms, key=_size)
 
     def _products(self, whole: Harmonics) -> Iterator[Product]:
         """With the small angles divided out first, and with the large ones."""

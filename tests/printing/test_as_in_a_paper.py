@@ -26,6 +26,10 @@ DAMPED = 2 * Delta + sp.I * gamma
             "Omega**2*gamma/(4*Delta**2 + gamma**2)",
         ),
         (1 / DAMPED + 1 / DAMPED.conjugate(), "4*Delta/(4*Delta**2 + gamma**2)"),
+        (
+            1 / (DAMPED - 2 * w) / (DAMPED.conjugate() - 2 * w),
+            "1/(gamma**2 + 4*(Delta - omega)**2)",
+        ),
         (1 / DAMPED, "1/(2*Delta + I*gamma)"),
         ((g**2 + 8) ** 2 / 32, "2 + g**2/2 + g**4/32"),
         (2 - 4 * g - 2 * g**2 - 3 * g**3, "2 - 4*g - 2*g**2 - 3*g**3"),
