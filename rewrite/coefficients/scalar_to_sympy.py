@@ -155,7 +155,7 @@ def _wave(wave: _Wave, waves: dict[_Wave, Polynomial]) -> sp.Expr:
     c = waves.pop(wave)
     x, mirror = _exponent(wave), _mirror(wave)
     if mirror not in waves:
-        return _plain(c) * sp.exp(x)
+        return _plain(c) * sp.exp(x) if wave else _expanded(c)
     d = waves.pop(mirror)
     even, odd = c + d, c - d
     if len(even) + len(odd) > max(len(c), len(d)):

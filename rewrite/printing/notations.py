@@ -164,6 +164,7 @@ class _Latex(Notation):
     def call(self, name: str, argument: str, exponent: int) -> str:
         if name in {"exp", "pinv"}:
             text = f"e^{{{argument}}}" if name == "exp" else f"{self.group(argument)}^{{+}}"
+            text = text.removesuffix("^{1}")
             return text if exponent == 1 else f"{self.group(text)}^{{{exponent}}}"
         if name == "δ":
             return rf"\delta{self.group(argument)}"

@@ -82,7 +82,8 @@ class PolynomialLayout:
             return self.unfactored(polynomial)
         if length > _LARGEST_FACTORED and not self.style.factor:
             return self.unfactored(polynomial)
-        number = polynomial.raw.leading_coefficient()
+        # Which form of a wave is shortest hangs on its number: sin² x, but 1 − cos 2x.
+        number = ONE if self._oscillates(polynomial) else polynomial.raw.leading_coefficient()
         monic = polynomial.raw / number
         key = polynomial.ring, monic.str()
         if (found := self._factored.get(key)) is None:
