@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from functools import lru_cache, reduce
 from itertools import compress
 from math import prod
+from typing import Any
 
 from flint import acb, acb_poly, arb
 
@@ -61,18 +62,32 @@ class ComplexPoint:
 
     def survivors(self, rational: Rational, families: frozenset[Hashable]) -> dict[Monomial, bool]:
         """For each monomial in the atoms outside some families, whether it is proved to stay."""
-        totals: dict[Monomial, acb] = {}
         # In one ring, so that √x and (x^¼)² are one monomial.
-        power, ring = self._powers.__getitem__, reduce(join, rational.rings)
+        ring = reduce(join, rational.rings)
+        is_inner = [atom.family in families for atom in ring.atoms]
+        is_outer = [not x for x in is_inner]
+        inner, outer = (list(compress(ring.atoms, x)) for x in (is_inner, is_outer))
+        values: Memo[tuple[Any, ...], acb] = Memo(
+            lambda powers: prod(
+                (self._powers[x, int(k)] for x, k in zip(inner, powers, strict=True) if k),
+                start=_ONE,
+            )
+        )
+        totals: dict[tuple[Any, ...], acb] = {}
         with precision(BITS):
             for below, above in rational.fractions.items():
                 weight = prod(map(self._inverses.__getitem__, below), start=_ONE)
-                for monomial, c in Polynomial(ring, above.lift(ring)).monomials().items():
-                    is_inner = [atom.family in families for atom, _ in monomial]
-                    outer = tuple(x for x, k in zip(monomial, is_inner, strict=True) if not k)
-                    term = prod(map(power, compress(monomial, is_inner)), start=weight * c)
-                    totals[outer] = totals.get(outer, _ZERO) + term
-        return {monomial: not total.contains(0) for monomial, total in totals.items()}
+                raw = above.lift(ring)
+                for powers, c in zip(raw.monoms(), raw.coeffs(), strict=True):
+                    key = tuple(compress(powers, is_outer))
+                    term = values[tuple(compress(powers, is_inner))] * c * weight
+                    totals[key] = totals.get(key, _ZERO) + term
+        return {
+            tuple((x, int(k)) for x, k in zip(outer, powers, strict=True) if k): not total.contains(
+                0
+            )
+            for powers, total in totals.items()
+        }
 
 
 @lru_cache(maxsize=1 << 12)
