@@ -35,7 +35,7 @@ from rewrite.perturbation.series.splitting import OPERATORS, Operators
 from rewrite.perturbation.splittings.by_closure import ByClosure
 from rewrite.perturbation.splittings.by_entry import ByEntry
 from rewrite.perturbation.splittings.diagonal import Diagonal, OperatorSplitting
-from rewrite.perturbation.splittings.lazy_words import LazyWords
+from rewrite.perturbation.splittings.lazy_words import Graded, LazyWords
 from rewrite.perturbation.sums.by_cluster import ByCluster, SumProblem
 from rewrite.perturbation.sums.uniform_energy import reach_of, uniform_average
 from rewrite.perturbation.within.by_element import ByElement, GaugeMattersError
@@ -181,8 +181,7 @@ class DiagonalPlan(Plan):
     def __init__(self, diagonal: Diagonal) -> None:
         super().__init__(diagonal, "")
         self._diagonal, self._is_default = diagonal, diagonal.scheme is nonresonant
-        self._lazy = words = LazyWords(diagonal)
-        self._bloch = Bloch(cache(lambda n: words.read(self.problem.H(n))), words, words)
+        self._bloch_on = cache(self._bloch_series)
         self._words = cache(self._on_words)
 
     def _route(self, order: int) -> Route:
@@ -316,7 +315,7 @@ class DiagonalPlan(Plan):
                 else None
             )
         for n in range(1, order + 1):
-            for x in self._generic._bloch.R(n).reached:
+            for x in self._generic._bloch(order).R(n).reached:
                 self._diagonal.watch.check(exact := spectrum.transitions[x.word, x.harmonic])
                 first = first or (n if has_remote_zeros(exact.detuning) else None)
         return first
@@ -327,29 +326,39 @@ class DiagonalPlan(Plan):
 
     def _on_words(self, order: int) -> Route:
         """Bloch's series if it serves and is the shorter, or else Lie's."""
-        lie, bloch, V = self._lie_for(order), self._bloch, self.problem.V(order)
+        lie, V = self._lie_for(order), self.problem.V(order)
         words = "words" if lie is self._lie else "one word of each orbit"
         is_anharmonic = any(x.detuning.variables for x in self._steps(order))
         most = FEW_ANHARMONIC_MODES if is_anharmonic and not self._are_tied(order) else FEW_MODES
-        reached = (x for n in range(1, order + 1) for x in bloch.R(n).reached)
         if self.problem.is_slow or any(word.derived for x in V for word in x.form.words):
             return _by_lie(lie, f"on {words}, as derivatives take part", order)
         if not _is_compact(V, most):
             return _by_lie(lie, f"on {words}, as V is a lattice", order)
+        bloch = self._bloch(order)
+        form = cast("LazyWords", bloch.form)
+        reached = (x for n in range(1, order + 1) for x in bloch.R(n).reached)
         needs_a_look = not self._is_default or self._diagonal.watch.is_open
         if needs_a_look and not all(map(self._diagonal.keeps_only_resonance, reached)):
             return _by_lie(lie, f"on {words}, as more than resonances is kept", order)
         return Route(
             f"Bloch's series on {words}, as only resonances are kept.",
             in_gauge(
-                lambda n, wanted: self._lazy.operator(bloch.B(n), wanted),
+                lambda n, wanted: form.operator(bloch.B(n), wanted),
                 lie.kept_unitary,
                 lambda n: all(x.is_diagonal for x in bloch.B(n).reached),
                 cast("Operators", lie.form).orbits,
             ),
             lie.S,
-            lambda n: self._lazy.conditions(bloch.omega(n)),
+            lambda n: form.conditions(bloch.omega(n)),
         )
+
+    def _bloch(self, order: int) -> Bloch[Graded]:
+        """One series serves all orders up to the next that V has."""
+        return self._bloch_on(max((n for n in range(order + 1) if self.problem.H(n)), default=0))
+
+    def _bloch_series(self, order: int) -> Bloch[Graded]:
+        form = LazyWords(self._diagonal, self.problem.V(order))
+        return Bloch(form.V, form, form)
 
     def _lie_for(self, order: int) -> Lie[Operator]:
         """Renaming a word is cheaper than deriving it only where resonances cross."""

@@ -1,11 +1,16 @@
-"""Operators whose words are known at once, and whose amplitudes are found when they are asked for.
+"""Operators whose words and amplitudes are found only when they are asked for.
 
 A series on them never computes a word that cannot return to a kept one in the orders that are left.
+Terms are sorted by their *charge*: the part of the frequency that no label changes, such as the ω
+of ω + αN. Charges add in a product, and only a term without one can be resonant.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache, partial
+from itertools import product
+from math import lcm
 from typing import Any
 
 from flint import fmpq
@@ -15,6 +20,7 @@ from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS, is_scattered
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.loci.label_index import LabelIndex
+from rewrite.coefficients.polynomials.atoms import Atom, Parameter, Variable
 from rewrite.coefficients.reduction import reduced
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.frequencies.spectrum import Transition
@@ -32,7 +38,7 @@ class _Step:
     def __init__(
         self,
         start: Transition,
-        right: Amplitudes,
+        right: _Sector,
         via: Transition,
         table: Coefficient,
         end: Transition,
@@ -45,8 +51,8 @@ class _Step:
         return pin(self._table) * pin(self.start.word.shift(self._right[self._via]))
 
 
-class Amplitudes(dict[Transition, Coefficient]):
-    """The amplitude of each transition that is `reached`. It holds those that were asked for."""
+class _Sector(dict[Transition, Coefficient]):
+    """The amplitude of each transition that is `reached`, among the terms of one charge."""
 
     def __init__(self, parts: list[_Part]) -> None:
         self.parts = parts
@@ -58,9 +64,9 @@ class Amplitudes(dict[Transition, Coefficient]):
     @staticmethod
     def of(
         reached: Iterable[Transition], amplitude: Callable[[Transition], Coefficient]
-    ) -> Amplitudes:
+    ) -> _Sector:
         """An operator from the function that gives an amplitude."""
-        return Amplitudes([(dict.fromkeys(reached), lambda x, c: [c * amplitude(x)])])
+        return _Sector([(dict.fromkeys(reached), lambda x, c: [c * amplitude(x)])])
 
     def __missing__(self, transition: Transition) -> Coefficient:
         return self.setdefault(transition, self.weighted(transition, ONE))
@@ -89,73 +95,142 @@ class Amplitudes(dict[Transition, Coefficient]):
         return self._steps[start]
 
 
-class LazyWords(Arithmetic[Amplitudes], Splitting[Amplitudes]):
-    """Their arithmetic, and the splitting that keeps just the resonances."""
+def _product(pairs: Iterable[tuple[_Sector, _Sector]]) -> _Sector:
+    arrivals: dict[Transition, list[tuple[_Sector, _Step]]] = {}
+    for A, B in pairs:
+        if B.by_bra:
+            check_pairs(len(B.by_bra.places(x.word.ket)) for x in A.reached)
+        for start in A.reached:
+            for step in B.after(start):
+                arrivals.setdefault(step.end, []).append((A, step))
 
-    def __init__(self, diagonal: Diagonal) -> None:
-        self._diagonal = diagonal
+    def summands(end: Transition, weight: Coefficient) -> Iterator[Coefficient]:
+        pin = end.word.pin
+        for A, step in arrivals[end]:
+            if before := A[step.start]:
+                yield pin(before) * (weight * step.factor)
 
-    def read(self, operator: Operator) -> Amplitudes:
-        """An operator in this form."""
-        amplitudes = dict(self._diagonal.spectrum.split(operator))
-        return Amplitudes.of(amplitudes, amplitudes.__getitem__)
+    return _Sector([(arrivals, summands)])
 
-    def operator(self, A: Amplitudes, wanted: Wanted = None) -> Operator:
-        """The words that have a wanted element, worked out."""
-        words = (x.operator(A[x]) for x in A.reached if (not wanted or wanted(x.word)) and A[x])
-        return Operator.sum([self._diagonal.problem.zero, *words])
 
-    def sum(self, summands: Sequence[Amplitudes]) -> Amplitudes:
-        """The sum."""
-        return Amplitudes([part for A in summands for part in A.parts if part[0]])
+class Graded(dict[int, _Sector]):
+    """An operator, as the sector of each of its charges. It holds those that were asked for."""
 
-    def scaled(self, A: Amplitudes, factor: fmpq) -> Amplitudes:
-        """The product with a number."""
-        return Amplitudes.of(A.reached, lambda x: A[x].scaled(factor))
+    def __init__(self, charges: Collection[int], sector: Callable[[int], _Sector]) -> None:
+        self.charges, self._sector = charges, sector
 
-    def products(
+    def __missing__(self, charge: int) -> _Sector:
+        return self.setdefault(charge, self._sector(charge))
+
+    @property
+    def reached(self) -> list[Transition]:
+        """The transitions of all sectors."""
+        return [x for charge in self.charges for x in self[charge].reached]
+
+    def mapped(
         self,
-        pairs: Sequence[tuple[Amplitudes, Amplitudes]],
-        wanted: Any = None,  # noqa: ARG002
-    ) -> Amplitudes:
-        """Σ A B."""
-        arrivals: dict[Transition, list[tuple[Amplitudes, _Step]]] = {}
-        for A, B in pairs:
-            if B.by_bra:
-                check_pairs(len(B.by_bra.places(x.word.ket)) for x in A.reached)
-            for start in A.reached if B.reached else ():
-                for step in B.after(start):
-                    arrivals.setdefault(step.end, []).append((A, step))
-
-        def summands(end: Transition, weight: Coefficient) -> Iterator[Coefficient]:
-            pin = end.word.pin
-            for A, step in arrivals[end]:
-                if before := A[step.start]:
-                    yield pin(before) * (step.factor if weight is ONE else weight * step.factor)
-
-        return Amplitudes([(arrivals, summands)])
-
-    def kept(self, P: Amplitudes) -> Amplitudes:
-        """The resonant part."""
-        kept = (x for x in P.reached if x.is_diagonal or x.resonance)
-        return Amplitudes.of(
-            kept,
-            lambda x: reduced(P.weighted(x, ONE if x.is_diagonal else x.resonance), x.word.box),
+        amplitude: Callable[[_Sector, Transition], Coefficient],
+        is_kept: Callable[[Transition], object],
+    ) -> Graded:
+        """Some of the transitions, each with a new amplitude."""
+        return Graded(
+            self.charges,
+            lambda q: _Sector.of(filter(is_kept, self[q].reached), partial(amplitude, self[q])),
         )
 
-    def solve(self, P: Amplitudes) -> Amplitudes:
+
+def _charges(transitions: Collection[Transition]) -> dict[Transition, int]:
+    """The coefficients of the products of symbols that stand beside no label, in one integer."""
+    parts: dict[Transition, dict[object, fmpq]] = {x: {} for x in transitions}
+    beside_labels: set[object] = set()
+    for x in transitions:
+        polynomial = x.detuning.polynomial
+        if polynomial is None or not all(map(_is_free, polynomial.atoms)):
+            return dict.fromkeys(transitions, 0)
+        for monomial, c in polynomial.monomials().items():
+            symbols = frozenset(y for y in monomial if not y[0].variables)
+            parts[x][symbols] = c
+            beside_labels |= {symbols} if len(symbols) < len(monomial) else set()
+    free = {m for part in parts.values() for m in part} - beside_labels
+    numbers = [c for part in parts.values() for c in part.values()]
+    scale = lcm(*(int(c.q) for c in numbers))
+    width = int(scale * sum(map(abs, numbers), fmpq(1)).ceil()).bit_length() + 32
+    return {
+        x: sum(int(scale * part[m]) << width * k for k, m in enumerate(free) if m in part)
+        for x, part in parts.items()
+    }
+
+
+def _is_free(atom: Atom) -> bool:
+    return isinstance(atom, Variable) or (isinstance(atom, Parameter) and atom.expr.is_Symbol)
+
+
+class LazyWords(Arithmetic[Graded], Splitting[Graded]):
+    """Their arithmetic, and the splitting that keeps just the resonances, for some orders of V."""
+
+    def __init__(self, diagonal: Diagonal, V: Sequence[Operator]) -> None:
+        self._diagonal, self._V = diagonal, [dict(diagonal.spectrum.split(x)) for x in V]
+        transitions = dict.fromkeys(x for amplitudes in self._V for x in amplitudes)
+        has_plain_shifts = not any(x.symbols for x in diagonal.problem.zero.known_modes.values())
+        self._charge = _charges(transitions) if has_plain_shifts else dict.fromkeys(transitions, 0)
+        self.V = cache(self._order_of_V)
+
+    def _order_of_V(self, n: int) -> Graded:
+        amplitudes = self._V[n - 1] if n <= len(self._V) else {}
+        sectors: dict[int, list[Transition]] = {}
+        for x in amplitudes:
+            sectors.setdefault(self._charge[x], []).append(x)
+        return Graded(sectors, lambda q: _Sector.of(sectors[q], amplitudes.__getitem__))
+
+    def operator(self, A: Graded, wanted: Wanted = None) -> Operator:
+        """The words that have a wanted element, worked out."""
+        terms = ((x, A[q]) for q in A.charges for x in A[q].reached if not wanted or wanted(x.word))
+        words = (x.operator(sector[x]) for x, sector in terms if sector[x])
+        return Operator.sum([self._diagonal.problem.zero, *words])
+
+    def sum(self, summands: Sequence[Graded]) -> Graded:
+        """The sum."""
+        if len(summands := [A for A in summands if A.charges]) == 1:
+            return summands[0]
+        return Graded(
+            dict.fromkeys(q for A in summands for q in A.charges),
+            lambda q: _Sector([part for A in summands if q in A.charges for part in A[q].parts]),
+        )
+
+    def scaled(self, A: Graded, factor: fmpq) -> Graded:
+        """The product with a number."""
+        return A.mapped(lambda sector, x: sector[x].scaled(factor), lambda _: True)
+
+    def products(self, pairs: Sequence[tuple[Graded, Graded]], wanted: Any = None) -> Graded:  # noqa: ARG002
+        """Σ A B."""
+        ways: dict[int, list[tuple[Graded, int, Graded, int]]] = {}
+        for A, B in pairs:
+            for p, q in product(A.charges, B.charges):
+                ways.setdefault(p + q, []).append((A, p, B, q))
+        return Graded(ways, lambda total: _product([(A[p], B[q]) for A, p, B, q in ways[total]]))
+
+    def kept(self, P: Graded) -> Graded:
+        """The resonant part."""
+
+        def amplitude(sector: _Sector, x: Transition) -> Coefficient:
+            return reduced(sector.weighted(x, ONE if x.is_diagonal else x.resonance), x.word.box)
+
+        neutral = Graded([0] if 0 in P.charges else [], P.__getitem__)
+        return neutral.mapped(amplitude, lambda x: x.is_diagonal or x.resonance)
+
+    def solve(self, P: Graded) -> Graded:
         """The other elements, each over its frequency."""
 
-        def amplitude(x: Transition) -> Coefficient:
+        def amplitude(sector: _Sector, x: Transition) -> Coefficient:
             if not (kernel := self._diagonal.solver.kernels[x]):
                 return kernel
-            value = kernel * P.weighted(x, ONE)
+            value = kernel * sector.weighted(x, ONE)
             if len(value) <= FEW_FRACTIONS or any(map(is_scattered, value.pieces.values())):
                 return value
             return reduced(value, x.word.box)
 
-        return Amplitudes.of((x for x in P.reached if not x.is_diagonal), amplitude)
+        return P.mapped(amplitude, lambda x: not x.is_diagonal)
 
-    def conditions(self, S: Amplitudes) -> set[Factor]:
+    def conditions(self, S: Graded) -> set[Factor]:
         """The factors of the frequency of each transition that is reached."""
         return frequency_factors(S.reached)
