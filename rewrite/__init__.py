@@ -50,7 +50,7 @@ from rewrite.spans.span import Span, span
 from rewrite.states.distributions import coherent, thermal
 from rewrite.storage import version_1_pickles
 from rewrite.storage.json_files import dump, dumps, load, loads
-from rewrite.sums.families import family, sum_over
+from rewrite.sums.families import family, product_over, sum_over
 from rewrite.sums.indexing.index_forms import indices
 from rewrite.verification.check_rules import check_rules
 from rewrite.verification.completion import complete
@@ -110,6 +110,7 @@ __all__ = [
     "pauli",
     "plot_error",
     "plot_spectrum",
+    "product_over",
     "projector",
     "q_boson",
     "rotating_frame",

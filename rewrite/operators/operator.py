@@ -23,7 +23,7 @@ from rewrite.operators.by_form import by_form
 from rewrite.operators.closure.operator_functions import applied, reciprocal
 from rewrite.operators.decomposition import decompose, split
 from rewrite.operators.normal_form import NormalForm, relabelled
-from rewrite.operators.parameters import require_symbol, taylor, weights_of
+from rewrite.operators.parameters import require_symbol, series
 from rewrite.operators.replaced_letters import rewritten
 from rewrite.operators.replacement.replaced_generators import substituted
 from rewrite.operators.term_table import TermTable, coefficient, term_table
@@ -200,8 +200,11 @@ class Operator(NormalForm):
 
     @by_form
     def series(self, small: Any, order: int) -> Operator:
-        """The Taylor series through an order, in a symbol, several, or {symbol: weight}."""
-        return Operator.sum(taylor(self, weights_of(small, self), order))
+        """The Taylor series through an order, in a symbol, several, or {symbol: weight}.
+
+        In `1 / j`, it has the terms through 1/j^order, and the positive powers of j.
+        """
+        return series(self, small, order)
 
     @by_form
     def diff(self, parameter: sp.Symbol) -> Operator:

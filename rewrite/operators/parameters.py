@@ -15,7 +15,7 @@ from rewrite.algebra.rule_files import reload
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.near_misses import warn_of_values
 from rewrite.coefficients.analysis.parameter_values import Assignment
-from rewrite.coefficients.analysis.taylor import taylor_coefficients
+from rewrite.coefficients.analysis.taylor import laurent_series, taylor_coefficients
 from rewrite.coefficients.polynomials.atoms import DiagonalSymbol, Pole
 from rewrite.coefficients.polynomials.parameter_symbols import (
     is_symbol,
@@ -203,6 +203,15 @@ def weights_of(small: Any, *operators: NormalForm) -> dict[sp.Symbol, int]:
     warn_of_namesakes(weights, *operators)
     require_outside_labels(weights, *operators)
     return weights
+
+
+def series(operator: T, small: Any, order: int) -> T:
+    """The series through an order. In 1/j it starts with the highest power of j."""
+    if not (isinstance(small, sp.Pow) and small.exp == -1 and is_symbol(small.base)):
+        return operator.sum(taylor(operator, weights_of(small, operator), order))
+    (large,) = weights_of(small.base, operator)
+    require_order(abs(order) if isinstance(order, int) else order)
+    return operator.mapped_linearly(lambda word, x: laurent_series(x, large, order, word.box))
 
 
 def taylor(operator: T, weights: Mapping[sp.Symbol, int], order: int) -> list[T]:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Parts, Terms, adjoint
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
+from rewrite.forms.form import Products, Words
 from rewrite.runtime.bounds import check_limit
 from rewrite.states.basis_states import modes_of
 from rewrite.sums.clusters import Clusters, ClusterSum
-from rewrite.sums.collective.collective_variables import apart_from, collectives_in
-from rewrite.sums.indexing.addresses import Address
+from rewrite.sums.collective.collective_variables import apart_from, collectives_in, on_same_sites
+from rewrite.sums.indexing.addresses import Address, address_name
 from rewrite.sums.indexing.reindexing import Reindexing, Shortest
 from rewrite.sums.indexing.shapes import Shape, placements
 from rewrite.sums.moving import move
@@ -81,25 +83,32 @@ def _add_placements(
     for left, right, shape, is_linked in found:
         if only_linked and not is_linked:
             continue
-        total = raw.setdefault(shape, Accumulator())
         if A.is_collective or B.is_collective:
-            terms = _with_collectives(shape, A.image(left), B.image(right), is_commutator)
-            for word, value in terms.items():
-                total.add(word, value)
+            factors, product = [A.image(left), B.image(right)], partial(_product, is_commutator)
+            for cell, terms in _around_collectives(shape, factors, product, shortest):
+                total = raw.setdefault(cell, Accumulator())
+                for word, value in terms.items():
+                    total.add(word, value)
         elif is_commutator:
-            total.add_commutator(A.parts(left), B.parts(right))
+            raw.setdefault(shape, Accumulator()).add_commutator(A.parts(left), B.parts(right))
         else:
-            total.add_products(A.image(left), B.image(right))
+            raw.setdefault(shape, Accumulator()).add_products(A.image(left), B.image(right))
 
 
-def _with_collectives(shape: Shape, left: Terms, right: Terms, is_commutator: bool) -> Terms:
-    members, total = moved_members(shape, left, right), Accumulator()
-    left, right = apart_from(left, members), apart_from(right, members)
-    if is_commutator:
-        total.add_commutator(Parts(left), Parts(right))
-    else:
-        total.add_products(left, right)
-    return apart_from(total.result(), members, -1)
+def _around_collectives(
+    shape: Shape, sums: list[Terms], operation: Callable[..., Terms], shortest: Shortest
+) -> Iterator[tuple[Shape, Terms]]:
+    """An ordinary operation on sums, while their collective variables leave out what they move."""
+    more = on_same_sites(moved_members(shape, *sums), *sums)
+    for change, cell in shape.cells(tuple(sorted(more, key=address_name)), shortest):
+        moved = [move(change, shape.addresses).terms(x, shortest) for x in sums]
+        members = moved_members(cell, *moved)
+        yield cell, apart_from(operation(*(apart_from(x, members) for x in moved)), members, -1)
+
+
+def _product(is_commutator: bool, left: Terms, right: Terms) -> Terms:
+    task = Products([(Words(left), Words(right))], {}, is_commutator)
+    return Words.products(task).terms
 
 
 def adjoints(
@@ -110,8 +119,8 @@ def adjoints(
     """The adjoint."""
     total = ClusterSum(shortest)
     for shape, terms in clusters.items():
-        members = moved_members(shape, terms)
-        total.include(
-            shape, apart_from(adjoint(apart_from(terms, members), conjugation), members, -1)
-        )
+        for part in _around_collectives(
+            shape, [terms], lambda x: adjoint(x, conjugation), shortest
+        ):
+            total.include(*part)
     return total.result()

@@ -15,6 +15,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.reduction import reduced
 from rewrite.sums.clusters import Clusters, ClusterSum
+from rewrite.sums.collective.site_projectors import without_outsiders
 from rewrite.sums.indexing.addresses import address_name
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.indexing.shapes import Shape
@@ -46,7 +47,11 @@ def _mean(value: Coefficient, mode: Mode) -> Coefficient:
 def exact_form(clusters: Clusters) -> Clusters:
     """The same sum on all long rings. It is keyed by members, and its calls are all distinct."""
     waiting, result = ClusterSum(Shortest()), {}
-    waiting.add_stored(clusters)
+    for shape, terms in without_outsiders(clusters, Shortest()).items():
+        if _members_only(shape).indices.issuperset(shape.summed):
+            waiting.add_stored({shape: terms})
+        else:  # A sum of fractions may have lost an index, which then only counts.
+            waiting.include(shape, terms)
     while waiting.totals:
         size = max(map(_size, waiting.totals))
         alike: dict[Shape, dict[Shape, Terms]] = {}

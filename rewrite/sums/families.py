@@ -1,4 +1,4 @@
-"""`family` and `sum_over`."""
+"""`family`, `sum_over` and `product_over`."""
 
 from __future__ import annotations
 
@@ -10,10 +10,16 @@ import sympy as sp
 
 from rewrite.algebra.bases.flips import flip_mode, flipped
 from rewrite.algebra.members import Member
+from rewrite.algebra.products import added
+from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.inverses import zero_indicator
+from rewrite.coefficients.reduction import reduced
 from rewrite.errors import RewriteError
 from rewrite.operators.from_terms import Exports
 from rewrite.operators.operator import Operator
 from rewrite.sums.assembly import Assembly, in_clusters, indexed
+from rewrite.sums.collective.collective_variables import collective_variable
 from rewrite.sums.indexing.addresses import address_of
 from rewrite.sums.indexing.index_forms import Index, IndexForm, form_of
 from rewrite.sums.indexing.shapes import Shape
@@ -171,3 +177,58 @@ def sum_over(summand: Any, *indices: Index) -> Operator:
         total.summed |= {index}
         operator = total.operator(summed_over(form.clusters, index, total.shortest))
     return operator
+
+
+def product_over(projector: Any, *indices: Index) -> Operator:
+    """The projector on the states in which a projector on one site holds on all of them.
+
+    It is δ(K) for the number K = Σ (1 − P) of sites outside P.
+
+    >>> from rewrite import fermion, indices
+    >>> L = sp.Symbol("L", integer=True, positive=True)
+    >>> c, (i,) = family(fermion, "c"), indices("i", L)
+    >>> filled = product_over(c[i].dag() * c[i], i)
+    >>> filled * sum_over(c[i].dag() * c[i], i) == L * filled
+    True
+    """
+    P = Operator(projector)
+    form = in_clusters(P)
+    if not indices or not all(isinstance(index, Index) for index in indices):
+        raise RewriteError(f"product_over needs indices that indices() made, not {indices}.")
+    if not (
+        sorted(form.free, key=str) == sorted(indices, key=str)
+        and form.is_on_members
+        and all(x.is_pattern and x.indices == form.free for x in form.members)
+        and not any(atom.parameters for value in form.coefficients for atom in value.atoms)
+    ):
+        raise RewriteError(
+            f"{P!r} is not on one site with the indices {indices}. Each member must have just "
+            "those, as c[i, 'up'] has i, and no other mode or symbol may be there."
+        )
+    _require_idempotent(P)
+    outside = ONE - added(form.clusters.values())[IDENTITY]
+    count = Coefficient.of(collective_variable(form.members, reduced(outside)))
+    total = Assembly(P)
+    total.summed |= set(indices)
+    total.add(Shape(), IDENTITY, zero_indicator(count))
+    return total.operator()
+
+
+def require_projector(P: Operator) -> Operator:
+    """A diagonal projector on members, which can serve a whole sum."""
+    if free := in_clusters(P).free:
+        raise RewriteError(
+            f"The projector {P!r} has the free index {min(free, key=str)}. For all members, use "
+            "product_over(P, i), or give a state of the whole family such as {q: 0}."
+        )
+    _require_idempotent(P)
+    return P
+
+
+def _require_idempotent(P: Operator) -> None:
+    is_diagonal = all(x.keys() == {IDENTITY} for x in in_clusters(P).clusters.values())
+    if not (P and is_diagonal and P * P == P):
+        raise RewriteError(
+            f"{P!r} is not a diagonal projector on some states. Use sums and products of level or "
+            "Fock projectors."
+        )

@@ -29,6 +29,7 @@ from rewrite.sums.cluster_products import adjoints, products
 from rewrite.sums.clusters import Clusters, ClusterSum, free_indices
 from rewrite.sums.collective.collective_sums import opened
 from rewrite.sums.collective.collective_variables import Collective, collectives_in
+from rewrite.sums.collective.site_projectors import without_outsiders
 from rewrite.sums.exact_form import exact_form
 from rewrite.sums.indexing.addresses import Address, fixed_address
 from rewrite.sums.indexing.index_forms import Index, IndexForm, disagreement
@@ -105,6 +106,12 @@ class InClusters(Form):
         addresses = self.members.union(*(shape.addresses for shape in self.clusters))
         ends = {form.size for x in addresses for form in x.forms if form.size is not None}
         return ends | {index.size for index in indices}
+
+    @property
+    def is_on_members(self) -> bool:
+        """Whether it is on a few members alone, with no sum and no δ of their indices."""
+        is_bare = not any(shape.summed or shape.constraints for shape in self.clusters)
+        return is_bare and not self.collectives and self._used <= {x.mode for x in self.members}
 
     @lazy
     def rings(self) -> dict[object, Any]:
@@ -229,7 +236,10 @@ class InClusters(Form):
         forms = list(map(cls.of, task.factors))
         require_spelling(forms, task.modes)
         pairs = [(A.clusters, B.clusters) for A, B in zip(forms[::2], forms[1::2], strict=True)]
-        return cls.derived(forms, lambda least: products(pairs, least, task.are_commutators))
+        tidied = without_outsiders if any(x.collectives for x in forms) else lambda x, _: x
+        return cls.derived(
+            forms, lambda least: tidied(products(pairs, least, task.are_commutators), least)
+        )
 
     @classmethod
     def equal(cls, left: Form, right: Form) -> bool | None:

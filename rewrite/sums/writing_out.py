@@ -9,8 +9,7 @@ from math import prod
 import sympy as sp
 
 from rewrite.algebra.products import Terms
-from rewrite.algebra.words import IDENTITY
-from rewrite.coefficients import Coefficient
+from rewrite.coefficients import ZERO, Coefficient
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
@@ -21,6 +20,7 @@ from rewrite.sums.collective.collective_variables import (
     Collective,
     collective_variable,
     collectives_in,
+    with_sites,
     with_variables,
 )
 from rewrite.sums.indexing.index_forms import Index, IndexForm, dummy, dummy_number, naming_dummies
@@ -105,13 +105,8 @@ def resized(clusters: Clusters, size: Callable[[sp.Expr], sp.Expr], shortest: Sh
 
 
 def _resized(collective: Collective, size: Callable[[sp.Expr], sp.Expr]) -> Coefficient:
-    change = _Resizing(collective.summed, size)
-    _, summand = move(change, collective.shape.addresses).term(
-        IDENTITY, collective.summand, Shortest()
-    )
-    return Coefficient.of(
-        collective_variable(change.address(collective.address, Shortest()), summand)
-    )
+    change = _Resizing(collective.shape.summed, size)
+    return Coefficient.of(collective_variable(collective.members([change]), collective.at(change)))
 
 
 def _values(indices: Iterable[Index]) -> Iterable[dict[Index, IndexForm]]:
@@ -135,15 +130,18 @@ def written_out(clusters: Clusters, shortest: Shortest) -> Clusters:
 def _without_collectives(clusters: Clusters, shortest: Shortest) -> Clusters:
     total = ClusterSum(shortest)
     for shape, terms in clusters.items():
-        members = {
-            variable: [Reindexing.of(k).address(x.address, shortest) for k in _values(x.summed)]
+        known = {
+            variable: (x, list(map(Reindexing.of, _values(x.shape.summed))))
             for variable, x in collectives_in(terms).items()
-            if all(index.size.is_Integer for index in x.summed)
+            if all(index.size.is_Integer for index in x.shape.summed)
         }
-        if not members:
+        if not known:
             total.add_stored({shape: terms})
             continue
-        images = {v: Coefficient.sum(map(v.owner.algebra.at, x)) for v, x in members.items()}
-        for _, cell, part in total.cells(shape, terms, {a for x in members.values() for a in x}):
-            total.include(cell, with_variables(part, images))
+        members = set().union(*(x.members(sites) for x, sites in known.values()))
+        for _, cell, whole in total.cells(shape, terms, members):
+            part = whole
+            for variable, (_, sites) in known.items():
+                part = with_sites(part, variable, sites, ZERO)
+            total.include(cell, part)
     return total.result()

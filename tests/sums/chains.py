@@ -4,8 +4,10 @@ The written-out side has integers for indices, and uses no sum of symbolic lengt
 """
 
 import pickle
+import re
 from functools import cache
 from itertools import product
+from math import prod
 
 import sympy as sp
 
@@ -48,6 +50,9 @@ SYMBOLIC = (
         "delta": lambda x, y: (
             sp.KroneckerDelta(x, y) or sp.KroneckerDelta(sp.Mod(x, L), sp.Mod(y, L))
         ),
+        "every": lambda f, names: rewrite.product_over(
+            f(INDICES["i"], INDICES["m"]), *map(INDICES.get, names)
+        ),
         "each": lambda f: f(INDICES["i"], INDICES["m"]),
         "total": lambda f, names: rewrite.sum_over(
             f(*map(INDICES.get, names)), *map(INDICES.get, names)
@@ -60,6 +65,13 @@ IMAGES = {
     "s": "{s[i][0, 1]: s[i][2, 1], s[i][1, 2]: s[i][1, 0]}",
     "b": "{b[m, i]: b[m, i] + eps(i)}",
     "c": "{c[i, 'up']: c[i, 'm'].dag(), c[i, 'm']: c[i, 'up']}",
+}
+SITES = {
+    "q": "(1 + q[i][2]) / 2, 'i'",
+    "p": "(1 - p[i, m][2]) / 2, 'im'",
+    "s": "1 - s[i][1, 1], 'i'",
+    "b": "projector(b[0, i], 0) + projector(b[0, i], 1), 'i'",
+    "c": "1 - n(c[i, 'up']) * n(c[i, 'm']), 'i'",
 }
 RINGS = {"q": "L", "s": "L", "b": "ML", "c": "LM", "p": "LM"}
 
@@ -95,6 +107,9 @@ def by_hand(sizes):
             "J": lambda x, y: J[x % n, y % n],
             "delta": lambda x, y: int((x - y) % n == 0),
             "total": total,
+            "every": lambda f, names: prod(
+                f(*at) for at in product(range(n), range(sizes["M"] if "m" in names else 1))
+            ),
             "each": lambda f: {
                 key: image
                 for at in product(range(n), range(sizes["M"]))
@@ -124,7 +139,7 @@ class Chain:
     def is_too_large(self):
         """A function of a sum has a term for each state of its members."""
         members = self.values["L"] * (1 if set(self.names) <= {"q", "s"} else self.values["M"])
-        return members > (5 if ".apply(" in repr(self) else 12)
+        return members > (5 if re.search(r"apply|every", repr(self)) else 12)
 
     def place(self, ring, free):
         own = [x for x in free if ring_of(x) == ring]
@@ -210,6 +225,7 @@ class Chain:
     def step(self):
         index, one = self.pick("iijm"), self.key()
         function = self.pick(["sp.exp", "lambda u: 1 / (u + w)", "lambda u: u**2", "sp.cos"])
+        P = f"every(lambda i, m: {SITES[self.pick(self.names)]})"
         diagonal = f"{self.operand(True)} + {self.letter('', True)}"
         image = self.pick([self.pick(["q[0][2]", "q[j][2]", "p[0, 0][2]"]), "-r[2]"])
         member = self.member(self.pick(["", "j"]), "b")
@@ -228,6 +244,7 @@ class Chain:
                 lambda: f"x.expect({self.state()})",
                 lambda: f"x.expect({self.state()})",
                 lambda: f"x.partial_element({{{one}: 1}}, {{{one}: 0}})",
+                lambda: self.pick([f"{P} * x", f"x * {P}", f"{P} * x * {P}"]),
                 lambda: f"x * projector({self.member('i', 'b')}, 1)",
                 lambda: f"x.coefficient({self.pick(['a', 'f', 'r[0]', self.letter('')])})",
                 lambda: self.pick(

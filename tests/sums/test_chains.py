@@ -16,7 +16,7 @@ REFUSALS = "|".join(
         "summed twice",
         "no mode|no member|may be the same",
         "is not a monomial|is no polynomial|is not a polynomial",
-        "substitution breaks",
+        "substitution breaks|no Taylor series",
     ]
 )
 

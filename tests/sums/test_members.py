@@ -242,3 +242,30 @@ def test_a_sum_knows_the_modes_of_an_image():
     assert found.modes == ("b", "s")
     assert found.expect({"s": 0}) == -sum_over(b[i], i)
     assert hash(out(found, 1)) == hash(-b[0] * sz)
+
+
+@pytest.mark.parametrize("store", STORES)
+def test_a_ring_of_any_size_is_stored(store):
+    end = q[L - 2][0].subs({L: M + 4})
+    assert (str(end), store(end).subs({M: 1})) == ("σx_q[M+2]", q[3][0])
+    step = sp.Piecewise((1, g > 1), (w, True))
+    assert store((1 / (Z + w)) * step * step) == (1 / (Z + w)) * step * step
+
+
+def test_an_index_that_sympy_sums_over_is_not_free():
+    total = sp.Sum(eps(i), (i, 0, L - 1))
+    found = out(sum_over(total * b[i + 1], i), 2).to_sympy().doit()
+    assert from_sympy(found) == (eps(0) + eps(1)) * (b[0] + b[1])
+    with pytest.raises(RewriteError, match="derivative by an index"):
+        out(sum_over(eps(i).diff(i) * b[i], i), 2)
+
+
+def test_a_size_may_be_a_whole_float():
+    assert q[L - 2][0].subs({L: 3e7}) == q[29_999_998][0]
+    with pytest.raises(RewriteError, match="cannot have"):
+        Z.subs({L: 2.5})
+
+
+def test_a_sum_whose_fractions_cancel_only_counts():
+    f = 1 / (eps(k) + w)
+    assert sum_over((eps(k) + w + 1) * f, k) - sum_over(f, k) == L

@@ -25,6 +25,7 @@ from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import fraction_to_sympy, to_sympy
+from rewrite.coefficients.substitution import Substitution
 from rewrite.errors import RewriteError
 from rewrite.runtime.caching import Memo
 
@@ -53,6 +54,28 @@ def taylor_coefficients(
                 "Keep that parameter exact, or choose other small parameters."
             )
     return [series.get(n, ZERO) for n in range(order + 1)]
+
+
+def laurent_series(value: Coefficient, large: sp.Symbol, order: int, box: Box = ()) -> Coefficient:
+    """The terms through 1/large^order, which may have positive and half powers of that symbol."""
+    x = sp.Dummy(positive=True)
+
+    def with_symbol(old: sp.Symbol, new: sp.Expr) -> Substitution:
+        def image(atom: Atom) -> Coefficient | None:
+            if old not in atom.symbols:
+                return None
+            expr = atom.expr.xreplace({old: new})
+            return from_sympy(
+                expr.replace(lambda y: y.is_Pow, lambda y: sp.factor(y.base) ** y.exp)
+            )
+
+        return Substitution(image)
+
+    series = _Expansion({x: 1}, box).coefficient(
+        with_symbol(large, x**-2)(value), max(2 * order, 0)
+    )
+    kept = Coefficient.sum(part for n, part in series.items() if n <= 2 * order)
+    return with_symbol(x, 1 / sp.sqrt(large))(kept)
 
 
 def _total(parts: Iterable[tuple[int, Coefficient]]) -> Series:

@@ -15,7 +15,12 @@ from rewrite.operators.parameters import substitute
 from rewrite.operators.replacement.images import Images
 from rewrite.operators.replacement.mode_images import ModeImages, Pair, letters_in
 from rewrite.operators.replacement.relations import Breach, breaches_between, breaches_within
-from rewrite.operators.replacement.sectors import conserves, sector, with_diagonal_values
+from rewrite.operators.replacement.sectors import (
+    conserves,
+    sector,
+    with_diagonal_values,
+    with_real_roots,
+)
 from rewrite.states.basis_states import modes_of
 
 
@@ -62,7 +67,7 @@ class Replacement:
             k: x for k, x in given.items() if k not in keys and k not in self._central
         }
         self._pairs: dict[Mode, list[Pair]] = {}
-        self._conditions = NO_CONDITIONS
+        self._conditions, self._has_real_roots = NO_CONDITIONS, False
         for key in keys:
             source = self._with_values(key) if key.free_symbols or _mode_of(key).symbols else key
             self._pairs.setdefault(_mode_of(source), []).append(
@@ -83,6 +88,7 @@ class Replacement:
         self._meet(operator)
         self._check_between(operator)
         result = with_diagonal_values(self._images(operator), self._values)
+        result = with_real_roots(result) if self._has_real_roots else result
         for value in self._central.values():
             result = result.with_terms(result.form, value)
         return cast("T", relabelled(result, operator).under(self._conditions | operator.conditions))
@@ -134,6 +140,9 @@ class Replacement:
             if (defect := with_diagonal_values(x.defect, self._values))
         ]
         if not breaches:
+            return None
+        if images.mode.symbols and not any(with_real_roots(x.defect) for x in breaches):
+            self._has_real_roots = True  # Holstein–Primakoff bosons, for a spin of any length.
             return None
         if (states := sector(images, [x.defect for x in breaches])) is None:
             raise _refusal(breaches[0], _remedy(images, breaches[0].defect))

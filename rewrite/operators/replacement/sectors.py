@@ -14,9 +14,12 @@ from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.analysis.parameter_values import Assignment
 from rewrite.coefficients.inverses import zero_indicator
+from rewrite.coefficients.polynomials.atoms import Atom, DiagonalSymbol
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.reduction import reduced
+from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.coefficients.substitution import Substitution
 from rewrite.engine.term_trees import Scalar
 from rewrite.operators.normal_form import NormalForm, T
 from rewrite.operators.replacement.mode_images import ModeImages, diagonal_terms
@@ -27,6 +30,24 @@ def with_diagonal_values(operator: T, values: Mapping[sp.Symbol, sp.Expr]) -> T:
     """The operator with functions of labels in place of parameters."""
     assignment = Assignment(values)
     return operator.mapped(lambda word, value: assignment(value, word.box)) if values else operator
+
+
+def _is_root(x: sp.Expr) -> bool:
+    return bool(x.is_Pow and x.base.is_real and x.exp.is_Rational)
+
+
+def with_real_roots(operator: T) -> T:
+    """The operator with √(2j − N) for its conjugate, as it is on all states of a spin j."""
+
+    def is_conjugate_root(x: sp.Basic) -> bool:
+        return isinstance(x, sp.conjugate) and x.has(DiagonalSymbol) and _is_root(x.args[0])
+
+    def image(atom: Atom) -> Coefficient | None:
+        real = atom.expr.replace(is_conjugate_root, lambda x: x.args[0])
+        return None if real == atom.expr else from_sympy(real)
+
+    change = Substitution(image)
+    return operator.mapped_linearly(lambda _, value: change(value))
 
 
 def conserves(images: ModeImages, quantity: NormalForm) -> bool:

@@ -19,6 +19,9 @@ from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.where_functions import Channel, selected_by
 from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.pickling import pickled
+from rewrite.sums.assembly import in_clusters
+from rewrite.sums.families import require_projector
+from rewrite.sums.indexing.shapes import Shape
 
 __all__ = ["Channel", "Channels", "between", "like", "nonresonant", "off_diagonal", "where"]
 
@@ -79,7 +82,12 @@ def between(*projectors: Any) -> Channels:
     operators = tuple(map(Operator, projectors))
     if not operators:
         raise RewriteError("between() needs the projector on at least one block.")
-    blocks = [P.as_diagonal("The projector on a block") for P in operators]
+    # A sum of symbolic length makes the choice anew for each cluster, from ordinary projectors.
+    are_sums = any(P.form.is_indexed and in_clusters(P).plain is None for P in operators)
+    for P in operators if are_sums else ():
+        require_projector(P)
+        if in_clusters(P).clusters.keys() != {Shape()}:
+            raise RewriteError(f"The block {P!r} must be on all members. Use product_over(P, i).")
     for P in operators:
         if P * P != P:
             raise RewriteError(
@@ -88,6 +96,7 @@ def between(*projectors: Any) -> Channels:
     for P, Q in combinations(operators, 2):
         if P * Q != 0:
             raise RewriteError(f"The blocks {P!r} and {Q!r} overlap. Give each state to one block.")
+    blocks = [] if are_sums else [P.as_diagonal("The projector on a block") for P in operators]
     blocks.append(ONE - Coefficient.sum(blocks))
 
     def projector(x: Transition) -> Coefficient:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from rewrite.algebra.products import Terms
+from rewrite.algebra.products import Terms, added
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import Channels, like, rebuild
@@ -28,8 +28,8 @@ class LocalChannels:
         self._patterns = {
             x: collected(in_clusters(x).clusters, shortest, _is_anchored) for x in _sums_in(choice)
         }
-        sums = (terms for x in self._patterns.values() for terms in x.values())
-        self.has_collectives = any(map(collectives_in, sums))
+        self.sums = [terms for x in self._patterns.values() for terms in x.values()]
+        self.has_collectives = any(map(collectives_in, self.sums))
         self.has_sums = bool(self._patterns)
         modes = (
             mode
@@ -77,6 +77,8 @@ class LocalChannels:
         """The choice for the words on some members of a shape that needs no splitting."""
 
         def local(choice: Any) -> Any:
+            if isinstance(choice, Operator) and choice.form.is_indexed:  # A block of `between`.
+                return ordinary(apart_from(added(self._patterns[choice].values()), apart))
             if not isinstance(choice, Channels) or not list(_sums_in(choice)):
                 return choice
             if choice.kind != "like":

@@ -25,7 +25,7 @@ from rewrite.states.basis_states import modes_of
 from rewrite.sums.assembly import Assembly, in_clusters
 from rewrite.sums.clusters import rivals
 from rewrite.sums.collective.collective_sums import collected
-from rewrite.sums.collective.collective_variables import apart_from
+from rewrite.sums.collective.collective_variables import apart_from, on_same_sites
 from rewrite.sums.indexing.addresses import Address, address_name, calls_of
 from rewrite.sums.indexing.index_forms import IndexForm, naming_dummies
 from rewrite.sums.indexing.reindexing import UNCHANGED, Reindexing
@@ -123,6 +123,9 @@ class LocalProblems:
                     *self._tones(part),
                     *self._channels.distinctions(shape, members),
                 )
+                sums = (part, *self._channels.sums, *self._energies.values())
+                sites = on_same_sites({*shape.addresses, *around}, *sums)
+                around += tuple(sorted(sites, key=address_name))
                 for change, cell in shape.cells(around, total.shortest):
                     there = frozenset(change.address(x, total.shortest) for x in members)
                     moved = move(change, shape.addresses).terms(part, total.shortest)

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rewrite.algebra.members import member_named
-from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.within.confinement import projector_of
 from rewrite.states.basis_states import mode_name
 from rewrite.sums.assembly import Assembly, in_clusters
+from rewrite.sums.families import require_projector
 from rewrite.sums.questions.uniform_states import split_state
 
 
@@ -23,10 +23,7 @@ def without_families(
         return (), None if within is None else projector_of(within, parts)
     families, rest = split_state(within, *sums) if isinstance(within, Mapping) else ({}, within)
     if not isinstance(rest, Mapping) and in_clusters(Operator(rest)).families:
-        raise RewriteError(
-            "A projector on members of a family cannot serve a sum of symbolic length. Give a "
-            "state of the whole family, such as within={a: 1}."
-        )
+        return (), require_projector(Operator(rest))
     others = [Assembly(part).summand({}) for part in parts]
     if families:  # A member that is named beside its family is averaged over with the others.
         known = Assembly(*sums).modes

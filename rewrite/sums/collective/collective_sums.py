@@ -18,10 +18,8 @@ from rewrite.sums.cluster_products import products
 from rewrite.sums.clusters import Clusters, ClusterSum
 from rewrite.sums.collective.collective_variables import collective_variable, collectives_in
 from rewrite.sums.indexing.addresses import Address, calls_of
-from rewrite.sums.indexing.index_forms import IndexForm, dummy
-from rewrite.sums.indexing.reindexing import Reindexing, Shortest
+from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.indexing.shapes import Shape
-from rewrite.sums.moving import move
 
 
 def opened(clusters: Clusters, shortest: Shortest) -> Clusters:
@@ -119,14 +117,8 @@ def _unrestricted(shape: Shape, word: Word, value: Coefficient) -> Iterator[Coef
                 * Coefficient.of(Polynomial.monomial(tuple(y for y in monomial if is_on(x, y[0]))))
                 for x in members
             }
-            yield prod((_variable(*x) for x in summands.items()), start=ONE) * outer * part
-
-
-def _variable(address: Address, summand: Coefficient) -> Coefficient:
-    own = [index for form in address.forms for index, _ in form.multiples]
-    change = Reindexing.of({x: IndexForm.index_alone(dummy(k, x.size)) for k, x in enumerate(own)})
-    _, image = move(change, frozenset([address])).term(IDENTITY, summand, Shortest())
-    return Coefficient.of(collective_variable(change.address(address, Shortest()), image))
+            sums = (Coefficient.of(collective_variable([x], c)) for x, c in summands.items())
+            yield prod(sums, start=outer * part)
 
 
 def _not_collective() -> RewriteError:

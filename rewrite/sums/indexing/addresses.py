@@ -145,6 +145,12 @@ def _number_form(expr: sp.Basic) -> IndexForm | None:
     return form_of(expr) if isinstance(expr, Index | sp.Mod) and expr.has(Index) else None
 
 
+def _unbound(expr: sp.Basic) -> sp.Basic:
+    """An index that a sum or an integral in SymPy runs over is none of ours."""
+    bound = (x for x in getattr(expr, "bound_symbols", ()) if isinstance(x, Index))
+    return expr.xreplace({x: sp.Symbol(x.name, integer=True) for x in bound})
+
+
 def _calls(expr: sp.Basic) -> Iterator[Address]:
     if (form := _number_form(expr)) is not None:
         yield Address(Space(f"{_INDEX}{form.size}", (None,)), (form,))
@@ -157,7 +163,7 @@ def _calls(expr: sp.Basic) -> Iterator[Address]:
             yield Address(Space(name, tags), tuple(x for x in forms if x is not None))
         yield from (address for x in others for address in _calls(x))
     else:
-        yield from (address for x in expr.args for address in _calls(x))
+        yield from (address for x in _unbound(expr).args for address in _calls(x))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -180,8 +186,12 @@ def reindexed(
         return expr
     if (form := _number_form(expr)) is not None:
         return moved(form).residue
+    if isinstance(expr, sp.Derivative) and not all(
+        reindexed(x, moved).is_Symbol or not x.has(Index) for x in expr.variables
+    ):
+        raise RewriteError(f"{expr} is a derivative by an index. Put a formula in for it first.")
     if not isinstance(expr, AppliedUndef | sp.Indexed):
-        return expr.func(*(reindexed(x, moved, as_numbers) for x in expr.args))
+        return expr.func(*(reindexed(x, moved, as_numbers) for x in _unbound(expr).args))
 
     def argument(x: sp.Basic) -> Any:
         if not x.has(Index) or (form := form_of(x)) is None:

@@ -130,8 +130,8 @@ class IndexForm(NamedTuple):
         terms = [
             f"{k:+}".removesuffix("1" if abs(k) == 1 else "") + x.name for x, k in self.multiples
         ]
-        if not terms and self.constant < 0:
-            terms = [str(self.size)]
+        if self.size is not None and not terms and self.constant < 0:
+            return str(self.size + self.constant).replace(" ", "")
         return ("".join(terms) + f"{self.constant:+}" * bool(self.constant)).lstrip("+") or "0"
 
     def __format__(self, spec: str) -> str:

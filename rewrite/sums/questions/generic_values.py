@@ -95,7 +95,7 @@ def power(operator: Operator, exponent: Any) -> Operator:
 def projector(member: Operator, label: Any) -> Operator:
     """|label⟩⟨label| on a member."""
     form = in_clusters(member)
-    if any(shape.summed or shape.constraints for shape in form.clusters) or form.collectives:
+    if form.plain is None and not (form.is_on_members and len(form.members) == 1):
         raise RewriteError(f"{member!r} is not on one mode. Give the annihilator of one member.")
     return cluster_by_cluster(member, lambda x: level_projector(x, label) if x else x)
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from rewrite.algebra.products import added
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
-from rewrite.states.basis_states import modes_of
 from rewrite.sums.assembly import Assembly, in_clusters, ordinary
 from rewrite.sums.indexing.addresses import Address, address_name
 from rewrite.sums.indexing.index_forms import naming_dummies
@@ -34,7 +33,8 @@ class _Image(NamedTuple):
             and source.is_pattern
             and old.free == source.indices >= new.free
             and all(x.is_pattern and x.indices == source.indices for x in new.members)
-            and all(_is_on_members(x) for x in (key, image))
+            and old.is_on_members
+            and new.is_on_members
         ):
             raise RewriteError(
                 f"{image!r} cannot be substituted for {key!r} in all members at once. The key must "
@@ -42,13 +42,6 @@ class _Image(NamedTuple):
                 "Otherwise substitute in the summand, and then sum."
             )
         return _Image(source, key, image)
-
-
-def _is_on_members(operator: Operator) -> bool:
-    return all(
-        not (shape.summed or shape.constraints) and modes_of(x) <= {a.mode for a in shape.addresses}
-        for shape, x in in_clusters(operator).clusters.items()
-    )
 
 
 def _at(operator: Operator, change: Reindexing, shortest: Shortest) -> Operator:
@@ -70,7 +63,7 @@ def with_images(
 
     reached = {x.space for image in images for x in in_clusters(image.image).members}
     for address in sorted(form.members, key=address_name):
-        is_collective = any(x.address is address for x in form.collectives)
+        is_collective = any(address in x.shape.addresses for x in form.collectives)
         if is_collective if on(address) else address.space in reached:
             raise RewriteError(
                 f"The members of {address.space.name!r} are within a collective sum, or stay as "

@@ -129,12 +129,20 @@ Part = tuple[Sequence[Index], Sequence[sp.Expr], Sequence[Place], Operator]
 """The summed indices, the forms that are zero, the addresses, and an operator on their modes."""
 
 
+_END = "#end"
+
+
+def _stored(form: IndexForm) -> sp.Expr:
+    """The end of a ring whose size is no symbol, as in n + 4 − 2, needs an index to name that."""
+    return form.expr if form_of(form.expr) == form else Index(_END, form.size) + form.constant
+
+
 def _parts(clusters: Clusters) -> list[Part]:
     """A member's mode has its printed name there, unless another has that too."""
     parts: list[Part] = []
     for shape, terms in clusters.items():
         addresses = sorted(shape.addresses, key=address_name)
-        places = [(*x.space[:2], [form.expr for form in x.forms], bool(x.mode)) for x in addresses]
+        places = [(*x.space[:2], list(map(_stored, x.forms)), bool(x.mode)) for x in addresses]
         names = {x.mode: str(x.member) for x in addresses if x.mode}
         is_clear = len(set(names.values())) == len(names)
         modes = {x: Mode(name, x.algebra) if is_clear else x for x, name in names.items()}
@@ -166,10 +174,12 @@ def _cluster(part: Part) -> tuple[Shape, Terms]:
     summed, zero, places, operator = part
 
     def forms(exprs: Sequence[sp.Expr]) -> tuple[IndexForm, ...]:
-        found = tuple(form for x in exprs if (form := form_of(x)) is not None)
+        found = [form for x in exprs if (form := form_of(x)) is not None]
         if len(found) < len(exprs) or not all(isinstance(x, Index) for x in summed):
             raise ValueError(f"{exprs} are not forms in the indices {summed}")
-        return found
+        return tuple(
+            x._replace(multiples=tuple(y for y in x.multiples if y[0].name != _END)) for x in found
+        )
 
     calls = {Address(Space(x[0], tuple(x[1])), forms(x[2])): x[3] for x in places}
     names = {x: str(x.member) for x, is_member in calls.items() if is_member}
@@ -201,8 +211,7 @@ def put_together(
     total.modes = {k: x for k, x in total.modes.items() if not x.member or x in used}
     for symbol, part in definitions:
         shape, terms = _cluster(part)
-        (address,) = shape.addresses
-        values[symbol] = collective_variable(address, terms[IDENTITY]).expr
+        values[symbol] = collective_variable(shape.addresses, terms[IDENTITY]).expr
     for shape, terms in clusters:
         total.include(shape, _with_values(terms, values))
     return total.operator()

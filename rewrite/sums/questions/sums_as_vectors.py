@@ -17,6 +17,7 @@ from rewrite.forms.conditions import Conditions
 from rewrite.operators.by_form import answers, on_terms
 from rewrite.operators.operator import Operator
 from rewrite.sums.assembly import Assembly, in_clusters, indexed
+from rewrite.sums.families import require_projector
 from rewrite.sums.in_clusters import InClusters
 from rewrite.sums.indexing.addresses import calls_of
 from rewrite.sums.indexing.index_forms import Index, dummy_number
@@ -83,10 +84,8 @@ def decompose(operator: Operator, operators: Iterable[Any], within: Any = None) 
         if isinstance(within, Mapping):
             everything, within = [indexed(x).expect(within) for x in everything], None
         elif within is not None and in_clusters(Operator(within)).families:
-            raise RewriteError(
-                "A projector on members of a family cannot serve a sum of symbolic length. Give a "
-                "state such as {q: 0}, or write the sums out with .subs({L: n}).doit()."
-            )
+            P = require_projector(Operator(within))
+            everything, within = [P * x * P for x in everything], None
         target, *basis = _with_markers(everything)
     scalars: list[sp.Expr] = on_terms(Operator.decompose)(target, basis, within)
     free = set().union(*(in_clusters(x).free for x in everything))

@@ -208,14 +208,16 @@ def _with_totals(terms: Terms, families: State, with_singles: set[Any]) -> Terms
     """Terms with the value of each collective variable whose family has a state."""
     totals: dict[sp.Expr, sp.Expr] = {}
     for variable, x in collectives_in(terms).items():
-        state = families.get(x.address.space.name)
-        is_spread = isinstance(state, Distribution) or any(map(has_indices, x.summand.atoms))
-        if x.address.space in with_singles or (state is not None and is_spread):
+        site = x.shape.addresses
+        state = {a.name: families[a.space.name] for a in site if a.space.name in families}
+        is_spread = any(isinstance(label, Distribution) for label in state.values())
+        is_uneven = len(state) < len(site) or any(map(has_indices, x.summand.atoms))
+        if any(a.space in with_singles for a in site) or (state and (is_spread or is_uneven)):
             raise RewriteError(
                 "A function of a collective sum has an average only if all its terms are equal "
                 f"numbers. {_WRITE_OUT}"
             )
-        if state is not None:
-            each = ordinary({IDENTITY: x.summand}).expect({x.address.name: state})
-            totals[variable.expr] = each.as_scalar("A sum") * prod(i.size for i in x.summed)
+        if state:
+            each = ordinary({IDENTITY: x.summand}).expect(state).as_scalar("A sum")
+            totals[variable.expr] = each * prod(index.size for index in x.shape.summed)
     return {word: with_values(value, totals) for word, value in terms.items()} if totals else terms

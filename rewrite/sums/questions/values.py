@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from rewrite.algebra.bases.flips import unflipped_mode
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Atom
-from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.coefficients.scalar_from_sympy import exact, from_sympy
 from rewrite.coefficients.substitution import Substitution
 from rewrite.errors import RewriteError, warn
 from rewrite.forms.conditions import Conditions
@@ -59,7 +59,7 @@ def subs(operator: Operator, mapping: Any, value: Any = None, /) -> Operator:
     sizes = {x for size in form.sizes.union(least) for x in size.free_symbols}
     named = {str(x): x for x in form.free | sizes}
     given = dict(_general(form, named, *entry) for entry in given.items())
-    lengths = {key: sp.sympify(x) for key, x in given.items() if key in sizes}
+    lengths = {key: exact(sp.sympify(x)) for key, x in given.items() if key in sizes}
     if any(x.has(*given.keys() & sizes) for x in lengths.values()):
         fresh = {key: sp.Dummy(integer=True, positive=True) for key in lengths}
         return operator.subs(given | fresh).subs({fresh[key]: x for key, x in lengths.items()})
@@ -213,7 +213,7 @@ def _outside_collectives(operator: Operator, keys: Iterable[Any]) -> Operator:
 
     def hidden(x: Operator) -> list[Any]:
         collectives = in_clusters(x).collectives
-        modes = (unflipped_mode(x.address.mode) for x in collectives if x.address.mode)
+        modes = (unflipped_mode(v.owner) for x in collectives for v in x.summand.variables)
         atoms = (atom.expr for x in collectives for atom in x.summand.atoms if has_indices(atom))
         inner = sp.Tuple(*atoms, *(symbol for mode in modes for symbol in mode.symbols))
         names = set(map(str, inner.free_symbols))
