@@ -206,6 +206,8 @@ class NormalForm(Printable):
                 return NormalForm(letters) * self.with_terms({IDENTITY: inverse(value)})
             if word is IDENTITY or bare._is_unitary():
                 return bare.dag() * self.with_terms({IDENTITY: inverse(value)})
+        if isinstance(self.form, InBasis) and self.form.words.keys() == {IDENTITY}:
+            return self.with_terms({IDENTITY: inverse(self.form.words[IDENTITY])})
         return self._reciprocal()
 
     def _reciprocal(self) -> Self:
