@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite.engine.rule_sets import RuleSet
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_namesakes_within
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_outside_labels, weights_of
@@ -61,11 +61,11 @@ def effective(
         raise RewriteError(
             "There is no perturbation. Pass V, or name small symbols with small=[g]."
         )
-    if weights and order == 2 and isinstance(V, Integral) and V:
-        raise RewriteError(
-            f"The second argument is the perturbation, and {V} looks like an order. "
-            f"Write effective(H, order={V}, small=...)."
-        )
+    if order == 2 and isinstance(V, Integral) and V:
+        slip = f"The second argument is the perturbation, and {V} looks like an order."
+        if weights:
+            raise RewriteError(f"{slip} Write effective(H, order={V}, small=...).")
+        warn(f"{slip} Write effective(H0, V, {V}), or effective(H, order={V}, small=...).")
     given = [] if V is None else list(V) if isinstance(V, list | tuple) else [V]
     parts = tuple(map(Operator, [H0, *given]))
     for mode in (mode for part in parts for mode in part.known_modes.values() if weights):
