@@ -74,10 +74,10 @@ class Coefficient:
     def of(value: Rational | Polynomial | Atom | fmpq | int) -> Coefficient:
         """A value that holds on all labels."""
         if isinstance(value, Polynomial):
-            return Coefficient({EVERYWHERE: Rational({(): value})} if value else {})
+            return _of_polynomial(value)
         if isinstance(value, Rational):
             return Coefficient({EVERYWHERE: value} if value.fractions else {})
-        return Coefficient.of(
+        return _of_polynomial(
             Polynomial.atom(value) if isinstance(value, Atom) else Polynomial.number(value)
         )
 
@@ -111,7 +111,7 @@ class Coefficient:
             return summands[0] if summands else ZERO
         polynomials = [x.polynomial for x in summands if x.polynomial is not None]
         if len(polynomials) == len(summands):
-            return Coefficient.of(Polynomial.sum(polynomials))
+            return _of_polynomial(Polynomial.sum(polynomials))
         return Coefficient.collect([piece for x in summands for piece in x.pieces.items()])
 
     @staticmethod
@@ -121,12 +121,14 @@ class Coefficient:
         if p is None or q is None or r is None:
             is_longer = q is None and len(second.pieces) >= len(third.pieces)
             return first * third * second if is_longer else first * second * third
-        return Coefficient.of(q * r if first is ONE else p * q * r)
+        return _of_polynomial(q * r if first is ONE else p * q * r)
 
     def __add__(self, other: Coefficient) -> Coefficient:
         return Coefficient.sum((self, other))
 
     def __sub__(self, other: Coefficient) -> Coefficient:
+        if self.polynomial is not None and other.polynomial is not None and other.pieces:
+            return _of_polynomial(self.polynomial - other.polynomial)
         return self + -other if other.pieces else self
 
     def __neg__(self) -> Coefficient:
@@ -134,13 +136,15 @@ class Coefficient:
 
     def scaled(self, factor: fmpq | int) -> Coefficient:
         """The product with a non-zero number."""
+        if self.polynomial is not None:
+            return _of_polynomial(self.polynomial.scaled(factor))
         return Coefficient({locus: x.scaled(factor) for locus, x in self.pieces.items()})
 
     def __mul__(self, other: Coefficient) -> Coefficient:
         if self is ONE or other is ONE:
             return other if self is ONE else self
         if self.polynomial is not None and other.polynomial is not None:
-            return Coefficient.of(self.polynomial * other.polynomial)
+            return _of_polynomial(self.polynomial * other.polynomial)
         if self.rational is not None and other.rational is not None:
             return Coefficient.of(self.rational * other.rational)
         pieces: list[Piece] = []
@@ -247,6 +251,16 @@ class Coefficient:
             variables: Coefficient({locus: Rational.collect(x) for locus, x in part.items()})
             for variables, part in parts.items()
         }
+
+
+def _of_polynomial(value: Polynomial) -> Coefficient:
+    """The commonest step of all. 1 is `ONE`, by which a product is free."""
+    if type(value) is Polynomial and (value.raw.is_zero() or value.raw.is_one()):
+        return ONE if value.raw else ZERO
+    coefficient, rational = object.__new__(Coefficient), object.__new__(Rational)
+    rational.fractions, coefficient.pieces = {(): value}, {EVERYWHERE: rational}
+    coefficient.rational, coefficient.polynomial, rational.polynomial = rational, value, value
+    return coefficient
 
 
 class Written:
@@ -382,5 +396,5 @@ def exceptions(value: Coefficient, region: Locus) -> list[Locus]:
     return [locus for locus in loci if locus is not None and locus is not region]
 
 
-ZERO = Coefficient.of(0)
-ONE = Coefficient.of(1)
+ZERO = Coefficient({})
+ONE = Coefficient.delta(EVERYWHERE)

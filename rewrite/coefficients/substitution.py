@@ -59,6 +59,8 @@ class Substitution:
         """The image of a coefficient."""
         if value.polynomial is not None:
             return self.polynomial(value.polynomial)
+        if value.rational is not None:
+            return self.rational(value.rational)
         deltas = [(self.delta(locus), x) for locus, x in value.pieces_on(self._marks)]
         return Coefficient.sum([d * self.rational(x) for d, x in deltas if d.pieces])
 

@@ -32,6 +32,7 @@ _FEW, _MANY = 4, 1000
 _variables, _is_decided = attrgetter("variables"), attrgetter("is_decided")
 _atoms, _ring, _own_ring = attrgetter("atoms"), attrgetter("ring"), attrgetter("polynomial.ring")
 _atom_set, _is_indicator = attrgetter("atom_set"), Indicator.__instancecheck__
+_is_related = attrgetter("related")
 _ZERO, _ONE = Polynomial.number(0), Polynomial.number(1)
 
 
@@ -160,10 +161,9 @@ class Rational:
     @lazy
     def undecided(self) -> frozenset[Factor]:
         """The factors with unknown zeros that are divided by, or whose δ occurs."""
-        if not self.variables:
-            return frozenset()
-        marked = [atom.factor for atom in self.atoms_among(_is_indicator)]  # type: ignore[attr-defined]
-        return frozenset([*marked, *filterfalse(_is_decided, self.factors)])
+        atoms = self.atoms_among(_is_indicator) if any(map(_is_related, self.rings)) else ()
+        marked = [atom.factor for atom in atoms]  # type: ignore[attr-defined]
+        return frozenset([*marked, *filterfalse(_is_decided, filter(_variables, self.factors))])
 
     def is_written_as(self, other: Rational) -> bool:
         """Whether both have the same fractions, which is more than being equal."""
