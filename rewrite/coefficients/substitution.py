@@ -202,12 +202,7 @@ class Relabelling(Substitution):
         if self._forms is not None:
             moved = locus.pulled_back(self._forms)
             return ZERO if moved is None else super().delta(moved)
-        images = [self.polynomial(equation) for equation in locus.equations]
-        forms = [linear_form(p) for image in images if (p := image.polynomial) is not None]
-        if len(forms) < len(images) or None in forms:
-            return reduce(mul, map(zero_indicator, images))
-        moved = EVERYWHERE.where(form for form in forms if form)
-        return ZERO if moved is None else super().delta(moved)
+        return reduce(mul, (zero_indicator(self.polynomial(x)) for x in locus.equations))
 
     def _at_point(self, locus: Locus) -> Coefficient | None:
         """The image of a projector on single labels, if numbers are put in for its variables."""

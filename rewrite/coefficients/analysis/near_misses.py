@@ -15,7 +15,7 @@ from itertools import islice, product
 from math import prod
 from operator import is_
 from sys import float_info
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
@@ -37,6 +37,7 @@ from rewrite.coefficients.polynomials.atoms import (
     Variable,
     atom_key,
 )
+from rewrite.coefficients.polynomials.balls import midpoint, precision
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
@@ -321,49 +322,24 @@ def _near_zeros(function: _Function, box: Box, distance: fmpq) -> Iterator[dict[
     ranges = {v: labels for v in variables if (labels := labels_in(box, v))}
     for variable, labels in ranges.items():
         others = {v: own for v, own in ranges.items() if v is not variable}
-        for root in _zeros(function, variable, others):
-            label = _nearest(labels, root.label)
-            if abs(label - root.label) < distance and label in labels:
-                yield dict(zip([*others, variable], [*root.others, label], strict=True))
+        by_power: dict[int, _Function] = {}
+        for monomial, c in function.items():
+            by_power.setdefault(dict(monomial).get(variable, 0), {})[monomial] = c
+        tried = (islice(x, _LABELS_TRIED) for x in others.values())
+        for choice in islice(product(*tried), _STATES_TRIED):
+            state: dict[Atom, fmpq] = dict(zip(others, choice, strict=True))
+            slopes = [_value(by_power.get(k, {}), state) for k in range(max(by_power) + 1)]
+            for root in _roots(fmpq_poly(slopes)):
+                if abs((label := _nearest(labels, root)) - root) < distance and label in labels:
+                    yield state | {variable: label}
 
 
-class _Zero(NamedTuple):
-    label: fmpq
-    others: tuple[fmpq, ...]
-
-
-def _zeros(
-    function: _Function, variable: Variable, others: dict[Variable, Labels]
-) -> Iterator[_Zero]:
-    tried = [list(islice(labels, _LABELS_TRIED)) for labels in others.values()]
-    if all(not m or m == ((m[0][0], 1),) for m in function) and (slope := function[(variable, 1),]):
-        start = -function.get((), fmpq(0)) / slope
-        zeros = {(start.p, start.q): _Zero(start, ())}
-        for other, labels in zip(others, tried, strict=True):
-            rate = function[(other, 1),] / slope
-            moved = (
-                _Zero(z.label - rate * x, (*z.others, x)) for z in zeros.values() for x in labels
-            )
-            zeros = {(z.label.p, z.label.q): z for z in islice(moved, _STATES_TRIED)}
-        yield from zeros.values()
-        return
-    by_power: dict[int, _Function] = {}
-    for monomial, c in function.items():
-        by_power.setdefault(dict(monomial).get(variable, 0), {})[monomial] = c
-    for choice in islice(product(*tried), _STATES_TRIED):
-        state: dict[Atom, fmpq] = dict(zip(others, choice, strict=True))
-        coefficients = [_value(by_power.get(k, {}), state) for k in range(max(by_power) + 1)]
-        yield from (_Zero(root, choice) for root in _roots(coefficients))
-
-
-def _roots(coefficients: list[fmpq]) -> list[fmpq]:
+def _roots(polynomial: fmpq_poly) -> list[fmpq]:
     """The real parts of the roots of a polynomial, roughly."""
-    polynomial = fmpq_poly(coefficients)
     if polynomial.degree() <= 1:
-        return [-coefficients[0] / coefficients[1]] if polynomial.degree() == 1 else []
-    roots: list[Any] = polynomial.numer().complex_roots()
-    parts = (root.real.mid().man_exp() for root, _ in roots)
-    return [mantissa * fmpq(2) ** int(exponent) for mantissa, exponent in parts]
+        return [-polynomial[0] / polynomial[1]] if polynomial.degree() == 1 else []
+    with precision(53):
+        return [midpoint(root.real) for root, _ in polynomial.numer().complex_roots()]
 
 
 def _nearest(labels: Labels, value: fmpq) -> fmpq:

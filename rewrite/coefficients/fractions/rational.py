@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache, reduce
 from itertools import filterfalse
 from operator import attrgetter, mul
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
 from rewrite.coefficients.fractions.apparent_zeros import require_nonzero
 from rewrite.coefficients.fractions.factors import (
@@ -21,8 +21,7 @@ from rewrite.coefficients.fractions.factors import (
 )
 from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Root, Unity, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial, WidePolynomial
-from rewrite.coefficients.polynomials.ring import WIDEST, Ring, join
-from rewrite.coefficients.polynomials.sizes import FEW_PAIRS
+from rewrite.coefficients.polynomials.ring import Ring
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 from rewrite.runtime.caching import lazy
@@ -80,20 +79,6 @@ class Rational:
             fractions.update(Rational.collect([*alike, *short.items()]).fractions)
             return Rational(fractions)
         return Rational.collect([x for summand in summands for x in summand.fractions.items()])
-
-    @staticmethod
-    def sum_of_products(pairs: list[tuple[Rational, Rational]]) -> Rational:
-        """Σ x y, without a sum of fractions for each product."""
-        work = sum([len(x.fractions) * len(y.fractions) for x, y in pairs])
-        check_limit("work", work, "The number of fractions to multiply")
-        if work > _MANY and (ring := _plain_ring({x for pair in pairs for x in pair})):
-            return _sum_of_products_in(ring, pairs)
-        return Rational.collect(
-            (tuple(sorted(d + e, key=id)) if e else d, p * q)
-            for x, y in pairs
-            for e, q in y.fractions.items()
-            for d, p in x.fractions.items()
-        )
 
     def __mul__(self, other: Rational) -> Rational:
         many, few = (self, other) if len(self.fractions) >= len(other.fractions) else (other, self)
@@ -179,27 +164,6 @@ class Rational:
             pairs = zip(fractions[::2], fractions[1::2], strict=False)
             fractions = [_add(x, y) for x, y in pairs] + fractions[len(fractions) // 2 * 2 :]
         return cancel(*fractions[0], self.factors)
-
-
-def _plain_ring(rationals: Collection[Rational]) -> Ring | None:
-    """A ring of all numerators, if FLINT can multiply any two of them with nothing to check."""
-    ring = reduce(join, {ring for x in rationals for ring in x.rings})
-    longest = max(max(map(len, x.fractions.values()), default=0) for x in rationals)
-    return None if ring.related or ring.size > WIDEST or longest**2 >= FEW_PAIRS else ring
-
-
-def _sum_of_products_in(ring: Ring, pairs: list[tuple[Rational, Rational]]) -> Rational:
-    """Σ x y, with no `Polynomial` for a product."""
-    totals: dict[Denominator, fmpq_mpoly] = {}
-    for x, y in pairs:
-        left = [(d, p.lift(ring)) for d, p in x.fractions.items()]
-        for e, q in y.fractions.items():
-            right = q.lift(ring)
-            for d, raw in left:
-                below = tuple(sorted(d + e, key=id)) if e else d
-                if (total := totals.setdefault(below, term := raw * right)) is not term:
-                    total.iadd(term)
-    return Rational({d: Polynomial(ring, raw) for d, raw in totals.items() if not raw.is_zero()})
 
 
 def _times(

@@ -221,19 +221,8 @@ def meets_classes(
 ) -> bool:
     """Whether a locus has labels with given residues. On N = 2M there is no odd N."""
     integers = Labels(None, None, fmpq(1))
-    forms = (
-        combine(
-            [
-                (
-                    fmpq(1),
-                    {
-                        v: fmpq(-1),
-                        Variable(f"~{v}", integers, None): fmpq(p),
-                        None: fmpq(residues[v]),
-                    },
-                )
-            ]
-        )
+    forms: Iterable[Form] = (
+        {v: fmpq(-1), Variable(f"~{v}", integers, None): fmpq(p), None: fmpq(residues[v])}
         for v, p in periods.items()
     )
     return locus.is_point or locus.where(forms) is not None

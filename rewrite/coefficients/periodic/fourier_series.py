@@ -10,17 +10,18 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.analysis.harmonics import STATIC, Clock, Harmonic
 from rewrite.coefficients.analysis.near_misses import Terms
-from rewrite.coefficients.coefficient import ZERO, Coefficient
+from rewrite.coefficients.coefficient import ZERO, Coefficient, vanishes
 from rewrite.coefficients.fractions.factors import denominator
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.inverses import denominators, zero_indicator
 from rewrite.coefficients.periodic.antiderivatives import fourier_coefficient
-from rewrite.coefficients.periodic.bessel_waves import bessel_amplitude
 from rewrite.coefficients.periodic.cycles import cycle_of, ratio, tones
 from rewrite.coefficients.polynomials.atoms import Atom, DiagonalSymbol
 from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import polynomial_to_sympy, to_sympy
 from rewrite.errors import RewriteError, warn
@@ -41,6 +42,28 @@ class _Factor(NamedTuple):
     expr: sp.Expr
     exponent: tuple[Coefficient, Coefficient] | None = None
     """The c₊ and c₋ of exp(c₊ e^(iνt) + c₋ e^(−iνt))."""
+
+
+def _bessel_amplitude(up: Coefficient, down: Coefficient, n: int) -> sp.Expr:
+    """That of e^(inθ) in exp(c₊ e^(iθ) + c₋ e^(−iθ)): (2c₊/A)ⁿ J_n(A), for either A² = −4c₊c₋."""
+    c, n = sp.factor_terms(to_sympy(up if n >= 0 else down)), abs(n)
+    square = reduced((up * down).scaled(-4))
+    if not square:
+        return c**n / sp.factorial(n)
+    number, factors = sp.factor(to_sympy(square)).as_coeff_mul()
+    is_phase = vanishes(down + conjugate(up))
+    is_modified = not is_phase and number < 0
+    A, rest = sp.S.One, -number if is_modified else number
+    for base, power in (x.as_base_exp() for x in factors):
+        if power.is_even:
+            A *= base ** (power / 2)
+        else:
+            rest *= base**power
+    for z in [x.args[0] for x in rest.atoms(sp.conjugate)]:
+        rest = rest.subs(z * sp.conjugate(z), sp.Abs(z) ** 2)
+    # The amplitude of a phase is real, which SymPy must see for the result to be Hermitian.
+    A *= sp.sqrt(sp.Abs(rest) if is_phase and A.is_real and not rest.is_nonnegative else rest)
+    return (2 * c / A) ** n * (sp.besseli if is_modified else sp.besselj)(n, A)
 
 
 def _exponentials(exponent: dict[Harmonic, Coefficient], clock: Clock) -> Iterator[_Factor]:
@@ -77,7 +100,7 @@ def _waves(expr: sp.Expr, time: sp.Symbol) -> tuple[sp.Expr, list[Wave]] | None:
     for first, *others in groups.values():
         whole = sp.Mul(first.expr, *(x.expr for x in others))
         if first.exponent and not others:
-            waves.append(Wave(first.frequency, cache(partial(bessel_amplitude, *first.exponent))))
+            waves.append(Wave(first.frequency, cache(partial(_bessel_amplitude, *first.exponent))))
         elif cycle := cycle_of(whole, time):
             written = tones(whole, time) if others else []
             highest = max((abs(ratio(x, cycle.frequency)) for x, _ in written), default=sp.S.One)  # type: ignore[arg-type]
