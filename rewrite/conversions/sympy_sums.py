@@ -62,12 +62,17 @@ def _all_vanish(forms: Iterable[IndexForm]) -> sp.Expr:
 
 
 def is_on_a_ring(expr: sp.Basic, scope: Scope) -> bool:
-    """Whether a scalar holds a sum of symbolic length."""
-    return bool(scope.symbolic) and any(
-        limit in scope.symbolic
-        for x in expr.atoms(sp.Sum)
-        if type(x) is sp.Sum
-        for limit in x.limits
+    """Whether a scalar holds a sum of symbolic length. One within a function needs an index."""
+    if not scope.symbolic:
+        return False
+    if type(expr) is sp.Sum:
+        is_symbolic = any(limit in scope.symbolic for limit in expr.limits)
+        return is_symbolic or is_on_a_ring(expr.function, scope)
+    is_polynomial = (
+        expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and expr.exp > 0)
+    )
+    return any(is_on_a_ring(x, scope) for x in expr.args) and bool(
+        is_polynomial or scope.filled(expr).has(Index)
     )
 
 

@@ -143,6 +143,7 @@ def test_each_class_of_sympys_physics_is_read_as_its_matrix_says_or_is_refused(k
 
 
 b, c, s = family(boson, "b"), family(fermion, "f"), family(pauli, "q")
+TOTAL = sp.Sum(J[m], (m, 0, L - 1))
 TELESCOPE = sp.Sum(J[k + 1] - J[k], (k, 0, L - 1))
 
 
@@ -163,6 +164,8 @@ TELESCOPE = sp.Sum(J[k + 1] - J[k], (k, 0, L - 1))
         (SigmaX(0) * sp.Sum(SigmaZ(k), (k, 0, L - 1)), s[0][0] * sum_over(s[i][2], i)),
         (TELESCOPE * A, Operator(TELESCOPE) * a),
         (sp.Sum(J[k + 1] * A - J[k] * A, (k, 0, L - 1)), Operator(TELESCOPE) * a),
+        (sp.Sum(SigmaZ(k), (k, 0, L - 1)) / TOTAL, sum_over(s[i][2], i) / TOTAL),
+        (sp.Sum(J[k] + SigmaX(k), (k, 0, L - 1)) - TOTAL, sum_over(s[i][0], i)),
         (sp.Matrix([[TELESCOPE]]), Operator(TELESCOPE)),
         (
             sp.Sum(qm.Operator("S", k), (k, 0, 1)),

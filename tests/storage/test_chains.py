@@ -127,7 +127,7 @@ def facts(value):
     if isinstance(value, Frame):
         assumed = [(x.conditions.digits, x.conditions.least) for x in value.terms]
         return value.terms, assumed, set(value.conditions), value.generator(1)
-    return value, value.free_symbols, value.conditions
+    return value, value.conditions
 
 
 def assert_opens(value):
