@@ -14,8 +14,8 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.remote_zeros import has_remote_zeros
 from rewrite.coefficients.fractions.factors import Denominator, Factor
 from rewrite.coefficients.fractions.rational import Fraction, Rational, cancel, reciprocal
-from rewrite.coefficients.loci.locus import EVERYWHERE, Box, Locus
-from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Parameter
+from rewrite.coefficients.loci.locus import Box, Locus
+from rewrite.coefficients.polynomials.atoms import Atom, Monomial, Parameter, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import conjugate_pairs, paired, vanishing_factors
@@ -64,6 +64,8 @@ class Layout(PolynomialLayout):
         self._inverses: Memo[Factor, Product] = Memo(self._inverse, 1 << 20)
         self._pseudo_inverses: Memo[Factor, Product] = Memo(self._pseudo_inverse, 1 << 20)
         self._couplings: Memo[Monomial, tuple[Any, Product]] = Memo(self._coupling, 1 << 20)
+        self._projectors: Memo[Locus, tuple[Any, Product]] = Memo(self._projector, 1 << 20)
+        self._equations: dict[object, Product] = {}
         self._uses: Counter[Factor] = Counter()
         for name, definition in (style.names or {}).items():
             value = from_sympy(definition)
@@ -112,10 +114,8 @@ class Layout(PolynomialLayout):
 
     def _of_one_order(self, fractions: list[_Fraction]) -> Product:
         loci = (list(group) for _, group in groupby(fractions, itemgetter(1)))
-        sums = (
-            self._gathered(map(self._product, x), x[0].couplings * x[0].projector) for x in loci
-        )
-        return self._gathered(sums, fractions[0].couplings)
+        sums = (self._gathered(map(self._product, x), _shared(x) * x[0].projector) for x in loci)
+        return self._gathered(sums, _shared(fractions))
 
     def _gathered(self, terms: Iterable[Product], known: Product) -> Product:
         """A sum with the factors in front that all its terms have, to the same power."""
@@ -150,8 +150,7 @@ class Layout(PolynomialLayout):
         couplings = {x for x in couplings if x.symbols}
         found = []
         for locus, (rational, vanishing) in pieces.items():
-            projector = self._projector(locus)
-            where = (len(projector.powers), projector.place)
+            where, projector = self._projectors[locus]
             inverse = {
                 x: (self._pseudo_inverses if x in vanishing else self._inverses)[x]
                 for x in rational.factors
@@ -242,17 +241,32 @@ class Layout(PolynomialLayout):
     def _pseudo_inverse(self, factor: Factor) -> Product:
         return self.step("pinv", factor.polynomial)
 
-    def _projector(self, locus: Locus) -> Product:
+    def _projector(self, locus: Locus) -> tuple[Any, Product]:
+        """Where it stands, and the projector. Many loci share each of their equations."""
         factors = []
-        for variable in locus.solved if locus is not EVERYWHERE else ():
-            mode = variable.owner
-            if variable in locus.points and mode is not None and len(mode.variables) == 1:
-                label = locus.points[variable]
-                rank = PROJECTOR, 0, mode.name, label
-                factors.append(self.leaf(rank, (label, mode), is_operator=True))
-            else:
-                factors.append(self.step("δ", Polynomial.atom(variable) - locus.images[variable]))
-        return Product.of(factors)
+        for variable, form in locus.solved.items():
+            key = variable, frozenset((x, str(c)) for x, c in form.items())
+            if key not in self._equations:
+                self._equations[key] = self._equation(locus, variable)
+            factors.append(self._equations[key])
+        product = Product.of(factors)
+        return (len(factors), product.place), product
+
+    def _equation(self, locus: Locus, variable: Variable) -> Product:
+        mode, label = variable.owner, locus.points.get(variable)
+        if label is None or mode is None or len(mode.variables) > 1:
+            return self.step("δ", Polynomial.atom(variable) - locus.images[variable])
+        return self.leaf((PROJECTOR, 0, mode.name, label), (label, mode), is_operator=True)
+
+
+def _shared(fractions: list[_Fraction]) -> Product:
+    """What a long sum of one order is known to have in common, with no numerator factored."""
+    first = fractions[0]
+    if len(fractions) <= _MOST_COMPARED:
+        return first.couplings
+    counts = Counter(first.inverses).items()
+    below = [x**k for x, k in counts if all(y.inverses.count(x) == k for y in fractions)]
+    return Product(ONE, Product.of([first.couplings, *below]).powers)
 
 
 def _powers_in(polynomial: Polynomial, atoms: set[Parameter]) -> tuple[Monomial, int]:

@@ -40,6 +40,8 @@ def without_false_poles(rational: Rational) -> Rational:
     if len(rational) < _FEWEST_FRACTIONS or len(rational.factors) > _MOST_FACTORS:
         return rational
     having: dict[Factor, list[Denominator]] = {x: [] for x in rational.factors if x.is_regular}
+    if len(having) < 3:
+        return rational
     for below in rational.fractions:
         for factor in having.keys() & below:
             having[factor].append(below)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from operator import getitem, itemgetter
-
-from flint import fmpq
+from itertools import islice
 
 from rewrite.forms.form import Form
 from rewrite.forms.packed import Packed
@@ -23,25 +21,22 @@ def packed_sum(form: Packed, writer: Writer) -> str:
     value, start, notation = form.value, form.packing.start, writer.notation
     letters, space = form.packing.alphabet.letters, notation.space
     places = sorted(place_of(x.mode, x.letters[0]) for x in letters)
-    # For each variable and exponent, the text of that power, and two characters that sort it.
-    texts, keys = [[""]] * start, [[""]] * start
-    for x, degree in zip(letters, map(int, value.degrees()[start:]), strict=True):
+    # Column by column, the loops run in C. Two characters sort each power, and one the degree.
+    columns = [list(map(int, x)) for x in islice(zip(*value.monoms(), strict=True), start, None)]
+    texts, keys = [], [map(chr, map(sum, zip(*columns, strict=True)))]
+    for x, column in zip(letters, columns, strict=False):
         letter, rank = writer.word([x]), chr(places.index(place_of(x.mode, x.letters[0])))
-        powers = [letter, *(notation.power(letter, str(n)) for n in range(2, degree + 1))]
-        texts.append(["", *(space + power for power in powers)])
-        keys.append(["", *(rank + chr(n) for n in range(1, degree + 1))])
-    rows = [
-        (sum(map(ord, key[1::2])), key, "".join(map(getitem, texts, exponents)), number)
-        for exponents, number in value.terms()
-        for key in ["".join(map(getitem, keys, exponents))]
-    ]
-    rows.sort(key=itemgetter(0, 1))
-    are_exact = not writer.style.has_decimals
+        exponents = range(1, max(column) + 1)
+        powers = [space + (notation.power(letter, str(n)) if n > 1 else letter) for n in exponents]
+        texts.append(map(["", *powers].__getitem__, column))
+        keys.append(map(["", *(rank + chr(n) for n in exponents)].__getitem__, column))
+    words, order = (list(map("".join, zip(*x, strict=True))) for x in (texts, keys))
+    numbers = value.coeffs()
+    digits, are_exact = list(map(str, numbers)), not writer.style.has_decimals
 
-    def summand(row: tuple[int, str, str, fmpq]) -> str:
-        _, _, word, number = row
-        if are_exact and "/" not in (digits := str(number)) and digits not in {"1", "-1"}:
-            return digits + word
-        return writer.product(Product(number, {}), word[len(space) :])
+    def summand(k: int) -> str:
+        if are_exact and "/" not in digits[k] and digits[k] not in {"1", "-1"}:
+            return digits[k] + words[k]
+        return writer.product(Product(numbers[k], {}), words[k][len(space) :])
 
-    return writer.sum(summand, rows)
+    return writer.sum(summand, sorted(range(len(order)), key=order.__getitem__))

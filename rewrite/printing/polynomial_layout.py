@@ -40,7 +40,8 @@ from rewrite.printing.style import EXACT, Style
 from rewrite.printing.waves import in_waves, is_wave
 from rewrite.runtime.caching import Memo
 
-_LARGEST_FACTORED, _MOST_DIVISORS, _SHORT_DIVISOR = 40, 24, 3
+_LARGEST_FACTORED, _LARGEST_IN_ONE = 40, 6
+_MOST_DIVISORS, _SHORT_DIVISOR = 24, 3
 _FUNCTIONS = ("exp", "sin", "cos", "sinh", "cosh", "pinv")
 
 
@@ -80,7 +81,11 @@ class PolynomialLayout:
         length = len(polynomial)
         if length == 1:
             return self.unfactored(polynomial)
-        if length > _LARGEST_FACTORED and not self.style.factor:
+        # A long polynomial in one parameter, such as q, is seldom shorter in factors.
+        is_in_one = (
+            length > _LARGEST_IN_ONE and len(polynomial.atoms) == 1 and not polynomial.variables
+        )
+        if (length > _LARGEST_FACTORED or is_in_one) and not self.style.factor:
             return self.unfactored(polynomial)
         # Which form of a wave is shortest hangs on its number: sin² x, but 1 − cos 2x.
         number = ONE if self._oscillates(polynomial) else polynomial.raw.leading_coefficient()

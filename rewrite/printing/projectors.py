@@ -24,7 +24,7 @@ State: TypeAlias = dict[Variable, fmpq]
 
 _SHORTEST, _GAIN = 24, 2
 """P is sought in an operator of so many monomials and projectors, and must divide them so."""
-_MOST_VARIABLES, _SAMPLES = 40, 12
+_MOST_VARIABLES, _SAMPLES = 40, 8
 
 
 class Constraint(NamedTuple):
@@ -43,11 +43,16 @@ def projected(words: Terms) -> tuple[list[Constraint], Terms] | None:
     variables = _everywhere(words)
     if not 2 <= len(variables) <= _MOST_VARIABLES or _length(words) < _SHORTEST:
         return None
-    constraints = [*_single(words, variables), *_paired(words, variables)]
-    inner = dict(words)
-    for constraint in constraints:
-        inner = {word: _simplest(word, value, constraint) for word, value in inner.items()}
-    inner = {word: value for word, value in inner.items() if value}
+    constraints, inner = [], words
+    for find in (_named, _fixed, _paired):
+        for constraint in find(inner, variables):
+            constraints.append(constraint)
+            simpler = ((word, _simplest(word, value, constraint)) for word, value in inner.items())
+            inner = {word: value for word, value in simpler if value}
+        # What is left of a variable with one state may be in no term any more.
+        variables = [
+            v for v in variables if all(x.allowed[1:] or v not in x.allowed[0] for x in constraints)
+        ]
     return (constraints, inner) if _GAIN * _length(inner) <= _length(words) else None
 
 
@@ -79,11 +84,11 @@ def _avoids(words: Terms, Q: Coefficient) -> bool:
     return not any(
         reduced(word.pin(side) * value, word.box)
         for word, value in words.items()
-        for side in (Q, word.shift(Q))
+        for side in {id(x): x for x in (Q, word.shift(Q))}.values()
     )
 
 
-def _single(words: Terms, variables: list[Variable]) -> Iterator[Constraint]:
+def _named(words: Terms, variables: list[Variable]) -> Iterator[Constraint]:
     """A variable whose labels are all named by projectors."""
     for v in variables:
         labels = set()
@@ -102,17 +107,31 @@ def _single(words: Terms, variables: list[Variable]) -> Iterator[Constraint]:
                 yield constraint
 
 
+def _fixed(words: Terms, variables: list[Variable]) -> Iterator[Constraint]:
+    """A variable of two labels that has one of them throughout, as in a vacuum of fermions."""
+    binary = {v: list(v.labels) for v in variables if v.labels and v.is_binary}
+    word, value = next(iter(words.items()))
+    if len(binary) < 2:
+        return
+    low, high = (
+        _witness(word, value, {v: x[::step] for v, x in binary.items()}) for step in (1, -1)
+    )
+    for v, label in low.items():
+        if high.get(v) == label and _avoids(words, ONE - _projector({v: label})):
+            yield Constraint([{v: label}])
+
+
 def _paired(words: Terms, variables: list[Variable]) -> Iterator[Constraint]:
     """Two variables of two labels each, such as the occupations of one site."""
     binary = {v: list(v.labels) for v in variables if v.labels and v.labels.size == 2}
     if len(binary) < 2:
         return
     # Any state on which a term is not zero spares a test for each pair of variables.
-    (word, value), choose = next(iter(words.items())), Random(0).choice
-    trials = (
-        {v: choose(list(labels_in(word.box, v) or ())) for v in binary} for _ in range(_SAMPLES)
-    )
-    seen = [state for state in trials if reduced(at(state)(value), word.box)]
+    (word, value), shuffled = next(iter(words.items())), Random(0).sample
+    seen = [
+        _witness(word, value, {v: shuffled(x, 2) for v, x in binary.items()})
+        for _ in range(_SAMPLES)
+    ]
     for u, v in combinations(binary, 2):
         states = [{u: x, v: y} for x, y in product(binary[u], binary[v])]
         allowed = [
@@ -124,6 +143,17 @@ def _paired(words: Terms, variables: list[Variable]) -> Iterator[Constraint]:
         # With one label for either, the two are not tied to each other.
         if len(allowed) < len(states) and all(len({x[k] for x in allowed}) > 1 for k in (u, v)):
             yield Constraint(allowed)
+
+
+def _witness(word: Word, value: Coefficient, choices: dict[Variable, list[fmpq]]) -> State:
+    """A bra on which a term is not zero, with the first label of each variable that will do."""
+    state = {}
+    for v, labels in choices.items():
+        for label in labels:
+            if label in (labels_in(word.box, v) or ()) and (rest := at({v: label})(value)):
+                state[v], value = label, rest
+                break
+    return state
 
 
 def _simplest(word: Word, value: Coefficient, constraint: Constraint) -> Coefficient:

@@ -37,8 +37,7 @@ _FEW_TERMS = 8
 
 def joined(summands: Iterable[str]) -> str:
     """Summands with a sign between each two."""
-    first, *others = [*summands] or ["0"]
-    return first + "".join([f" - {x[1:].lstrip()}" if x[0] == "-" else f" + {x}" for x in others])
+    return " + ".join(summands).replace(" + - ", " - ").replace(" + -", " - ") or "0"
 
 
 class Writer:

@@ -76,6 +76,12 @@ def test_a_projector_stays_p(site):
     assert read(text) == H
 
 
+def test_a_vacuum_of_fermions_stays_p():
+    A = g * prod(1 - n(x) for site in SITES for x in site)
+    assert str(A).startswith("P (g) P, with P = (1 - n_d0) (1 - n_d1)")
+    assert read(str(A)) == A
+
+
 def test_a_projector_on_one_side_is_not_taken_for_both():
     P = prod(1 - n(u) * n(d) for u, d in SITES)
     A = P * hc(SITES[0][0].dag() * SITES[1][0] + SITES[1][1].dag() * SITES[2][1])
