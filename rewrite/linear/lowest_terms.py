@@ -7,9 +7,9 @@ their relations, and only then finds every common factor.
 from __future__ import annotations
 
 from rewrite.coefficients import Coefficient
-from rewrite.coefficients.fractions.rational import Rational, cancel, expanded
+from rewrite.coefficients.fractions.rational import Rational, expanded
 from rewrite.coefficients.inverses import inverse
-from rewrite.coefficients.polynomials.atoms import Atom, Exponential, Root, atom_key
+from rewrite.coefficients.polynomials.atoms import Atom, Root, atom_key
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 
 
@@ -23,23 +23,7 @@ def lowest_terms(value: Coefficient) -> Coefficient:
 def _joined(rational: Rational) -> Rational:
     if not all(factor.is_regular for factor in rational.factors):
         return rational
-    below, above = rational.together()
-    if any(isinstance(atom, Exponential) for x in below for atom in x.polynomial.atoms):
-        up, down = clearing(above)
-        below, above = cancel(below, above * up, frozenset(below))
-        above *= down
-    return Rational.collect([(below, above)])
-
-
-def clearing(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """The monomial that clears a polynomial of negative exponentials, and its inverse."""
-    degrees: dict[Exponential, int] = {}
-    for monomial in polynomial.monomials():
-        for atom, k in monomial:
-            if isinstance(atom, Exponential) and atom.sign < 0:
-                degrees[atom] = max(k, degrees.get(atom, 0))
-    up = tuple((atom.inverse, k) for atom, k in degrees.items())
-    return Polynomial.monomial(up), Polynomial.monomial(tuple(degrees.items()))
+    return Rational.collect([rational.together()])
 
 
 def square_roots(polynomial: Polynomial) -> list[Atom]:
@@ -63,5 +47,5 @@ def plain_inverse(value: Coefficient) -> Coefficient:
     for root in square_roots(above) if len(above) > 1 else ():
         if root in above.atoms and (norm := above * (conjugate := negated(above, root))):
             multiple, above = multiple * conjugate, norm
-    up, _ = clearing(above)
+    up, _ = above.clearing()
     return lowest_terms(Coefficient.of(multiple * up) * inverse(Coefficient.of(above * up)))

@@ -23,7 +23,6 @@ from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
 from rewrite.linear.lowest_terms import (
-    clearing,
     lowest_terms,
     negated,
     plain_inverse,
@@ -111,7 +110,7 @@ def _power_in(value: Coefficient, k: int) -> tuple[Coefficient, sp.Expr]:
     assert value.rational is not None
     below, above = value.rational.together()
     above *= expanded(below) ** (k - 1)
-    up, down = clearing(above)
+    up, down = above.clearing()
     number, factors = (above * up**k).factors()
     outside = reduce(mul, (x ** (n // k) for x, n in factors), down)
     inside = reduce(mul, (x ** (n % k) for x, n in factors), Polynomial.number(1))
@@ -147,7 +146,7 @@ def _normalized(m: list[Coefficient]) -> list[Coefficient]:
 
 
 def _factors(polynomial: Polynomial) -> list[list[Coefficient]]:
-    _, factors = (polynomial * clearing(polynomial)[0]).factors()
+    _, factors = (polynomial * polynomial.clearing()[0]).factors()
     return [_monic(x) for x, k in factors if _UNKNOWN in x.atoms for _ in range(k)]
 
 

@@ -14,14 +14,11 @@ from rewrite import linear
 from rewrite.algebra.bases.basis_algebras import plain_mode
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.products import Accumulator
 from rewrite.algebra.rule_instances import Presentation
-from rewrite.algebra.words import Word, exchange_factor
-from rewrite.coefficients import Coefficient
+from rewrite.algebra.words import exchange_factor
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.engine.term_trees import Scalar, Term, add
 from rewrite.errors import RewriteError
-from rewrite.forms.in_basis import InBasis
 from rewrite.operators.normal_form import NormalForm
 from rewrite.operators.replacement.images import (
     Images,
@@ -35,7 +32,6 @@ from rewrite.operators.replacement.mode_images import (
     diagonal_terms,
 )
 from rewrite.runtime.caching import Memo
-from rewrite.states.basis_states import modes_of
 
 _ROUNDOFF = fmpq(1, 10**13)
 
@@ -48,24 +44,17 @@ class Breach(NamedTuple):
 
 
 def _largest(operator: NormalForm) -> fmpq:
-    fractions = (
-        x
-        for c in operator.form.terms.values()
-        for r in c.pieces.values()
-        for x in r.fractions.values()
-    )
+    pieces = (x for value in operator.form.coefficients for x in value.pieces.values())
+    fractions = (x for piece in pieces for x in piece.fractions.values())
     return max((abs(c) for x in fractions for c in x.monomials().values()), default=fmpq(0))
 
 
-def _differ(left: NormalForm, right: NormalForm, *factors: NormalForm) -> bool:
-    """Whether two sides differ by more than floats can leave in a product of the factors."""
-    if left == right:
-        return False
-    defect = left - right
-    is_rounded = defect.conditions.from_floats and all(
-        x.polynomial for x in defect.form.terms.values()
-    )
-    return not is_rounded or _largest(defect) > _ROUNDOFF * prod(map(_largest, factors))
+def _is_left(defect: NormalForm, *factors: NormalForm) -> bool:
+    """Whether a difference is more than floats can leave in a product of the factors."""
+    values = defect.form.coefficients
+    if defect.conditions.from_floats and all(x.polynomial for x in values):
+        return bool(_largest(defect) > _ROUNDOFF * prod(map(_largest, factors)))
+    return bool(defect)
 
 
 @lru_cache(maxsize=64)
@@ -106,24 +95,21 @@ def breaches_within(images: ModeImages, carried: Images) -> Iterator[Breach]:
 
     def breach(name: str, *factors: Pair) -> Iterator[Breach]:
         whole = product_in_order(x.source for x in factors)
-        left, right = product_in_order((x.image for x in factors), carried.order), carried(whole)
-        if _differ(left, right, *(x.image for x in factors)):
-            yield Breach(
-                f"{name} of {mode}, {' · '.join(map(_bracketed, factors))} = {whole!r}",
-                left - right,
-            )
+        defect = product_in_order((x.image for x in factors), carried.order) - carried(whole)
+        if _is_left(defect, *(x.image for x in factors)):
+            written = " · ".join(map(_bracketed, factors))
+            yield Breach(f"{name} of {mode}, {written} = {whole!r}", defect)
 
     for source, image in images.given:
-        if _differ(image, derived := carried(source), image):
+        if _is_left(defect := image - (derived := carried(source)), image):
             text = f"the image {derived!r} of {source!r}, which follows from the others"
-            yield Breach(text, image - derived)
+            yield Breach(text, defect)
     pairs = Memo(paired)
     known = {term: pair for term in images.sources if (pair := pairs[term])}
     for x in known.values() if images.keeps_adjoints else ():
         adjoint = x.dag()
-        if adjoint and _differ(adjoint.image, right := carried(adjoint.source), x.image):
-            text = f"the adjoint in {mode}, ({x.source!r})† = {adjoint.source!r}"
-            yield Breach(text, adjoint.image - right)
+        if adjoint and _is_left(defect := adjoint.image - carried(adjoint.source), x.image):
+            yield Breach(f"the adjoint in {mode}, ({x.source!r})† = {adjoint.source!r}", defect)
     if _is_ladder(images):
         pairs[images.diagonals[0]] = None
         known.pop(images.diagonals[0], None)
@@ -150,6 +136,10 @@ def _parities(operator: NormalForm) -> set[bool]:
     return {False, True} if form.is_indexed else {word.is_odd for word in form.terms}
 
 
+def _has_anyons(operator: NormalForm) -> bool:
+    return any(mode.algebra.is_anyonic for mode in operator.known_modes.values())
+
+
 def _exchange(x: NormalForm, y: NormalForm) -> NormalForm:
     """The q in x y = q y x, for operators on different modes."""
     pairs = (product(u.syllables, v.syllables) for u in x.form.terms for v in y.form.terms)
@@ -157,27 +147,6 @@ def _exchange(x: NormalForm, y: NormalForm) -> NormalForm:
     if others:
         raise RewriteError(f"Cannot substitute for {x!r} or {y!r}, whose terms differ in grade.")
     return NormalForm(Scalar(q))
-
-
-def _has_anyons(*operators: NormalForm) -> bool:
-    return any(mode.algebra.is_anyonic for x in operators for mode in x.known_modes.values())
-
-
-def _both_orders(x: NormalForm, y: NormalForm, q: NormalForm) -> tuple[NormalForm, NormalForm]:
-    """x y and q y x, without the pairs of terms on different modes, which are the same in both."""
-    sign = q.as_diagonal("An exchange factor").as_number()
-    if _has_anyons(x, y) or any(z.form.is_indexed or isinstance(z.form, InBasis) for z in (x, y)):
-        return x * y, q * y * x
-
-    def supports(operator: NormalForm) -> list[tuple[Word, Coefficient, set[Mode]]]:
-        return [(word, c, modes_of({word: c})) for word, c in operator.form.words.items()]
-
-    left, right = Accumulator(), Accumulator()
-    for (u, c, mine), (v, d, theirs) in product(supports(x), supports(y)):
-        if not mine.isdisjoint(theirs) or sign != (-1) ** (u.is_odd and v.is_odd):
-            left.add_product(u, c, v, d)
-            right.add_product(v, d, u, c)
-    return x.with_terms(left.result(), y), q * x.with_terms(right.result(), y)
 
 
 def _staying(operator: NormalForm, carried: Images) -> Iterator[tuple[Mode, Pair]]:
@@ -217,7 +186,7 @@ def breaches_between(operator: NormalForm, carried: Images) -> Iterator[Breach]:
     doubtful = {x for sharing in on.values() for x in combinations(sharing, 2)}
     odd = [k for k, (_, x) in enumerate(entries) if any(_parities(x.source) | _parities(x.image))]
     changed = [k for k in odd if _parities(entries[k][1].source) != _parities(entries[k][1].image)]
-    changed += [k for k in odd if _has_anyons(entries[k][1].source, entries[k][1].image)]
+    changed += [k for k in odd if any(map(_has_anyons, entries[k][1]))]
     doubtful.update((min(x), max(x)) for x in product(changed, odd))
     # The relation of x† with y is the adjoint of that of x with y†.
     adjoints = {j for j, (m, x) in enumerate(entries[:replaced]) if x not in carried.modes[m].given}
@@ -225,10 +194,13 @@ def breaches_between(operator: NormalForm, carried: Images) -> Iterator[Breach]:
         (mode, x), (other, y) = entries[j], entries[k]
         if j < replaced and mode is not other and (j not in adjoints or k >= replaced):
             q = _exchange(x.source, y.source)
-            left, right = _both_orders(*(x.image, y.image)[:: carried.order], q)
-            if _differ(left, right, x.image, y.image):
+            u, v = (x.image, y.image)[:: carried.order]
+            # A commutator skips the pairs of terms that share no mode.
+            bracket = [(u, v)] if q == 1 else [(u, v), (-q * v, u)]
+            defect = u.products(bracket, are_commutators=q == 1)
+            if _is_left(defect, u, v):
                 brackets = {NormalForm(1): "[{!r}, {!r}]", NormalForm(-1): "{{{!r}, {!r}}}"}
                 form = brackets.get(q, "{0!r} {1!r} − ({2!r}) {1!r} {0!r}")
-                bracket = form.format(x.source, y.source, q)
+                text = form.format(x.source, y.source, q)
                 stays = f", in which {other.name!r} stays as it is" * (k >= replaced)
-                yield Breach(f"the relation {bracket} = 0{stays}", left - right)
+                yield Breach(f"the relation {text} = 0{stays}", defect)

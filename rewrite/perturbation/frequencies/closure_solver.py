@@ -19,9 +19,11 @@ from rewrite.operators.closure.minimal_polynomial import (
 )
 from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator
-from rewrite.perturbation.frequencies.commutator_relations import FEW_SHAPES
 from rewrite.perturbation.frequencies.spectrum import Spectrum
 from rewrite.runtime.caching import Memo
+
+_FEW_SHAPES = 4
+"""More shapes on one cluster are solved together, as they share most of their span."""
 
 
 def is_derived(H0: Operator, perturbations: Iterable[Operator]) -> bool:
@@ -72,7 +74,7 @@ class ClosureSolver:
         self, spectrum: Spectrum, solve: Callable[[Operator], Operator], zero: Operator
     ) -> None:
         self._H0, self._time, self._solve, self._zero = spectrum.H0, spectrum.time, solve, zero
-        self._spells = tilts_many_qubits(self._H0)
+        self._is_in_strings = tilts_many_qubits(self._H0)
         self._H0 = self._held(self._H0)
         self._moved = moved_by(self._H0)
         self._cluster = _clusters(self._H0)
@@ -94,7 +96,7 @@ class ClosureSolver:
         return Solved(S, kept)
 
     def _held(self, X: Operator) -> Operator:
-        return in_strings(X) if self._spells else X
+        return in_strings(X) if self._is_in_strings else X
 
     def _left_side(self, S: Operator) -> Operator:
         bracket, time = commutator(self._H0, S), self._time
@@ -123,7 +125,7 @@ class ClosureSolver:
             for h, x in (self._time.clock.split(value) if self._time else {STATIC: value}).items():
                 groups.setdefault((h, place), {})[shape] = x
         for (harmonic, _), amplitudes in groups.items():
-            if len(amplitudes) > FEW_SHAPES:
+            if len(amplitudes) > _FEW_SHAPES:
                 whole = combination(amplitudes.values(), [x.operator(P) for x in amplitudes])
                 yield ONE, self._solved(whole, harmonic)
             else:

@@ -6,14 +6,13 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
-from rewrite.algebra.words import IDENTITY
+from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.near_misses import TINY
 from rewrite.coefficients.inverses import denominators
 from rewrite.errors import warn
-from rewrite.forms.in_basis import InBasis
 from rewrite.operators.closure import minimal_polynomial
-from rewrite.operators.closure.amplitudes import is_one_factor, shapes_of
+from rewrite.operators.closure.amplitudes import Shape, is_one_factor, shapes_of
 from rewrite.operators.closure.minimal_polynomial import (
     Closure,
     OpenSpanError,
@@ -24,10 +23,6 @@ from rewrite.operators.closure.polynomial_roots import NoClosedFormError, shifte
 from rewrite.operators.closure.sums_of_roots import Factored, factored, on_product, on_sum
 from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator
-from rewrite.runtime.bounds import current_limits, limits
-
-FEW_SHAPES, _SHORT = 4, 6
-"""Up to so many shapes and this degree, elimination with symbols is cheap."""
 
 
 def closure(H0: Any, P: Any, shift: Any = 0) -> tuple[list[Operator], list[Operator]]:
@@ -61,42 +56,32 @@ def closure(H0: Any, P: Any, shift: Any = 0) -> tuple[list[Operator], list[Opera
 
 
 def _relation(H0: Operator, P: Operator) -> Closure[Operator]:
-    """The relation, by the cheapest route. The later powers may be missing."""
+    """The relation, by the cheaper route. The later powers may be missing."""
     moved = moved_by(H0)
-    if is_one_factor(P, moved) or _is_numeric(_near(H0, P), P):
-        return _by_elimination(H0, P)
-    if len(shapes := shapes_of(P, moved)) <= FEW_SHAPES:
-        with suppress(OpenSpanError), limits(span=min(_SHORT, current_limits().span)):
-            return _by_elimination(H0, P)
-    with suppress(OpenSpanError, NoClosedFormError):
-        factors = (
-            [x.operator(P) for x, k in shape.factors() for _ in range(k)] for shape in shapes
-        )
-        return Closure([P], on_sum(on_product(_on_factor(H0, x) for x in xs) for xs in factors))
+    if not (is_one_factor(P, moved) or _is_numeric(H0, P)):
+        with suppress(OpenSpanError, NoClosedFormError):
+            factors = ([x.operator(P) for x in _factors(y, moved)] for y in shapes_of(P, moved))
+            return Closure([P], on_sum(on_product(_on_factor(H0, x) for x in xs) for xs in factors))
     return _by_elimination(H0, P)
 
 
+def _factors(shape: Shape, moved: frozenset[str]) -> list[Shape]:
+    """The letters on modes that H0 does not move are one factor, the last.
+
+    Frequencies may depend on the occupations of those, and add only if no factor shifts them.
+    """
+    own = tuple(x for x in shape.word.syllables if x.name in moved)
+    rest = Word(tuple(x for x in shape.word.syllables if x not in own))
+    powers = shape._replace(word=Word(own)).factors()
+    return [*(x for x, k in powers for _ in range(k)), Shape(rest)]
+
+
 def _by_elimination(H0: Operator, P: Operator) -> Closure[Operator]:
-    H0 = _near(H0, P)
     return minimal_polynomial.closure(lambda X: commutator(H0, X), P, H0, _is_numeric(H0, P))
 
 
 def _is_numeric(H0: Operator, P: Operator) -> bool:
     return has_only_numbers(H0) and not any(map(denominators, P.form.terms.values()))
-
-
-def _near(H0: Operator, P: Operator) -> Operator:
-    """The terms of H0 that a chain of terms links to P."""
-    if isinstance(H0.form, InBasis) or isinstance(P.form, InBasis):
-        return H0
-    reached = frozenset().union(*(part.touched for part in P.form.parts.parts))
-    while True:
-        parts = [part for part in H0.form.parts.parts if part.touched & reached]
-        if all(part.touched <= reached for part in parts):
-            return Operator.sum(
-                [H0.with_terms({}), *(H0.with_terms({x.word: x.value}) for x in parts)]
-            )
-        reached = reached.union(*(part.touched for part in parts))
 
 
 @lru_cache(maxsize=256)

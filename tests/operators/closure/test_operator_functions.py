@@ -18,12 +18,14 @@ from rewrite import (
     RewriteError,
     Rule,
     boson,
+    commutator,
     dumps,
     effective,
     fermion,
     limits,
     loads,
     pauli,
+    solve_generator,
     spin,
     transitions,
 )
@@ -147,6 +149,12 @@ Sx, Sy, Sz = spin("S", sp.Symbol("j", positive=True))
 def test_commutators_of_rising_degree_are_named_as_the_cause(H0, V):
     with limits(span=30), pytest.raises(LimitError, match=r"^H0 is not .* do not close.*into V\.$"):
         effective(H0, g * V, 2)
+
+
+def test_frequencies_that_depend_on_an_occupation_do_not_add():
+    rx, _, rz = pauli("r")
+    H0, P = N * (N + w) + sx + g * rx, a**2 * sz * rz
+    assert commutator(H0, solve_generator(H0, P)) == P
 
 
 def without_adjoint(power, value):
