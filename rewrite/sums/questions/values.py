@@ -193,6 +193,8 @@ def _with_parameters(operator: Operator, given: Values) -> Operator:
 def _require_apart(form: InClusters, key: Any, value: Any) -> None:
     """Refuse a value for one of the things that a sum runs over, and an image that holds one."""
     if isinstance(key, Operator):
+        if (image := in_clusters(Operator(value))).plain is None:
+            raise image.not_written_out()
         for x in (key, Operator(value)):
             if form.families.keys() & in_clusters(x).families.keys():
                 raise RewriteError(
