@@ -269,3 +269,7 @@ def test_a_size_may_be_a_whole_float():
 def test_a_sum_whose_fractions_cancel_only_counts():
     f = 1 / (eps(k) + w)
     assert sum_over((eps(k) + w + 1) * f, k) - sum_over(f, k) == L
+
+
+def test_a_size_does_not_write_the_sum_out():
+    assert (g * Z).subs({L: 10**9, g: 2}).expect({q: 1}) == -2 * 10**9

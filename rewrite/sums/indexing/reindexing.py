@@ -81,15 +81,21 @@ class Reindexing:
                     shortest.separate(old.size, max(new.constant, -new.constant - 1))
         return image
 
-    @lazy
-    def substitution(self) -> Substitution:
-        """What it does to the functions of indices in a coefficient."""
+    def on_coefficients(self, as_numbers: bool = False) -> Substitution:
+        """What it does to functions of indices, which `as_numbers` receive residues."""
 
         def image(atom: Atom) -> Coefficient | None:
-            expr = reindexed(atom.expr, self.forms.__getitem__) if has_indices(atom) else atom.expr
+            if not has_indices(atom):
+                return None
+            expr = reindexed(atom.expr, self.forms.__getitem__, as_numbers)
             return None if expr == atom.expr else from_sympy(expr)
 
         return Substitution(image)
+
+    @lazy
+    def substitution(self) -> Substitution:
+        """The same, remembered."""
+        return self.on_coefficients()
 
     def after(self, first: Reindexing) -> Reindexing:
         """Another reindexing and then this one, whose constraints must imply those of the other."""

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from rewrite.algebra.bases.flips import unflipped_mode
-from rewrite.coefficients import Coefficient
-from rewrite.coefficients.polynomials.atoms import Atom
-from rewrite.coefficients.scalar_from_sympy import exact, from_sympy
-from rewrite.coefficients.substitution import Substitution
+from rewrite.coefficients.scalar_from_sympy import exact
 from rewrite.errors import RewriteError, warn
 from rewrite.forms.conditions import Conditions
 from rewrite.forms.form import Words
@@ -22,7 +19,7 @@ from rewrite.operators.operator import Operator
 from rewrite.sums.assembly import Assembly, cluster_by_cluster, in_clusters, indexed
 from rewrite.sums.clusters import free_indices, rivals
 from rewrite.sums.in_clusters import InClusters
-from rewrite.sums.indexing.addresses import calls_of, fixed_address, has_indices, reindexed
+from rewrite.sums.indexing.addresses import calls_of, fixed_address, has_indices
 from rewrite.sums.indexing.index_forms import (
     Index,
     IndexForm,
@@ -31,7 +28,7 @@ from rewrite.sums.indexing.index_forms import (
     naming_dummies,
     require_size,
 )
-from rewrite.sums.indexing.reindexing import Shortest
+from rewrite.sums.indexing.reindexing import UNCHANGED, Shortest
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.questions.member_images import with_images
 from rewrite.sums.writing_out import at_indices, resized
@@ -175,19 +172,19 @@ def _form(index: Index, value: Any) -> IndexForm:
 
 
 def _with_parameters(operator: Operator, given: Values) -> Operator:
-    has_functions = any(not isinstance(key, sp.Symbol) for key in given)
-    operator = _outside_collectives(operator.doit() if has_functions else operator, given)
-    form = in_clusters(operator)
-    for key, value in given.items() if form.plain is None else ():
-        _require_apart(form, key, value)
-    if not has_functions:
+    if all(isinstance(key, sp.Symbol) for key in given):
+        operator = _outside_collectives(operator, given)
         return cluster_by_cluster(operator, lambda x: _ordinary_subs(x, given))
-    if operator.form.is_indexed or form.free:
-        return cluster_by_cluster(
-            operator, lambda x: _ordinary_subs(x.mapped_linearly(lambda _, c: _RESIDUES(c)), given)
-        ).mapped_linearly(lambda _, value: _FORMS(value))
-    result: Operator = _ordinary_subs(operator, given)
-    return result
+    operator = _outside_collectives(operator.doit(), given)
+    if not operator.form.is_indexed:
+        return cast("Operator", _ordinary_subs(operator, given))
+    for key, value in given.items() if (form := in_clusters(operator)).plain is None else ():
+        _require_apart(form, key, value)
+    # ε(k + q) is ε at the residue of k + q, which a function that is put in for ε must receive.
+    residues, forms = UNCHANGED.on_coefficients(as_numbers=True), UNCHANGED.substitution
+    return cluster_by_cluster(
+        operator, lambda x: _ordinary_subs(x.mapped_linearly(lambda _, c: residues(c)), given)
+    ).mapped_linearly(lambda _, value: forms(value))
 
 
 def _require_apart(form: InClusters, key: Any, value: Any) -> None:
@@ -229,26 +226,12 @@ def _outside_collectives(operator: Operator, keys: Iterable[Any]) -> Operator:
     return operator
 
 
-def _rewriting(as_numbers: bool) -> Substitution:
-    def image(atom: Atom) -> Coefficient | None:
-        return (
-            from_sympy(reindexed(atom.expr, lambda x: x, as_numbers)) if has_indices(atom) else None
-        )
-
-    return Substitution(image)
-
-
-_RESIDUES, _FORMS = _rewriting(True), _rewriting(False)
-"""ε(k + q) is ε at the residue of k + q, which a function that is put in for ε must receive."""
-
-
 @answers(Operator.doit, InClusters)
 def doit(operator: Operator) -> Operator:
     """The operator with each sum whose size is a number written out."""
     form = in_clusters(operator).written
-    if form.plain is None or form.free:
-        return operator.with_terms(form)
-    return operator.with_terms(form).with_terms(form.plain)
+    written = operator.with_terms(form)
+    return written if form.plain is None or form.free else written.with_terms(form.plain)
 
 
 @answers(Operator.series, InClusters)
