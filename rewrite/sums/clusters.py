@@ -74,9 +74,7 @@ class ClusterSum:
             for deltas, value in whole.split(_delta_argument).items():
                 equations = [x for atom, _ in deltas if (x := _delta_argument(atom))]
                 guards = _NOWHERE.union(*map(_guards, denominators(value)))
-                for change, cell in shape.cells(
-                    tuple(sorted(guards, key=address_name)), self.shortest
-                ):
+                for change, cell in shape.cells(guards, self.shortest):
                     if part := cell.where(map(change.equation, equations), self.shortest):
                         self.add_moved(
                             Cell(part.change.after(change), part.shape), shape, word, value
@@ -103,7 +101,7 @@ class ClusterSum:
         self, shape: Shape, terms: Terms, more: Iterable[Address]
     ) -> Iterator[tuple[Reindexing, Shape, Terms]]:
         """The parts of a cluster, one for each way in which some more addresses coincide."""
-        for change, cell in shape.cells(tuple(sorted(more, key=address_name)), self.shortest):
+        for change, cell in shape.cells(more, self.shortest):
             yield change, cell, move(change, shape.addresses).terms(terms, self.shortest)
 
     def add_stored(self, clusters: Clusters) -> None:

@@ -236,9 +236,8 @@ class InClusters(Form):
         forms = list(map(cls.of, task.factors))
         require_spelling(forms, task.modes)
         pairs = [(A.clusters, B.clusters) for A, B in zip(forms[::2], forms[1::2], strict=True)]
-        tidied = without_outsiders if any(x.collectives for x in forms) else lambda x, _: x
         return cls.derived(
-            forms, lambda least: tidied(products(pairs, least, task.are_commutators), least)
+            forms, lambda x: without_outsiders(products(pairs, x, task.are_commutators), x)
         )
 
     @classmethod

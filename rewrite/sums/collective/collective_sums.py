@@ -11,7 +11,7 @@ from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.fractions.rational import Rational
 from rewrite.coefficients.loci.locus import Locus, point_of
-from rewrite.coefficients.polynomials.atoms import Atom, Variable, atom_key
+from rewrite.coefficients.polynomials.atoms import Atom, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.errors import RewriteError
 from rewrite.sums.cluster_products import products
@@ -24,7 +24,7 @@ from rewrite.sums.indexing.shapes import Shape
 
 def opened(clusters: Clusters, shortest: Shortest) -> Clusters:
     """The same sum, with collective variables only where it is no polynomial in them."""
-    if not any(map(collectives_in, clusters.values())):
+    if not collectives_in(*clusters.values()):
         return clusters
     total = ClusterSum(shortest)
     for shape, terms in clusters.items():
@@ -35,7 +35,7 @@ def opened(clusters: Clusters, shortest: Shortest) -> Clusters:
 
 def _add_opened(total: ClusterSum, shape: Shape, word: Word, value: Coefficient) -> None:
     collectives = collectives_in({word: value})
-    for variable in sorted(collectives, key=atom_key):
+    for variable in collectives:
         polynomial = Coefficient.collect(
             (locus, Rational({below: above}))
             for locus, rational in value.pieces.items()

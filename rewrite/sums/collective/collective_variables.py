@@ -83,18 +83,17 @@ def collective_variable(addresses: Collection[Address], summand: Coefficient) ->
     return variable
 
 
-def collectives_in(terms: Terms) -> dict[Variable, Collective]:
-    """The collective variables of a sum, with their definitions."""
-    variables = (variable for value in terms.values() for variable in value.variables)
-    return {v: v.owner.algebra for v in variables if isinstance(v.owner.algebra, Collective)}
+def collectives_in(*sums: Terms) -> dict[Variable, Collective]:
+    """The collective variables of some sums in their order, with their definitions."""
+    variables = (v for terms in sums for value in terms.values() for v in value.variables)
+    found = {v for v in variables if isinstance(v.owner.algebra, Collective)}
+    return {v: v.owner.algebra for v in sorted(found, key=atom_key)}
 
 
 def on_same_sites(addresses: Collection[Address], *sums: Terms) -> set[Address]:
     """The members that share a site with some addresses, in the collective variables of sums."""
-    collectives = {x for terms in sums for x in collectives_in(terms).values()}
-    return {
-        a for x in collectives if len(x.shape.addresses) > 1 for a in x.members(x.sites(addresses))
-    }
+    wide = (x for x in collectives_in(*sums).values() if len(x.shape.addresses) > 1)
+    return {member for x in wide for member in x.members(x.sites(addresses))}
 
 
 def apart_from(terms: Terms, addresses: Collection[Address], sign: int = 1) -> Terms:
@@ -102,7 +101,7 @@ def apart_from(terms: Terms, addresses: Collection[Address], sign: int = 1) -> T
 
     The sign −1 takes those members in again. The shape must list all that are `on_same_sites`.
     """
-    for variable, x in sorted(collectives_in(terms).items(), key=lambda x: atom_key(x[0])):
+    for variable, x in collectives_in(terms).items():
         terms = with_sites(terms, variable, x.sites(addresses), Coefficient.of(variable), sign)
     return terms
 
@@ -143,10 +142,14 @@ def _polynomial_in_signs(value: Coefficient) -> Coefficient:
     return value
 
 
-def with_values(value: Coefficient, values: Mapping[sp.Expr, sp.Expr]) -> Coefficient:
-    """A coefficient with expressions for symbols. SymPy puts them in, so that each δ stays."""
-    parts = value.split(lambda atom: atom.symbols.isdisjoint(values)).items()
-    return Coefficient.sum(
-        Coefficient.of(Polynomial.monomial(rest)) * from_sympy(to_sympy(part).xreplace(values))
-        for rest, part in parts
-    )
+def with_values(terms: Terms, values: Mapping[sp.Expr, sp.Expr]) -> Terms:
+    """A sum with expressions for symbols. SymPy puts them in, so that each δ stays."""
+
+    def image(value: Coefficient) -> Coefficient:
+        parts = value.split(lambda atom: atom.symbols.isdisjoint(values)).items()
+        return Coefficient.sum(
+            Coefficient.of(Polynomial.monomial(rest)) * from_sympy(to_sympy(part).xreplace(values))
+            for rest, part in parts
+        )
+
+    return {word: image(value) for word, value in terms.items()} if values else terms

@@ -23,9 +23,10 @@ from rewrite.sums.indexing.reindexing import Reindexing, Shortest
 
 def without_outsiders(clusters: Clusters, shortest: Shortest) -> Clusters:
     """The same sum, in the one way in which each term behind such a projector is written."""
-    found = {v: x for terms in clusters.values() for v, x in collectives_in(terms).items()}
-    for variable in sorted((v for v, x in found.items() if x.counts), key=atom_key):
-        count, total = found[variable], ClusterSum(shortest)
+    for variable, count in collectives_in(*clusters.values()).items():
+        if not count.counts:
+            continue
+        total = ClusterSum(shortest)
         for shape, terms in clusters.items():
             behind = {word: x for word, value in terms.items() if (x := _behind(variable, value))}
             total.add_stored({shape: terms})

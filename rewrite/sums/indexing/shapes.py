@@ -66,15 +66,14 @@ class Shape(NamedTuple):
                 cell.change.address(address, shortest)
                 yield cell
 
-    def cells(self, more: tuple[Address, ...], shortest: Shortest) -> Iterator[Cell]:
+    def cells(self, more: Iterable[Address], shortest: Shortest) -> Iterator[Cell]:
         """The shape with more addresses, for each way in which they coincide, the generic first."""
-        more = tuple(x for x in more if x not in self.addresses)
-        if not more:
+        if not (more := sorted(set(more) - self.addresses, key=address_name)):
             yield Cell(UNCHANGED, self)
             return
         yield from self._replace(addresses=self.addresses | {more[0]}).cells(more[1:], shortest)
         for change, shape in self.coincidences(more[0], shortest):
-            rest = tuple(change.address(x, shortest) for x in more[1:])
+            rest = [change.address(x, shortest) for x in more[1:]]
             for further, smaller in shape.cells(rest, shortest):
                 yield Cell(change if further is UNCHANGED else further.after(change), smaller)
 
@@ -108,7 +107,7 @@ def placements(left: Shape, right: Shape) -> tuple[list[Placement], Shortest]:
     if both is None:
         return [], shortest
     start, found = both.change.after(apart), []
-    theirs = tuple(start.address(x, shortest) for x in sorted(right.addresses, key=address_name))
+    theirs = [start.address(x, shortest) for x in right.addresses]
     for change, shape in both.shape.cells(theirs, shortest):
         images = {change.address(x, shortest) for x in theirs}
         if len(images) == len(theirs):

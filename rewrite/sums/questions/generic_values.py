@@ -43,7 +43,7 @@ def _cell_by_cell(operator: Operator, function: Callable[[Operator], Operator]) 
     clusters = collected(in_clusters(operator).clusters, total.shortest, lambda *_: False)
     addresses = {x for shape in clusters for x in shape.addresses}
     addresses.update(*(zero_test(form) for shape in clusters for form in shape.constraints))
-    for _, cell, _ in total.cells(Shape(), {}, addresses):
+    for _, cell in Shape().cells(addresses, total.shortest):
         terms = added(x for _, x in _on_cell(clusters, cell, total.shortest))
         if collectives_in(terms) and any(word.syllables for word in terms):
             raise RewriteError("A function of a sum of symbolic length needs a diagonal argument.")

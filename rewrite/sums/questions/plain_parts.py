@@ -12,7 +12,6 @@ from rewrite.algebra.bases.flips import flip_mode, flipped, unflipped_mode
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Terms
 from rewrite.algebra.words import IDENTITY
-from rewrite.coefficients.polynomials.atoms import atom_key
 from rewrite.operators.by_form import answers
 from rewrite.operators.operator import Operator
 from rewrite.pickling import pickled, restores
@@ -43,22 +42,11 @@ Definitions = dict[sp.Symbol, Clusters]
 
 def without_collectives(clusters: Clusters) -> tuple[Clusters, Definitions]:
     """A sum with a symbol for each collective variable, and the sums that the symbols stand for."""
-    found = {v: x for terms in clusters.values() for v, x in collectives_in(terms).items()}
-    symbols = {
-        v: sp.Symbol(f"Sigma_{k}", finite=True)
-        for k, v in enumerate(sorted(found, key=atom_key), 1)
-    }
-    values = {v.expr: symbol for v, symbol in symbols.items()}
-    definitions: Definitions = {
-        symbols[v]: {x.shape: {IDENTITY: x.summand}} for v, x in found.items()
-    }
-    return {k: _with_values(x, values) for k, x in clusters.items()}, dict(
-        sorted(definitions.items(), key=lambda x: x[0].name)
-    )
-
-
-def _with_values(terms: Terms, values: dict[sp.Expr, sp.Expr]) -> Terms:
-    return {word: with_values(x, values) for word, x in terms.items()} if values else terms
+    values, definitions = {}, Definitions()
+    for k, (variable, x) in enumerate(collectives_in(*clusters.values()).items(), 1):
+        values[variable.expr] = symbol = sp.Symbol(f"Sigma_{k}", finite=True)
+        definitions[symbol] = {x.shape: {IDENTITY: x.summand}}
+    return {shape: with_values(terms, values) for shape, terms in clusters.items()}, definitions
 
 
 class ShownSum(NamedTuple):
@@ -213,5 +201,5 @@ def put_together(
         shape, terms = _cluster(part)
         values[symbol] = collective_variable(shape.addresses, terms[IDENTITY]).expr
     for shape, terms in clusters:
-        total.include(shape, _with_values(terms, values))
+        total.include(shape, with_values(terms, values))
     return total.operator()

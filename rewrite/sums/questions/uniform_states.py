@@ -220,4 +220,4 @@ def _with_totals(terms: Terms, families: State, with_singles: set[Any]) -> Terms
         if state:
             each = ordinary({IDENTITY: x.summand}).expect(state).as_scalar("A sum")
             totals[variable.expr] = each * prod(index.size for index in x.shape.summed)
-    return {word: with_values(value, totals) for word, value in terms.items()} if totals else terms
+    return with_values(terms, totals)
