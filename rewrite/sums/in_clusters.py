@@ -18,7 +18,7 @@ from rewrite.algebra.products import Terms, added
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
 from rewrite.errors import LimitError, RewriteError
-from rewrite.forms.conditions import Conditions
+from rewrite.forms.conditions import NO_CONDITIONS, Conditions
 from rewrite.forms.form import Form, Modes, Products
 from rewrite.forms.in_basis import form_of
 from rewrite.forms.meeting import FORMS
@@ -119,8 +119,8 @@ class InClusters(Form):
         rings: dict[object, Any] = {index.name: index for index in self.free}
         for address in self.members:
             name, tags, algebra = address.space
-            sizes = {(name, tags, k): x.size for k, x in enumerate(address.forms) if x.size}
-            rings |= {(name,): (algebra, len(tags)), **sizes}
+            rings[name,] = algebra, len(tags)
+            rings.update(((name, tags, k), x.size) for k, x in enumerate(address.forms) if x.size)
         return rings
 
     def _ordinary_modes(self) -> Modes:
@@ -290,6 +290,8 @@ class DeferredClusters(InClusters):
     clusters = property(lambda self: self._whole.clusters)
     least = property(lambda self: self._whole.least)
     summed = property(lambda self: self._whole.summed)
+    modes = property(lambda self: {} if self.is_pending else self._whole.modes)
+    conditions = property(lambda self: NO_CONDITIONS if self.is_pending else self._whole.conditions)
 
 
 def with_members(shape: Shape, terms: Terms) -> Shape:

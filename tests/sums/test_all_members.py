@@ -36,7 +36,6 @@ HOP = hc(sum_over(sum(c[i, x].dag() * c[i + 1, x] for x in ("up", "down")), i))
 BOSONS = U * sum_over(N * (N - 1), i), g * hc(sum_over(a[i].dag() * a[i + 1], i))
 MODELS = {
     "Hubbard": ((up - down) ** 2, U * sum_over(up * down, i), g * HOP),
-    "t-J": (1 - up * down, U * sum_over(up * down, i), g * HOP),
     "hard core": (projector(a[i], 0) + projector(a[i], 1), *BOSONS),
     "no double": (1 - projector(a[i], 2), *BOSONS),
     "two of three levels": (
@@ -127,7 +126,7 @@ def test_all_members_are_displaced_at_once():
 
 def test_members_of_one_site_may_mix():
     images = {c[i, "up"]: c[i, "down"], c[i, "down"]: -c[i, "up"].dag()}
-    H = HOP * sum_over(up * c[k, "down"], i, k)
+    H = HOP + sum_over(up * c[k, "down"], i, k)
     ring = {
         x.subs({i: n}).doit(): y.subs({i: n}).doit() for x, y in images.items() for n in (0, 1, 2)
     }

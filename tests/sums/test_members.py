@@ -273,3 +273,9 @@ def test_a_sum_whose_fractions_cancel_only_counts():
 
 def test_a_size_does_not_write_the_sum_out():
     assert (g * Z).subs({L: 10**9, g: 2}).expect({q: 1}) == -2 * 10**9
+
+
+def test_a_term_that_is_derived_late_knows_its_ring():
+    H0, V = sum_over(n(b[i]) ** 2, i), g * hc(sum_over(b[i] * b[i + 1], i))
+    with pytest.raises(RewriteError, match="too short"):
+        effective(H0, V, 3).term(3).doit().lambdify(L, g)(3, 1.0)

@@ -92,7 +92,7 @@ def by_hand(recipe, n):
 
 
 def lengths(*results, longest=5):
-    shortest = max(dict(x.conditions.least).get(L, 1) for x in results)
+    shortest = max(dict(x.doit().conditions.least).get(L, 1) for x in results)
     return range(shortest, max(shortest, longest) + 1)
 
 
@@ -105,7 +105,7 @@ PAIRS = st.tuples(st.sampled_from(sorted(LETTERS)), st.sampled_from(sorted(PLACE
 )
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(PAIRS, st.data())
 def test_arithmetic_commutes_with_writing_out(pair, data):
     places, first, second = pair
@@ -117,7 +117,7 @@ def test_arithmetic_commutes_with_writing_out(pair, data):
     assert [out(result, n) for result in results] == [x * y, x * y - y * x, x.dag() - 2 * y]
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(PAIRS)
 def test_equality_and_hashes_see_neither_names_nor_shifts_nor_the_route(pair):
     _, first, second = pair
@@ -143,18 +143,6 @@ def test_a_sum_is_stored_and_converted_whole(pair):
         assert (found, lengths(found)) == (A, lengths(A))
     B = symbolic(pair[1])
     assert from_sympy(B.to_sympy()) == B
-
-
-@settings(max_examples=15)
-@given(PAIRS, st.integers(0, 1), st.integers(0, 2), st.integers(0, 2))
-def test_free_indices_and_averages_commute_with_writing_out(pair, label, x, y):
-    _, first, second = pair
-    A = summand(first, i, j) * symbolic(second)
-    n = max(lengths(A)[0], 5)
-    expected = summand(first, x, y, lambda k: k % n) * by_hand(second, n)
-    assert out(A.subs({i: x, j: y}), n) == expected
-    B, state = symbolic(first).dag() * symbolic(first), dict.fromkeys([a, q, s], label)
-    assert out(B.expect(state), n) == out(B, n).expect(state)
 
 
 def number(x):

@@ -15,7 +15,8 @@ from rewrite.algebra.products import Accumulator, Terms, size
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.coefficient import at
-from rewrite.coefficients.polynomials.atoms import Variable, atom_key
+from rewrite.coefficients.loci.locus import Locus
+from rewrite.coefficients.polynomials.atoms import Atom, Variable, atom_key
 from rewrite.coefficients.polynomials.labels import sympy_number
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
@@ -133,7 +134,10 @@ def with_variables(terms: Terms, images: Mapping[Variable, Coefficient]) -> Term
 
 def _polynomial_in_signs(value: Coefficient) -> Coefficient:
     """A δ or any other function of signs is a polynomial in them, as flips need it."""
-    holders = [*value.pieces, *(x for x in value.atoms if not isinstance(x, Variable))]
+    holders: list[Locus | Atom] = [
+        *value.pieces,
+        *(x for x in value.atoms if not isinstance(x, Variable)),
+    ]
     signs = {v for holder in holders for v in holder.variables if v.is_binary}
     check_limit("terms", 2 ** len(signs), "The number of terms of a function of a sum")
     for sign in sorted(signs, key=atom_key):

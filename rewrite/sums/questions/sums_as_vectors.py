@@ -20,7 +20,7 @@ from rewrite.sums.assembly import Assembly, in_clusters, indexed
 from rewrite.sums.families import require_projector
 from rewrite.sums.in_clusters import InClusters
 from rewrite.sums.indexing.addresses import calls_of
-from rewrite.sums.indexing.index_forms import Index, dummy_number
+from rewrite.sums.indexing.index_forms import Index, IndexForm, dummy_number
 from rewrite.sums.indexing.labelling import shown_indices
 from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.indexing.shapes import Shape
@@ -60,7 +60,7 @@ def _apart(shapes: set[Shape]) -> Shortest:
     least = Shortest()
     forms = {shape: [form for x in shape.addresses for form in x.forms] for shape in shapes}
     for size in {form.size for own in forms.values() for form in own} - {None}:
-        pinned, groups = set(), []
+        pinned, groups = set[IndexForm](), []
         for shape, own in forms.items():
             here = [x for x in own if x.size in {size, None}]
             groups.append([x for x in here if any(i in shape.summed for i, _ in x.multiples)])

@@ -38,9 +38,10 @@ _WRITE_OUT = "Write the sum out with .subs({L: n}).doit()."
 def expect(operator: Operator, state: State) -> Operator:
     """The average over modes and over whole families, as in {q: 0}."""
     form = operator.form
-    is_pending = isinstance(form, DeferredClusters) and form.is_pending
-    if is_pending and (average := form.average(operator.known_modes, state)) is not None:
-        return average.under(operator.conditions)
+    if isinstance(form, DeferredClusters) and form.is_pending:
+        average = form.average(operator.known_modes, state)
+        if average is not None:
+            return average.under(operator.conditions)
     families, singles = split_state(state, operator)
     absent = families.keys() - in_clusters(operator).families.keys()
     texts = {x: member_named(x) for x in singles if isinstance(x, str)}
