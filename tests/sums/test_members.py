@@ -276,6 +276,6 @@ def test_a_size_does_not_write_the_sum_out():
 
 
 def test_a_term_that_is_derived_late_knows_its_ring():
-    H0, V = sum_over(n(b[i]) ** 2, i), g * hc(sum_over(b[i] * b[i + 1], i))
+    H0, V = sum_over(n(b[i]), i), g * hc(sum_over(b[i] * b[i + 1], i))
     with pytest.raises(RewriteError, match="too short"):
-        effective(H0, V, 3).term(3).doit().lambdify(L, g)(3, 1.0)
+        effective(H0, V, 3).term(3).doit().lambdify(L, g)(2, 1.0)
