@@ -114,8 +114,15 @@ class Layout(PolynomialLayout):
 
     def _of_one_order(self, fractions: list[_Fraction]) -> Product:
         loci = (list(group) for _, group in groupby(fractions, itemgetter(1)))
-        sums = (self._gathered(map(self._product, x), _shared(x) * x[0].projector) for x in loci)
+        sums = (self._gathered(self._positive_first(x), _shared(x) * x[0].projector) for x in loci)
         return self._gathered(sums, _shared(fractions))
+
+    def _positive_first(self, fractions: list[_Fraction]) -> Iterator[Product]:
+        """1/b − 1/a for −1/a + 1/b."""
+        terms = map(self._product, fractions)
+        first = list(islice(terms, _MOST_COMPARED))
+        k = next((k for k, x in enumerate(first) if x.number > 0), 0)
+        return chain([first.pop(k)], first, terms)
 
     def _gathered(self, terms: Iterable[Product], known: Product) -> Product:
         """A sum with the factors in front that all its terms have, to the same power."""
