@@ -58,7 +58,7 @@ class _Series:
         self.bloch = Bloch(H, OPERATORS, splitting)
         slow = Undamped(statement, splitting.slow_part, statement.parts)
         V = cache(lambda n: _keeping_trace(space.block(space.rows(H(n)))))
-        self._G = cache(Lie(V, OPERATORS, slow).kept_unitary)
+        self._lie, self._G = Lie(V, OPERATORS, slow), cache(self._gauge)
         self._W = in_gauge(lambda n, _: self.bloch.B(n), self._G, lambda _: False, Orbits([]))
         self.term = cache(self._term)
 
@@ -68,6 +68,11 @@ class _Series:
             return parts[n] if n < len(parts) else Operator(0)
         whole = Operator.sum(parts)
         return whole.series(small, n) - (whole.series(small, n - 1) if n else 0)
+
+    def _gauge(self, n: int) -> Operator:
+        """What takes the part of L1 on the slow states alone to the gauge of `effective`."""
+        is_needed = not self.statement.slow and any(len(self._lie.S(j).form) for j in range(1, n))
+        return self._lie.kept_unitary(n) if is_needed else Operator(0)
 
     def _term(self, n: int) -> Superoperator:
         self.splitting.plain.require_harmonic(self._L(n))

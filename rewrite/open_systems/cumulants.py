@@ -22,7 +22,7 @@ from rewrite.algebra.products import Terms
 from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
-from rewrite.coefficients.coefficient import at
+from rewrite.coefficients.coefficient import at, finite_variables
 from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.reduction import reduced
@@ -182,18 +182,14 @@ class Monomials:
             ladders = tuple(_letters(factors(letters_of(powers)) if powers else ()))
             for word, value in rest.items():
                 letters = tuple(_letters(factors(word.tree) if word.syllables else ()))
-                for levels, part in self._levels(value, word):
+                for levels, part in by_level(_interpolated(value, word), word, self._origins):
                     for monomial, c in part.split(lambda x: isinstance(x, Variable)).items():
                         if c.variables:
                             _refuse_function(ordinary({word: value}))
                         variables = (
                             _diagonal(Coefficient.of(v)) for v, k in monomial for _ in range(k)
                         )
-                        yield (*ladders, *levels, *variables, *letters), c
-
-    def _levels(self, value: Coefficient, word: Word) -> Iterator[tuple[Monomial, Coefficient]]:
-        for projectors, part in by_level(value, word, self._origins):
-            yield tuple(map(_diagonal, projectors)), part
+                        yield (*ladders, *map(_diagonal, levels), *variables, *letters), c
 
     def _canonical(self, monomial: Monomial, named: frozenset[Site]) -> tuple[int, Monomial] | None:
         """The monomial on the first sites, sorted by mode, with its sign. None if that is both."""
@@ -245,6 +241,19 @@ def _placements(
     for place, number in (*((k, ONE) for k in known), (new, from_sympy(size - len(known)))):
         for more, images in _placements(indices[1:], sites | {(size, place)}) if number else ():
             yield number * more, {indices[0]: IndexForm((), place, None), **images}
+
+
+def _interpolated(value: Coefficient, word: Word) -> Coefficient:
+    """The polynomial of least degree in each spin, so that no two monomials are equal."""
+    for v, labels in finite_variables(value.variables, word.box).items():
+        powers = (k for monomial in value.split(lambda x, v=v: x is v) for _, k in monomial)
+        if not v.is_level and (value.polynomial is None or max(powers, default=0) >= labels.size):
+            x, rest, node, value = Coefficient.of(v), value, ONE, ZERO
+            for label in labels:  # Newton's form.
+                there = at({v: label})
+                value += there(rest - value) * inverse(there(node)) * node
+                node *= x - Coefficient.of(label)
+    return value
 
 
 def _letters(runs: Iterable[Term]) -> Iterator[Factor]:

@@ -10,14 +10,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 
 import sympy as sp
 from flint import fmpq
 
 from rewrite.algebra.bases.flips import unflipped_mode
 from rewrite.algebra.modes import Mode, merge
-from rewrite.algebra.words import IDENTITY, Word
+from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
@@ -69,10 +69,15 @@ class SlowSpace:
         """By a mode's name, or by its family, and the name of a variable."""
         self._changed, self._places = set[Hashable](), dict[Mode, Address]()
         one_site = self._on_one_site(A)
-        generators, cascades = ([], []), []  # type: ignore[var-annotated]
+        generators, cascades = (list[Operator](), list[Operator]()), list[Operator]()
+        self._steps: dict[Mode, list[Operator]] = {}
+        """For each ordinary mode in a part with a cascade, the words of that part."""
+        self._returns = cache(self._leads_back)
         for modes in _parts(one_site):
             self._require_apart(modes, set(families))
-            part = solved_part(_alone(one_site, modes), modes)
+            part = solved_part(alone := _alone(one_site, modes), modes)
+            steps = [ordinary({word: ONE}) for word in alone.form.words]
+            self._steps |= {v.owner: steps for v in part.labels if len(part.cascade.form)}
             self._labels |= {self._key(v): x for v, x in part.labels.items()}
             self._changed.update(map(self._key, part.labels if part.generators else ()))
             cascades.append(self._on_all_sites(part.cascade, modes))
@@ -115,8 +120,7 @@ class SlowSpace:
             )
 
     def _key(self, variable: Variable) -> Hashable:
-        mode = variable.owner
-        return family_of(mode) if mode in self._places else left_copy(mode).name, variable.name
+        return _keys(variable)[variable.owner in self._places]
 
     def _on_all_sites(self, X: Operator, modes: Sequence[Mode]) -> Operator:
         places = [self._places[x] for x in modes if x in self._places]
@@ -133,7 +137,7 @@ class SlowSpace:
         """The labels that stay, for the fast ones among the modes of an ordinary operator."""
         found = {}
         for v in (v for mode in X.known_modes.values() for v in mode.variables.values()):
-            for key in ((left_copy(v.owner).name, v.name), (family_of(v.owner), v.name)):
+            for key in _keys(v):
                 if key in self._labels and (chosen is None or key in chosen):
                     found[v] = self._labels[key]
         return found
@@ -155,6 +159,26 @@ class SlowSpace:
             return x.with_terms({w: c for w, c in words if _ends_on(w, labels)})
 
         return each_cluster(X, block)
+
+    def wanted(self, word: Word) -> Coefficient:
+        """0 for a word from which L0 never leads back to what stays, and else 1."""
+        parts: dict[int, list[Syllable]] = {}
+        for x in word.syllables:
+            if x.mode in self._steps:
+                parts.setdefault(id(self._steps[x.mode]), []).append(x)
+            elif x.images and any(k in self._changed for v in x.images for k in _keys(v)):
+                return ZERO
+        return ONE if all(self._returns(Word(tuple(x))) for x in parts.values()) else ZERO
+
+    def _leads_back(self, word: Word) -> bool:
+        steps, reached = self._steps[word.syllables[0].mode], [word]
+        labels = self.labels(Operator.sum(x.with_terms({}) for x in steps))
+        for w in reached:
+            if _ends_on(w, labels) or len(reached) > current_limits().span:
+                return True
+            images = (rows(ordinary({w: ONE}) * x, labels).form.words for x in steps)
+            reached += dict.fromkeys(x for image in images for x in image if x not in reached)
+        return False
 
     def extended(self, X: Operator) -> Operator:
         """With the values on the levels that decay taken from one that stays."""
@@ -196,6 +220,12 @@ class SlowSpace:
         }
         modes = {name: mode for name, mode in X.known_modes.items() if name not in gone}
         return Operator.of(X.form, modes, X.conditions)
+
+
+def _keys(variable: Variable) -> tuple[Hashable, Hashable]:
+    """That of an ordinary mode, and that of a member."""
+    mode = variable.owner
+    return (left_copy(mode).name, variable.name), (family_of(mode), variable.name)
 
 
 def _outside(
@@ -287,7 +317,7 @@ class Damped(Splitting[Operator]):
     def __init__(
         self, space: SlowSpace, statement: Statement, H0: Operator, V: Sequence[Operator]
     ) -> None:
-        self.space, self._T = space, -sp.I * space.cascade
+        self.space, self._T, self.wanted = space, -sp.I * space.cascade, cache(space.wanted)
         self.slow_part = slow = space.extended(space.rows(H0))
         if len((slow - space.block(slow)).form) or any(map(damped_modes, summands(slow))):
             raise RewriteError(
@@ -302,7 +332,8 @@ class Damped(Splitting[Operator]):
 
     def kept(self, P: Operator) -> Operator:
         """The projection along all that decays or oscillates."""
-        return self._split(P, is_solved=False)[0]
+        wanted = P.mapped_linearly(lambda word, c: c if self.wanted(word) else ZERO)
+        return self._split(wanted, is_solved=False)[0]
 
     def solve(self, P: Operator) -> Operator:
         """The S for the rest. That it has no kept part makes each order keep the trace."""
@@ -315,7 +346,7 @@ class Damped(Splitting[Operator]):
 
     def _split(self, P: Operator, is_solved: bool) -> tuple[Operator, Operator]:
         space, kept, solutions = self.space, [P.with_terms({})], [P.with_terms({})]
-        while len((P := space.rows(P)).form):
+        while len(P.form) and len((P := space.rows(P)).form):
             if len(kept) > current_limits().span:
                 raise RewriteError(
                     "The jumps of L0 lead round in a circle among highly excited states. Move "

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NoReturn
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import Any
 
 import sympy as sp
 from flint import fmpz_mat
@@ -14,7 +16,7 @@ from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
 from rewrite.runtime.optional_libraries import require
 
-_MOST_EVALUATIONS, _MOST_ROUNDS, _NEWTON_STEPS = 60_000, 40, 30
+_MOST_EVALUATIONS, _MOST_ROUNDS, _MOST_RESETS, _NEWTON_STEPS = 60_000, 40, 100, 20
 _RESIDUAL, _FLOOR = 1e-13, 1e-12
 """A root leaves this part of the size of the terms, in which an unknown counts as at least that."""
 _ZERO_MODE, _UNDAMPED = 1e-11, 1e-14
@@ -121,16 +123,17 @@ def _with_values(exprs: list[sp.Expr], values: Mapping[Any, Any], time: sp.Symbo
 
 
 class Dynamics:
-    """dx/dt = F(t, x, x*), in the real and imaginary parts y of the unknowns."""
+    """dx/dt = F(t, x, x*), in the real and imaginary parts y of the unknowns that are not 0."""
 
-    def __init__(self, F: Polynomials) -> None:
-        self._np, self._F, n = (np := require("numpy")), F, len(F.unknowns)
+    def __init__(self, F: Polynomials, is_free: Any = None) -> None:
+        self.np, self.F, n = (np := require("numpy")), F, len(F.unknowns)
+        is_free = np.ones(n, bool) if is_free is None else is_free
         is_complex = np.array([not x.is_real for x in F.unknowns], bool)
-        self._unknown = np.concatenate([np.arange(n), np.flatnonzero(is_complex)])
-        self._phase = np.concatenate([np.ones(n), np.full(is_complex.sum(), 1j)])
-        self._complex = np.zeros((n, len(self._phase)), complex)
-        self._complex[self._unknown, np.arange(len(self._phase))] = self._phase
-        probe = self._complex @ np.cos(np.arange(1.0, len(self._phase) + 1))
+        self._unknown = np.concatenate(list(map(np.flatnonzero, (is_free, is_free & is_complex))))
+        self._phase = np.where(np.arange(len(self._unknown)) < is_free.sum(), 1, 1j)
+        self.complex = np.eye(n)[:, self._unknown] * self._phase
+        """The matrix that takes y to x."""
+        probe = self.complex @ np.cos(np.arange(1.0, len(self._phase) + 1))
         rates, size = F(1.0, probe), abs(F.derivatives(1.0, probe)).sum(axis=1)
         if (abs(rates.imag) > 1e-9 * (size + abs(rates)))[~is_complex].any():
             raise RewriteError(
@@ -138,37 +141,40 @@ class Dynamics:
                 "in H, or is a rate complex?"
             )
 
-    def _real(self, x: Any) -> Any:
-        return (self._phase.conj() * self._np.asarray(x, complex)[self._unknown].T).real.T
+    def real(self, x: Any) -> Any:
+        """The y of an x, or of each column of a matrix."""
+        return (self._phase.conj() * self.np.asarray(x, complex)[self._unknown].T).real.T
 
-    def _rate(self, t: float, y: Any) -> Any:
-        return self._real(self._F(t, self._complex @ y))
+    def rate(self, t: float, y: Any) -> Any:
+        """dy/dt."""
+        return self.real(self.F(t, self.complex @ y))
 
-    def _jacobian(self, t: float, y: Any) -> Any:
-        both = self._np.vstack([self._complex, self._complex.conj()])
-        return self._real(self._F.derivatives(t, self._complex @ y) @ both)
+    def jacobian(self, t: float, y: Any) -> Any:
+        """Its derivatives by y."""
+        both = self.np.vstack([self.complex, self.complex.conj()])
+        return self.real(self.F.derivatives(t, self.complex @ y) @ both)
 
     def solve(self, start: Any, times: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
         """The unknowns at each time, and the times."""
-        np, y = self._np, self._real(start)
+        np, y = self.np, self.real(start)
         times = np.asarray(times, float)
         if times.ndim != 1 or not len(times) or not (np.diff(times) > 0).all():
             raise RewriteError("The times must be a rising list, such as np.linspace(0, 10, 101).")
         if len(times) == 1 or not len(y):
             return np.array([start] * len(times)), times
         chosen = {"method": "LSODA", "rtol": 1e-10, "atol": 1e-13}
-        if self._F.moves:  # A pulse must not be stepped over while nothing changes.
+        if self.F.moves:  # A pulse must not be stepped over while nothing changes.
             chosen["max_step"] = np.diff(times).max()
         chosen |= options
         if chosen["method"] in {"LSODA", "BDF", "Radau"}:
-            chosen.setdefault("jac", self._jacobian)
+            chosen.setdefault("jac", self.jacobian)
         with np.errstate(all="ignore"):
             flow = require("scipy.integrate").solve_ivp(
                 self._bounded, times[[0, -1]], y, t_eval=times, **chosen
             )
         if not flow.success:
             raise RewriteError(f"The equations cannot be integrated: {flow.message}")
-        return (self._complex @ flow.y).T, times
+        return (self.complex @ flow.y).T, times
 
     def _bounded(self, t: float, y: Any) -> Any:
         if not abs(y).max() < 1e100:
@@ -176,152 +182,131 @@ class Dynamics:
                 f"The averages grow without bound near t = {t:.4g}. Either there is gain, or the "
                 "closure fails: take another order."
             )
-        return self._rate(t, y)
+        return self.rate(t, y)
 
-    def _charges(self) -> Any:
+    def charges(self) -> Any:
         """A column for each way to turn the phases of the unknowns that leaves F as it is."""
-        np, F, n = self._np, self._F, len(self._F.unknowns)
+        np, F, n = self.np, self.F, len(self.F.unknowns)
         rows = np.zeros((len(F.owner), 2 * n + 1), int)
         np.add.at(rows, (np.arange(len(F.owner))[:, None], F.places), 1)
         unit = np.eye(n, dtype=int)
         real = unit[[bool(x.is_real) for x in F.unknowns]]
         rows = np.vstack([rows[:, :n] - rows[:, n:-1] - unit[F.owner], real])
         kernel, size = fmpz_mat((rows.T @ rows).tolist()).nullspace()
-        return np.sign(np.array(kernel.tolist(), object)[:, :size]).astype(float), size
+        largest = max(1, *map(abs, kernel.entries()))
+        return np.array([[int(x) / int(largest) for x in row[:size]] for row in kernel.tolist()])
 
-    def steady_state(
-        self, start: Any, is_given: bool, has_phases_averaged: bool, counts: Sequence[bool]
-    ) -> Any:
-        """Follow the flow until Newton's method finds a stable root near it.
 
-        A steady state has no phase that the equations leave open, unless they are a mean field.
-        The `counts` are the unknowns that cannot be negative.
-        """
-        np = self._np
-        if self._F.moves:
+class _ExhaustedError(Exception):
+    """The flow has been followed for long enough, or has left all bounds."""
+
+
+class SteadyState:
+    """The search for a stable root. It has no phase that F leaves open, unless that is `broken`.
+
+    The `counts` are the unknowns that cannot be negative.
+    """
+
+    def __init__(self, F: Polynomials, start: Any, counts: Sequence[bool], broken: bool) -> None:
+        if F.moves:
             raise RewriteError(
                 "The generator depends on time, so it has no steady state. Go to a rotating "
                 "frame, or use .solve()."
             )
-        if not len(start):
-            return np.array([])
-        charges, _ = self._charges()
-        is_charged = charges.any(axis=1)
-        y = self._real(start)
-        is_free = ~is_charged[self._unknown]
-        if not has_phases_averaged or y[~is_free].any():
-            is_free[:] = True
-        search = _Search(self._rate, self._jacobian, is_free, self._F.degree == 1)
-
-        def is_physical(root: Any) -> bool:
-            return bool((root[: len(counts)][np.array(counts)] > -1e-9).all())
-
-        def broken(root: Any) -> int:
-            own = charges[abs(self._complex @ root) > 1e-9]
-            return int(np.linalg.matrix_rank(own)) if own.size else 0
-
-        with np.errstate(all="ignore"):
-            return self._complex @ search.run(y, is_given, is_physical, broken)
-
-
-class _Exhausted(Exception):  # noqa: N818 (it only leaves the integrator)
-    """The flow has been followed for long enough, or has left all bounds."""
-
-
-class _Search:
-    """The search for a steady state in which only some entries are free, and the others 0."""
-
-    def __init__(self, rate: Any, jacobian: Any, is_free: Any, is_linear: bool) -> None:
-        self._np, self._is_free, self._is_linear = require("numpy"), is_free, is_linear
-        self._whole_rate, self._whole_jacobian, self._evaluations = rate, jacobian, 0
-
-    def _whole(self, y: Any) -> Any:
-        whole = self._np.zeros(len(self._is_free))
-        whole[self._is_free] = y
-        return whole
+        self._np, self._evaluations = require("numpy"), 0
+        self._charges = Dynamics(F).charges()
+        is_charged = self._charges.any(axis=1)
+        is_whole = broken or self._np.asarray(start)[is_charged].any()
+        self._flow = flow = Dynamics(F, None if is_whole else ~is_charged)
+        self._start, self._counts = flow.real(start), flow.real(counts) > 0
 
     def _rate(self, _: float, y: Any) -> Any:
         self._evaluations += 1
         if self._evaluations > _MOST_EVALUATIONS or not abs(y).max() < 1e100:
-            raise _Exhausted
-        return self._whole_rate(0.0, self._whole(y))[self._is_free]
+            raise _ExhaustedError
+        return self._flow.rate(0.0, y)
 
-    def _jacobian(self, _: float, y: Any) -> Any:
-        return self._whole_jacobian(0.0, self._whole(y))[self._is_free][:, self._is_free]
-
-    def _root(self, y: Any) -> Any:
-        """By Newton's method, with rows and columns of like size. None if it does not converge."""
-        np = self._np
+    def _root(self, y: Any, reset: float = 0.0) -> Any:
+        """The zero of F(y) − reset (y − start) by Newton's method, if it has no negative count."""
+        np, balance = self._np, require("scipy.linalg").matrix_balance
         for _ in range(_NEWTON_STEPS):
             if not abs(y).max() < 1e100:
                 break
-            rate, J = self._rate(0.0, y), self._jacobian(0.0, y)
+            rate = self._rate(0.0, y) - reset * (y - self._start)
+            J = self._flow.jacobian(0.0, y) - reset * np.eye(len(y))
             if (abs(rate) <= _RESIDUAL * (abs(J) @ (abs(y) + _FLOOR))).all():
-                return y
-            balanced, (scale, _) = require("scipy.linalg").matrix_balance(
-                J, permute=False, separate=True
-            )
+                return y if (y[self._counts] > -_FLOOR).all() else None
+            balanced, (scale, _) = balance(J, permute=False, separate=True)
             y = y - scale * np.linalg.lstsq(balanced, rate / scale, rcond=1e-15)[0]
         return None
 
-    def run(self, start: Any, is_given: bool, is_physical: Any, broken: Any) -> Any:
-        """A stable root. One that is only neutral needs a start that `is_given`."""
-        np, y, fallback = self._np, start[self._is_free], None
-        if not len(y):
-            return start
-        fault, duration = "the averages do not come to rest", 0.0
-        try:
-            for _ in range(_MOST_ROUNDS):
-                if (root := self._root(y)) is not None:
-                    growth, direction = self._growth(root, broken(self._whole(root)))
-                    tolerance = 1e-7 if growth == 0 and is_given else 0.05
-                    is_near = (abs(y - root) <= tolerance * (abs(root) + 1e-3)).all()
-                    if growth < 0 and is_physical(self._whole(root)):
-                        if is_near or self._is_linear:
-                            return self._whole(root)
-                        fallback = None if is_given else self._whole(root)
-                    elif growth == 0 and is_near and is_given:
-                        return self._whole(root)
-                    elif growth == 0 and not is_given and (is_near or self._is_linear):
-                        _fail("it depends on the start, as something is conserved or not damped",
-                              "Give state=, or add a decay")  # fmt: skip
-                    elif growth > 0 and (is_near or self._is_linear):
-                        fault = "the one that was reached is unstable, and the averages leave it"
-                        if self._is_linear:
-                            break
-                        y = y + 1e-4 * (abs(root).max() + 1e-3) * direction * (
-                            abs(y - root).max() < 1e-6
-                        )
-                fastest = abs(np.linalg.eigvals(self._jacobian(0.0, y))).max() or 1.0
-                duration = 3 * duration or 3 / fastest
-                flow = require("scipy.integrate").solve_ivp(
-                    self._rate, (0, duration), y, "LSODA", t_eval=[duration], jac=self._jacobian,
-                    rtol=1e-10 if is_given else 1e-6, atol=1e-13,
-                )  # fmt: skip
-                if not flow.success:
-                    break
-                y = flow.y[:, -1]
-        except _Exhausted:
-            pass
-        if fallback is None:
-            _fail(
-                fault, "There may be gain or a limit cycle: look at .solve(), or take another order"
-            )
-        return fallback
+    def _fastest(self, y: Any) -> float:
+        return float(abs(self._np.linalg.eigvals(self._flow.jacobian(0.0, y))).max()) or 1.0
 
-    def _growth(self, root: Any, broken: int) -> tuple[int, Any]:
+    def _continued(self) -> Iterator[Any]:
+        """Steady states of a system that is reset to the start ever more rarely."""
+        y, reset, factor = self._start, 100 * self._fastest(self._start), 10.0
+        yield y
+        for _ in range(_MOST_RESETS if self._flow.F.degree > 1 else 0):
+            if (root := self._root(y, reset / factor)) is None:
+                factor **= 0.5
+            else:
+                y, reset, factor = root, reset / factor, min(factor**2, 10.0)
+                yield y
+
+    def _followed(self, tolerance: float) -> Iterator[Any]:
+        """The flow after ever longer times. It is pushed off a state that is unstable."""
+        y, duration = self._start, 1 / self._fastest(self._start)
+        for _ in range(_MOST_ROUNDS):
+            yield y
+            growth, direction = self._growth(y)
+            size, duration = abs(y).max() + 1e-3, 3 * duration
+            if growth > 0 and abs(self._rate(0.0, y)).max() < 1e-6 * size * self._fastest(y):
+                y = y + 1e-4 * size * direction
+            flow = require("scipy.integrate").solve_ivp(
+                self._rate, (0, duration), y, "LSODA", t_eval=[duration], jac=self._flow.jacobian,
+                rtol=tolerance, atol=1e-13,
+            )  # fmt: skip
+            if not flow.success:
+                return
+            y = flow.y[:, -1]
+
+    def _growth(self, y: Any) -> tuple[int, Any]:
         """The sign of the fastest growth and its direction, apart from that of each free phase."""
         np = self._np
-        values, vectors = np.linalg.eig(self._jacobian(0.0, root))
-        largest, others = abs(values).max(), np.argsort(abs(values))[broken:]
+        charges = self._charges[abs(self._flow.complex @ y) > 1e-9]
+        values, vectors = np.linalg.eig(self._flow.jacobian(0.0, y))
+        others = np.argsort(abs(values))[np.linalg.matrix_rank(charges) if charges.size else 0 :]
+        largest = abs(values).max()
         is_zero = (abs(values) <= _ZERO_MODE * largest) | (abs(values.real) <= _UNDAMPED * largest)
         rates = np.where(is_zero, 0, values.real)
         k = others[rates[others].argmax()]
         return int(np.sign(rates[k])), vectors[:, k].real + vectors[:, k].imag
 
-
-def _fail(fault: str, remedy: str) -> NoReturn:
-    raise RewriteError(f"No single stable steady state was found: {fault}. {remedy}.")
+    def found(self, is_given: bool) -> Any:
+        """Any stable root, or else the one in which a start that `is_given` comes to rest."""
+        if not len(self._start):
+            return self._flow.complex @ self._start
+        fault = "the averages grow or oscillate for ever. Look at .solve(), or take another order"
+        guesses = (
+            self._followed(1e-10) if is_given else chain(self._continued(), self._followed(1e-6))
+        )
+        with self._np.errstate(all="ignore"), suppress(_ExhaustedError):
+            for y in guesses:
+                if (root := self._root(y)) is None:
+                    continue
+                growth, distance = self._growth(root)[0], (abs(y - root) / (abs(root) + 1e-3)).max()
+                is_reached = distance < 0.05 or self._flow.F.degree == 1
+                if (growth < 0 and (is_reached or not is_given)) or (
+                    growth == 0 and is_given and distance < 1e-7
+                ):
+                    return self._flow.complex @ root
+                if growth == 0 and is_reached and not is_given:
+                    fault = "something is conserved or not damped. Give state=, or add a decay"
+                    break
+                if growth > 0:
+                    fault = "all that were found are unstable. There may be gain or a limit cycle"
+        raise RewriteError(f"No single stable steady state was found: {fault}.")
 
 
 def lorentzians(numbers: Any, n: int, frequencies: Any) -> Any:

@@ -19,6 +19,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.fractions.rational import expanded
+from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.engine.term_trees import run_of
 from rewrite.open_systems.copies import require_separated, terms_of
 from rewrite.open_systems.sandwiches import sandwiches, summed
@@ -162,9 +163,17 @@ def sign_of(rate: Operator) -> int | None:
     if real.polynomial is None or real != conjugate(real):
         return None
     number, factors = real.polynomial.factors()
-    signs = [1 if number > 0 else -1]
-    for factor, n in factors:
-        x = factor.expr
-        is_positive = (n % 2 == 0 and x.is_real) or x.is_nonnegative
-        signs.append(1 if is_positive else -1 if x.is_nonpositive else 0)
+    signs = [1 if number > 0 else -1, *(_plain_sign(x, n) for x, n in factors)]
     return None if 0 in signs else (-1) ** signs.count(-1)
+
+
+def _plain_sign(factor: Polynomial, exponent: int) -> int:
+    """That of a power, if it is a number, a square, or a sum of terms with one sign. Else 0."""
+    if not any(atom.symbols for atom in factor.atoms):
+        return 1 if (x := factor.expr**exponent).is_positive else -1 if x.is_negative else 0
+    if not all(atom.expr.is_real for atom in factor.atoms):
+        return 0
+    monomials = factor.monomials()
+    signs = {1 if c > 0 else -1 for c in monomials.values()}
+    is_plain = all(k % 2 == 0 or atom.expr.is_nonnegative for m in monomials for atom, k in m)
+    return 1 if exponent % 2 == 0 else signs.pop() if is_plain and len(signs) == 1 else 0

@@ -32,7 +32,7 @@ from rewrite.open_systems.cumulants import (
     operator_of,
     partitions,
 )
-from rewrite.open_systems.integration import Dynamics, Polynomials, lorentzians
+from rewrite.open_systems.integration import Dynamics, Polynomials, SteadyState, lorentzians
 from rewrite.open_systems.superoperator import Superoperator, require_generator, spre
 from rewrite.operators.from_terms import scalar
 from rewrite.operators.mistaken_arguments import warn_of_namesakes_within
@@ -185,8 +185,8 @@ class Moments(dispatch.Printable):
             )
         return average
 
-    def _dynamics(self, rates: Rates, values: Mapping[Any, Any]) -> Dynamics:
-        return Dynamics(Polynomials(list(rates.values()), list(rates), values, self.time))
+    def _flow(self, rates: Rates, values: Mapping[Any, Any]) -> Polynomials:
+        return Polynomials(list(rates.values()), list(rates), values, self.time)
 
     def _start(self, rates: Rates, values: Mapping[Any, Any], state: Any) -> list[complex]:
         """The unknowns in a product state, by default the one with the first label of each mode."""
@@ -229,10 +229,11 @@ class Moments(dispatch.Printable):
         return labels
 
     def _steady(self, rates: Rates, values: Mapping[Any, Any], state: Any) -> Any:
-        dynamics = self._dynamics(rates, values)
+        F, start = self._flow(rates, values), self._start(rates, values, state)
         counts = [_is_count(self._unknown(x)) for x in rates]
-        start = self._start(rates, values, state)
-        return dynamics.steady_state(start, state is not None, self.order != 1, counts)
+        return (
+            SteadyState(F, start, counts, self.order == 1).found(state is not None) if rates else []
+        )
 
     def steady_state(self, values: Mapping[Any, Any], state: Any = None) -> Result:
         """A stable steady state. If there are several, `state` says where to start from."""
@@ -243,11 +244,8 @@ class Moments(dispatch.Printable):
 
         The options are those of SciPy's `solve_ivp`.
         """
-        dynamics, start = (
-            self._dynamics(self._rates, values),
-            self._start(self._rates, values, state),
-        )
-        return Result(self, values, *dynamics.solve(start, times, options))
+        F, start = self._flow(self._rates, values), self._start(self._rates, values, state)
+        return Result(self, values, *Dynamics(F).solve(start, times, options))
 
     def spectrum(
         self, operator: Any, values: Mapping[Any, Any], frequencies: Any, state: Any = None

@@ -20,12 +20,12 @@ from flint import fmpq
 from rewrite import linear
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.normal_order import canonical_pair
-from rewrite.algebra.products import Accumulator
 from rewrite.algebra.words import IDENTITY, Syllable, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.loci.locus import labels_in
 from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.engine.term_trees import run_of
 from rewrite.errors import RewriteError
@@ -58,7 +58,7 @@ def rows(X: Operator, labels: Labels) -> Operator:
     These then stand for a level that nothing couples to, and so fix what the block alone would
     leave open: how an energy or a dephasing is divided among the levels that stay.
     """
-    total = Accumulator()
+    terms = {}
     for word, value in X.form.words.items():
         part = value
         for variable in (v for x in word.syllables for v in x.images if v in labels):
@@ -67,9 +67,11 @@ def rows(X: Operator, labels: Labels) -> Operator:
             inside = [x for x in labels[variable] if x in reached]
             if not inside or (len(labels[variable]) > 1 and len(inside) != reached.size):
                 part *= projector({variable: inside})
-        single = {v: labels[v][0] for v in part.variables if len(labels.get(v, ())) == 1}
-        total.add(word, at(single)(part) if single else part)
-    return X.with_terms(total.result())
+        if single := {v: labels[v][0] for v in part.variables if len(labels.get(v, ())) == 1}:
+            part = at(single)(part)
+        if part is value or (part := reduced(word.pin(part), word.box)):
+            terms[word] = part
+    return X.with_terms(terms)
 
 
 def projector(labels: Labels) -> Coefficient:

@@ -11,6 +11,7 @@ import sympy as sp
 from rewrite import dispatch
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import OperandError, RewriteError
 from rewrite.open_systems.copies import (
     RIGHT,
@@ -56,7 +57,6 @@ def _with_scalars(
 ) -> Callable[[Superoperator, Any], Superoperator]:
     def coerced(self: Superoperator, other: Any) -> Any:
         if not isinstance(other, Superoperator):
-            other = other.item() if getattr(other, "shape", None) == () else other
             if dispatch.as_operator.for_types[type(other),] is None:
                 return NotImplemented
             other = Superoperator(other)
@@ -193,7 +193,8 @@ class Superoperator(dispatch.Printable, Transformable):
         """The pairs (γ, c) of the Lindblad form. A rate may be negative."""
         jumps = []
         for rate, c, indices in self.lindblad_form.channels:
-            jumps.append(Jump((rate.to_sympy(), c.under(rate.conditions))))
+            value = rate.to_sympy() if rate.form.is_indexed else _paired(rate)
+            jumps.append(Jump((value, c.under(rate.conditions))))
             jumps[-1].indices = indices
         return jumps
 
@@ -284,6 +285,10 @@ class Superoperator(dispatch.Printable, Transformable):
     def latex(self, *arguments: Any, **options: Any) -> str:
         """LaTeX for mathematics mode, with the same options."""
         return str(dispatch.latex(self, **dict(zip(_OPTIONS, arguments, strict=False)), **options))
+
+
+def _paired(rate: Operator) -> sp.Expr:
+    return to_sympy(rate.as_diagonal("A rate"), is_paired=True)
 
 
 _OPTIONS = ("basis", "names")
