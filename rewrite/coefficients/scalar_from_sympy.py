@@ -39,6 +39,8 @@ from rewrite.runtime.bounds import check_limit, current_limits
 
 _LONGEST_SUM = 1000
 """A longer finite `Sum` of scalars stays as it is."""
+_LONGEST_PRODUCT = 100
+"""A binomial or a rising factorial of more factors stays as it is."""
 _LARGEST_PRIME_SOUGHT = 1 << 16
 _HIGHEST_ROOT_OF_UNITY = 2000
 """A higher one, such as exp(0.1234567 iπ), is an exponential like any other."""
@@ -192,6 +194,13 @@ def _in_known_nodes(expr: sp.Expr) -> sp.Expr:
             return expr.xreplace({node: node.as_expr()})
         if isinstance(node, TrigonometricFunction | sp.exp) and (wave := _unwrapped(node)) != node:
             return expr.xreplace({node: wave})
+        if isinstance(node, sp.binomial | sp.rf | sp.ff) and _is_short(node.args[1]):
+            x, n = node.args
+            step, scale = (
+                (1 if kind is sp.rf else -1),
+                (sp.factorial(n) if kind is sp.binomial else 1),
+            )
+            return expr.xreplace({node: sp.Mul(*(x + step * k for k in range(n))) / scale})
         if isinstance(node, sp.jn | sp.yn) and node.order.is_integer and node.argument.is_negative:
             # SymPy's numerical value has the wrong sign there.
             sign = (-1) ** (node.order + int(kind is sp.yn))
@@ -209,6 +218,10 @@ def _in_known_nodes(expr: sp.Expr) -> sp.Expr:
                 ".doit(), or put a symbol or a Function in its place."
             )
     return expr
+
+
+def _is_short(count: sp.Expr) -> bool:
+    return bool(count.is_Integer and 0 <= count <= _LONGEST_PRODUCT)
 
 
 def _unwrapped(wave: sp.Expr) -> sp.Expr:

@@ -126,6 +126,7 @@ def _labels(mode: Mode, given: Any) -> Any:
 
 def lambdify(operator: Operator, arguments: Sequence[Any]) -> Sweep:
     """The function of the arguments, which are symbols and names of modes."""
+    operator = operator.doit()
     if len(arguments) == 1 and isinstance(arguments[0], list | tuple):
         arguments = arguments[0]
     for argument in arguments:

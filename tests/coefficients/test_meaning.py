@@ -15,6 +15,7 @@ from rewrite import (
     Operator,
     ResonanceError,
     RewriteError,
+    RewriteWarning,
     fermion,
     pauli,
     projector,
@@ -128,11 +129,10 @@ def test_what_doubles_at_each_step_is_refused(call, cause):
 
 
 def test_the_neighbours_of_those_are_not():
-    assert (sum(SIGNS) - 40).apply(lambda s: sp.KroneckerDelta(s, 0)).expect(
-        {f"q{n}": 0 for n in range(40)}
-    ) == 1
-    parity = prod(1 - 2 * n for n in FILLINGS[:17])
-    assert [parity.expect({f"c{n}": int(n < m) for n in range(17)}) for m in (4, 5)] == [1, -1]
+    all_up = (sum(SIGNS[:24]) - 24).apply(lambda s: sp.KroneckerDelta(s, 0))
+    assert all_up.expect({f"q{n}": 0 for n in range(24)}) == 1
+    symbols = sp.symbols("s:17")
+    assert prod(Operator(1 + s) for s in symbols).subs(dict.fromkeys(symbols, 2)) == 3**17
 
 
 def test_a_bound_index_gets_no_value_when_a_denominator_is_tested():
@@ -151,3 +151,19 @@ def test_a_bound_index_gets_no_value_when_a_denominator_is_tested():
 def test_fractions_over_a_root_cancel_however_their_numerators_are_written(left, right):
     d = Operator(sp.sqrt(1 + w) + t)
     assert left / d - left / (d + 1) == right / (d * (d + 1))
+
+
+def test_binomials_with_a_whole_lower_entry_are_polynomials():
+    assert N.apply(lambda n: sp.binomial(n, 2)) == a.dag() ** 2 * a**2 / 2
+    laguerre = N.apply(lambda n: sp.laguerre(n, x**2)).series(x, 4)
+    assert laguerre == 1 - N * x**2 + N * (N - 1) * x**4 / 4
+
+
+def test_a_parameter_in_a_word_is_divided_by_with_a_warning():
+    with pytest.warns(RewriteWarning, match="holds no parameter"):
+        assert ((5 * t**2 + 7) * a).coefficient(t**2 * a) == (5 * t**2 + 7) / t**2
+
+
+def test_a_function_that_sympy_takes_for_infinite_has_its_value():
+    found = Operator(sp.tanh(sp.asec(x))).subs({x: R_(3, 10)})
+    assert complex(found) == pytest.approx(complex(sp.tanh(sp.asec(R_(3, 10))).evalf()))

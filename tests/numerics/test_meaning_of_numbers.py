@@ -6,7 +6,17 @@ import sympy as sp
 from scipy.special import spherical_jn
 from sympy.utilities.lambdify import implemented_function
 
-from rewrite import LimitError, Operator, RewriteError, boson
+from rewrite import (
+    LimitError,
+    Operator,
+    RewriteError,
+    boson,
+    effective,
+    family,
+    indices,
+    pauli,
+    sum_over,
+)
 from rewrite.numerics.array_evaluation import scalar_function
 
 x, y, g = sp.Symbol("x"), sp.Symbol("y", real=True), sp.Symbol("g", positive=True)
@@ -95,3 +105,18 @@ def test_a_masked_entry_stays_masked_and_is_not_evaluated():
 def test_envelopes_have_their_values_and_limits(expr, points, expected):
     np.testing.assert_allclose(Operator(expr).lambdify(y)(points), expected, atol=1e-15)
     np.testing.assert_allclose(list(map(scalar_function(expr, y), points)), expected, atol=1e-15)
+
+
+def test_a_sweep_over_sizes_refuses_a_ring_that_is_too_short():
+    L = sp.Symbol("L", integer=True, positive=True)
+    (i,), q = indices("i", L), family(pauli, "q")
+    frame = effective(-sum_over(q[i][2], i), g * sum_over(q[i][0] * q[i + 1][0], i), 4)
+    energy = frame.term(4).expect({q: 0})
+    assert energy.lambdify(L, g)([5, 64], 1.0).tolist() == [-5 / 64, -1]  # Pfeuty's −g⁴/64 a site
+    for call in (
+        lambda: energy.lambdify(L, g)(4, 1.0),
+        lambda: (energy / L).lambdify(g, L)(1.0, [[9], [3]]),
+        lambda: energy.subs({g: 2}).lambdify(L)(np.ma.array([4, 8])),
+    ):
+        with pytest.raises(RewriteError, match="too short"):
+            call()
