@@ -5,7 +5,7 @@ With l[n] = L^(−1/2) Σ exp(iθn) l(θ), each θ has a form of its own, on one
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import cycle
 from operator import mul
@@ -91,46 +91,61 @@ class Momenta(NamedTuple):
     @property
     def hamiltonian(self) -> Operator:
         """The sum over all momenta."""
-        return self._over_momenta(self.energy)
+        k = origin(self.sizes, "momentum")
+        energy = self.energy.mapped_linearly(lambda _, x: self._at(x, [y.expr for y in k]))
+        return self._over_momenta(energy, k)
 
-    def _over_momenta(self, operator: Operator, site: Site = (), sign: int = 1) -> Operator:
-        """Σ exp(±iθ·site) operator."""
-        k, total = origin(self.sizes, "momentum"), Assembly()
-        angles = [2 * sp.pi * x.expr / size for x, size in zip(k, self.sizes, strict=True)]
-        waves = {}
-        for step in self.steps:
-            angle = sum(map(mul, angles, step))
-            waves[_wave(step)] = sp.cos(angle), sp.sin(angle)
-        values = Substitution(lambda atom: _with_waves(atom.expr, waves))
-        phase = from_sympy(sp.exp(sign * sp.I * sum(map(mul, angles, (x.expr for x in site)))))
-        summand = operator.mapped_linearly(lambda _, x: values(x) * phase)
-        members = frozenset(x.at(k, self.energy) for x in self.sublattices)
-        total.put(Shape(addresses=members), placed(summand, dict.fromkeys(self.sublattices, k)))
+    def _angle(self, k: Sequence[sp.Expr], step: Iterable[Any]) -> sp.Expr:
+        return sum(2 * sp.pi * x * d / size for x, d, size in zip(k, step, self.sizes, strict=True))
+
+    def _at(self, value: Coefficient, k: Sequence[sp.Expr]) -> Coefficient:
+        """A function of the waves at one momentum."""
+        angles = {_wave(step): self._angle(k, step) for step in self.steps}
+        return Substitution(lambda atom: _with_waves(atom.expr, angles))(value)
+
+    def _over_momenta(self, operator: Operator, k: Site) -> Operator:
+        members, total = frozenset(x.at(k, self.energy) for x in self.sublattices), Assembly()
+        total.put(Shape(addresses=members), placed(operator, dict.fromkeys(self.sublattices, k)))
         return _summed(total.operator(), indices_of(k))
 
-    def _letter(self, i: int, site: Site) -> Operator:
-        """The image of a letter on a site: a wave of annihilators, one of creators, and a shift."""
-        image = self.images[i]
-        parts = [scalar(image.form.words.get(IDENTITY, ZERO))]
-        for sign in 1, -1:
-            words = {w: x for w, x in image.form.words.items() if _direction(w) == sign}
-            wave = self._over_momenta(image.with_terms(words), site, sign)
-            parts.append(wave / sp.sqrt(sp.Mul(*self.sizes)))
-        return Operator.sum(parts)
+    def _letter(self, i: int, site: Site, amplitudes: dict[Any, Coefficient]) -> Operator:
+        """The image of a letter on a site: a wave of annihilators, one of creators, and a shift.
+
+        An amplitude is long, and so is an unknown function until the products have been taken.
+        """
+        image, k = self.images[i], origin(self.sizes, "momentum")
+        momentum, waves = [x.expr for x in k], {}
+        angle = self._angle(momentum, (x.expr for x in site))
+        for n, (word, value) in enumerate(image.form.words.items()):
+            if word is not IDENTITY:
+                amplitudes[u := sp.Function(f"amplitude {i} {n}")] = value
+                wave = sp.exp(_direction(word) * sp.I * angle) / sp.sqrt(sp.Mul(*self.sizes))
+                waves[word] = from_sympy(wave * u(*momentum))
+        shift = scalar(image.form.words.get(IDENTITY, ZERO))
+        return self._over_momenta(image.with_terms(waves), k) + shift
 
     def transform(self, operator: Operator) -> Operator:
         """U† O U. Each cluster is taken at free indices, and summed again."""
         total, summands = beside(operator, self.sublattices), []
+        amplitudes: dict[Any, Coefficient] = {}
         for summed, terms in in_clusters(operator).clusters.items():
             free = origin((x.size for x in summed.summed), "site")
             change = Reindexing.of(dict(zip(summed.summed, free, strict=True)))
             if cell := summed._replace(summed=()).where((), total.shortest, change):
                 part = move(cell.change, summed.addresses).terms(terms, total.shortest)
-                image = Operator.sum(self._images(cell.shape, total.summand(part)))
+                image = Operator.sum(self._images(cell.shape, total.summand(part), amplitudes))
                 summands.append(_conserved(_summed(image, indices_of(free))))
-        return with_momenta(Operator.sum([total.operator(), *summands]))
 
-    def _images(self, shape: Shape, summand: Operator) -> Iterator[Operator]:
+        def known(atom: Atom) -> Coefficient | None:
+            value = amplitudes.get(atom.expr.func)
+            return None if value is None else self._at(value, atom.expr.args)
+
+        values, result = Substitution(known), Operator.sum([total.operator(), *summands])
+        return with_momenta(_conserved(result, lambda x: shortest(values(x))))
+
+    def _images(
+        self, shape: Shape, summand: Operator, amplitudes: dict[Any, Coefficient]
+    ) -> Iterator[Operator]:
         n, members = len(self.sublattices), sorted(shape.addresses, key=address_name)
         found = [
             (y, k, site)
@@ -143,7 +158,9 @@ class Momenta(NamedTuple):
                 f"{summand!r} is no polynomial in the letters of its members, so it has no finite "
                 "form in momentum space. Expand it with .apply(f, small=, order=)."
             )
-        letters = [self._letter(k + half, site) for half in (0, n) for _, k, site in found]
+        letters = [
+            self._letter(k + half, site, amplitudes) for half in (0, n) for _, k, site in found
+        ]
         for word, polynomial in by_word.items():
             for product, value in polynomial.items():
                 # On the whole shape, the rest is zero where two members coincide.
@@ -153,16 +170,14 @@ class Momenta(NamedTuple):
                 yield reduce(mul, [*(letters[i] for i in product), rest.operator()])
 
 
-def _with_waves(
-    expr: sp.Expr, waves: Mapping[tuple[Any, Any], tuple[Any, Any]]
-) -> Coefficient | None:
-    if not expr.has(*(x for pair in waves for x in pair)):
+def _with_waves(expr: sp.Expr, angles: Mapping[tuple[Any, Any], sp.Expr]) -> Coefficient | None:
+    if not expr.has(*(x for pair in angles for x in pair)):
         return None
-    for (cos, sin), values in waves.items():
+    for (cos, sin), angle in angles.items():
         expr = expr.replace(
             lambda x, sin=sin: x.is_Add and x.has(sin**2),
             lambda x, cos=cos, sin=sin: sp.expand(x.xreplace({sin**2: 1 - cos**2})),
-        ).xreplace(dict(zip((cos, sin), values, strict=True)))
+        ).xreplace({cos: sp.cos(sp.expand(angle)), sin: sp.sin(sp.expand(angle))})
     return from_sympy(expr)
 
 
@@ -174,8 +189,10 @@ def _direction(word: Word) -> int:
     return 0
 
 
-def _conserved(operator: Operator) -> Operator:
-    """With L δ(k) for each Σ_n exp(2πikn/L), if nothing else depends on n."""
+def _conserved(
+    operator: Operator, first: Callable[[Coefficient], Coefficient] = lambda x: x
+) -> Operator:
+    """With L δ(k) for each Σ_n exp(2πikn/L) on its own, after a function of each coefficient."""
     total = Assembly(operator)
 
     def summed(value: Coefficient, n: Index) -> Coefficient:
@@ -193,11 +210,15 @@ def _conserved(operator: Operator) -> Operator:
                 elif not k.has(n) and (form := form_of(k)) and form.multiples:
                     waves = sp.KroneckerDelta(form.residue, 0)
             kept += rest * from_sympy(waves)
-        return shortest(kept)
+        return kept
 
     for shape, terms in in_clusters(operator).clusters.items():
         loose = [n for n in shape.summed if n not in shape.indices]
-        total.include(shape, {word: reduce(summed, loose, x) for word, x in terms.items()})
+        images = {word: reduce(summed, loose, first(x)) for word, x in terms.items()}
+        if loose:
+            total.include(shape, images)
+        else:
+            total.add_stored({shape: images})
     return total.operator()
 
 

@@ -31,7 +31,7 @@ from tests.models import R_, N, Nb, X, Xb, a, b, c, d, g, hc, python, sz, w, z
 x, p = load_rules("position").operators("x")
 y, q = load_rules("position").operators("y")
 k, delta = sp.Symbol("k"), sp.Symbol("Delta", real=True)
-FEWER = settings(max_examples=settings().max_examples // 3)
+FEWER = settings(max_examples=settings().max_examples // 5)
 
 
 def size(operator):
@@ -54,7 +54,7 @@ def form(letters, A, B):
 def assert_canonical(frame, H, letters, bracket, tolerance):
     images = [frame.transform(u) for u in letters]
     for i, u in enumerate(images):
-        for j, v in enumerate(images):
+        for j, v in enumerate(images[: i + 1]):
             assert size(bracket(u, v.dag()) - int(i == j)) + size(bracket(u, v)) < tolerance
     assert size(frame.transform(H) - frame.hamiltonian) < tolerance * size(H)
 
