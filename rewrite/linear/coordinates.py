@@ -7,7 +7,7 @@ states. Those are added as they are needed: each refutes a relation that the row
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain, count, islice, product
 from math import prod
@@ -15,12 +15,13 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at, finite_variables
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.inverses import denominators, inverse
 from rewrite.coefficients.loci.locus import MOST_LABELS, Box, labels_in
 from rewrite.coefficients.polynomials.atoms import Atom, Variable, atom_key
+from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
@@ -128,16 +129,7 @@ class _Matrix:
             return self._add(key, [entries])
         box = word_of(key).box
         finite = finite_variables(variables, box)
-        atoms = frozenset().union(*(x.atoms for x in entries.values()))
-        inside = frozenset().union(*(x.variables for x in atoms - variables))
-        is_polynomial = all(x.polynomial is not None for x in entries.values())
-        if (
-            is_polynomial
-            and not any(x.has_few_values for x in atoms)
-            and all(
-                v.is_binary and labels.size == 2 and v not in inside for v, labels in finite.items()
-            )
-        ):
+        if _are_polynomials(entries.values(), finite):
             return self._add(key, _by_monomial(entries))
         if not finite or prod(x.size or 0 for x in finite.values()) > _FEW_STATES:
             return self._functions.append((key, entries))
@@ -171,6 +163,19 @@ def _variables(values: Iterable[Coefficient]) -> frozenset[Variable]:
     return frozenset([v for x in values for v in x.variables if v.owner])
 
 
+def _are_polynomials(values: Collection[Coefficient], finite: Mapping[Variable, Labels]) -> bool:
+    """Whether different monomials in them are independent. With two labels, n² is written as n."""
+    atoms = frozenset().union(*(x.atoms for x in values))
+    inside = frozenset().union(*(x.variables for x in atoms if not isinstance(x, Variable)))
+    below = (atom for x in values for factor in denominators(x) for atom in factor.atoms)
+    return (
+        all(x.rational is not None for x in values)
+        and not any(x.has_few_values for x in atoms)
+        and not any(map(_is_function, below))
+        and all(v.is_binary and x.size == 2 and v not in inside for v, x in finite.items())
+    )
+
+
 def _is_function(atom: Atom) -> bool:
     return any(v.owner for v in atom.variables)
 
@@ -182,7 +187,7 @@ def _by_monomial(entries: Weights) -> Iterable[Weights]:
         for monomial, part in value.split(_is_function).items():
             powers = frozenset((atom.family, Fraction(n, atom.root)) for atom, n in monomial)
             row = rows.setdefault(powers, {})
-            if total := row.pop(k) + part if k in row else part:
+            if total := reduced(row.pop(k, ZERO) + part):
                 row[k] = total
     return rows.values()
 

@@ -76,7 +76,7 @@ def monomials(operators: Iterable[Any], degree: int | None = None) -> Span:
         products = [longest[w[:-1]] * letters[w[-1]] for w in words]
         if not (longest := {words[k]: products[k] for k in growth.extend(products)}):
             break
-    return Span(growth.basis)
+    return Span.of(growth.basis)
 
 
 def lie_closure(operators: Iterable[Any]) -> Span:
@@ -95,4 +95,4 @@ def lie_closure(operators: Iterable[Any]) -> Span:
     pairs: Iterable[tuple[Operator, Operator]] = combinations(generators, 2)
     while brackets := [z for x, y in pairs if (z := commutator(x, y))]:
         pairs = product(generators, [brackets[k] for k in growth.extend(brackets)])
-    return Span(growth.basis)
+    return Span.of(growth.basis)

@@ -30,6 +30,20 @@ def _has_members(operator: Operator) -> bool:
     return operator.form.is_indexed or any(x.member for x in operator.known_modes.values())
 
 
+def _add_members(given: dict[Any, Any], family: Family, function: Callable[..., Any]) -> None:
+    """Add the images of all members, or of a few of infinitely many."""
+    algebra = family.mode.algebra
+    for member in family.generator.replace(mode=None).samples():
+        is_known = algebra.declares(member) or algebra(member) is not None
+        if is_known and (image := function(*member.indices)) is not None:
+            source = family[member.indices]
+            if (other := given.setdefault(source, image) if source.modes else source) != image:
+                raise RewriteError(
+                    f"The map breaks the rule {member} = {source!r}, whose sides have the images "
+                    f"{image!r} and {other!r}. Choose images that keep it."
+                )
+
+
 @restores("Homomorphism")
 class Homomorphism:
     """What `homomorphism` gives. Call it on an operator."""
@@ -40,14 +54,17 @@ class Homomorphism:
         self._images, self._anti = dict(images), anti
         given = {key: x for key, x in images.items() if not isinstance(key, Family)}
         families: dict[str, dict[str, Callable[..., Any]]] = {}
-        for key in images.keys() - given.keys():
-            function, algebra = family_function(key, images[key], "-L[-n]"), key.mode.algebra
-            for member in key.generator.replace(mode=None).samples():
-                is_known = algebra.declares(member) or algebra(member) is not None
-                if is_known and (image := function(*member.indices)) is not None:
-                    given.setdefault(key[member.indices], image)
-            if not all(axis.is_finite for axis in key.generator.axes):
-                families.setdefault(key.mode.name, {})[key.generator.name] = function
+        for key, value in images.items():
+            if isinstance(key, Family):
+                function = family_function(key, value, "-L[-n]")
+                _add_members(given, key, function)
+                if not all(axis.is_finite for axis in key.generator.axes):
+                    families.setdefault(key.mode.name, {})[key.generator.name] = function
+            elif not isinstance(key, Operator | sp.Basic | sp.FunctionClass):
+                raise RewriteError(
+                    f"{key!r} cannot have an image. A key is an operator, a family of letters or a "
+                    "parameter. For all modes of a family, use a member such as b[i]."
+                )
         indexed = [x for x in given if isinstance(x, Operator) and x.form.is_indexed]
         self._members = [(key, Operator(given.pop(key))) for key in indexed]
         self._given = given

@@ -26,7 +26,7 @@ from rewrite.coefficients.polynomials.atoms import Parameter
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.polynomials.ring import ring_of
 from rewrite.coefficients.reduction import reduced
-from rewrite.errors import RewriteError
+from rewrite.errors import RewriteError, warn
 from rewrite.forms.conditions import NO_CONDITIONS
 from rewrite.forms.packed import OnePolynomial
 from rewrite.linear import Vector, Weights
@@ -36,8 +36,8 @@ from rewrite.runtime.caching import Memo
 from rewrite.sums.indexing.index_forms import Index
 from rewrite.sums.questions.sums_as_vectors import coordinates
 
-_MANY, _BASE = 200, 32
-_MARKS = ring_of(frozenset(Parameter(sp.Dummy(name)) for name in "mn"))
+_TYPED, _MANY, _BASE = 10**14, 200, 32
+_MARKS = ring_of(frozenset(Parameter(sp.Dummy(f"weight{k}")) for k in range(2)))
 """Member k has the exponents `_BASE` + k % `_BASE` and k // `_BASE`. No product of two has them."""
 _ONLY_MARKS = Scalars(_MARKS.atom_set, frozenset())
 _SYMBOLS = frozenset(atom.expr for atom in _MARKS.atoms)
@@ -48,6 +48,17 @@ def components(value: Any) -> list[Operator]:
     if isinstance(value, sp.MatrixBase | Iterable) and not isinstance(value, str | Mapping):
         return [y for x in value for y in components(x)]
     return [Operator(value)]
+
+
+def warn_of_rounding(operators: Iterable[Operator]) -> None:
+    """Warn of floats with so many digits that they were computed, and not typed."""
+    values = (x for y in operators if y.conditions.from_floats for x in y.form.coefficients)
+    numerators = (p for x in values for y in x.pieces.values() for p in y.fractions.values())
+    if any(c.q > _TYPED for p in numerators for c in p.monomials().values()):
+        warn(
+            "Ranks are exact, but these operators hold rounded floats, so a relation that holds "
+            "only up to rounding is not found. Use symbols, or exact numbers such as sp.sqrt(2)."
+        )
 
 
 def vectors_of(operators: Sequence[Operator]) -> tuple[Sequence[Vector], Sequence[sp.Expr]]:
@@ -70,11 +81,9 @@ def combined(weights: Weights, basis: Sequence[Operator]) -> Operator:
 
 def _size(operator: Operator) -> int:
     form = operator.form
-    return (
-        len(form.value)
-        if isinstance(form, OnePolynomial)
-        else sum(x.size for x in form.coefficients)
-    )
+    if isinstance(form, OnePolynomial):
+        return len(form.value)
+    return sum(x.size for x in form.coefficients)
 
 
 class LinearMap:
@@ -91,7 +100,16 @@ class LinearMap:
         exponents = ((_BASE + k % _BASE, k // _BASE) for k in range(len(basis)))
         marks = (Coefficient.of(Polynomial(_MARKS, _MARKS.context.term(1, x))) for x in exponents)
         self._whole = combined(dict(enumerate(marks)), basis)
-        self.image = components(function(self._whole))
+        try:
+            self.image = components(function(self._whole))
+        except RewriteError as error:
+            if not any(x.name in str(error) for x in _SYMBOLS):
+                raise
+            raise RewriteError(
+                "The function must take a sum with symbols as weights, as exact calls do and "
+                f"numerical ones do not. {error}"
+            ) from None
+        warn_of_rounding(self.image)
 
     def narrowed(self) -> LinearMap:
         """The map on fewer members, with the same kernel.

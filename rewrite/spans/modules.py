@@ -9,7 +9,6 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from rewrite.algebra.bases.basis_algebras import plain_mode
 from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Terms
 from rewrite.algebra.tables.monomials import Letters
@@ -75,7 +74,7 @@ class Module:
 
     def __call__(self, operator: Any) -> Operator:
         """operator · v, as an operator in the letters that act freely."""
-        operator = Operator(operator)
+        operator = _ordinary(Operator(operator))
         zero, terms = operator.with_terms({}, self._zero), operator.form.words
         self._meet(terms)
         for vectors in self._modes:
@@ -139,7 +138,7 @@ class Module:
                         words.append((before, longer, total + step))
             found = [((*x, Syllable(own.mode, w)) if w else x, total) for x, w, total in words]
         members = (Word(x) for x, total in found if total == weights.height)
-        return Span(self._zero.with_terms({word: ONE}, G) for word in members)
+        return Span.of(self._zero.with_terms({word: ONE}, G) for word in members)
 
 
 class _Weights:
@@ -228,8 +227,17 @@ def _on_mode(own: ModeVectors, terms: Terms) -> Terms:
     return total.result()
 
 
+def _ordinary(operator: Operator) -> Operator:
+    if (written := operator.doit()).form.is_indexed:
+        raise RewriteError(
+            f"A module cannot take {operator!r}, which has free or summed indices. Write it out "
+            "with .subs({L: n}).doit(), or take averages in a uniform state with .expect()."
+        )
+    return written
+
+
 def _mode_of(key: Any) -> Mode:
-    modes = set(map(plain_mode, modes_of(key.form.words))) if isinstance(key, Operator) else set()
+    modes = modes_of(_ordinary(key).form.words) if isinstance(key, Operator) else set()
     if len(modes) != 1:
         raise RewriteError(
             f"{key!r} cannot have a value on v. Give values to operators on one mode each, such as "

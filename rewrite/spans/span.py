@@ -14,7 +14,7 @@ from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.pickling import pickled, restores
 from rewrite.runtime.caching import lazy
-from rewrite.spans.linear_maps import LinearMap, combined, components, vectors_of
+from rewrite.spans.linear_maps import LinearMap, combined, components, vectors_of, warn_of_rounding
 
 _MOST_SHOWN = 20
 
@@ -31,11 +31,21 @@ class Span(dispatch.Printable):
     span([(1/2) σx_q + σz_q])
     """
 
-    def __init__(
-        self, basis: Iterable[Operator], assumed: Callable[[], Iterable[sp.Expr]] | None = None
-    ) -> None:
-        self._basis = tuple(basis)
-        self._assumed = assumed or (lambda: _conditions(*vectors_of(self._basis)))
+    _basis: tuple[Operator, ...]
+    _assumed: Callable[[], Iterable[sp.Expr]] | None = None
+
+    def __init__(self, operators: Iterable[Any]) -> None:
+        given = listed(operators, "span")
+        self._basis = tuple(given[k] for k in linear.independent([], vectors_of(given)[0]))
+
+    @staticmethod
+    def of(
+        basis: Iterable[Operator], assumed: Callable[[], Iterable[sp.Expr]] | None = None
+    ) -> Span:
+        """The span of operators known to be independent, perhaps with its conditions."""
+        result = object.__new__(Span)
+        result._basis, result._assumed = tuple(basis), assumed
+        return result
 
     def __len__(self) -> int:
         return len(self._basis)
@@ -66,7 +76,7 @@ class Span(dispatch.Printable):
 
         Only where one fails can a rank drop, so that a span is smaller, or a kernel larger.
         """
-        found = set(self._assumed())
+        found = set(self._assumed() if self._assumed else _conditions(*vectors_of(self._basis)))
         rings = sorted((x for x in found if x.is_Relational), key=lambda x: x.rhs)
         longest = {x.lhs: x for x in rings}.values()
         return tuple(sorted([*found.difference(rings), *longest], key=sp.default_sort_key))
@@ -86,7 +96,7 @@ class Span(dispatch.Printable):
             combined({j: -c for j, c in weights.items()} | {k: ONE}, part.basis)
             for k, weights in linear.relations(part.columns()[0]).items()
         )
-        return Span(members, lambda: [*self.conditions, *_conditions(*whole.columns())])
+        return Span.of(members, lambda: [*self.conditions, *_conditions(*whole.columns())])
 
     def solve(self, function: Callable[[Operator], Any], value: Any) -> Operator:
         """An x with f(x) = value. Any member of the kernel may be added to it."""
@@ -135,9 +145,8 @@ class Span(dispatch.Printable):
 
 
 @restores("Span")
-def restored(basis: Iterable[Operator], conditions: Iterable[sp.Expr]) -> Span:
-    """A span from what is stored of it."""
-    return Span(basis, tuple(conditions).__iter__)
+def _restored(basis: Iterable[Operator], conditions: Iterable[sp.Expr]) -> Span:
+    return Span.of(basis, tuple(conditions).__iter__)
 
 
 def _conditions(vectors: Sequence[linear.Vector], rings: Iterable[sp.Expr]) -> list[sp.Expr]:
@@ -146,11 +155,11 @@ def _conditions(vectors: Sequence[linear.Vector], rings: Iterable[sp.Expr]) -> l
 
 def listed(operators: Any, call: str) -> list[Operator]:
     """The operators that a user gives in a list, a family or a span."""
-    if isinstance(operators, str | Mapping | set | frozenset) or not isinstance(
-        operators, Iterable
-    ):
+    is_unordered = isinstance(operators, str | Mapping | set | frozenset)
+    if is_unordered or not isinstance(operators, Iterable):
         raise RewriteError(f"{call} takes a list of operators, such as [1, sz], not {operators!r}.")
-    return components(operators)
+    warn_of_rounding(given := components(operators))
+    return given
 
 
 def span(operators: Iterable[Any]) -> Span:
@@ -162,10 +171,7 @@ def span(operators: Iterable[Any]) -> Span:
     >>> S, S.coordinates(a * a.dag()), a in S
     (span([1, N_a]), [1, 1], False)
     """
-    if isinstance(operators, Span):
-        return operators
-    given = listed(operators, "span")
-    return Span(given[k] for k in linear.independent([], vectors_of(given)[0]))
+    return operators if isinstance(operators, Span) else Span(operators)
 
 
 def _members(

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from rewrite import Algebra, Generator, Rule, delta, load_rules, wild
+from rewrite import Algebra, Generator, Rule, load_rules, wild
 from tests.models import ROOT
 
 FILES = ROOT / "tests" / "algebra" / "packed" / "rule_files"
@@ -38,7 +38,7 @@ def affine_sl2(level):
 
     def swapped(a, b, m, n):
         x, c = brackets.get((a, b), (0, 0))
-        centre = level * m * delta(m + n) * (a + b == 2) * (1 + (a == 1))
+        centre = level * m * int(m + n == 0 and a + b == 2) * (1 + (a == 1))
         return J[b, n] * J[a, m] + x * J[c, m + n] + centre
 
     rules = [

@@ -100,6 +100,7 @@ def test_a_part_of_a_family_takes_images():
         (lambda: homomorphism({a: a.dag()}, anti=True)(a * b), r"cannot leave boson\('b'\).*split"),
         (lambda: homomorphism({sx: site[0][0], sz: site[0][2]})(sx * UP), "into a sum"),
         (lambda: homomorphism({L: 3}), "takes a function"),
+        (lambda: homomorphism({site: lambda k: site[k]}), r"use a member such as b\[i\]"),
         (lambda: homomorphism([a]), "takes a dictionary"),
         (lambda: (1 / (N + b.dag() * b + 1)).split("a"), "finite sum of products"),
         (lambda: (a * b).split(3), "does not name a mode"),

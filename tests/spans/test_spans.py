@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from rewrite import (
     LimitError,
     RewriteError,
+    RewriteWarning,
+    Span,
     anticommutator,
     boson,
     commutator,
@@ -134,6 +136,12 @@ def test_conditions_say_where_a_rank_drops():
     assert (str(S), "operatorname{span}" in S._repr_latex_()) == ("span([g a + b, a + g b])", True)
 
 
+def test_typed_decimals_are_exact_and_rounded_ones_get_a_warning():
+    assert len(Span([0.1 * a + 0.2 * b, 0.3 * a + 0.6 * b])) == 1
+    with pytest.warns(RewriteWarning, match="rounded floats"):
+        span([a, b]).kernel(lambda x: commutator(np.sqrt(2) * N, x))
+
+
 def test_sums_are_independent_on_the_rings_that_the_conditions_name():
     sums = [sum_over(site[i][2] * site[i + n][2], i) for n in (1, 2)]
     (ring,) = span(sums).conditions
@@ -157,6 +165,7 @@ ONSAGER = [sum_over(site[i][0], i), sum_over(site[i][2] * site[i + 1][2], i)]
             lambda _: span([1, a, b, N, c]).kernel(lambda x: x + x.coefficient(c) ** 2),
             "not linear. For x = c, y = 1",
         ),
+        (lambda _: span([N]).kernel(lambda x: x.to_matrix({"a": 2})), "symbols as weights"),
         (lambda S: S.kernel(e), "not a function"),
         (lambda S: S.solve(lambda x: commutator(e, x), f + h), "With x = f_g there remains f_g"),
         (lambda S: S.solve(lambda x: [x, x], e), "gives 2 operators"),
