@@ -191,7 +191,7 @@ def conjugate_pairs(factors: frozenset[Factor]) -> Iterator[tuple[Factor, Factor
         others = reciprocal(factor.polynomial.compose(minus_i)).factors  # type: ignore[arg-type]
         if factor in waiting and len(others) == 1 and others <= waiting - {factor}:
             waiting -= {factor, *others}
-            yield factor, *others
+            yield factor, next(iter(others))
 
 
 def paired(rational: Rational, first: Factor, second: Factor) -> Rational:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from rewrite.algebra.bases.change_of_basis import plain
@@ -66,7 +66,10 @@ class TermTable(Mapping[T, T], PickledByAttributes):
         return len(self._terms)
 
     def __repr__(self) -> str:
-        pairs = zip(self._shown or self, self._terms, strict=True)
+        # Beside another mode, a letter must name its own.
+        modes = {name: mode for word in self for name, mode in word.known_modes.items()}
+        words: Sequence[object] = self._shown or [word.of(word.form, modes) for word in self]
+        pairs = zip(words, self._terms, strict=True)
         return "{" + ", ".join(f"{word!r}: {value!r}" for word, (_, value) in pairs) + "}"
 
 

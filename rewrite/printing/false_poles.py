@@ -84,7 +84,7 @@ def _in_basis(rational: Rational, order: list[Factor]) -> Rational | None:
     }
     # A step leads to earlier factors only, so each fraction is complete when its turn comes.
     heapify(waiting := list(left))
-    done = {}
+    done: dict[Denominator, Polynomial] = {}
     for _ in range(_STEPS * len(rational)):
         if not waiting:
             return Rational(done)

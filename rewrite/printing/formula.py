@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import chain, count, islice
+from itertools import accumulate, chain, count, islice
 from operator import itemgetter
 from typing import Any
 
 from rewrite.algebra.products import Terms
 from rewrite.algebra.words import IDENTITY
 from rewrite.coefficients import Coefficient
+from rewrite.coefficients.fractions.rational import Rational
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
 from rewrite.engine.term_trees import Term
 from rewrite.forms.deferred import Deferred
 from rewrite.forms.form import Form
@@ -37,8 +39,11 @@ from rewrite.printing.projectors import projected
 from rewrite.printing.short_fractions import joined_if_shorter
 from rewrite.printing.style import Style
 from rewrite.printing.writer import ROOM, Writer, joined, mode_label
+from rewrite.runtime.caching import Memo
 
 _MOST_MODES_NAMED = 6
+_MOST_SUMMARIZED = 2500
+"""A summary tidies no more fractions, and looks at no more in one coefficient."""
 _FAR_RESONANCES = "where no denominator vanishes: exact resonances at far occupations are left out"
 
 
@@ -67,6 +72,7 @@ class Formula:
         self.writer = Writer(notation, style, modes.values(), self._symbols)
         self._layout = Layout(style)
         self._projectors: dict[str, str] = {}
+        self._fractions = 0
         waiting = [self._laid_out(x) for x in operators]
         if style.names is None:
             self.writer.to_name = self._layout.recurring()
@@ -108,11 +114,11 @@ class Formula:
         value = entry.value
         if value.polynomial is not None:
             return entry
-        pieces = {
-            k: joined_if_shorter(without_false_poles(x))
-            for k, x in value.pieces.items()
-            if not self._layout.leaves_out(k)
-        }
+        pieces = {k: x for k, x in value.pieces.items() if not self._layout.leaves_out(k)}
+        self._fractions += len(value)
+        if self._style.summarize and self._fractions > _MOST_SUMMARIZED:
+            return Entry(_beginning(Coefficient(pieces)), entry.box)
+        pieces = {k: joined_if_shorter(without_false_poles(x)) for k, x in pieces.items()}
         return Entry(Coefficient(pieces), entry.box)
 
     def _commutator(self, term: tuple[Term, Coefficient]) -> str:
@@ -130,13 +136,19 @@ class Formula:
             expand(words, basis, self._tidied) if basis else in_shortest_basis(words, self._tidied)
         )
         writer, coefficient = self.writer, self._layout.coefficient
-        # A summary has no room for more words, and does not lay them out.
-        first = islice(terms.items(), ROOM + 2 if self._style.summarize else None)
-        factors = {word: coefficient(*entry) for word, entry in first}
+        # All is laid out first, to find what recurs. A summary looks no further than it may show.
+        sizes = accumulate((len(x.value) for x in terms.values()), initial=0)
+        factors: Memo[Syllables, Product] = Memo(
+            lambda word: coefficient(*terms[word]), len(terms) + 1
+        )
+        for word, size in zip(terms, sizes, strict=False):
+            if size > ROOM and self._style.summarize:
+                break
+            factors[word] = coefficient(*terms[word])
         if self._style.hc:
             return partial(self._with_pairs, terms, factors)
         return partial(
-            writer.sum, lambda word: writer.term(factors[word], writer.word(word)), factors
+            writer.sum, lambda word: writer.term(factors[word], writer.word(word)), terms
         )
 
     def _with_pairs(self, terms: Expansion, factors: dict[Syllables, Product]) -> str:
@@ -190,3 +202,12 @@ class Formula:
             f"{n:,} {x}{'s' * (n != 1)}" for n, x in ((words, "word"), (fractions, "fraction"))
         )
         return f"{' and '.join(counts)} on {where or 'no mode'}"
+
+
+def _beginning(value: Coefficient) -> Coefficient:
+    """Far more fractions than a summary has room for. Conjugate ones might join into too few."""
+    if len(value) <= _MOST_SUMMARIZED or IMAGINARY_UNIT in value.atoms:
+        return value
+    pieces = sorted(value.pieces.items(), key=lambda piece: len(piece[0].solved))
+    fractions = ((k, Rational({d: p})) for k, x in pieces for d, p in x.fractions.items())
+    return Coefficient.collect(islice(fractions, _MOST_SUMMARIZED))

@@ -145,7 +145,7 @@ class _Latex(Notation):
         return upright(text)
 
     def group(self, inner: str, brackets: str = "()") -> str:
-        left, right = (r"\{", r"\}") if brackets == "{}" else brackets
+        left, right = (r"\{", r"\}") if brackets == "{}" else tuple(brackets)
         return rf"\left{left}{inner}\right{right}"
 
     def power(self, base: str, exponent: str) -> str:

@@ -245,9 +245,11 @@ class PolynomialLayout:
             return self.leaf((SYMBOL, *atom.key[1:]), expr, is_operator=bool(atom.variables))
         for name, definition in (self.style.names or {}).items():
             expr = expr.subs(definition, name)
-        kind = (NUMBER,) if expr.is_number else (FUNCTION, len(_FUNCTIONS))
-        if expr.is_Pow and expr.base.is_number and not expr.is_number:
-            kind = (SYMBOL, "", "")
+        kind: tuple[Any, ...] = (FUNCTION, len(_FUNCTIONS))
+        if expr.is_number:
+            kind = (NUMBER,)
+        elif expr.is_Pow and expr.base.is_number:
+            kind = (SYMBOL, "", "")  # It starts with a digit, and so comes next to the number.
         return self.leaf((*kind, *atom.key[1:], atom.root), expr, is_operator=bool(atom.variables))
 
     def _root(self, atom: Root) -> Product:

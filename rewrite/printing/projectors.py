@@ -98,7 +98,7 @@ def _named(words: Terms, variables: list[Variable]) -> Iterator[Constraint]:
             if None in labels:
                 break
         else:
-            constraint = Constraint([{v: x} for x in sorted(labels) if x is not None])
+            constraint = Constraint([{v: x} for x in sorted(x for x in labels if x is not None)])
             if (
                 v.labels
                 and len(labels) != v.labels.size

@@ -21,6 +21,7 @@ from rewrite.printing.formula_parts import ONE, UNIT, Base, Bracket, Leaf, Produ
 from rewrite.printing.notations import LATEX, Bracketed, Notation, joined_indices
 from rewrite.printing.rounding import decimal, with_floats
 from rewrite.printing.style import EXACT, Style
+from rewrite.printing.sympy_functions import LatexFunctionPrinter, TextPrinter
 from rewrite.runtime.caching import Memo, lazy
 
 T = TypeVar("T")
@@ -67,7 +68,7 @@ class Writer:
         """Summands with their signs, as far as there is room."""
         if self.room == inf:
             return joined(map(write, summands))
-        texts = []
+        texts: list[str] = []
         for x in summands:
             if self.room < 0:
                 self.is_broken_off = True
@@ -193,7 +194,7 @@ class Writer:
         return self._functions.written(expr)
 
     @lazy
-    def _functions(self) -> Any:
+    def _functions(self) -> TextPrinter | LatexFunctionPrinter:
         return self.notation.functions(self)
 
     @lazy

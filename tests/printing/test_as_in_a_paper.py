@@ -60,6 +60,7 @@ def test_indices_stand_in_brackets_and_the_only_mode_goes_without_saying():
     (J, G), (other, _) = algebra.operators("a"), algebra.operators("b")
     assert (str(J[1, 2]), str(G[-2]), G[-2].latex()) == ("J[1, 2]", "G[-2]", "G_{-2}")
     assert str(J[1, 2] * other[1, 2]) == "J[1, 2]_a J[1, 2]_b"
+    assert repr((J[1, 2] - other[1, 2]).terms()) == "{J[1, 2]_a: 1, J[1, 2]_b: -1}"
 
 
 def n(x):

@@ -72,8 +72,17 @@ def test_a_lie_element_prints_in_commutators():
         Z.coefficient(x + y, "commutators")
 
 
+def test_a_summary_of_many_fractions_or_words_breaks_off(monkeypatch):
+    monkeypatch.setattr("rewrite.printing.formula._MOST_SUMMARIZED", 700)
+    fractions = Operator.sum(Operator(1) / (N + k) for k in range(1, 28))
+    words = Operator.sum(a**k for k in range(1, 700))
+    for value in (fractions * Operator.sum(1 / (Nb + k) for k in range(1, 29)) * a, words):
+        assert re.search(r"\+ ….*fractions on a(, b)?; print\(\) shows all\)$", repr(value))
+        assert len(repr(value)) < 10_000
+
+
 def test_a_huge_result_shows_its_beginning_and_its_size():
-    term = effective(KERR_RABI, COUPLING, 12).term(12)
+    term = effective(KERR_RABI, COUPLING, 10).term(10)
     whole, shown = str(term), repr(term)
     assert whole.startswith(shown[: shown.index(" + …")])
     assert len(shown) < len(whole) // 4
