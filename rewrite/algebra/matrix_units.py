@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import NamedTuple
 
 from flint import fmpq
 
@@ -17,19 +16,9 @@ from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Paramet
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 
-Scale = frozenset[tuple[Atom, int]]
-"""A product of powers of symbols."""
-
 _SPARSEST = 16
 """With fewer than one entry in so many, a sum of words is the faster form."""
 _I, _NOUGHT = Polynomial.atom(IMAGINARY_UNIT), fmpq(0)
-
-
-class ScaledMatrix(NamedTuple):
-    """Numbers that share a factor, such as the g of g V."""
-
-    matrix: Matrix
-    scale: Scale
 
 
 class MatrixUnits:
@@ -48,10 +37,10 @@ class MatrixUnits:
         """Whether a sum has enough words to be worth a matrix."""
         return len(terms) * _SPARSEST >= self.size**2
 
-    def read(self, terms: Mapping[Word, Coefficient]) -> ScaledMatrix | None:
-        """The matrix of a sum, if it is on this mode alone and is numbers with a common scale."""
+    def read(self, terms: Mapping[Word, Coefficient]) -> tuple[Matrix, Polynomial] | None:
+        """A sum as numbers times one product of symbols, if it is that, on this mode alone."""
         entries: list[Entry] = []
-        scales: set[Scale] = set()
+        scales: set[frozenset[tuple[Atom, int]]] = set()
         for place, polynomial in self._places(terms):
             if polynomial is None or len(scales) > 1:
                 return None
@@ -66,7 +55,7 @@ class MatrixUnits:
         scale, *others = scales or [frozenset()]
         if others or not all(isinstance(x, Parameter) and x.expr.is_Symbol for x, _ in scale):
             return None
-        return ScaledMatrix(Matrix.of(self.size, entries), scale)
+        return Matrix.of(self.size, entries), Polynomial.monomial(tuple(scale))
 
     def _places(
         self, terms: Mapping[Word, Coefficient]

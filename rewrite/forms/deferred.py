@@ -201,8 +201,7 @@ def _generic(value: Coefficient, values: Assignment) -> Coefficient:
         return inverse(off_remote_zeros(values.polynomial(factor.polynomial)))
 
     return Coefficient.sum(
-        reduce(mul, (reciprocal(x) for x, k in below for _ in range(k)), values.polynomial(above))
-        * Coefficient.delta(locus)
+        reduce(mul, map(reciprocal, below), values.polynomial(above)) * Coefficient.delta(locus)
         for locus, rational in value.pieces.items()
         for below, above in rational.fractions.items()
     )

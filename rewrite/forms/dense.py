@@ -45,7 +45,7 @@ class Dense(Form):
         if isinstance(form, Dense):
             return form if form.units.mode is units.mode else None
         read = units.read(form.words)
-        return read and Dense(units, read.matrix, Polynomial.monomial(tuple(read.scale)))
+        return read and Dense(units, *read)
 
     @lazy
     def terms(self) -> Terms:

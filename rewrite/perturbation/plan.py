@@ -17,6 +17,7 @@ from rewrite.coefficients.analysis.remote_zeros import has_remote_zeros
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.errors import RewriteError
 from rewrite.forms.deferred import Bra, Deferred
+from rewrite.forms.dense import Dense
 from rewrite.forms.form import Words
 from rewrite.forms.in_basis import InBasis
 from rewrite.operators.operator import Operator
@@ -113,6 +114,10 @@ class Plan:
         self._lie = Lie(self.problem.H, form, splitting, self._statement.is_least_action)
         self.route, self.whole = cache(self._route), cache(self._whole)
 
+    def check(self, order: int) -> None:
+        """Refuse, or warn of, what the Hamiltonian holds through an order."""
+        self.problem.check(order)
+
     def _route(self, order: int) -> Route:
         """The route to the terms through an order, within the states that were asked for."""
         whole, P, uniform = self.whole(order), self._statement.within, self._statement.uniform
@@ -183,6 +188,13 @@ class DiagonalPlan(Plan):
         self._diagonal, self._is_default = diagonal, diagonal.scheme is nonresonant
         self._bloch_on = cache(self._bloch_series)
         self._words = cache(self._on_words)
+
+    def check(self, order: int) -> None:
+        """Matrices of numbers show at once that they are Hermitian, and hold nothing else."""
+        self.problem.V(order)
+        V = map(self._matrices[0].V, range(1, order + 1)) if self._matrices else None
+        if V is None or not all(isinstance(x.form, Dense) and not x - x.dag() for x in V):
+            super().check(order)
 
     def _route(self, order: int) -> Route:
         P = self._statement.within

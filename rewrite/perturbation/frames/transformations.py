@@ -49,7 +49,7 @@ class Solution:
 
     def check(self, order: int) -> None:
         """Check the Hamiltonian, as far as an order of the result needs it."""
-        self.problem.check(order + self.lag)
+        self.plan.check(order + self.lag)
 
     def term(self, n: int, order: int) -> Operator:
         """Order n of the result."""

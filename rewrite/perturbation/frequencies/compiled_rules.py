@@ -36,7 +36,7 @@ from rewrite.perturbation.frequencies.traced_functions import (
     parts_of,
 )
 
-T = TypeVar("T", Coefficient, fmpq)
+T = TypeVar("T", bound=Any)
 _OMEGA, _NU = (Coefficient.of(Parameter(sp.Dummy(name))) for name in ("omega", "nu"))
 _TERM, _TIME = wild.term("x"), wild.term("t", Time)
 _COEFFICIENT, _WORD = wild.coefficient("p"), wild.word("w")

@@ -178,7 +178,8 @@ def solve_generator(
         return cast("Operator", solve_sums(H0, P, **options))
     like = H0.with_terms({}, P)
     spectrum = Spectrum(H0, clock(time, slow, adiabatic, hbar))
-    spectrum.require_harmonic(P)
+    if spectrum.time:
+        spectrum.time.require_harmonic(P)
     remedy = "Leave it out of P, or use effective(), which keeps it."
     if not is_diagonal(H0, [P]):
         S, kept = by_closure(spectrum, _checked(rules), like.with_terms({}))(P)

@@ -146,11 +146,6 @@ class Spectrum(Term):
             for harmonic, amplitude in harmonics.items():
                 yield self.transitions[word, harmonic], amplitude
 
-    def require_harmonic(self, operator: Operator) -> None:
-        """Raise if an operator depends on time in a way that cannot be solved for."""
-        for word, value in operator.form.words.items() if self.time else ():
-            self.time.clock.require_harmonic(value, word)  # type: ignore[union-attr]
-
 
 class Transition:
     """A word at one harmonic: the matrix elements that share a frequency function."""

@@ -49,6 +49,11 @@ class Time(Term):
         """The ħν of exp(iνt)."""
         return self.hbar * self.clock.frequency(harmonic)
 
+    def require_harmonic(self, operator: Operator) -> None:
+        """Raise if an operator depends on time in a way that cannot be solved for."""
+        for word, value in operator.form.words.items():
+            self.clock.require_harmonic(value, word)
+
     def harmonics(self, p: Scalar) -> list[tuple[Scalar, Scalar]]:
         """(ħν, p_ν exp(iνt)) for each harmonic of a coefficient. An amplitude may vary slowly."""
         return [

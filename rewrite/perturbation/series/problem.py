@@ -97,8 +97,8 @@ class Problem:
 
     def require_harmonic(self, V: Operator) -> None:
         """Raise if an operator depends on time in a way that cannot be solved for."""
-        for word, value in V.form.words.items() if self.time else ():
-            self.time.clock.require_harmonic(value, word)  # type: ignore[union-attr]
+        if self.time:
+            self.time.require_harmonic(V)
 
     def _doubt(self, V: Operator) -> str | None:
         return _missing_adjoint(V) or (None if self.time else missing_time(V))

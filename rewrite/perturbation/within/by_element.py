@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.inverses import denominators, zero_indicator
-from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
+from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Variable
+from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import Channels, nonresonant
@@ -49,12 +50,13 @@ class ByElement(Splitting[StateMatrix]):
         self._diagonal, self._graph, self.form = diagonal, graph, StateMatrices(graph, alone)
         self.wanted = self._alone = alone
         self._is_default = diagonal.scheme is nonresonant
-        energy = diagonal.spectrum.H0.form.words.get(IDENTITY, ZERO)
-        self._local: list[tuple[int, Coefficient, dict[int, int]]] = [
-            (graph.support(v.owner for v in variables), part, {})
-            for variables, part in energy.local_parts().items()
-        ]
-        self._numbers: dict[Hashable, int] = {}
+        self._local = _by_support(diagonal.spectrum.H0.form.words.get(IDENTITY, ZERO), graph)
+        self._number = cache(self._numbered)
+        self._values: list[Coefficient] = []
+        self._part = cache(
+            lambda mask, x: self._number(at(graph.point(x, mask))(self._local[mask]))
+        )
+        self._total = cache(lambda *ks: self._number(Coefficient.sum(self._values[k] for k in ks)))
         self._by_energy: dict[tuple[int, int, int], _Weights] = {}
         self._energy, self._at = cache(self._energy_number), cache(lambda x: at(graph.point(x)))
         self._blocks = cache(self._blocks_at)
@@ -149,13 +151,11 @@ class ByElement(Splitting[StateMatrix]):
         """A number that two states have in common only if they have the same energy."""
         if self._diagonal.spectrum.generators:
             return x
-        numbers = []
-        for mask, part, table in self._local:
-            if x & mask not in table:
-                value = at(self._graph.point(x, mask))(part)
-                table[x & mask] = self._numbers.setdefault(value, len(self._numbers))
-            numbers.append(table[x & mask])
-        return self._numbers.setdefault(tuple(sorted(numbers)), len(self._numbers))
+        return self._total(*sorted([self._part(mask, x & mask) for mask in self._local]))
+
+    def _numbered(self, energy: Coefficient) -> int:
+        self._values.append(energy)
+        return len(self._values) - 1
 
     def _by_resonance(self, x: int, column: int) -> _Weights:
         y = column & self._graph.mask
@@ -198,3 +198,14 @@ class ByElement(Splitting[StateMatrix]):
         projectors: tuple[Operator, ...] = channels.operands
         blocks = [self._at(x)(P.as_diagonal("The projector on a block")) for P in projectors]
         return [*blocks, ONE - Coefficient.sum(blocks)]
+
+
+def _by_support(energy: Coefficient, graph: StateGraph) -> dict[int, Coefficient]:
+    """The summands of an energy, by the mask of the confined modes that they depend on."""
+    local: dict[int, Coefficient] = {}
+    for part in energy.local_parts().values():
+        for monomial, rest in part.split(lambda atom: isinstance(atom, Variable)).items():
+            term = Coefficient.of(Polynomial.monomial(monomial)) * rest
+            mask = graph.support(v.owner for v in term.variables)
+            local[mask] = local.get(mask, ZERO) + term
+    return local

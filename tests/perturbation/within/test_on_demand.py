@@ -3,10 +3,14 @@
 import numpy as np
 import pytest
 import sympy as sp
+from flint import fmpq
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from rewrite import RewriteWarning, boson, effective, pauli
+from rewrite import Operator, RewriteWarning, boson, effective, pauli
+from rewrite.algebra.words import IDENTITY
+from rewrite.coefficients.coefficient import at
+from rewrite.forms.deferred import INFINITESIMAL
 from rewrite.perturbation import plan
 from tests.benchmarks.topics import cliffs
 from tests.oracles import rayleigh_schrodinger as oracle
@@ -85,3 +89,26 @@ def test_floats_that_miss_a_resonance_by_roundoff_warn_when_a_state_meets_it():
     term = effective(H0, hopping + hopping.dag(), 4).term(4).subs({U: 0.3, d: 0.1 + 0.2})
     with pytest.warns(RewriteWarning, match="round"):
         term.expect(dict.fromkeys(a, 1))
+
+
+@pytest.mark.parametrize("numbers_first", [True, False])
+def test_the_generic_formula_of_a_model_in_decimals_has_the_levels_of_the_oracle(numbers_first):
+    symbols = sp.symbols("w0 w1 alpha0 alpha1", real=True)
+    numbers = [sp.Rational(x, 1000) for x in (4873, 5125, -214, -227)]
+    a, state = [boson(name) for name in NAMES[:2]], (2, 1)
+
+    def energy(N, p=numbers):
+        return sum(p[k] * n + p[k + 2] * n * (n - 1) / 2 for k, n in enumerate(N))
+
+    H0 = energy([x.dag() * x for x in a], numbers if numbers_first else symbols)
+    H = effective(H0, (a[0] + a[0].dag()) * (a[1] + a[1].dag()), 4).term(4)
+    H = refusing_the_whole(H if numbers_first else H.subs(dict(zip(symbols, numbers, strict=True))))
+    labels = {
+        v: x
+        for mode, x in zip(NAMES, state, strict=False)
+        for v in H.known_modes[mode].variables.values()
+    }
+    there = at({v: fmpq(x) for v, x in (labels | {INFINITESIMAL: 0}).items()})
+    V = oracle.product(oracle.position(0), oracle.position(1))
+    level = Operator.of({IDENTITY: there(H.form.generic[IDENTITY])}, {})
+    assert level == oracle.energies(energy, V, state, 4)[4]
