@@ -65,6 +65,17 @@ GROUPS = {
         *(versus("Singular", f"centre-gl3-{n}", case("algebras.centre", n)) for n in (4, 5)),
         versus("FORM", "logarithm-12", case("free_words.logarithm", 12)),
     ],
+    "open": [
+        Row(
+            "purcell-8", case("open_systems.purcell", 8), case("open_systems.closed", 8), "no loss"
+        ),
+        Row(
+            "laser-of-a-billion",
+            case("open_systems.laser", 10**9),
+            case("open_systems.laser", 10),
+            "10 atoms",
+        ),
+    ],
     "bands": [
         Row("square-band-8", case("bands.band", 8)),
         Row("square-energy-6", case("bands.energy")),

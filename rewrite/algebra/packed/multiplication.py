@@ -9,15 +9,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import lru_cache, reduce
-from itertools import repeat
+from functools import lru_cache
 from math import prod
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq_mpoly
 
 from rewrite.algebra.packed.alphabets import Alphabet, Places
-from rewrite.algebra.packed.packing import Packing, slices, total
+from rewrite.algebra.packed.packing import Packing, monomials, slices, total
 from rewrite.algebra.products import check_pairs
 from rewrite.algebra.words import word_product
 from rewrite.coefficients.polynomials.sizes import FEW_PAIRS, long_product
@@ -74,7 +73,19 @@ class Multiplication:
 
     def power(self, base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
         """A positive power. Squaring a sum costs more than multiplying by it again."""
-        return reduce(self, repeat(base, exponent))
+        result, is_linear = base, all(sum(x[self._packing.start :]) <= 1 for x in base.monoms())
+        variables = range(self._packing.start, self._packing.start + self._size)
+        letters = [
+            (tuple(k - variables.start for k, _ in x), c) for x, c in monomials(base, variables)
+        ]
+        for _ in range(exponent - 1):
+            if is_linear:  # The factor is taken apart once.
+                result = self._settled(
+                    [_Insertion(self._size, x, _times(result, c)) for x, c in letters]
+                )
+            else:
+                result = self(result, base)
+        return result
 
     def _cost(self, value: fmpq_mpoly) -> int:
         return len(value) * int(sum(value.degrees()[self._packing.start :]))
@@ -109,13 +120,13 @@ class Multiplication:
 
     def _sorted(self, pending: list[_Insertion]) -> fmpq_mpoly:
         """Sweep to and fro, so that all the insertions that meet at a stop go on as one."""
-        done, way = [self._packing.zero], _LEFTWARD
+        done, way = list[fmpq_mpoly](), _LEFTWARD
         waiting: dict[_Stop, list[fmpq_mpoly]] = {}
         while True:
             for cut, word, value in pending:
                 (waiting.setdefault(self._stops[cut, word], []) if word else done).append(value)
             if not waiting:
-                return total(done)
+                return total(done or [self._packing.zero])
             while not (ahead := [stop for stop in waiting if stop.way == way]):
                 way = (way + 1) % 3
             letter = (max if way == _LEFTWARD else min)(stop.letter for stop in ahead)

@@ -70,6 +70,8 @@ class Cleared(NamedTuple):
 
 def total(summands: list[fmpq_mpoly]) -> fmpq_mpoly:
     """The sum of one polynomial or more. Those of like length are added first."""
+    if len(summands) <= 2:
+        return summands[0] + summands[1] if summands[1:] else summands[0]
     summands = sorted(summands, key=len)
     while len(summands) > 1:
         pairs = zip(summands[::2], summands[1::2], strict=False)

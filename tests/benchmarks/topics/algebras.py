@@ -68,6 +68,7 @@ def _amplitude(algebra, powers):
 def _in_ascii(text):
     """The product's text in Singular's notation."""
     text = re.sub("[⁰¹²³⁴-⁹]+", lambda x: "^" + x[0].translate(SUPERSCRIPTS), text)
+    text = re.sub(r"\[(\d), (\d)\]", r"\1\2", text)
     return re.sub(r"(?<=[\w)]) (?=[\w(])", "*", text.replace("_m", "")).replace(" ", "")
 
 
