@@ -18,7 +18,7 @@ from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
 from rewrite.perturbation.frames.transformations import Solution
 from rewrite.perturbation.series.problem import GAUGES, METHODS, Statement
-from rewrite.perturbation.sums.sum_solution import without_families
+from rewrite.perturbation.sums.family_states import without_families
 
 
 def effective(

@@ -25,7 +25,6 @@ from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.frequencies.closure_solver import is_diagonal
 from rewrite.perturbation.frequencies.spectrum import Transition
 from rewrite.perturbation.series.bloch_series import Bloch
-from rewrite.perturbation.series.flipped_series import off_flips, short_in_flips
 from rewrite.perturbation.series.gauge_change import in_gauge
 from rewrite.perturbation.series.lie_series import Lie
 from rewrite.perturbation.series.oscillators import in_ladder_operators
@@ -33,6 +32,7 @@ from rewrite.perturbation.series.power_series import Series
 from rewrite.perturbation.series.problem import Problem, Statement
 from rewrite.perturbation.series.row_series import Rows
 from rewrite.perturbation.series.splitting import OPERATORS, Operators
+from rewrite.perturbation.series.to_flips import off_flips, short_in_flips
 from rewrite.perturbation.splittings.by_closure import ByClosure
 from rewrite.perturbation.splittings.by_entry import ByEntry
 from rewrite.perturbation.splittings.diagonal import Diagonal, OperatorSplitting

@@ -29,7 +29,7 @@ from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, restore
 from rewrite.perturbation.frames.transformations import Record
 from rewrite.perturbation.series.problem import Statement
-from rewrite.perturbation.sums.sum_solution import without_families
+from rewrite.perturbation.sums.family_states import without_families
 from rewrite.runtime.arguments import require_order
 from rewrite.storage.sympy_in_json import (
     ExpressionReader,

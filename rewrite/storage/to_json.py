@@ -22,7 +22,7 @@ from rewrite.engine.term_trees import Adjoint, run_of
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.elimination.channels import Channels
-from rewrite.perturbation.frames.frame import Frame
+from rewrite.perturbation.frames.frame import Frame, storable
 from rewrite.perturbation.frames.transformations import Record
 from rewrite.perturbation.series.problem import Statement
 from rewrite.storage.sympy_in_json import ExpressionWriter, check_degree
@@ -217,7 +217,7 @@ class Encoder:
 
     def frame(self, frame: Frame) -> dict[str, Any]:
         """A frame with its statement if that is data, and else with its generators."""
-        source, terms = frame._storable(), [self.operator(term) for term in frame.terms]
+        source, terms = storable(frame), [self.operator(term) for term in frame.terms]
         if not isinstance(source, Record):
             return {
                 "terms": terms,

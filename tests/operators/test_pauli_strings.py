@@ -31,7 +31,7 @@ from rewrite import (
 )
 from rewrite.algebra.bases.change_of_basis import ChangeOfBasis
 from rewrite.algebra.rule_files import SHIPPED
-from rewrite.perturbation.series.flipped_series import off_flips, on_flips
+from rewrite.perturbation.series.to_flips import off_flips, on_flips
 
 g, h = sp.symbols("g h", real=True)
 MATRICES = {

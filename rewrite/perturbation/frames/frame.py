@@ -196,9 +196,6 @@ class Frame(Printable):
                 found[pair] = x
         return nlargest(count, found.values(), key=lambda x: x.ratio)
 
-    def _storable(self) -> Solution | Record:
-        return storable(self)
-
     def __reduce__(self) -> tuple[Any, ...]:
         source = storable(self)
         if isinstance(source, Record):
