@@ -33,12 +33,13 @@ from rewrite.printing.adjoint_pairs import adjoint_pairs
 from rewrite.printing.coefficient_layout import Layout
 from rewrite.printing.false_poles import without_false_poles
 from rewrite.printing.formula_parts import Bracket, Product
+from rewrite.printing.letters import mode_label
 from rewrite.printing.notations import Notation
 from rewrite.printing.packed_sums import has_only_numbers, packed_sum
 from rewrite.printing.projectors import projected
 from rewrite.printing.short_fractions import joined_if_shorter
 from rewrite.printing.style import Style
-from rewrite.printing.writer import ROOM, Writer, joined, mode_label
+from rewrite.printing.writer import ROOM, Writer, joined
 from rewrite.runtime.caching import Memo
 
 _MOST_MODES_NAMED = 6

@@ -12,13 +12,10 @@ import sympy as sp
 from flint import fmpq
 
 from rewrite.algebra.modes import Mode
-from rewrite.algebra.words import Syllable
 from rewrite.coefficients.polynomials.atoms import Variable
-from rewrite.engine.axes import spelling_of
-from rewrite.engine.generators import Generator, generator_of
-from rewrite.engine.term_trees import Adjoint, Term, run_of
 from rewrite.printing.formula_parts import ONE, UNIT, Base, Bracket, Leaf, Product, rank_of, spread
-from rewrite.printing.notations import LATEX, Bracketed, Notation, joined_indices
+from rewrite.printing.letters import LetterWriter, mode_label
+from rewrite.printing.notations import Bracketed, Notation
 from rewrite.printing.rounding import decimal, with_floats
 from rewrite.printing.style import EXACT, Style
 from rewrite.printing.sympy_functions import LatexFunctionPrinter, TextPrinter
@@ -27,8 +24,6 @@ from rewrite.runtime.caching import Memo, lazy
 T = TypeVar("T")
 
 _is_operator = attrgetter("is_operator")
-_PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "\\_{}")
-_AXES = frozenset("xyz")
 _ALL = 1 << 22
 ROOM = 600
 """A summary breaks off after so many factors and terms."""
@@ -41,12 +36,8 @@ def joined(summands: Iterable[str]) -> str:
     return " + ".join(summands).replace(" + - ", " - ").replace(" + -", " - ") or "0"
 
 
-class Writer:
-    """Writes each base and each letter of a formula once, and keeps the names that it has given.
-
-    modes   those of the formula, which tell what goes without saying
-    taken   finds the names of its symbols
-    """
+class Writer(LetterWriter):
+    """Writes each base of a formula once, and keeps the names that it has given."""
 
     def __init__(
         self,
@@ -55,14 +46,13 @@ class Writer:
         modes: Collection[Mode] = (),
         taken: Callable[[], Iterable[str]] = tuple,
     ) -> None:
-        self.notation, self.style, self._modes, self._find_taken = notation, style, modes, taken
+        super().__init__(notation, modes, taken)
+        self.style = style
         self.room = ROOM if style.summarize else inf
         self._has_decimals, self.is_broken_off = style.has_decimals, False
         self.to_name: Collection[Base] = ()
         self.named: dict[Base, str] = {}
         self._powers: Memo[tuple[Base, Any], str] = Memo(lambda x: self._power(*x), _ALL)
-        self._runs: Memo[tuple[Mode, Term], str] = Memo(lambda x: self.run(*x), _ALL)
-        self._syllables: Memo[Syllable, str] = Memo(self._syllable, _ALL)
 
     def sum(self, write: Callable[[T], str], summands: Iterable[T]) -> str:
         """Summands with their signs, as far as there is room."""
@@ -143,7 +133,11 @@ class Writer:
     def _power(self, base: Base, exponent: Any) -> str:
         notation = self.notation
         k = exponent if isinstance(exponent, int) or exponent.q != 1 else int(exponent)
-        if isinstance(base, Leaf) and isinstance(base.value, sp.Expr) and not base.value.is_Symbol:
+        if (
+            isinstance(base, Leaf)
+            and isinstance(base.value, sp.Expr)
+            and type(base.value) is not sp.Symbol
+        ):
             return self._function(base.value, k)
         if isinstance(base, Bracket) and base.name and isinstance(k, int):
             writer = self._exact if base.name in {"pinv", "δ"} else self
@@ -198,44 +192,11 @@ class Writer:
         return self.notation.functions(self)
 
     @lazy
-    def _taken(self) -> set[str]:
-        """What the symbols and the modes are called, in LaTeX, where Δ1 and Delta_1 look alike."""
-        return {_looks(x) for x in self._find_taken()}
-
-    def is_free(self, name: str) -> bool:
-        """Whether no symbol and no mode looks like a name."""
-        looks = _looks(name)
-        return looks not in self._taken and all(_looks(x.name) != looks for x in self._modes)
-
-    @lazy
     def _new_names(self) -> Iterator[str]:
         stems = chain(("Δ", "E", "d"), ("Δ" * n for n in count(2)))
         numbers = range(1, len(self.to_name) + 1)
-        has_digits = any(x[-1:].isdigit() for x in self._taken) or any(
-            x.name[-1].isdigit() for x in self._modes
-        )
-        stem = next(
-            x for x in stems if not has_digits or all(self.is_free(f"{x}{k}") for k in numbers)
-        )
+        stem = next(x for x in stems if all(self.is_free(f"{x}{k}") for k in numbers))
         return (self.notation.numbered(stem, k) for k in numbers)
-
-    def variable(self, variable: Variable) -> str:
-        """A diagonal variable. A coordinate goes by the name of its mode."""
-        notation, mode = self.notation, variable.owner
-        if mode is None:
-            return notation.symbol(variable.name)
-        if variable.labels is None and self._stands_for(mode, variable.name):
-            return notation.symbol(mode.name)
-        return notation.variable(variable.name, mode_label(mode), self._only_family)
-
-    def _stands_for(self, mode: Mode, name: str) -> bool:
-        """Whether the name of a mode says which of its letters is meant: x for x_x, y for x_y."""
-        if name != mode.name and not (name == "x" and mode.name in _AXES):
-            return False
-        others = (
-            g.name for g in map(generator_of, mode.algebra.generators) if g and g.name != name
-        )
-        return mode.name not in others and _looks(mode.name) not in self._taken
 
     def projector(self, label: fmpq, mode: Mode) -> str:
         """The projector on a label."""
@@ -244,75 +205,3 @@ class Writer:
     def derivative(self, function: str, orders: list[tuple[str, int]]) -> str:
         """A partial derivative."""
         return self.notation.derivative(function, orders)
-
-    @lazy
-    def _only_family(self) -> str | None:
-        """A site is named without its family if no other has sites."""
-        families = {
-            mode.member.family
-            for mode in self._modes
-            if mode.member
-            and any(getattr(x, "latex", "{mode}") != "{mode}" for x in mode.algebra.generators)
-        }
-        return families.pop() if len(families) == 1 else None
-
-    def word(self, syllables: Iterable[Syllable]) -> str:
-        """A product of letters."""
-        return self.notation.space.join(map(self._syllables.__getitem__, syllables))
-
-    def _syllable(self, syllable: Syllable) -> str:
-        runs, mode = self._runs, syllable.mode
-        return self.notation.space.join([runs[mode, x] for x in syllable.letters])
-
-    def run(self, mode: Mode, factor: Term) -> str:
-        """A letter of a mode, or a power of one."""
-        letter, n = run_of(factor)
-        if n != 1:
-            return self.notation.power(self._runs[mode, letter], str(n))
-        generator = generator_of(letter)
-        assert generator is not None
-        text = self.generator(generator, mode)
-        return self.notation.adjoint(text) if isinstance(letter, Adjoint) else text
-
-    def generator(self, generator: Generator, mode: Mode | None) -> str:
-        """A generator. Within a rule file it has its own name, and no mode."""
-        notation = self.notation
-        name = notation.name(generator.name)
-        indices = [
-            notation.printer(x)
-            if isinstance(x, Term)
-            else notation.name(a.names[x])
-            if a.names
-            else str(x)
-            for x, a in zip(generator.indices, generator.axes, strict=False)
-        ]
-        if mode is None:
-            return name + (notation.group(", ".join(indices), "[]") if indices else "")
-        if (template := notation.template(generator)) is None:
-            is_alone = len(self._modes) == 1
-            if not indices and self._stands_for(mode, generator.name):
-                return notation.name(mode.name)
-            has_mode = not (indices and is_alone)
-            if notation is LATEX and any(self._stands_for(mode, x) for x in _names_in(mode)):
-                # Beside its x, a p needs no label, and beside several it has its axis below.
-                indices, has_mode = [*indices, *[notation.name(mode.name)] * (not is_alone)], False
-            template = notation.labelled("{name}", indices, has_mode=has_mode)
-        template = notation.on_mode(template, mode_label(mode), self._only_family)
-        if "{spelling}" in template and generator.indices:
-            spelling = notation.on_mode("{mode}", spelling_of(generator.indices[0]))
-            template = template.replace("{spelling}", spelling)
-        return template.replace("{indices}", joined_indices(indices)).replace("{name}", name)
-
-
-def _names_in(mode: Mode) -> list[str]:
-    letters = (g for g in map(generator_of, mode.algebra.generators) if g and not g.shape)
-    return [g.name for g in letters] + [v.name for v in mode.variables if v.labels is None]
-
-
-def mode_label(mode: Mode) -> str:
-    """What a mode is called in a formula. That of q[i] is named q[i+0]."""
-    return str(mode.member) if mode.member and not mode.member.is_fixed else mode.name
-
-
-def _looks(name: str) -> str:
-    return name.replace("Delta", "Δ").translate(_PLAIN)
