@@ -12,10 +12,20 @@ from math import prod
 import sympy as sp
 
 import rewrite
-from rewrite import Operator, boson, family, fermion, indices, pauli, transitions
+from rewrite import (
+    Operator,
+    boson,
+    family,
+    fermion,
+    indices,
+    pauli,
+    product_over,
+    sum_over,
+    transitions,
+)
 
-L, M = sp.symbols("L M", integer=True, positive=True)
-INDICES = dict(zip("ijm", (*indices("i j", L), *indices("m", M)), strict=True))
+SYMBOLS = dict(zip("LM", sp.symbols("L M", integer=True, positive=True), strict=True))
+INDICES = tuple("ijm")
 eps, J = sp.Function("epsilon", real=True), sp.IndexedBase("J", real=True)
 FAMILIES = {
     "q": family(pauli, "q"),
@@ -37,28 +47,6 @@ COMMON = vars(rewrite) | {
     "w": sp.Symbol("w", positive=True),
     "t": sp.Symbol("t", real=True),
 }
-SYMBOLIC = (
-    COMMON
-    | FAMILIES
-    | INDICES
-    | {
-        "L": L,
-        "M": M,
-        "eps": eps,
-        "J": lambda *x: J[x],
-        # SymPy takes δ(i + 1, i) and δ(i + 1, −i) for 0 at once, unless it sees their residues.
-        "delta": lambda x, y: (
-            sp.KroneckerDelta(x, y) or sp.KroneckerDelta(sp.Mod(x, L), sp.Mod(y, L))
-        ),
-        "every": lambda f, names: rewrite.product_over(
-            f(INDICES["i"], INDICES["m"]), *map(INDICES.get, names)
-        ),
-        "each": lambda f: f(INDICES["i"], INDICES["m"]),
-        "total": lambda f, names: rewrite.sum_over(
-            f(*map(INDICES.get, names)), *map(INDICES.get, names)
-        ),
-    }
-)
 IMAGES = {
     "q": "{q[i][0]: q[i][2], q[i][2]: q[i][0]}",
     "p": "{p[i, m][0]: (-1) ** i * p[i, m][0], p[i, m][2]: p[i, m][2]}",
@@ -89,6 +77,30 @@ class Wrapped:
 
 def ring_of(index):
     return "M" if index == "m" else "L"
+
+
+def with_sums(sizes):
+    own = {x: indices(x, sizes[ring_of(x)])[0] for x in INDICES}
+
+    def delta(x, y):
+        """SymPy takes δ(i + 1, i) and δ(i + 1, −i) for 0, unless it sees their residues."""
+        residues = (sp.Mod(z, sizes["L"]) for z in (x, y))
+        return sp.KroneckerDelta(x, y) or sp.KroneckerDelta(*residues)
+
+    return (
+        COMMON
+        | FAMILIES
+        | sizes
+        | own
+        | {
+            "eps": eps,
+            "J": lambda *x: J[x],
+            "delta": delta,
+            "total": lambda f, names: sum_over(f(*map(own.get, names)), *map(own.get, names)),
+            "every": lambda f, names: product_over(f(own["i"], own["m"]), *map(own.get, names)),
+            "each": lambda f: f(own["i"], own["m"]),
+        }
+    )
 
 
 def by_hand(sizes):
@@ -127,6 +139,8 @@ class Chain:
         self.names = random.sample(sorted(FAMILIES), self.pick([1, 1, 2]))
         is_flat = set(self.names) <= {"q", "s"}
         self.sizes = {"L": random.randint(1, 5 if is_flat else 4), "M": random.randint(1, 2)}
+        self.is_sized = random.random() < 0.3  # Then the indices are made with numbers for sizes.
+        self.scope = with_sums(self.sizes if self.is_sized else SYMBOLS)
         self.steps = [self.operand(), *(self.step() for _ in range(length))]
         self.values = self.sizes | {x: random.randrange(self.sizes[ring_of(x)]) for x in INDICES}
         order = random.sample(sorted(self.values), len(self.values))
@@ -134,7 +148,9 @@ class Chain:
         self.endings = [[order], [order[:cut], order[cut:]]]
 
     def __repr__(self):
-        return "\n".join([*(f"x = {x}" for x in self.steps), f"# {self.values} {self.endings}"])
+        return "\n".join(
+            [*(f"x = {x}" for x in self.steps), f"# {self.values} {self.endings} {self.is_sized=}"]
+        )
 
     def is_too_large(self):
         """A function of a sum has a term for each state of its members."""
@@ -144,6 +160,7 @@ class Chain:
     def place(self, ring, free):
         own = [x for x in free if ring_of(x) == ring]
         fixed = [str(self.random.randrange(self.sizes[ring])), "0", f"{ring} - 1", f"{ring} - 2"]
+        fixed = fixed[: 3 if self.is_sized else 4]
         if not own or self.random.random() < 0.2:
             return self.pick(fixed)
         x, y = self.pick(own), self.pick(own)
@@ -280,15 +297,18 @@ class Chain:
         """The result, before its sizes and free indices have values, or None."""
         x = None
         for step in self.steps:
-            if step.startswith("x.coefficient") and x.free_symbols & {*INDICES.values()}:
+            if step.startswith("x.coefficient") and x.free_symbols & {
+                *map(self.scope.get, INDICES)
+            }:
                 return None  # A coefficient is that for generic values of the free indices.
-            x = Operator(eval(step, SYMBOLIC | {"x": x}))
+            x = Operator(eval(step, self.scope | {"x": x}))
         return x
 
     def finished(self, x, ending):
         """That result, with the values put in by groups."""
+        symbols = self.scope | SYMBOLS
         for names in ending:
-            x = x.subs({SYMBOLIC[name]: self.values[name] for name in names})
+            x = x.subs({symbols[name]: self.values[name] for name in names})
         return x.doit()
 
     def written_out(self):
