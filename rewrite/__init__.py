@@ -17,6 +17,7 @@ from rewrite.algebra.plain_rewriting import explain, normalize
 from rewrite.algebra.rule_files import load_rules
 from rewrite.constructors import boson, fermion, pauli, projector, q_boson, shift, spin, transitions
 from rewrite.conversions.on_first_use import from_openfermion, from_sympy
+from rewrite.displacements import displacement
 from rewrite.engine import strategies, wild
 from rewrite.engine.generators import Generator
 from rewrite.engine.rule_sets import RuleSet
@@ -83,6 +84,7 @@ __all__ = [
     "diagonalize",
     "dispersion",
     "displace",
+    "displacement",
     "dissipator",
     "dump",
     "dumps",

@@ -21,6 +21,7 @@ LAYERS = [
     {"forms"},
     {"operators", "constructors"},
     {"sums"},
+    {"displacements"},
     {"spans"},
     {"perturbation"},
     {"open_systems"},

@@ -221,7 +221,20 @@ def replaced(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     check_values(expr, values)
     if expr.has(sp.Derivative):
         return expr.subs(values, simultaneous=True).doit()
-    return expr.xreplace(values)
+    continued = {
+        x: _continued_laguerre(n, *(y.xreplace(values) for y in x.args[1:]))
+        for x in (expr.atoms(sp.assoc_laguerre) if expr.has(sp.assoc_laguerre) else ())
+        if (n := x.args[0].xreplace(values)).is_Integer
+        and n < 0
+        and x.args[1].is_Integer
+        and x.args[1] > 0
+    }
+    return expr.xreplace({**values, **continued} if continued else values)
+
+
+def _continued_laguerre(n: sp.Integer, k: sp.Integer, z: sp.Expr) -> sp.Expr:
+    """L_n^(k)(z) at a negative n, which SymPy refuses. A shift of N reaches it below the vacuum."""
+    return sp.S.Zero if n >= -k else (-1) ** k * sp.exp(z) * sp.assoc_laguerre(-n - k - 1, k, -z)
 
 
 def pole(cause: str, variables: frozenset[Variable]) -> Coefficient:

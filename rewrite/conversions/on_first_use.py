@@ -8,7 +8,9 @@ from typing import Any
 import sympy as sp
 
 from rewrite import dispatch
+from rewrite.displacements import Displaced
 from rewrite.open_systems.superoperator import Superoperator, from_matrix
+from rewrite.operators.by_form import answers
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.eigenmodes import LinearMap, numerically
 
@@ -62,6 +64,8 @@ dispatch.to_function.add((Operator,), _deferred("numerics.lambdify", "lambdify")
 dispatch.to_qutip.add((Operator,), _deferred("conversions.qutip", "to_qutip"))
 dispatch.to_qutip.add((Superoperator,), _deferred("conversions.superoperator_qutip", "to_qutip"))
 from_matrix.add((object, object), _deferred("conversions.superoperator_qutip", "from_qutip"))
+answers(Operator.to_matrix, Displaced)(_deferred("numerics.displacement_matrices", "to_matrix"))
+answers(Operator.to_qutip, Displaced)(_deferred("numerics.displacement_matrices", "to_qutip"))
 dispatch.to_openfermion.add((Operator,), _deferred("conversions.openfermion", "to_openfermion"))
 
 

@@ -128,6 +128,7 @@ class Generator(Term):
     def sampled_labels(self) -> list[Sequence[int]]:
         """For each index, all its labels, or a few of infinitely many."""
         count = _SAMPLES if len(self.shape) == 1 else _SAMPLES_OF_SEVERAL
+        count -= self.is_continuous and len(self.shape) > 1  # Overlaps have the cube of them.
         return [x.listed(self.name) if x.is_finite else x.nearest(count) for x in self.axes]
 
     @property

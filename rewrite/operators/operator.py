@@ -156,6 +156,7 @@ class Operator(NormalForm):
         """The operator with each sum whose size is a number written out."""
         return self
 
+    @by_form
     def terms(self, basis: str | None = None) -> TermTable[Operator]:
         """The coefficient of each word, as a mapping between operators. An absent word gives 0.
 
@@ -184,7 +185,8 @@ class Operator(NormalForm):
     ) -> Operator:
         """A SymPy function of the operator, or with `small` and `order` its Taylor series.
 
-        It is exact if the operator is diagonal or has a finite minimal polynomial.
+        It is exact if the operator is diagonal or has a finite minimal polynomial. Of what is
+        linear in bosons, exp, cos and sin are exact too, as sums of displacements.
 
         >>> from rewrite import pauli
         >>> (sp.I * sp.Symbol("t", real=True) * pauli("q")[0]).apply(sp.exp)
@@ -232,6 +234,7 @@ class Operator(NormalForm):
             miss.warn("A frequency that is averaged out")
         return waves.mapped_linearly(lambda _, value: clock.average(value))
 
+    @by_form
     def to_sympy(self, *, commuting: bool = False, matrix: Any = None) -> sp.Expr:
         """SymPy's quantum operators. With `commuting`, a diagonal one in symbols such as N_a.
 
@@ -239,6 +242,7 @@ class Operator(NormalForm):
         """
         return dispatch.to_sympy(self, commuting=commuting, matrix=matrix)
 
+    @by_form
     def to_matrix(
         self,
         dims: Mapping[Any, Any],
@@ -249,6 +253,7 @@ class Operator(NormalForm):
         """The exact elements as a NumPy array. `dims` is {mode name: size}, in tensor order."""
         return dispatch.to_matrix(self, dims=dims, sparse=sparse, fermion_order=fermion_order)
 
+    @by_form
     def to_qutip(
         self,
         dims: Mapping[Any, Any],

@@ -8,12 +8,14 @@ from typing import Any
 
 import sympy as sp
 
+from rewrite.displacements import is_displaced
 from rewrite.engine.rule_sets import RuleSet
 from rewrite.errors import RewriteError, warn
 from rewrite.operators.mistaken_arguments import warn_of_namesakes, warn_of_namesakes_within
 from rewrite.operators.operator import Operator
 from rewrite.operators.parameters import require_outside_labels, weights_of
-from rewrite.perturbation.driven.periodic_drives import in_harmonics
+from rewrite.perturbation.displacement_plan import cut_off
+from rewrite.perturbation.driven.periodic_drives import in_harmonics, require_harmonics
 from rewrite.perturbation.elimination import channels
 from rewrite.perturbation.frames.frame import Frame, solved
 from rewrite.perturbation.frames.transformations import Solution
@@ -47,7 +49,8 @@ def effective(
     gauge       "eliminated": S has only eliminated channels; "least_action": U is closest to 1
     time        the symbol of a drive, which is a sum of harmonics
     slow        functions of time whose derivatives count one order higher; `adiabatic`: all
-    harmonics   how many to keep in the Fourier series of any other periodic drive
+    harmonics   how many to keep in the Fourier series of any other periodic drive, and
+                by how much at most a displacement in V may change an occupation
     rules       another rule set for `Solve`
     method      "auto": the fastest route, which `frame.method` names; "plain": no fast route
 
@@ -83,6 +86,12 @@ def effective(
     warn_of_namesakes([*weights, time, *envelopes, hbar], *parts)
     require_outside_labels([*weights, time], *parts)
     warn_of_namesakes_within(*parts)
+    if harmonics is not None and is_displaced(*parts[not weights :]):
+        count = require_harmonics(harmonics)
+        parts = tuple(
+            cut_off(x, count, weights) if k or weights else x for k, x in enumerate(parts)
+        )
+        harmonics = None if time is None or adiabatic else harmonics
     parts = in_harmonics(parts, harmonics, time, envelopes, adiabatic)
     uniform, P = without_families(within, parts)
     statement = Statement(

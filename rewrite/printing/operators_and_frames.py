@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from rewrite.displacements import is_displaced
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.diagonalize import Diagonalization
 from rewrite.perturbation.frames.frame import Frame
+from rewrite.printing.displacement_text import with_displacements
 from rewrite.printing.formula import Formula
 from rewrite.printing.notations import Notation, prints
 from rewrite.printing.symbolic_sums import with_indices
@@ -16,13 +18,15 @@ from rewrite.printing.symbolic_sums import with_indices
 def _operator(notation: Notation, operator: Operator, **options: Any) -> str:
     if operator.form.is_indexed:
         return with_indices(notation, operator, **options)
+    if is_displaced(operator):
+        return with_displacements(notation, operator, **options)
     formula = Formula(notation, [operator], **options)
     return formula.whole(formula.parts[0])
 
 
 @prints(Frame)
 def _frame(notation: Notation, frame: Frame, **options: Any) -> str:
-    if any(x.form.is_indexed for x in frame.terms):
+    if any(x.form.is_indexed or is_displaced(x) for x in frame.terms):
         terms, below = [notation.printer(x, **options) for x in frame.terms], []
     else:
         formula = Formula(notation, frame.terms, **options)

@@ -46,6 +46,10 @@ class Distribution(ABC):
         """That of value · syllable."""
 
     @abstractmethod
+    def log_of_exponential(self, x: sp.Expr, y: sp.Expr) -> sp.Expr:
+        """The logarithm of the average of exp(x a† − y a) over a boson."""
+
+    @abstractmethod
     def _weight(self, j: int, k: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """n (n − 1) … (n − j + 1) times the probability of n = j + k: a constant, and the rest."""
 
@@ -110,6 +114,10 @@ class Coherent(Distribution):
         shifted = relabelling({N: Coefficient.of(N) + Coefficient.of(p)})(value) if p else value
         return from_sympy(sp.conjugate(alpha) ** p * alpha**q) * self._mean(N, shifted)
 
+    def log_of_exponential(self, x: sp.Expr, y: sp.Expr) -> sp.Expr:
+        """The logarithm of the average of exp(x a† − y a)."""
+        return x * sp.conjugate(self.parameter) - y * self.parameter - x * y / 2
+
     @property
     def _occupation(self) -> sp.Expr:
         return sp.expand(self.parameter * sp.conjugate(self.parameter))
@@ -148,6 +156,10 @@ class Thermal(Distribution):
             return self._mean(N, value * diagonal(N.expr))
         empty, full = (at({N: fmpq(n)})(value) * diagonal(sp.Integer(n)) for n in (0, 1))
         return empty + from_sympy(self.parameter) * (full - empty)
+
+    def log_of_exponential(self, x: sp.Expr, y: sp.Expr) -> sp.Expr:
+        """The logarithm of the average of exp(x a† − y a) over a boson."""
+        return -x * y * (self.parameter + sp.S.Half)
 
     def _weight(self, j: int, k: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         n = self.parameter

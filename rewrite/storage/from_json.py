@@ -10,6 +10,7 @@ from functools import cache, reduce
 from operator import mul
 from typing import Any
 
+from rewrite import displacements
 from rewrite.algebra.bases.basis_algebras import basis_algebra_of
 from rewrite.algebra.declaration import Algebra
 from rewrite.algebra.modes import Mode, ModeTable, include
@@ -19,6 +20,7 @@ from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.inverses import denominators, inverse, zero_indicator
 from rewrite.coefficients.scalar_from_sympy import from_sympy, integer_power
+from rewrite.displacements.exponents import Exponent, boson_of, in_order, require_apart
 from rewrite.engine.generators import generator_of
 from rewrite.errors import RewriteError
 from rewrite.forms.conditions import Conditions
@@ -171,6 +173,8 @@ class Decoder:
         """An operator with its conditions."""
         if isinstance(stored, dict) and "digits" in stored:
             return self.operator(stored["terms"]).under(Conditions(digits=_count(stored["digits"])))
+        if isinstance(stored, dict) and "displaced" in stored:
+            return displacements.put_together(map(self._displaced, stored["displaced"]), self._zero)
         if isinstance(stored, dict) and "clusters" in stored:
             return put_together(
                 list(map(self._cluster, stored["clusters"])),
@@ -182,6 +186,16 @@ class Decoder:
         if not isinstance(stored, list):
             raise TypeError("an operator is a list of terms")
         return Operator.sum([self._zero, *map(self._term, stored)])
+
+    def _displaced(self, stored: dict[str, Any]) -> tuple[tuple[Exponent, ...], Operator]:
+        exponents = in_order(
+            Exponent(entry(self._modes, k), self._coefficient(x), self._coefficient(y))
+            for k, x, y in stored["exponents"]
+        )
+        if len({e.mode for e in exponents if boson_of(e.mode)}) < len(exponents):
+            raise ValueError("each exponent of a displacement is on a boson of its own")
+        require_apart(*exponents)
+        return exponents, self.operator(stored["factor"])
 
     def _term(self, stored: dict[str, Any]) -> Operator:
         value = self._coefficient(stored["coefficient"])

@@ -16,6 +16,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.polynomials.atoms import Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
+from rewrite.displacements import is_displaced, parts_of
 from rewrite.engine.axes import Axis
 from rewrite.engine.generators import generator_of
 from rewrite.engine.term_trees import Adjoint, run_of
@@ -162,6 +163,9 @@ class Encoder:
 
     def operator(self, operator: Operator) -> Any:
         """An operator with its conditions. That floats went in is noted once for the document."""
+        if is_displaced(operator):
+            self.expression.needs(3)
+            return {"displaced": [self._displaced(k, X) for k, X in parts_of(operator)]}
         conditions = operator.conditions
         has_rings = operator.form.is_indexed or conditions.least
         terms = self._sums(operator) if has_rings else self._terms(operator)
@@ -169,6 +173,10 @@ class Encoder:
             return terms
         self.expression.needs(3)
         return {"terms": terms, "digits": conditions.digits}
+
+    def _displaced(self, exponents: Any, factor: Operator) -> dict[str, Any]:
+        labels = [[self._modes.position(m), *map(self._coefficient, xy)] for m, *xy in exponents]
+        return {"factor": self.operator(factor), "exponents": labels}
 
     def _terms(self, operator: Operator) -> list[Any]:
         self._labels |= labels_of(operator.known_modes)

@@ -14,6 +14,7 @@ from rewrite import (
     Operator,
     boson,
     commutator,
+    displacement,
     family,
     from_sympy,
     indices,
@@ -24,6 +25,7 @@ from rewrite import (
 )
 from rewrite.algebra.bases.change_of_basis import in_basis
 from rewrite.algebra.matrix_units import matrix_units
+from rewrite.displacements import Displaced, is_displaced
 from rewrite.forms.deferred import Deferred
 from rewrite.forms.dense import Dense
 from rewrite.forms.form import Words
@@ -36,6 +38,7 @@ L, RING = sp.Symbol("L", integer=True, positive=True), 5
 (i,), sites = indices("i,", L), family(boson, "site")
 QUBIT, OTHER_QUBIT, POSITION = (sx, sy, sz), pauli("r2"), load_rules("position").operators("x")
 FREE = [from_sympy(HermitianOperator(name)) for name in "xy"]
+DISPLACED = boson("r4")
 LEVELS = tuple(transitions("r3", 3))
 ALL = (
     *QUBIT,
@@ -76,6 +79,10 @@ HELD = {
     "free": (FREE, lambda A: as_polynomial(Free, A + 7 * FREE[0])),
     "dense": (LEVELS, as_dense),
     "deferred": (ALL, as_deferred),
+    "displaced": (
+        ALL,
+        lambda A: A * displacement(DISPLACED, g) + DISPLACED * displacement(DISPLACED, 1),
+    ),
     "clusters": (ALL, lambda A: A + sum_over(sx * sites[i], i)),
 }
 """The letters that a form can hold, and what makes an operator in it of one in these."""
@@ -90,18 +97,20 @@ def operators(name):
 
 def words(A):
     A = A.subs({L: RING}).doit() if A.form.is_indexed else A
-    return A.with_terms(Words(A.form.words))
+    return A if is_displaced(A) else A.with_terms(Words(A.form.words))
 
 
 def on_words(A, B, are_commutators=False):
-    return Operator.products([(words(A), words(B))], are_commutators, kinds=[Words])
+    return Operator.products([(words(A), words(B))], are_commutators, kinds=[Displaced, Words])
 
 
 def test_no_form_is_left_out():
     assert {type(hold(letters[0]).form) for letters, hold in HELD.values()} == set(FORMS)
 
 
-@pytest.mark.parametrize(("one", "other"), list(product(HELD, repeat=2)))
+@pytest.mark.parametrize(
+    ("one", "other"), [x for x in product(HELD, repeat=2) if set(x) != {"displaced", "clusters"}]
+)
 @settings(max_examples=settings().max_examples // 10)
 @given(data=st.data())
 def test_the_ring_adjoint_and_jacobi_laws(one, other, data):

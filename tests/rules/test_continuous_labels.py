@@ -33,7 +33,7 @@ from rewrite.testing import Laws
 from tests.models import ROOT, N, g, t
 
 DISPLACEMENT = load_rules("displacement")
-a, D = DISPLACEMENT.operators("r")
+a, D, _ = DISPLACEMENT.operators("r")
 alpha, beta = sp.symbols("alpha beta")
 x, y = wild.coefficient("x y")
 E = Generator("E", (sp.S.Reals,))
@@ -60,8 +60,8 @@ def matrix(value):
         return matrix(value.args[0]).conj().T
     if not generator_of(value).indices:
         return LOWER
-    z = complex(sp.sympify(value.indices[0]))
-    return expm(z * LOWER.T - z.conjugate() * LOWER)
+    u, v = (complex(sp.sympify(z)) for z in value.indices)
+    return expm(u * LOWER.T - v * LOWER)
 
 
 @settings(max_examples=settings.default.max_examples // 2)
@@ -83,7 +83,7 @@ def test_a_label_is_a_value():
     assert D[alpha] ** -2 == D[-2 * alpha]
     total = D[alpha] * D[sp.sqrt(2)] + a * D[1] + D[beta] + D[0.5]
     assert loads(dumps(total)) == pickle.loads(pickle.dumps(total)) == total
-    assert "D_r(beta)" in str(total)
+    assert "[beta, conjugate(beta)]" in str(total)
     assert r"\beta" in total.latex()
 
 
@@ -99,8 +99,8 @@ def test_a_label_may_shift_a_variable():
 @pytest.mark.parametrize(
     ("old", "new", "law"),
     [
-        ("conjugate(x) * y) / 2)", "conjugate(x) * y * y) / 2)", "confluence"),
-        ("x.apply(conjugate)", "x", "adjoint"),
+        ("y * u) / 2)", "y * u * u) / 2)", "confluence"),
+        ("-y.apply(conjugate)", "-y", "adjoint"),
     ],
 )
 def test_a_slip_is_found_on_generic_labels(old, new, law, tmp_path):

@@ -19,6 +19,7 @@ from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.near_misses import is_roundoff
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.dispatch import Printable, as_operator
+from rewrite.displacements import carried, is_displaced
 from rewrite.errors import RewriteError
 from rewrite.forms.conditions import NO_CONDITIONS, Conditions
 from rewrite.operators.closure.polynomial_roots import NoClosedFormError
@@ -71,6 +72,8 @@ class Diagonalization(Printable):
         if isinstance(operator, Transformable):
             return cast("Operator", operator.in_frame(self.transform))
         result = given = Operator(operator).doit()
+        if is_displaced(given):
+            return carried(given, self.transform)
         warn_of_namesakes(given.free_symbols, self.hamiltonian)
         for step in self._steps:
             result = _transformed(step, result)

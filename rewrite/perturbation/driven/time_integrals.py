@@ -16,6 +16,7 @@ from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.displacements import by_factor
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator
 
@@ -29,7 +30,7 @@ def antiderivative(operator: Operator, time: sp.Symbol) -> Operator:
             return _by_sympy(value, time)
         return Coefficient.sum(_of_monomial(monomial, time) * rest for monomial, rest in parts)
 
-    return operator.mapped_linearly(lambda _, value: integrated(value))
+    return by_factor(operator, time, lambda X: X.mapped_linearly(lambda _, x: integrated(x)))
 
 
 @lru_cache(maxsize=1 << 12)

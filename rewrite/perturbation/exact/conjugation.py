@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import sympy as sp
 
+from rewrite.displacements import conjugated
 from rewrite.errors import RewriteError
 from rewrite.operators.closure.amplitudes import is_one_factor, mapped
 from rewrite.operators.closure.minimal_polynomial import (
@@ -27,7 +28,8 @@ _SERIES = "For a series, pass order=, the number of commutators."
 def transform(operator: Any, S: Any, order: int | None = None) -> Operator:
     """e^(−S) O e^S = O + [O, S] + [[O, S], S]/2 + ….
 
-    It is exact if the commutators close on a finite span. With `order`, it has that many of them.
+    It is exact if the commutators close on a finite span, or S is linear in bosons, as a polaron's
+    is. With `order`, it has that many commutators.
 
     >>> from rewrite import boson
     >>> a, r = boson("a"), sp.Symbol("r", real=True)
@@ -45,7 +47,7 @@ def transform(operator: Any, S: Any, order: int | None = None) -> Operator:
             terms.append(commutator(terms[-1], S) / k)
         return Operator.sum([zero, *terms])
     try:
-        return Operator.sum([zero, _exactly(operator, S)])
+        return Operator.sum([zero, conjugated(operator, S, lambda X: _exactly(X, S))])
     except OpenSpanError as error:
         cause = f"The commutators of {operator!r} with S = {S!r} do not close"
         raise error.about(cause, _SERIES) from None

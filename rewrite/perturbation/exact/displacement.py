@@ -12,6 +12,7 @@ from rewrite.algebra.modes import Mode
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.displacements import in_new_frame, is_displaced
 from rewrite.errors import RewriteError
 from rewrite.operators.commutators import commutator
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
@@ -37,6 +38,8 @@ def displace(
         change = partial(displace, a=a, alpha=alpha, time=time, hbar=hbar)
         return cast("Operator", H.in_frame(change, hbar))
     H, a, alpha = Operator(H), Operator(a), Operator(alpha)
+    if is_displaced(H):
+        return in_new_frame(H, partial(displace, a=a, alpha=alpha, time=time, hbar=hbar))
     alpha.as_scalar("The displacement")
     warn_of_namesakes([time, *alpha.free_symbols], H)
     require_outside_labels([time], H)

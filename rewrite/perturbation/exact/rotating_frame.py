@@ -12,6 +12,7 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.functions import apply
 from rewrite.coefficients.periodic.antiderivatives import integral_from_zero
 from rewrite.coefficients.reduction import reduced
+from rewrite.displacements import in_new_frame, is_displaced
 from rewrite.errors import RewriteError
 from rewrite.operators.mistaken_arguments import warn_of_namesakes
 from rewrite.operators.operator import Operator
@@ -45,6 +46,8 @@ def rotating_frame(H: Any, G: Any, *, time: sp.Symbol, hbar: Any = 1) -> Operato
         change = partial(rotating_frame, G=G, time=time, hbar=hbar)
         return cast("Operator", H.in_frame(change, hbar))
     H, G = Operator(H), Operator(G)
+    if is_displaced(H):
+        return in_new_frame(H, partial(rotating_frame, G=G, time=time, hbar=hbar))
     if H.form.is_indexed or G.form.is_indexed:
         return _of_sums(H, G, time, hbar)
     G.as_diagonal("The generator of a rotating frame")

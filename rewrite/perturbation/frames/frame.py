@@ -231,7 +231,7 @@ def restore(statement: Any, lag: int, terms: list[Operator]) -> Frame:
     """A frame from its statement and the terms that were computed."""
     # Format version 1 had poles on the zeros of an undecided factor, and lacks what is there.
     values = (
-        value for term in terms if not term.form.is_indexed for value in term.form.terms.values()
+        value for term in terms if not term.form.is_indexed for value in term.form.coefficients
     )
     pieces = (x for value in values for x in value.pieces.values())
     known = [] if any(x.undecided for x in pieces) else terms

@@ -7,9 +7,11 @@ from functools import cache, partial
 from typing import Protocol
 
 from rewrite.coefficients.fractions.factors import Factor
+from rewrite.displacements import is_displaced
 from rewrite.errors import RewriteError
 from rewrite.operators.commutators import sum_of_products
 from rewrite.operators.operator import Operator
+from rewrite.perturbation.displacement_plan import DisplacedPlan
 from rewrite.perturbation.plan import plan_of
 from rewrite.perturbation.series.power_series import (
     function_of,
@@ -43,7 +45,8 @@ class Solution:
     """
 
     def __init__(self, statement: Statement, lag: int = 0, known: Sequence[Operator] = ()) -> None:
-        self.plan, self.lag = plan_of(statement), lag
+        self.plan = (DisplacedPlan if is_displaced(*statement.parts) else plan_of)(statement)
+        self.lag = lag
         self.problem = self.plan.problem
         self._terms = dict(enumerate(known))
 

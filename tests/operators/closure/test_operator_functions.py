@@ -118,7 +118,7 @@ def test_a_series_about_an_operator_has_the_error_of_the_next_order(A, order):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: X.apply(sp.cos), "a† \\+ a do not.*small=, order="),
+        (lambda: X.apply(sp.tan), "a† \\+ a do not.*small=, order="),
         (lambda: s[0, 1].apply(sp.sqrt), "undefined at 0.*derivatives"),
         (lambda: (1 + sx).apply(sp.log), "undefined at 0, an eigenvalue"),
         (lambda: (g * X).apply(sp.cos, small=g), "both small= and order="),

@@ -116,4 +116,4 @@ def test_an_order_is_a_number_of_commutators():
 
 def test_commutators_that_do_not_close_are_refused():
     with pytest.raises(LimitError, match=r"σx_q with S = .* do not close.*order="):
-        transform(sx, (a - a.dag()) * sz)
+        transform(sx, (a**2 - a.dag() ** 2) * sz)
