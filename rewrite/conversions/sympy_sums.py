@@ -53,8 +53,14 @@ _Label = MemberLabel
 
 def _label(address: Address) -> sp.Indexed:
     forms = iter(address.forms)
-    places = [next(forms).residue if tag is None else sp.Symbol(tag) for tag in address.space.tags]
+    places = [_place(next(forms)) if tag is None else sp.Symbol(tag) for tag in address.space.tags]
     return (MemberLabel if places[1:] else sp.Indexed)(sp.IndexedBase(address.space.name), *places)
+
+
+def _place(form: IndexForm) -> sp.Expr:
+    """SymPy would write 2i modulo 6 as 2 Mod(i, 3), which is no index."""
+    is_reduced = form.multiples and not form.expr.is_Symbol and form.size and form.size.is_Integer
+    return sp.Mod(form.expr, form.size, evaluate=False) if is_reduced else form.residue
 
 
 def _all_vanish(forms: Iterable[IndexForm]) -> sp.Expr:

@@ -218,6 +218,7 @@ def test_orbitals_that_may_coincide_have_their_delta():
         b[L - 2].dag() * b[0],
         c[L - 1, "up"] * c[0, "up"].dag(),
         b[i + 1] + b[L - 1],
+        (b[2 * i] + s[-i][0]).subs({L: 6}),
         b[i].dag() * b[i] * b[L - 2],
         s[3 - i][2] * s[i][0] * from_sympy(qm.Operator("S")),
     ],
