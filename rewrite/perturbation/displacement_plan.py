@@ -31,7 +31,6 @@ from rewrite.perturbation.elimination.channels import nonresonant
 from rewrite.perturbation.plan import Plan, Route, plan_of, splitting_of
 from rewrite.perturbation.series.problem import Problem, Statement
 from rewrite.perturbation.splittings.diagonal import OperatorSplitting
-from rewrite.runtime.caching import lazy
 
 _INTEGERS = Labels(None, None, fmpq(1))
 
@@ -70,7 +69,7 @@ def _needs_harmonics(subject: str) -> NoReturn:
 
 
 class _DisplacedProblem(Problem):
-    """The checks are left to the problem in plain words that a route makes of this one."""
+    """One whose small parameters may stand in the amplitudes of displacements."""
 
     def H(self, order: int) -> Operator:
         """The part of the Hamiltonian of one order."""
@@ -78,14 +77,6 @@ class _DisplacedProblem(Problem):
             return super().H(order)
         whole = Operator.sum(self.statement.parts)
         return whole.series(small, order) - (whole.series(small, order - 1) if order else 0)
-
-    def check(self, order: int) -> None:
-        """Refuse a displacement in H0."""
-        if order >= 0 and is_displaced(self.H(0)):
-            raise RewriteError(
-                "H0 holds a displacement, and so is not diagonal. Move it to V, or give it a small "
-                "factor. Of a cosine, H0 may take the quadratic part, which V then subtracts."
-            )
 
 
 class _ByFactor(OperatorSplitting):
@@ -130,13 +121,20 @@ class DisplacedPlan:
     order are cut down to their resonant harmonics, which gives that term but not its generator.
     """
 
+    splitting = None
+    """Each route has its own."""
+
     def __init__(self, statement: Statement) -> None:
         self.problem, self._statement = _DisplacedProblem(statement), statement
         self._routes: dict[int, Route] = {}
 
-    @lazy
-    def splitting(self) -> None:
-        """There is one for each order."""
+    def check(self, order: int) -> None:  # noqa: ARG002
+        """Refuse a displacement in H0. The other checks wait for a route."""
+        if is_displaced(self.problem.H(0)):
+            raise RewriteError(
+                "H0 holds a displacement, and so is not diagonal. Move it to V, or give it a small "
+                "factor. Of a cosine, H0 may take the quadratic part, which V then subtracts."
+            )
 
     def route(self, order: int) -> Route:
         """The route to the terms through an order."""
@@ -174,7 +172,7 @@ class DisplacedPlan:
 
     def _on_words(self, H: list[Operator], why: str) -> Route:
         plan = plan_of(replace(self._statement, parts=(*H, self.problem.zero), small={}))
-        plan.problem.check(len(H) - 1)
+        plan.check(len(H) - 1)
         route = plan.route(len(H) - 1)
         return route._replace(method=f"{why} Then: {route.method}")
 
