@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from itertools import islice
+from functools import partial
+from itertools import accumulate
+from operator import mul
 
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from rewrite.algebra.words import Syllable
 from rewrite.forms.form import Form
 from rewrite.forms.packed import Packed
 from rewrite.operators.written_out import place_of
 from rewrite.printing.formula_parts import Product
 from rewrite.printing.writer import Writer
+from rewrite.runtime.caching import Memo
+
+Part = tuple[int, str, str]
+"""Some letters of a word: their number, characters that sort them, and their text."""
+_PAIRS = fmpq_mpoly_ctx.get(("x", 2), "lex")
 
 
 def has_only_numbers(form: Form) -> bool:
@@ -17,26 +27,57 @@ def has_only_numbers(form: Form) -> bool:
 
 
 def packed_sum(form: Packed, writer: Writer) -> str:
-    """Such a sum, in the order that its words would have."""
-    value, start, notation = form.value, form.packing.start, writer.notation
-    letters, space = form.packing.alphabet.letters, notation.space
+    """Such a sum, in the order that its words would have.
+
+    Far fewer halves of words occur than words. So FLINT turns the exponents of each half into the
+    digits of one number, and each such number is read and written once.
+    """
+    start, letters, space = form.packing.start, form.packing.alphabet.letters, writer.notation.space
     places = sorted(place_of(x.mode, x.letters[0]) for x in letters)
-    # Column by column, the loops run in C. Two characters sort each power, and one the degree.
-    columns = [list(map(int, x)) for x in islice(zip(*value.monoms(), strict=True), start, None)]
-    texts, keys = [], [map(chr, map(sum, zip(*columns, strict=True)))]
-    for x, column in zip(letters, columns, strict=False):
-        letter, rank = writer.word([x]), chr(places.index(place_of(x.mode, x.letters[0])))
-        exponents = range(1, max(column) + 1)
-        powers = [space + (notation.power(letter, str(n)) if n > 1 else letter) for n in exponents]
-        texts.append(map(["", *powers].__getitem__, column))
-        keys.append(map(["", *(rank + chr(n) for n in exponents)].__getitem__, column))
-    words, order = (list(map("".join, zip(*x, strict=True))) for x in (texts, keys))
-    numbers = value.coeffs()
-    digits, are_exact = list(map(str, numbers)), not writer.style.has_decimals
+    powers = [
+        _powers(writer, x, int(degree), chr(places.index(place_of(x.mode, x.letters[0]))))
+        for x, degree in zip(letters, form.value.degrees()[start:], strict=True)
+    ]
+    halves = powers[: len(powers) // 2], powers[len(powers) // 2 :]
+    images = [_PAIRS.constant(0)] * start
+    for variable, half in zip(_PAIRS.gens(), halves, strict=True):
+        images += [variable**k for k in accumulate(map(len, half), mul, initial=1)][:-1]
+    numbers, *tokens = _columns(form.value.compose(*images, ctx=_PAIRS))
+    size, gap, are_exact = len(numbers) + 1, len(space), not writer.style.has_decimals
+    left, right = (
+        map(Memo(partial(_half, half), size).__getitem__, column)
+        for half, column in zip(halves, tokens, strict=True)
+    )
+    # What stands in front of a word, for each number that is more than its digits.
+    fronts: Memo[str, str] = Memo(lambda x: writer.product(Product(fmpq(x), {}), "w")[:-1], size)
+    terms = {}
+    for digits, (i, a, u), (j, b, v) in zip(numbers, left, right, strict=True):
+        if are_exact and digits not in {"1", "-1"} and "/" not in digits:
+            terms[chr(i + j) + a + b] = digits + u + v
+        elif i + j:
+            terms[chr(i + j) + a + b] = fronts[digits] + (u + v)[gap:]
+        else:
+            terms[""] = writer.product(Product(fmpq(digits), {}))
+    return writer.sum(terms.__getitem__, sorted(terms))
 
-    def summand(k: int) -> str:
-        if are_exact and "/" not in digits[k] and digits[k] not in {"1", "-1"}:
-            return digits[k] + words[k]
-        return writer.product(Product(numbers[k], {}), words[k][len(space) :])
 
-    return writer.sum(summand, sorted(range(len(order)), key=order.__getitem__))
+def _columns(value: fmpq_mpoly) -> list[list[str]]:
+    """The c, x^(m+2) and y^(n+2) of all c x^m y^n. FLINT's text costs far less than its numbers."""
+    text = f" + {value * _PAIRS.term(exp_vec=(2, 2))}".replace(" - ", " + -")
+    tokens = text.replace(" x", " 1*x").replace("-x", "-1*x").replace(" + ", "*").split("*")
+    return [tokens[k::3] if value else [] for k in (1, 2, 3)]
+
+
+def _powers(writer: Writer, letter: Syllable, degree: int, rank: str) -> list[Part]:
+    notation, text = writer.notation, writer.word([letter])
+    texts = (notation.power(text, str(n)) if n > 1 else text for n in range(1, degree + 1))
+    return [(0, "", ""), *((n, rank + chr(n), notation.space + x) for n, x in enumerate(texts, 1))]
+
+
+def _half(powers: list[list[Part]], token: str) -> Part:
+    number, degree, key, text = int(token.partition("^")[2]) - 2, 0, "", ""
+    for choices in powers:
+        number, n = divmod(number, len(choices))
+        if n:
+            degree, key, text = degree + n, key + choices[n][1], text + choices[n][2]
+    return degree, key, text

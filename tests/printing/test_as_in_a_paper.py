@@ -171,5 +171,6 @@ def test_a_packed_sum_prints_as_its_words_do(scale):
     algebra = Algebra("sl2", rules, generators=letters)
     packed = (scale * sum(algebra.operators("m")) + algebra.operators("k")[0]) ** 6
     assert isinstance(packed.form, Packed)
-    words = packed.with_terms(dict(packed.form.terms))
-    assert (str(packed), packed.latex()) == (str(words), words.latex())
+    for A in (packed, -packed + scale, packed - packed):
+        words = A.with_terms(dict(A.form.terms))
+        assert (str(A), A.latex()) == (str(words), words.latex())
