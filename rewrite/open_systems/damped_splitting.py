@@ -77,12 +77,14 @@ class SlowSpace:
             self._require_apart(modes, set(families))
             part = solved_part(alone := _alone(one_site, modes), modes)
             steps = [ordinary({word: ONE}) for word in alone.form.words]
-            self._steps |= {v.owner: steps for v in part.labels if len(part.cascade.form)}
+            if len(part.cascade.form) and modes[0] not in self._places:
+                self._steps |= {v.owner: steps for v in part.labels}
             self._labels |= {self._key(v): x for v, x in part.labels.items()}
             self._changed.update(map(self._key, part.labels if part.generators else ()))
             cascades.append(self._on_all_sites(part.cascade, modes))
             for own, G in zip(generators, part.generators, strict=False):
                 own.append(self._on_all_sites(G, modes))
+        self._stepping = {mode.name for mode in self._steps}
         self.generators = [Operator.sum(x) for x in generators if x]
         self.cascade = Operator.sum(cascades)
         self.has_levels = any(len(x) > 1 for x in self._labels.values())
@@ -162,12 +164,13 @@ class SlowSpace:
 
     def wanted(self, word: Word) -> Coefficient:
         """0 for a word from which L0 never leads back to what stays, and else 1."""
+        if any(k in self._changed for x in word.syllables for v in x.images for k in _keys(v)):
+            return ZERO
+        if not all(x.mode in self._steps for x in word.syllables if x.name in self._stepping):
+            return ONE  # It is in other letters.
         parts: dict[int, list[Syllable]] = {}
-        for x in word.syllables:
-            if x.mode in self._steps:
-                parts.setdefault(id(self._steps[x.mode]), []).append(x)
-            elif x.images and any(k in self._changed for v in x.images for k in _keys(v)):
-                return ZERO
+        for x in (x for x in word.syllables if x.mode in self._steps):
+            parts.setdefault(id(self._steps[x.mode]), []).append(x)
         return ONE if all(self._returns(Word(tuple(x))) for x in parts.values()) else ZERO
 
     def _leads_back(self, word: Word) -> bool:

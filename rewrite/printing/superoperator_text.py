@@ -82,11 +82,11 @@ def _sandwiches(notation: Notation, L: Superoperator, options: dict[str, Any]) -
     terms = [(c, *key) for key, own in alike.items() if (c := Operator.sum(own))]
     texts, whole = _written(notation, [x for term in terms for x in term[:3]], options)
     rho, summands = notation.symbol("rho") if notation is LATEX else "ρ", []
-    for c, A, B, term in zip(texts[::3], texts[1::3], texts[2::3], terms, strict=True):
+    for factor, u, v, term in zip(texts[::3], texts[1::3], texts[2::3], terms, strict=True):
         sides = (
-            notation.group(x) if _is_sum(x) or x[0] == "-" else x for x in (A, rho, B) if x != "1"
+            notation.group(x) if _is_sum(x) or x[0] == "-" else x for x in (u, rho, v) if x != "1"
         )
-        summands.append(_term(notation, c, notation.space.join(sides), term[3]))
+        summands.append(_term(notation, factor, notation.space.join(sides), term[3]))
     is_tied = any(v for c, *_ in terms for value in c.form.coefficients for v in value.variables)
     remark = notation.words("    (a label with ~ is that on the right of ρ)") if is_tied else ""
     return whole(joined(summands)) + remark
