@@ -26,7 +26,7 @@ from rewrite.perturbation.frequencies.spectrum import Transition
 
 _MOST_LABELS = 1000
 
-ANY_MEMBER = "[]"
+ANY_MEMBER = "[*]"
 """Ends the name of a mode that stands for the members of a family outside a cluster."""
 
 
@@ -59,7 +59,7 @@ class _ByMode:
         return self._value(*modes[name].variables.values())
 
     def values(self) -> list[Any]:
-        if any(name.endswith(ANY_MEMBER) for name in self._channel._modes):
+        if any(x.member and x.member.places == ("*",) for x in self._channel._modes.values()):
             raise RewriteError(
                 "where() cannot list the labels of all members of a sum of symbolic length. Ask "
                 "for .delta, or write the sum out with .subs({L: n}).doit()."
@@ -72,7 +72,11 @@ class _Changes(_ByMode):
 
     def __getitem__(self, key: Any) -> Any:
         name, modes = getattr(key, "family_name", key), self._channel._modes
-        members = [] if key in modes else [x for x in modes if x.startswith(f"{name}[")]
+        members = (
+            []
+            if key in modes
+            else [k for k, x in modes.items() if x.member and x.member.family == name]
+        )
         return sum(map(super().__getitem__, members)) if members else super().__getitem__(key)
 
     def values(self) -> list[Any]:

@@ -22,8 +22,10 @@ from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.runtime.bounds import check_limit
 from rewrite.states.basis_states import modes_of
 from rewrite.sums.assembly import in_clusters
+from rewrite.sums.indexing.index_forms import naming_dummies
 
 
+@naming_dummies()
 def displace(
     H: Any, a: Any, alpha: Any, *, time: sp.Symbol | None = None, hbar: Any = 1
 ) -> Operator:
