@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from math import prod
 from typing import Any
@@ -89,11 +89,15 @@ class PolynomialLayout:
             return self.unfactored(polynomial)
         # Which form of a wave is shortest hangs on its number: sin² x, but 1 − cos 2x.
         number = ONE if self._oscillates(polynomial) else polynomial.raw.leading_coefficient()
-        monic = polynomial.raw / number
-        key = polynomial.ring, monic.str()
-        if (found := self._factored.get(key)) is None:
-            found = self._factored[key] = self._factors(Polynomial(polynomial.ring, monic))
+        found = self._remembered(polynomial.ring, polynomial.raw / number, self._factors)
         return found.scaled(number)
+
+    def _remembered(
+        self, ring: Ring, raw: fmpq_mpoly, lay_out: Callable[[Polynomial], Product]
+    ) -> Product:
+        if (found := self._factored.get(key := (ring, raw.str()))) is None:
+            found = self._factored[key] = lay_out(Polynomial(ring, raw))
+        return found
 
     def _factors(self, polynomial: Polynomial) -> Product:
         ring, raw = polynomial.ring, polynomial.raw
@@ -102,7 +106,7 @@ class PolynomialLayout:
             return self.unfactored(polynomial)
         parts = []
         if not (content := raw.term_content()).is_one():
-            parts, raw = [self.unfactored(Polynomial(ring, content))], raw / content
+            parts, raw = [self._remembered(ring, content, self.unfactored)], raw / content
         # Few factors, such as N + 1, make up most numerators, and to divide costs far less.
         divisors = self._divisors.setdefault(ring, [])
         for divisor, known in divisors:

@@ -16,7 +16,7 @@ from rewrite.algebra.products import Terms
 from rewrite.algebra.words import Word
 from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.coefficient import at
-from rewrite.coefficients.loci.locus import labels_in
+from rewrite.coefficients.loci.locus import EVERYWHERE, labels_in
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
 from rewrite.coefficients.reduction import reduced
 
@@ -61,10 +61,12 @@ def _length(words: Terms) -> int:
 
 
 def _everywhere(words: Terms) -> list[Variable]:
-    """The variables of ordinary modes that every term depends on, or acts on."""
+    """The variables of ordinary modes that have few labels in every term."""
     common: frozenset[Variable] | None = None
     for word, value in words.items():
         own = value.variables.union(*[x.mode.variables.values() for x in word.syllables])
+        named = next(iter(value.pieces), EVERYWHERE).points
+        own = frozenset([v for v in own if v.is_finite or v in named])
         common = own if common is None else common & own
         if len(common) < 2 or word.derived:
             return []
