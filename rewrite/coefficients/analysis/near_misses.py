@@ -123,6 +123,12 @@ class Terms:
         """Whether some number may bear round-off. Short decimals, the usual input, do not."""
         return bool(self._rounded)
 
+    @property
+    def error(self) -> fmpq:
+        """No larger number is part of a near miss."""
+        sizes = (x for sizes in self._sizes.values() for x in sizes)
+        return tolerance(self._digits) * max(sizes, default=0)
+
     def missed_by(self, value: Coefficient, box: Box = ()) -> Miss | None:
         """The near miss of a quantity that is made of these terms, if it has one."""
         parts: dict[Hashable, _Function] = {}
