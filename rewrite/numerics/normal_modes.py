@@ -149,7 +149,8 @@ def _as_decimals(frequencies: Array, W: Array, digits: int) -> list[Eigenmode]:
     for i, row in enumerate(W):
         place = last_place([midpoint(largest(row))], digits + GUARD)
         for mode, ball in zip(modes, row, strict=True):
-            x, y = rounded((midpoint(ball.real), midpoint(ball.imag)), place)
+            imaginary = fmpq(0) if ball.imag.is_zero() else midpoint(ball.imag)
+            x, y = rounded((midpoint(ball.real), imaginary), place)
             if x or y:
                 mode.column[i] = value = as_coefficient((x, y))
                 mode.row[i] = as_coefficient((x, -y)) if y else value

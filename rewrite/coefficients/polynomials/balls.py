@@ -23,7 +23,7 @@ def precision(bits: int) -> Iterator[None]:
 def midpoint(ball: arb) -> fmpq:
     """The centre of a real ball."""
     mantissa, exponent = ball.mid().man_exp()
-    return mantissa * fmpq(2) ** int(exponent)
+    return fmpq(mantissa << int(exponent)) if exponent > 0 else fmpq(mantissa, 1 << -int(exponent))
 
 
 @lru_cache(maxsize=256)

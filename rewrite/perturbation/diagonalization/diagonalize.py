@@ -215,8 +215,9 @@ def _with_few_levels(H0: Any) -> Operator:
 
 def _hermitian(H0: Operator) -> Operator:
     """H0, without the round-off by which floats may miss being Hermitian."""
-    if not (odd := H0 - H0.dag()):
+    if (adjoint := H0.dag()) == H0:
         return H0
+    odd = H0 - adjoint
     if H0.conditions.from_floats and is_roundoff(odd.form.coefficients, H0.form.coefficients):
         return H0 - odd / 2
     complex_symbols = sorted(str(x) for x in odd.free_symbols if not x.is_real)
