@@ -210,10 +210,8 @@ def paired(rational: Rational, first: Factor, second: Factor) -> Rational:
     return Rational.collect(cancel(*x, inverse.factors) for x in total.fractions.items())
 
 
-def _check_numerator(rational: Rational) -> None:
-    """Raise as soon as one fraction, on its way to the common denominator, has too many terms."""
-    if len(rational) <= 1:
-        return
+def over_one_denominator(rational: Rational) -> Fraction:
+    """One fraction in lowest terms. It raises as soon as one of its parts has too many terms."""
     common = reduce(or_, map(Counter, rational.fractions))
     below, above = min(rational.fractions.items(), key=lambda x: (len(x[0]), -len(x[1])))
     for factor in sorted((common - Counter(below)).elements(), key=factor_key):
@@ -225,21 +223,14 @@ def _check_numerator(rational: Rational) -> None:
                 "with .to_sympy(commuting=True). If that is meant, raise the limit: "
                 "`with rewrite.limits(fraction=...):`."
             )
-
-
-def over_one_denominator(rational: Rational) -> Fraction:
-    """One fraction in lowest terms, unless its numerator would pass the limit."""
-    _check_numerator(rational)
     return rational.together()
 
 
 def one_fraction(value: Coefficient) -> sp.Expr:
     """Each piece over a common denominator, with its numerator factored."""
-    for rational in value.pieces.values():
-        _check_numerator(rational)
     terms = []
     for locus, rational in value.pieces.items():
-        whole = Rational.collect([rational.together()])
+        whole = Rational.collect([over_one_denominator(rational)])
         for pair in conjugate_pairs(whole.factors):
             whole = paired(whole, *pair)
         below, above = whole.together() if whole else ((), Polynomial.number(0))

@@ -30,7 +30,6 @@ from rewrite.printing.formula_parts import (
     spread,
 )
 from rewrite.printing.polynomial_layout import PolynomialLayout
-from rewrite.printing.rounding import with_numbers_joined
 from rewrite.printing.short_fractions import as_one_fraction
 from rewrite.printing.style import Style
 from rewrite.runtime.caching import Memo
@@ -187,7 +186,9 @@ class Layout(PolynomialLayout):
         if self.style.factor:
             rational = as_one_fraction(rational, vanishing)
         elif self.style.digits:
-            rational = with_numbers_joined(rational)
+            # Fractions whose denominators differ only by numbers may cancel, before any is rounded.
+            symbolic = (x for x in rational.factors if any(atom.symbols for atom in x.atoms))
+            rational = as_one_fraction(rational, frozenset(symbolic))
         for first, second in conjugate_pairs(rational.factors - vanishing):
             rational = paired(rational, first, second)
             self._as_squares(first.polynomial, second.polynomial)

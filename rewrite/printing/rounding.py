@@ -7,8 +7,6 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 import sympy as sp
 from flint import fmpq
 
-from rewrite.coefficients.fractions.factors import Denominator
-from rewrite.coefficients.fractions.rational import Fraction, Rational
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, DiagonalSymbol, pinv
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.printing.formula_parts import ONE, SYMBOL, Product
@@ -64,21 +62,6 @@ def scale_of(terms: list[Product], digits: int | None) -> fmpq:
 def is_irrational(atom: Atom) -> bool:
     """Whether an atom is a number that has no exact decimal, as √2 and π have none."""
     return atom is not IMAGINARY_UNIT and not atom.variables and bool(atom.expr.is_number)
-
-
-def with_numbers_joined(rational: Rational) -> Rational:
-    """One fraction for those whose denominators differ only by numbers, which may cancel."""
-    groups: dict[Denominator, list[Fraction]] = {}
-    for below, above in rational.fractions.items():
-        rest = tuple(x for x in below if any(a.symbols for a in x.atoms))
-        groups.setdefault(rest, []).append((tuple(x for x in below if x not in rest), above))
-    one = Polynomial.number(1)
-    return Rational.sum(
-        [
-            Rational.collect([Rational(dict(x)).together()]) * Rational({rest: one})
-            for rest, x in groups.items()
-        ]
-    )
 
 
 def evaluated(polynomial: Polynomial, digits: int) -> Polynomial:

@@ -10,12 +10,12 @@ from rewrite.coefficients.scalar_to_sympy import over_one_denominator
 _SEVERAL, _FEW_FACTORS = 4, 6
 
 
-def as_one_fraction(rational: Rational, vanishing: frozenset[Factor]) -> Rational:
-    """A denominator that can vanish is common only to the fractions that have it."""
+def as_one_fraction(rational: Rational, apart: frozenset[Factor]) -> Rational:
+    """But a factor that stays `apart` is common only to the fractions that have it."""
     groups: dict[Denominator, list[Fraction]] = {}
     for below, above in rational.fractions.items():
-        regular = tuple(x for x in below if x not in vanishing)
-        groups.setdefault(tuple(x for x in below if x in vanishing), []).append((regular, above))
+        regular = tuple(x for x in below if x not in apart)
+        groups.setdefault(tuple(x for x in below if x in apart), []).append((regular, above))
     one = Polynomial.number(1)
     return Rational.sum(
         [
