@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from rewrite.coefficients import ONE, ZERO, Coefficient
+from rewrite.coefficients import ZERO, Coefficient
 from rewrite.coefficients.coefficient import at, finite_variables
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.inverses import denominators, inverse
@@ -24,6 +24,7 @@ from rewrite.coefficients.polynomials.atoms import Atom, Variable, atom_key
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.coefficients.substitution import Substitution
 from rewrite.errors import RewriteError
 from rewrite.linear.elimination import (
     Echelon,
@@ -32,10 +33,10 @@ from rewrite.linear.elimination import (
     blocks,
     column_relations,
     defect,
+    minor,
     number_field,
     peeled,
 )
-from rewrite.linear.lowest_terms import lowest_terms
 
 Vector: TypeAlias = Mapping[Any, Coefficient]
 """Coefficients that are not zero. The key of a function of labels, or the first item of that key,
@@ -86,15 +87,32 @@ def nearest(basis: Sequence[Vector], target: Vector) -> tuple[Weights, Any]:
 def conditions(vectors: Sequence[Vector]) -> set[Factor]:
     """Factors in the parameters. Where none is zero, independent vectors exist and stay so."""
     matrix = _Matrix(dict(enumerate(vectors)))
-    matrix.relations(joined=True)
-    values = [x for row in matrix.rows for x in row.values()]
-    for rows, columns in blocks(peeled(matrix.rows, (), lambda x: not x.atoms)[0]):
+    dependent = matrix.relations(joined=True)
+    found = set().union(*(denominators(x) for row in matrix.rows for x in row.values()))
+    rest = [{k: x for k, x in row.items() if k not in dependent} for row in matrix.rows]
+    for rows, columns in blocks(peeled(rest, (), lambda x: not _symbolic(x.atoms))[0]):
         if not number_field(rows):
-            minor = ONE
-            for value in Echelon(rows, columns, joined=True).values:
-                minor = reduced(lowest_terms(minor * value))
-            values.append(inverse(minor))
-    return {f for x in values for f in denominators(x) if any(atom.symbols for atom in f.atoms)}
+            factors = denominators(inverse(minor(rows, columns))) - found
+            found |= {x for x in factors if _may_lower_the_rank(x, rows, columns)}
+    return {x for x in found if _symbolic(x.atoms)}
+
+
+def _symbolic(atoms: Iterable[Atom]) -> set[Atom]:
+    return {atom for atom in atoms if atom.symbols}
+
+
+def _may_lower_the_rank(factor: Factor, rows: list[Weights], columns: list[int]) -> bool:
+    """With a single parameter, a linear factor has one root, at which the rank is tried."""
+    atoms = _symbolic(frozenset().union(*(x.atoms for row in rows for x in row.values())))
+    parts = Coefficient.of(factor.polynomial).split(atoms.__contains__)
+    if len(atoms) != 1 or not atoms <= factor.atoms:
+        return True
+    if not (x := atoms.pop()).expr.is_Symbol or parts.keys() - {(), ((x, 1),)}:
+        return True
+    root = -parts.get((), ZERO) * inverse(parts[(x, 1),])
+    there = Substitution(lambda atom: root if atom is x else None)
+    values = [{k: y for k, z in row.items() if (y := reduced(there(z)))} for row in rows]
+    return bool(column_relations(values, columns, joined=True))
 
 
 def _by_key(vectors: Iterable[tuple[int, Vector]]) -> dict[Any, Weights]:

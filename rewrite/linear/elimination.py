@@ -8,6 +8,7 @@ matter, and only those are eliminated exactly. The other rows confirm the result
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple, TypeAlias
@@ -36,7 +37,7 @@ def column_relations(rows: Sequence[Weights], columns: Collection[int], joined: 
     rows, columns = peeled(rows, columns)
     found: Relations = {k: {} for k in set(columns).difference(*rows)}
     for block, own in blocks(rows):
-        check_limit("work", len(block) * len(own), "The number of entries of a linear system")
+        check_limit("terms", len(block) * len(own), "The number of entries of a linear system")
         field = number_field(block)
         found |= _of_numbers(block, own, field) if field else _of_functions(block, own, joined)
     return dict(sorted(found.items()))
@@ -122,7 +123,9 @@ def _of_numbers(rows: list[Weights], columns: list[int], field: Ring) -> Relatio
             for j, unit in enumerate(units):
                 for m, number in field.reduce(value.polynomial.lift(field) * unit).terms():
                     matrix[d * r + powers[m], place[k] + j] = number
-    echelon, rank = matrix.rref()
+    # MᵀM has the relations of a real M, and is far smaller if that is tall.
+    is_tall = len(rows) > 2 * len(columns)
+    echelon, rank = (matrix.transpose() * matrix if is_tall else matrix).rref()
     independent = [columns[c // d] for c in _leading(echelon, rank)[::d]]
 
     def weights(k: int) -> Iterator[tuple[int, Coefficient]]:
@@ -135,37 +138,57 @@ def _of_numbers(rows: list[Weights], columns: list[int], field: Ring) -> Relatio
 
 def _of_functions(rows: list[Weights], columns: list[int], joined: bool) -> Relations:
     """Columns that are independent modulo a prime are so. A relation there is only a hint."""
-    rows = sorted(rows, key=lambda row: sum(x.size for x in row.values()))
-    if (matrix := _modulo_a_prime(rows, columns)) is not None:
-        echelon, rank = matrix.rref()
-        leading = _leading(echelon, rank)
-        dependent = sorted(set(range(len(columns))).difference(leading))
-        if not dependent:
+    if hint := _Hint.of(rows, columns):
+        if not hint.dependent:
             return {}
-        used = (c for r, c in enumerate(leading) if any(echelon[r, j] for j in dependent))
-        chosen = set(_leading(*matrix.transpose().rref()))
-        few = [columns[c] for c in sorted([*used, *dependent])]
-        found = Echelon([rows[r] for r in sorted(chosen)], few, joined).relations
-        others = (row for r, row in enumerate(rows) if r not in chosen)
-        if list(found) == [columns[c] for c in dependent] and not any(
-            reduced(defect(row, k, weights)) for row in others for k, weights in found.items()
+        found = Echelon(hint.rows, sorted([*hint.used, *hint.dependent]), joined).relations
+        if list(found) == hint.dependent and not any(
+            reduced(defect(row, *relation)) for row in hint.others for relation in found.items()
         ):
             return found
     return Echelon(rows, columns, joined).relations
 
 
-def _modulo_a_prime(rows: list[Weights], columns: list[int]) -> nmod_mat | None:
-    found = residues([x.rational or x.generic() for row in rows for x in row.values()])
-    if found is None:
-        return None
-    place, matrix = (
-        {k: c for c, k in enumerate(columns)},
-        nmod_mat(len(rows), len(columns), found[1]),
-    )
-    entries = ((r, place[k]) for r, row in enumerate(rows) for k in row)
-    for entry, residue in zip(entries, found[0], strict=True):
-        matrix[entry] = residue
-    return matrix
+class _Hint(NamedTuple):
+    """What a matrix is like at one point, modulo a prime."""
+
+    rows: list[Weights]
+    """The simplest rows that span the `others`."""
+    others: list[Weights]
+    dependent: list[int]
+    used: list[int]
+    """The independent columns that the dependent ones are made of."""
+
+    @staticmethod
+    def of(rows: list[Weights], columns: list[int]) -> _Hint | None:
+        rows = sorted(rows, key=lambda row: sum(x.size + len(x.atoms) for x in row.values()))
+        if not (
+            found := residues([x.rational or x.generic() for row in rows for x in row.values()])
+        ):
+            return None
+        place = {k: c for c, k in enumerate(columns)}
+        matrix = nmod_mat(len(rows), len(columns), found[1])
+        entries = ((r, place[k]) for r, row in enumerate(rows) for k in row)
+        for entry, residue in zip(entries, found[0], strict=True):
+            matrix[entry] = residue
+        echelon, rank = matrix.rref()
+        leading, chosen = _leading(echelon, rank), set(_leading(*matrix.transpose().rref()))
+        dependent = sorted(set(place.values()).difference(leading))
+        return _Hint(
+            [row for r, row in enumerate(rows) if r in chosen],
+            [row for r, row in enumerate(rows) if r not in chosen],
+            [columns[c] for c in dependent],
+            [columns[c] for r, c in enumerate(leading) if any(echelon[r, j] for j in dependent)],
+        )
+
+
+def minor(rows: list[Weights], columns: list[int]) -> Coefficient:
+    """A determinant that is not zero, of columns that are independent and as many rows."""
+    hint = _Hint.of(rows, columns)
+    pivots = Echelon(
+        hint.rows if hint and not hint.dependent else rows, columns, joined=True
+    ).values
+    return reduce(lambda x, y: reduced(lowest_terms(x * y)), pivots)
 
 
 def defect(row: Weights, k: int, weights: Weights) -> Coefficient:

@@ -17,8 +17,9 @@ from rewrite.algebra.products import Accumulator
 from rewrite.algebra.words import IDENTITY, Word, exchange_factor
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at, finite_variables
+from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.loci.locus import Locus
-from rewrite.coefficients.polynomials.atoms import Variable
+from rewrite.coefficients.polynomials.atoms import Atom, Variable
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.errors import RewriteError
 from rewrite.operators.closure.amplitudes import Shape, shapes_of
@@ -89,7 +90,11 @@ def _separated(operator: NormalForm, names: frozenset[str]) -> Iterator[tuple[Sh
     """Shapes whose variables are all of the named modes, and amplitudes that have none of those."""
     for shape, amplitude in shapes_of(operator, names).items():
         equations = (Locus({v: form}) for v, form in shape.locus.solved.items())
-        factors = (*equations, *shape.below, *(atom for atom, _ in shape.above))
+        factors: tuple[Locus | Factor | Atom, ...] = (
+            *equations,
+            *shape.below,
+            *(atom for atom, _ in shape.above),
+        )
         mixed = (
             x.variables for x in factors if any(v.owner.name not in names for v in x.variables)
         )

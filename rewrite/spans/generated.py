@@ -26,7 +26,8 @@ class _Growth:
         self.basis, self._cause, self._remedy = list[Operator](), cause, remedy
         self._limit = "dimension" if is_bounded or all(map(is_finite, start)) else "span"
         self._most = max(getattr(current_limits(), self._limit), len(start) + 1)
-        self._room = self._most * (TERMS_FOR_EACH_DIMENSION + _letters(vectors_of(start)[0]))
+        self._room = self._most * TERMS_FOR_EACH_DIMENSION
+        self._room += current_limits().span * _letters(vectors_of(start)[0])
 
     def extend(self, candidates: Sequence[Operator]) -> list[int]:
         """Take in the independent ones, and give their places."""

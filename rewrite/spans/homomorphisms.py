@@ -76,9 +76,9 @@ class Homomorphism:
         for key in indexed:  # That checks the relations of a member.
             self(key)
 
-    def __call__(self, operator: Any) -> Operator:
+    def __call__(self, value: Any, /) -> Operator:
         """The image of an operator."""
-        operator = Operator(operator)
+        operator = Operator(value)
         if not (operator.form.is_indexed or self._members):
             return self._maps[()](operator)
         for key, image in self._given.items():

@@ -32,6 +32,7 @@ from rewrite.spans.homomorphisms import family_function
 from rewrite.spans.mode_vectors import ModeVectors
 from rewrite.spans.span import Span, listed
 from rewrite.states.basis_states import modes_of
+from rewrite.sums.questions.member_images import with_images
 
 _FIRST_LABELS = 4
 _REGRADE = "It may be infinite. Grade by an operator that all free letters raise, or all lower."
@@ -72,9 +73,12 @@ class Module:
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("module", self._values)
 
-    def __call__(self, operator: Any) -> Operator:
+    def __call__(self, value: Any, /) -> Operator:
         """operator · v, as an operator in the letters that act freely."""
-        operator = _ordinary(Operator(operator))
+        operator = Operator(value)
+        if operator.form.is_indexed and not any(x.mode.member for x in self._modes):
+            return with_images(operator, [], lambda cluster, _: self(cluster))
+        operator = _ordinary(operator)
         zero, terms = operator.with_terms({}, self._zero), operator.form.words
         self._meet(terms)
         for vectors in self._modes:
@@ -87,7 +91,7 @@ class Module:
 
     def gram(self, vectors: Iterable[Any]) -> sp.Matrix:
         """The matrix of ⟨v|A† B|v⟩ with ⟨v|v⟩ = 1, for the vectors A v and B v."""
-        kets = list(map(self, listed(vectors, "gram")))
+        kets = [_ordinary(self(x)) for x in listed(vectors, "gram")]
         bras = [x.dag() for x in kets]
         for x in (*kets, *bras):
             known = {vectors.mode for vectors in self._modes}
@@ -130,6 +134,7 @@ class Module:
         letters = [dict(weights.of(own)) for own in self._modes]
         found: list[tuple[tuple[Syllable, ...], fmpq]] = [((), fmpq(0))]
         for own, steps in zip(self._modes, letters, strict=True):
+            words: list[tuple[tuple[Syllable, ...], Letters, fmpq]]
             words = [(before, (), total) for before, total in found]
             for before, w, total in words:  # The list grows meanwhile.
                 weights.check(len(words), own, w)

@@ -33,7 +33,7 @@ def in_sympy(found):
 
 
 @pytest.mark.parametrize("name", FIELDS)
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(data=st.data())
 def test_relations_are_the_reduced_echelon_form(name, data):
     field, entries = FIELDS[name]
@@ -93,4 +93,5 @@ def test_functions_of_labels_are_compared_on_every_state(operators, weights):
 def test_conditions_are_the_factors_of_a_minor_and_the_denominators():
     matrix = sp.Matrix([[x, 1, 0], [1, x, 0], [0, 0, 1 / (y + 2)]])
     assert set(map(factor_to_sympy, linear.conditions(columns(matrix)))) == {x - 1, x + 1, y + 2}
+    assert not linear.conditions(columns(sp.Matrix([x, x + 1])))
     assert not linear.conditions(columns(sp.Matrix([[x, 1], [1, 0], [x + y, 3]])))

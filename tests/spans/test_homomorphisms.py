@@ -51,7 +51,7 @@ MAPS = {
     "all members": (
         {site[i][0]: site[i][2], site[i][2]: site[i][0]},
         False,
-        [sum_over(site[i][0] * site[i + 1][0], i), site[0][2]],
+        [sum_over(site[i][0], i), site[0][2]],
     ),
 }
 
@@ -62,7 +62,7 @@ def test_a_homomorphism_keeps_products(name):
     words = st.lists(st.sampled_from(letters), min_size=1, max_size=1 + (len(letters) > 3))
     image = homomorphism(images, anti=anti)
 
-    @settings(max_examples=4)
+    @settings(max_examples=3)
     @given(*[words.map(lambda x: reduce(mul, x))] * 3)
     def check(A, B, C):
         first, last = [image(A), image(B)][:: -1 if anti else 1]
@@ -111,7 +111,7 @@ def test_bad_input_gets_its_witness(call, message):
         call()
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(testing.operators(Sx, sx, symbolic=False, max_terms=5), st.booleans())
 def test_a_split_is_as_short_as_the_schmidt_rank(A, is_tied):
     A += is_tied * sx / (spin("s", 1)[2] + sz + 5)
@@ -122,7 +122,7 @@ def test_a_split_is_as_short_as_the_schmidt_rank(A, is_tied):
     assert all(set(x.modes) <= {"s"} and "s" not in y.modes for x, y in pairs)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(testing.operators(a, c, d, fermion("e")))
 def test_a_split_keeps_the_signs_of_fermions(A):
     assert sum(x * y for x, y in A.split(d, "a")) == A

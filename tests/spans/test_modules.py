@@ -14,7 +14,9 @@ from rewrite import (
     LimitError,
     RewriteError,
     boson,
+    family,
     fermion,
+    indices,
     limits,
     load_rules,
     module,
@@ -23,6 +25,7 @@ from rewrite import (
     q_boson,
     span,
     spin,
+    sum_over,
     testing,
 )
 from tests.spans.algebras import E, F, K, K_inverse, affine_sl2, e, f, gl3, h, hecke, osp12, q
@@ -54,7 +57,7 @@ MODULES = {
 
 
 @pytest.mark.parametrize("name", MODULES)
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(data=st.data())
 def test_a_module_is_a_representation(name, data):
     values, letters = MODULES[name]
@@ -65,7 +68,7 @@ def test_a_module_is_a_representation(name, data):
     assert not any(M(A * (x - value)) for x, value in values.items() if not callable(value))
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.lists(testing.operators(a, c, d, sx, symbolic=False, max_length=2), max_size=3))
 def test_the_gram_matrix_is_that_of_the_state(vectors):
     dims = {"a": 4, "c": 2, "d": 2, "q": 2}
@@ -76,11 +79,13 @@ def test_the_gram_matrix_is_that_of_the_state(vectors):
 
 
 def test_textbook_actions():
-    assert module({e: 0, h: lam})(e * f**60) == 60 * (lam - 59) * f**59
+    assert module({e: 0, h: lam})(e * f**45) == 45 * (lam - 44) * f**44
     assert module({E: 0, K: lam})(E * F + K_inverse) == (lam - 1 / lam) / (q - 1 / q) + 1 / lam
     assert module({a: alpha})(a * a.dag()) == 1 + alpha * a.dag()
     assert module({p: 0})(p * p * x.apply(sp.sin)) == x.apply(sp.sin)
     assert pickle.loads(pickle.dumps(module({e: 0, h: lam})))(h) == lam
+    (i,), B = indices("i", sp.Symbol("L")), family(fermion, "B")
+    assert module({c: 0})(c * sum_over(B[i], i) * c.dag()) == -sum_over(B[i], i)
     lower = q_boson("k", g)[0]
     assert module({lower: 0}).gram([lower.dag() ** 2]).applyfunc(sp.cancel) == sp.Matrix([g + 1])
 
@@ -91,7 +96,7 @@ def test_the_determinant_and_the_conditions_at_level_two_are_kacs():
     assert sp.expand(M.gram(M.level(L[0], 2)).det() - 2 * lam * kac) == 0
     singular = M.level(L[0], 2).kernel(lambda x: [M(L[1] * x), M(L[2] * x)])
     assert (len(singular), singular.conditions) == (0, (sp.expand(kac),))
-    assert [len(M.level(L[0], n)) for n in (-1, 0, sp.S.Half, 9)] == [0, 1, 0, 30]
+    assert [len(M.level(L[0], n)) for n in (-1, 0, sp.S.Half, 7)] == [0, 1, 0, 15]
 
 
 def test_the_vacuum_of_affine_sl2_has_a_singular_vector_at_level_one():

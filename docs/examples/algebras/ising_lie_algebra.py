@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from rewrite import commutator, lie_closure, pauli
 
-n = 6
+n = 5
 x, _, z = zip(*(pauli(f"q{k}") for k in range(n)), strict=True)
 bonds = [left * right for left, right in pairwise(z)]
 

@@ -147,7 +147,7 @@ Sx, Sy, Sz = spin("S", sp.Symbol("j", positive=True))
     ("H0", "V"), [(Sx + Sz**2, Sy), (N**2 + X, a**2 + a.dag() ** 2), (N + sz + X * sx, X)]
 )
 def test_commutators_of_rising_degree_are_named_as_the_cause(H0, V):
-    with limits(span=30), pytest.raises(LimitError, match=r"^H0 is not .* do not close.*into V\.$"):
+    with limits(span=10), pytest.raises(LimitError, match=r"^H0 is not .* do not close.*into V\.$"):
         effective(H0, g * V, 2)
 
 
@@ -185,5 +185,5 @@ def test_a_rational_function_needs_no_eigenvalues():
     ],
 )
 def test_what_has_no_inverse_is_refused(operator, message):
-    with pytest.raises(RewriteError, match=message):
+    with limits(span=10), pytest.raises(RewriteError, match=message):
         1 / operator
