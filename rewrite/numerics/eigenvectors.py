@@ -13,6 +13,7 @@ import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, fmpq_mat
 
 from rewrite.algebra.exact_matrices import Matrix
+from rewrite.coefficients.polynomials.balls import complex_roots
 from rewrite.perturbation.diagonalization.eigenmodes import ON_THE_EDGE, UnstableError
 
 Array: TypeAlias = Any
@@ -174,13 +175,10 @@ def _positive_spaces(
 def eigenvalues(A: Matrix) -> list[acb]:
     """Each as often as it exactly is one. The matrix must have their conjugates too."""
     if A.imaginary == A.imaginary * 0:
-        polynomial = A.real.charpoly().numer()
-    else:
-        rows = zip(A.real.tolist(), A.imaginary.tolist(), strict=True)
-        doubled = [(x + y, [-c for c in y] + x) for x, y in rows]
-        square = fmpq_mat([x[k] for k in (0, 1) for x in doubled]).charpoly()
-        polynomial = (square.numer() * square.denom()).sqrt()
-    return [root for root, count in polynomial.complex_roots() for _ in range(count)]
+        return complex_roots(A.real.charpoly())
+    rows = list(zip(A.real.tolist(), A.imaginary.tolist(), strict=True))
+    doubled = fmpq_mat([x + y for x, y in rows] + [[-c for c in y] + x for x, y in rows])
+    return complex_roots(doubled.charpoly())[::2]
 
 
 def _orthonormal(V: Array, error: arb) -> Array:

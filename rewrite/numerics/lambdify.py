@@ -78,14 +78,14 @@ class Sweep:
                 for x, is_table in zip(map(np.ma.getdata, arrays), tables, strict=True)
             )
         )
-        result = np.ma.masked_all(mask.shape, np.result_type(found))
+        result = np.zeros(mask.shape, np.result_type(found))
         result[~mask] = found
-        return result
+        return np.ma.MaskedArray(result, mask)
 
     def _require_conditions(self, values: Mapping[Any, Any]) -> None:
         conditions = self._operator.conditions
         symbols = list(conditions.symbols & values.keys())
-        for point in set(np.broadcast(0, *map(values.get, symbols))) if symbols else ():
+        for point in set(np.broadcast(0, *(values[x] for x in symbols))) if symbols else ():
             numbers = (to_sympy(from_number(x)) for x in point[1:])
             conditions.at(Assignment(dict(zip(symbols, numbers, strict=True))).expression)
 

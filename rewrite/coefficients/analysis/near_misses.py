@@ -37,7 +37,7 @@ from rewrite.coefficients.polynomials.atoms import (
     Variable,
     atom_key,
 )
-from rewrite.coefficients.polynomials.balls import midpoint, precision
+from rewrite.coefficients.polynomials.balls import complex_roots, midpoint, precision
 from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.scalar_from_sympy import from_sympy
@@ -345,7 +345,7 @@ def _roots(polynomial: fmpq_poly) -> list[fmpq]:
     if polynomial.degree() <= 1:
         return [-polynomial[0] / polynomial[1]] if polynomial.degree() == 1 else []
     with precision(53):
-        return [midpoint(root.real) for root, _ in polynomial.numer().complex_roots()]
+        return [midpoint(root.real) for root in complex_roots(polynomial)]
 
 
 def _nearest(labels: Labels, value: fmpq) -> fmpq:

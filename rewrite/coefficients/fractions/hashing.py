@@ -23,7 +23,7 @@ def sample(rational: Rational) -> complex:
 
 def _rounded(ball: arb) -> float:
     mantissa, exponent = map(int, ball.mid().man_exp())
-    return to_float(from_man_exp(mantissa, exponent, _CLEAN_BITS, "n"), rnd="n")
+    return float(to_float(from_man_exp(mantissa, exponent, _CLEAN_BITS, "n"), rnd="n"))
 
 
 def as_polynomial(rational: Rational) -> Polynomial | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from threading import RLock
+from typing import Any
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpq_poly
@@ -26,6 +27,12 @@ def midpoint(ball: arb) -> fmpq:
     return fmpq(mantissa << int(exponent)) if exponent > 0 else fmpq(mantissa, 1 << -int(exponent))
 
 
+def complex_roots(polynomial: fmpq_poly) -> list[acb]:
+    """Each as often as it is one, in a ball that holds no other. The real ones come first."""
+    found: list[Any] = polynomial.numer().complex_roots()
+    return [root for root, count in found for _ in range(count)]
+
+
 @lru_cache(maxsize=256)
 def sympy_root(k: int, *coefficients: sp.Rational) -> sp.Expr:
     """Root number k of c0 + c1 x + …, as SymPy's `CRootOf` or a multiple of one."""
@@ -38,7 +45,7 @@ def as_ball(number: sp.Expr) -> acb:
     if root == 1:
         return acb(fmpq(scale.p, scale.q))
     polynomial = fmpq_poly(list(map(int, reversed(root.poly.all_coeffs()))))
-    balls, width = [x for x, _ in polynomial.numer().complex_roots()], sp.S.One
+    balls, width = complex_roots(polynomial), sp.S.One
     if root.is_real:  # Both libraries put those first, and let them rise.
         balls = [balls[root.index]]
     while len(balls) > 1:

@@ -131,7 +131,8 @@ def placed(operator: Operator, sites: Mapping[Sublattice, Site]) -> Operator:
 def beside(operator: Operator, sublattices: Iterable[Sublattice]) -> Assembly:
     """An empty result for an operator whose members of some sublattices are to be replaced."""
     families, total = {x.family for x in sublattices}, Assembly(operator)
-    if any(x.address.space.name in families for x in in_clusters(operator).collectives):
+    within = (x for y in in_clusters(operator).collectives for x in y.shape.addresses)
+    if any(x.space.name in families for x in within):
         raise RewriteError(
             f"{operator!r} has a function of a whole sum, which has no finite form in the new "
             "frame. Write it out with .subs({L: n}).doit()."

@@ -176,3 +176,8 @@ def test_a_band_and_the_momentum_that_an_interaction_conserves():
 def test_what_is_neither_cells_nor_waves_is_refused(H0, message):
     with pytest.raises(RewriteError, match=message):
         diagonalize(Operator(H0))
+
+
+def test_a_function_of_a_whole_sum_is_not_transformed():
+    with pytest.raises(RewriteError, match="function of a whole sum"):
+        diagonalize(S(s[i][2] + s[i][0])).transform(1 / (w + S(s[i][2])))
