@@ -197,23 +197,10 @@ class Relabelling(Substitution):
     def _delta(self, locus: Locus) -> Coefficient:
         if locus.variables.isdisjoint(self.variables):
             return super().delta(locus)
-        if locus.is_point and (image := self._at_point(locus)) is not None:
-            return image
         if self._forms is not None:
             moved = locus.pulled_back(self._forms)
             return ZERO if moved is None else super().delta(moved)
         return reduce(mul, (zero_indicator(self.polynomial(x)) for x in locus.equations))
-
-    def _at_point(self, locus: Locus) -> Coefficient | None:
-        """The image of a projector on single labels, if numbers are put in for its variables."""
-        for variable in locus.variables.intersection(self.variables):
-            number = self.variables[variable].as_number()
-            if number is None:
-                return None
-            if number != locus.points[variable]:
-                return ZERO
-        rest = {v: form for v, form in locus.solved.items() if v not in self.variables}
-        return super().delta(Locus(rest) if rest else EVERYWHERE)
 
 
 def replaced(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:

@@ -72,12 +72,6 @@ class Rational:
         """The sum."""
         if len(summands) == 1:
             return summands[0]
-        if len(summands) == 2 and len(long := max(summands, key=len)) > _MANY:
-            fractions = dict(long.fractions)
-            short = summands[summands[0] is long].fractions
-            alike = [(d, fractions.pop(d)) for d in short if d in fractions]
-            fractions.update(Rational.collect([*alike, *short.items()]).fractions)
-            return Rational(fractions)
         return Rational.collect([x for summand in summands for x in summand.fractions.items()])
 
     def __mul__(self, other: Rational) -> Rational:
