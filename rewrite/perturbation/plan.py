@@ -48,9 +48,11 @@ from rewrite.sums.in_clusters import DeferredClusters
 
 HIGH_ORDER = 3
 """Below it, no search for symmetries pays, and no term is deferred."""
-FEW_MODES, FEW_ANHARMONIC_MODES = 4, 8
+FEW_MODES, FEW_ANHARMONIC_MODES = 4, 12
 """On a longer lattice, Bloch's series spends more on disconnected terms that cancel than it saves.
 It saves more where frequencies depend on the labels, and no resonances cross."""
+FEW_LEVEL_WORDS = 64
+"""More words between levels are paired faster by their levels than by their charges."""
 FEW_QUBITS, FLIPS_TRIED, FLIPS_GROWTH = 3, 16, 2
 """More qubits go to flips, if H grows by at most these factors before and after adding up."""
 FEW_FREE_MODES, MOST_STATES = 6, 1 << 19
@@ -186,6 +188,8 @@ class DiagonalPlan(Plan):
     def __init__(self, diagonal: Diagonal) -> None:
         super().__init__(diagonal, "")
         self._diagonal, self._is_default = diagonal, diagonal.scheme is nonresonant
+        self._looks_at_all = not self._is_default or diagonal.watch.is_open
+        """Whether each transition that is reached is checked, against the scheme or round-off."""
         self._bloch_on = cache(self._bloch_series)
         self._words = cache(self._on_words)
 
@@ -349,8 +353,7 @@ class DiagonalPlan(Plan):
         bloch = self._bloch(order)
         form = cast("LazyWords", bloch.form)
         reached = (x for n in range(1, order + 1) for x in bloch.R(n).reached)
-        needs_a_look = not self._is_default or self._diagonal.watch.is_open
-        if needs_a_look and not all(map(self._diagonal.keeps_only_resonance, reached)):
+        if self._looks_at_all and not all(map(self._diagonal.keeps_only_resonance, reached)):
             return _by_lie(lie, f"on {words}, as more than resonances is kept", order)
         return Route(
             f"Bloch's series on {words}, as only resonances are kept.",
@@ -366,10 +369,13 @@ class DiagonalPlan(Plan):
 
     def _bloch(self, order: int) -> Bloch[Graded]:
         """One series serves all orders up to the next that V has."""
-        return self._bloch_on(max((n for n in range(order + 1) if self.problem.H(n)), default=0))
+        top = max((n for n in range(order + 1) if self.problem.H(n)), default=0)
+        count = sum(bool(word.bra) for V in self.problem.V(top) for word in V.form.words)
+        forms_all_pairs = order >= HIGH_ORDER or self._looks_at_all
+        return self._bloch_on(top, count <= FEW_LEVEL_WORDS or not forms_all_pairs)
 
-    def _bloch_series(self, order: int) -> Bloch[Graded]:
-        form = LazyWords(self._diagonal, self.problem.V(order))
+    def _bloch_series(self, order: int, by_charge: bool) -> Bloch[Graded]:
+        form = LazyWords(self._diagonal, self.problem.V(order), by_charge)
         return Bloch(form.V, form, form)
 
     def _lie_for(self, order: int) -> Lie[Operator]:

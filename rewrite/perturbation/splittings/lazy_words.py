@@ -168,11 +168,13 @@ def _is_free(atom: Atom) -> bool:
 class LazyWords(Arithmetic[Graded], Splitting[Graded]):
     """Their arithmetic, and the splitting that keeps just the resonances, for some orders of V."""
 
-    def __init__(self, diagonal: Diagonal, V: Sequence[Operator]) -> None:
+    wanted = True
+
+    def __init__(self, diagonal: Diagonal, V: Sequence[Operator], by_charge: bool) -> None:
         self._diagonal, self._V = diagonal, [dict(diagonal.spectrum.split(x)) for x in V]
         transitions = dict.fromkeys(x for amplitudes in self._V for x in amplitudes)
-        has_plain_shifts = not any(x.symbols for x in diagonal.problem.zero.known_modes.values())
-        self._charge = _charges(transitions) if has_plain_shifts else dict.fromkeys(transitions, 0)
+        by_charge &= not any(x.symbols for x in diagonal.problem.zero.known_modes.values())
+        self._charge = _charges(transitions) if by_charge else dict.fromkeys(transitions, 0)
         self.V = cache(self._order_of_V)
 
     def _order_of_V(self, n: int) -> Graded:
@@ -201,11 +203,13 @@ class LazyWords(Arithmetic[Graded], Splitting[Graded]):
         """The product with a number."""
         return A.mapped(lambda sector, x: sector[x].scaled(factor), lambda _: True)
 
-    def products(self, pairs: Sequence[tuple[Graded, Graded]], wanted: Any = None) -> Graded:  # noqa: ARG002
-        """Σ A B."""
+    def products(self, pairs: Sequence[tuple[Graded, Graded]], wanted: Any = None) -> Graded:
+        """Σ A B. If `wanted`, only the terms without a charge."""
+        check_pairs(len(A.charges) * (1 if wanted else len(B.charges)) for A, B in pairs)
         ways: dict[int, list[tuple[Graded, int, Graded, int]]] = {}
         for A, B in pairs:
-            for p, q in product(A.charges, B.charges):
+            neutral = ((-q, q) for q in B.charges if -q in A.charges)
+            for p, q in neutral if wanted else product(A.charges, B.charges):
                 ways.setdefault(p + q, []).append((A, p, B, q))
         return Graded(ways, lambda total: _product([(A[p], B[q]) for A, p, B, q in ways[total]]))
 
