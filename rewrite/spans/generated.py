@@ -27,7 +27,7 @@ class _Growth:
         self._limit = "dimension" if is_bounded or all(map(is_finite, start)) else "span"
         self._most = max(getattr(current_limits(), self._limit), len(start) + 1)
         self._room = self._most * TERMS_FOR_EACH_DIMENSION
-        self._room += current_limits().span * _letters(vectors_of(start)[0])
+        self._room += current_limits().span * _burden(vectors_of(start)[0])
 
     def extend(self, candidates: Sequence[Operator]) -> list[int]:
         """Take in the independent ones, and give their places."""
@@ -35,7 +35,7 @@ class _Growth:
         old, more = vectors[: len(self.basis)], vectors[len(self.basis) :]
         new = linear.independent(old, more)
         self.basis += (candidates[k] for k in new)
-        self._room -= _letters(more[k] for k in new)
+        self._room -= _burden(more[k] for k in new)
         if len(self.basis) > self._most or self._room < 0:
             raise LimitError(
                 f"{self._cause} span {len(self.basis):,} dimensions, and still grow. "
@@ -45,10 +45,12 @@ class _Growth:
         return new
 
 
-def _letters(vectors: Iterable[linear.Vector]) -> int:
-    """The number of terms, each counted once for each mode of its word."""
+def _burden(vectors: Iterable[linear.Vector]) -> int:
+    """The terms, each counted for each mode of its word. In a sum, for each pair that may meet."""
     return sum(
-        x.size * max(1, len(linear.word_of(key).syllables)) for y in vectors for key, x in y.items()
+        x.size * max(1, len(linear.word_of(key).syllables)) ** (1 + isinstance(key, tuple))
+        for vector in vectors
+        for key, x in vector.items()
     )
 
 

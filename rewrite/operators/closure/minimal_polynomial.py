@@ -192,7 +192,8 @@ def combination(weights: Iterable[Coefficient], operators: Sequence[T]) -> T:
     for weight, operator in pairs:
         for word, value in operator.form.words.items() if weight else ():
             total.add(word, word.pin(weight) * value)
-    return operators[0].sum(x.with_terms({}) for x in operators).with_terms(total.result())
+    unlike = {(id(x.known_modes), id(x.conditions)): x for x in operators}.values()
+    return operators[0].sum(x.with_terms({}) for x in unlike).with_terms(total.result())
 
 
 def joined(operator: T) -> T:
