@@ -152,8 +152,10 @@ class Layout(PolynomialLayout):
         poles = sorted(factors, key=lambda x: (self._inverses[x].place, x.key))
         place = {factor: k for k, factor in enumerate(poles)}.__getitem__
         inner = frozenset[Atom]().union(*[x.atoms for x in factors])
-        couplings = {x for x in value.atoms - inner if type(x) is Parameter and not x.variables}
-        couplings = {x for x in couplings if x.symbols}
+        # A Laurent series has its one symbol below the bar as well.
+        is_laurent = len(value.atoms) == 1 and all(len(x.polynomial) == 1 for x in factors)
+        outer = value.atoms if is_laurent else value.atoms - inner
+        couplings = {x for x in outer if type(x) is Parameter and x.symbols and not x.variables}
         found = []
         for locus, (rational, vanishing) in pieces.items():
             where, projector = self._projectors[locus]

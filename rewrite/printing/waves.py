@@ -79,6 +79,11 @@ class _Waves:
             if len(common) > 1 and len(rest) == len(harmonics):
                 return self._parts.factored(common) * self.shortest(rest)
         forms = [self._paired(harmonics), *self._products(harmonics)]
+        centre = tuple((x + y) / 2 for x, y in zip(min(harmonics), max(harmonics), strict=True))
+        if any(centre) and len(harmonics) > 2:
+            balanced = {_moved(x, centre, -1): c for x, c in harmonics.items()}
+            if all(_moved(x, x, -2) in balanced for x in balanced):
+                forms.append(self._exp(centre) * self._paired(balanced))
         if sum(map(len, harmonics.values())) <= _MOST_TERMS:
             apart: dict[object, Harmonics] = {}
             for x, c in harmonics.items():

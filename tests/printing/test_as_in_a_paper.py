@@ -9,8 +9,20 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rewrite import Algebra, Generator, Operator, Rule, commutator, effective, load_rules, projector
+from rewrite import (
+    Algebra,
+    Generator,
+    Operator,
+    Rule,
+    commutator,
+    effective,
+    load_rules,
+    projector,
+    transitions,
+)
+from rewrite.algebra.words import IDENTITY
 from rewrite.forms.packed import Packed
+from rewrite.printing.projectors import projected
 from tests.models import COUPLING, KERR_RABI, RABI, N, Nb, X, a, alpha, b, g, hc, t, w, z
 from tests.printing.reading import SITES, read
 
@@ -36,6 +48,8 @@ DAMPED = 2 * Delta + sp.I * gamma
         (-z - z * g**2 / 4 - z * g**4 / 64, "-z*(1 + g**2/4 + g**4/64)"),
         ((w**4 - g**2 * w**2 + g**4) / w**3, "omega - g**2/omega + g**4/omega**3"),
         (g**2 / (w - z) - g**2 / (w + z), "g**2*(1/(omega - z) - 1/(omega + z))"),
+        ((16 - 4 * g - g**2) / (4 * g), "4/g - 1 - g/4"),
+        (sp.exp(sp.I * t) * (g * sp.cos(t) - 1), "(g*cos(t) - 1)*exp(I*t)"),
         (g / sp.sqrt(g**2 + z**2), "g/sqrt(g**2 + z**2)"),
         (sp.sqrt(6) * g ** sp.Rational(3, 2), "sqrt(6)*g**(3/2)"),
     ],
@@ -75,6 +89,16 @@ def test_a_projector_stays_p(site):
     assert re.match(r"P \(.*\) P, with P = ", text := str(H))
     assert len(text) < len(H.text(names={})) / 2
     assert read(text) == H
+
+
+def test_a_blockade_within_pairs_of_qubits_stays_p():
+    levels = [transitions(f"r{k}", 2) for k in range(6)]
+    P = prod(1 - x[1, 1] * y[1, 1] for x, y in zip(levels[::2], levels[1::2], strict=True))
+    A = P * sum(g * hc(x[0, 1]) + w * x[1, 1] for x in levels) * P
+    constraints, inner = projected(A.form.words)
+    found = prod(A.with_terms({IDENTITY: x.projector}) for x in constraints)
+    assert found == P
+    assert found * A.with_terms(inner) * found == A
 
 
 def test_a_vacuum_of_fermions_stays_p():
