@@ -9,8 +9,9 @@ Each order integrates commutators of lower ones, step by step, and Ω runs on fr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import product
 from math import factorial
 from typing import Any, NamedTuple
 
@@ -67,16 +68,18 @@ class AverageHamiltonian(Printable):
         self._duration = Operator.sum(end - start for _, _, start, end in steps)
         if not self._duration:
             raise RewriteError("There is no average over a total time of 0. Give a longer one.")
-        self._Omega: Series = lambda _: Operator(0)
+        self._ends: list[Series] = [lambda _: Operator(0)]
         for step in steps:
-            self._Omega = _after(Step(*step), self._Omega)
-            self.term(order)  # Each step is finished in turn, so that many cost no deep recursion.
-        self.hamiltonian = Operator.sum(map(self.term, range(order + 1)))
+            self._ends.append(_after(Step(*step), self._ends[-1]))
+        self.terms = tuple(map(self.term, range(order + 1)))
+        self.hamiltonian = Operator.sum(self.terms)
 
     def term(self, j: int) -> Operator:
         """The part of order j in H. `term(1)` is the mean."""
-        terms = [Operator(0), *map(self._Omega, range(1, require_order(j) + 1))]
-        return terms[j] * Operator((sp.I * self._hbar) ** (1 - j)) / self._duration
+        Omega = Operator(0)
+        for n, end in product(range(1, require_order(j) + 1), self._ends):
+            Omega = end(n)  # In this order, many steps need no deep recursion.
+        return Omega * Operator((sp.I * self._hbar) ** (1 - j)) / self._duration
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("AverageHamiltonian", list(map(tuple, self._steps)), self.order, self._hbar)
@@ -100,6 +103,7 @@ def magnus(
     >>> magnus([(sx, tau), (sy, tau)], 2).term(2) == -tau * sz / 2
     True
     """
+    H = list(H) if isinstance(H, Iterator) else H
     if over is not None:
         if isinstance(H, list | tuple) or not isinstance(over, list | tuple) or len(over) != 3:
             raise RewriteError("over=(t, start, end) goes with one operator H(t), not with steps.")

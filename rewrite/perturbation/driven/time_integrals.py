@@ -11,7 +11,7 @@ from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.calculus import derivative
 from rewrite.coefficients.inverses import inverse, zero_indicator
 from rewrite.coefficients.periodic.antiderivatives import integral_from_zero
-from rewrite.coefficients.polynomials.atoms import DiagonalSymbol, Monomial
+from rewrite.coefficients.polynomials.atoms import DiagonalSymbol, Exponential, Monomial
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_from_sympy import from_sympy
@@ -43,7 +43,8 @@ def _of_monomial(monomial: Monomial, time: sp.Symbol) -> Coefficient:
     if wave == ONE:
         return secular
     rate = reduced(derivative(wave, time) * inverse(wave))
-    if any(time in atom.symbols for atom in rate.atoms):
+    are_waves = all(isinstance(x, Exponential) for x in wave.atoms)  # A step has the rate 0 too.
+    if not are_waves or any(time in atom.symbols for atom in rate.atoms):
         return _by_sympy(whole, time)
     total, term, power = ZERO, inverse(rate), from_sympy(time**n)
     for _ in range(n + 1):  # By parts.
@@ -52,10 +53,22 @@ def _of_monomial(monomial: Monomial, time: sp.Symbol) -> Coefficient:
     return total * wave + zero_indicator(rate) * secular
 
 
+def _is_continuous(function: sp.Expr, time: sp.Symbol) -> bool:
+    """Whether it is made of roots of the time, and of exp and erf of polynomials.
+
+    SymPy's antiderivatives of other functions may jump.
+    """
+    roots = [x for x in function.atoms(sp.Pow) if x.base == time and x.exp.is_positive]
+    entire = [x for x in function.atoms(sp.exp, sp.erf) if x.args[0].is_polynomial(time)]
+    return bool(function.xreplace({x: sp.Dummy() for x in roots + entire}).is_polynomial(time))
+
+
 def _by_sympy(value: Coefficient, time: sp.Symbol) -> Coefficient:
     function = to_sympy(value)
     # SymPy's integrals hold for generic parameters, which occupations are not.
     closed = None if function.has(DiagonalSymbol) else integral_from_zero(function, time)
+    if closed is not None and closed.has(sp.Integral) and _is_continuous(function, time):
+        closed = sp.integrate(function, time, conds="none", meijerg=False)
     if closed is None or closed.has(sp.Integral):
         raise RewriteError(
             f"The integral of {function} over {time} has no closed form here. Give H as steps "

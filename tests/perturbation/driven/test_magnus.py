@@ -83,6 +83,20 @@ def test_a_drive_meets_the_logarithm_of_its_propagator(A, B):
     assert has_errors_of_the_next_order(average, propagator)
 
 
+@pytest.mark.parametrize("end", [1, tau])
+def test_pulses_in_time_are_their_steps(end):
+    H = sp.Piecewise((1, t < end), (0, True)) * sx + sp.Heaviside(t - end) * sy + sz
+    expected = magnus([(sx + sz, end), (sy + sz, 2 * end)], 3)
+    assert magnus(H, 3, over=(t, 0, 3 * end)).terms == expected.terms
+
+
+@pytest.mark.parametrize("envelope", [sp.exp(-(t**2)), sp.sqrt(t), sp.Abs(t - 1)])
+def test_the_second_order_of_an_envelope_is_its_first_moment(envelope):
+    moment = sp.Integral(envelope * (t - 1), (t, 0, 1)) + sp.Integral(envelope * (t - 1), (t, 1, 2))
+    found = magnus(envelope * sx + sz, 2, over=(t, 0, 2)).term(2).coefficient(sy, "pauli")
+    assert complex(found) == pytest.approx(-float(moment.evalf()), abs=1e-12)
+
+
 def test_wahuha_on_three_spins_and_on_a_ring():
     """The result of Haeberlen and Waugh (1968)."""
     L = sp.Symbol("L", integer=True, positive=True)
