@@ -188,8 +188,6 @@ class DiagonalPlan(Plan):
     def __init__(self, diagonal: Diagonal) -> None:
         super().__init__(diagonal, "")
         self._diagonal, self._is_default = diagonal, diagonal.scheme is nonresonant
-        self._looks_at_all = not self._is_default or diagonal.watch.is_open
-        """Whether each transition that is reached is checked, against the scheme or round-off."""
         self._bloch_on = cache(self._bloch_series)
         self._words = cache(self._on_words)
 
@@ -352,8 +350,12 @@ class DiagonalPlan(Plan):
             return _by_lie(lie, f"on {words}, as V is a lattice", order)
         bloch = self._bloch(order)
         form = cast("LazyWords", bloch.form)
-        reached = (x for n in range(1, order + 1) for x in bloch.R(n).reached)
-        if self._looks_at_all and not all(map(self._diagonal.keeps_only_resonance, reached)):
+        orders, watch = range(1, order + 1), self._diagonal.watch
+        for n in orders if watch.is_open and self._is_default else ():
+            for x in bloch.source(n, form.nearly_neutral).reached:
+                watch.check(x)
+        reached = (x for n in orders for x in bloch.R(n).reached)
+        if not self._is_default and not all(map(self._diagonal.keeps_only_resonance, reached)):
             return _by_lie(lie, f"on {words}, as more than resonances is kept", order)
         return Route(
             f"Bloch's series on {words}, as only resonances are kept.",
@@ -371,7 +373,7 @@ class DiagonalPlan(Plan):
         """One series serves all orders up to the next that V has."""
         top = max((n for n in range(order + 1) if self.problem.H(n)), default=0)
         count = sum(bool(word.bra) for V in self.problem.V(top) for word in V.form.words)
-        forms_all_pairs = order >= HIGH_ORDER or self._looks_at_all
+        forms_all_pairs = order >= HIGH_ORDER or not self._is_default
         return self._bloch_on(top, count <= FEW_LEVEL_WORDS or not forms_all_pairs)
 
     def _bloch_series(self, order: int, by_charge: bool) -> Bloch[Graded]:

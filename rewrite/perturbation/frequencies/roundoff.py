@@ -32,6 +32,7 @@ class RoundoffWatch:
         self.is_open = bool(self._all)
         self.tolerance = tolerance(self._digits)
         """A gap that is a smaller part of the largest energy must be checked."""
+        self.error = self._all.error
         self._has_warned = False
         self._terms: dict[frozenset[Mode], Terms] = {}
         if time and self.is_open:

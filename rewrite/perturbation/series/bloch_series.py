@@ -24,12 +24,13 @@ class Bloch(Generic[X]):
 
     def __init__(self, V: Callable[[int], X], form: Arithmetic[X], splitting: Splitting[X]) -> None:
         self.V, self.form, self.splitting = V, form, splitting
-        self.B = cache(lambda n: splitting.remainder(self._source(n, splitting.wanted)))
+        self.B = cache(lambda n: splitting.remainder(self.source(n, splitting.wanted)))
         self.omega = cache(lambda n: splitting.solve(self.R(n)))
         self.R, self._whole_source = cache(self._R), cache(self._omega_V)
         self._minus_B = cache(lambda n: form.negative(self.B(n)))
 
-    def _source(self, n: int, wanted: Any) -> X:
+    def source(self, n: int, wanted: Any) -> X:
+        """Σ_j Ω_(n−j) V_j, or its wanted elements."""
         return self._omega_V(n, wanted) if wanted else self._whole_source(n)
 
     def _omega_V(self, n: int, wanted: Any = None) -> X:

@@ -7,9 +7,9 @@ of ω + αN. Charges add in a product, and only a term without one can be resona
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache, partial
-from itertools import product
 from math import lcm
 from typing import Any
 
@@ -139,14 +139,17 @@ class Graded(dict[int, _Sector]):
         )
 
 
-def _charges(transitions: Collection[Transition]) -> dict[Transition, int]:
-    """The coefficients of the products of symbols that stand beside no label, in one integer."""
+def _charges(transitions: Collection[Transition], error: fmpq) -> tuple[dict[Transition, int], int]:
+    """The coefficients of the products of symbols that stand beside no label, in one integer.
+
+    Also a bound on the charge whose coefficients are all within an error of 0.
+    """
     parts: dict[Transition, dict[object, fmpq]] = {x: {} for x in transitions}
     beside_labels: set[object] = set()
     for x in transitions:
         polynomial = x.detuning.polynomial
         if polynomial is None or not all(map(_is_free, polynomial.atoms)):
-            return dict.fromkeys(transitions, 0)
+            return {}, 1
         for monomial, c in polynomial.monomials().items():
             symbols = frozenset(y for y in monomial if not y[0].variables)
             parts[x][symbols] = c
@@ -155,10 +158,11 @@ def _charges(transitions: Collection[Transition]) -> dict[Transition, int]:
     numbers = [c for part in parts.values() for c in part.values()]
     scale = lcm(*(int(c.q) for c in numbers))
     width = int(scale * sum(map(abs, numbers), fmpq(1)).ceil()).bit_length() + 32
-    return {
+    charges = {
         x: sum(int(scale * part[m]) << width * k for k, m in enumerate(free) if m in part)
         for x, part in parts.items()
     }
+    return charges, int((scale * error).ceil() + 1) << width * max(len(free) - 1, 0)
 
 
 def _is_free(atom: Atom) -> bool:
@@ -168,20 +172,22 @@ def _is_free(atom: Atom) -> bool:
 class LazyWords(Arithmetic[Graded], Splitting[Graded]):
     """Their arithmetic, and the splitting that keeps just the resonances, for some orders of V."""
 
-    wanted = True
+    wanted = 1
 
     def __init__(self, diagonal: Diagonal, V: Sequence[Operator], by_charge: bool) -> None:
         self._diagonal, self._V = diagonal, [dict(diagonal.spectrum.split(x)) for x in V]
         transitions = dict.fromkeys(x for amplitudes in self._V for x in amplitudes)
         by_charge &= not any(x.symbols for x in diagonal.problem.zero.known_modes.values())
-        self._charge = _charges(transitions) if by_charge else dict.fromkeys(transitions, 0)
+        self._charge, self.nearly_neutral = _charges(
+            transitions if by_charge else (), diagonal.watch.error
+        )
         self.V = cache(self._order_of_V)
 
     def _order_of_V(self, n: int) -> Graded:
         amplitudes = self._V[n - 1] if n <= len(self._V) else {}
         sectors: dict[int, list[Transition]] = {}
         for x in amplitudes:
-            sectors.setdefault(self._charge[x], []).append(x)
+            sectors.setdefault(self._charge.get(x, 0), []).append(x)
         return Graded(sectors, lambda q: _Sector.of(sectors[q], amplitudes.__getitem__))
 
     def operator(self, A: Graded, wanted: Wanted = None) -> Operator:
@@ -204,13 +210,17 @@ class LazyWords(Arithmetic[Graded], Splitting[Graded]):
         return A.mapped(lambda sector, x: sector[x].scaled(factor), lambda _: True)
 
     def products(self, pairs: Sequence[tuple[Graded, Graded]], wanted: Any = None) -> Graded:
-        """Σ A B. If `wanted`, only the terms without a charge."""
+        """Σ A B. If `wanted`, only the terms whose charge is smaller than that."""
         check_pairs(len(A.charges) * (1 if wanted else len(B.charges)) for A, B in pairs)
         ways: dict[int, list[tuple[Graded, int, Graded, int]]] = {}
         for A, B in pairs:
-            neutral = ((-q, q) for q in B.charges if -q in A.charges)
-            for p, q in neutral if wanted else product(A.charges, B.charges):
-                ways.setdefault(p + q, []).append((A, p, B, q))
+            rising = sorted(A.charges)
+            for q in B.charges:
+                ends = (
+                    (bisect_left(rising, x - q) for x in (1 - wanted, wanted)) if wanted else [None]
+                )
+                for p in rising[slice(*ends)]:
+                    ways.setdefault(p + q, []).append((A, p, B, q))
         return Graded(ways, lambda total: _product([(A[p], B[q]) for A, p, B, q in ways[total]]))
 
     def kept(self, P: Graded) -> Graded:
