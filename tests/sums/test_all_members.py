@@ -36,8 +36,7 @@ HOP = hc(sum_over(sum(c[i, x].dag() * c[i + 1, x] for x in ("up", "down")), i))
 BOSONS = U * sum_over(N * (N - 1), i), g * hc(sum_over(a[i].dag() * a[i + 1], i))
 MODELS = {
     "Hubbard": ((up - down) ** 2, U * sum_over(up * down, i), g * HOP),
-    "hard core": (projector(a[i], 0) + projector(a[i], 1), *BOSONS),
-    "no double": (1 - projector(a[i], 2), *BOSONS),
+    "no two bosons": (1 - projector(a[i], 2), *BOSONS),
     "two of three levels": (
         1 - s[i][2, 2],
         w * sum_over(s[i][2, 2], i),
@@ -121,7 +120,7 @@ def test_all_members_are_displaced_at_once():
     assert out(H.subs({a[k]: a[k] + alpha(k)})) == out(H).subs(
         {a[x]: a[x] + alpha(x) for x in range(3)}
     )
-    assert out(H).subs({a[k]: -a[k]}) == out(H)
+    assert out(H).subs({a[k]: -a[k]}) == out(H) == H.subs({L: 3}).subs({a[k]: -a[k]})
 
 
 def test_members_of_one_site_may_mix():

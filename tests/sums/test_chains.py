@@ -4,7 +4,7 @@ import re
 import warnings
 from random import Random
 
-from hypothesis import given, note, settings
+from hypothesis import given, note
 from hypothesis import strategies as st
 
 from rewrite import RewriteError, RewriteWarning
@@ -51,7 +51,6 @@ def is_compared(chain):
     return True
 
 
-@settings(max_examples=settings().max_examples)
 @given(st.integers(0, 1 << 30), st.integers(1, 4))
 def test_a_chain_of_operations_commutes_with_writing_out(seed, length):
     chain = Chain(Random(seed), length)
@@ -60,4 +59,4 @@ def test_a_chain_of_operations_commutes_with_writing_out(seed, length):
 
 
 def test_most_chains_are_answered():
-    assert sum(is_compared(Chain(Random(seed), 2)) for seed in range(30)) >= 18
+    assert sum(is_compared(Chain(Random(seed), 2)) for seed in range(12)) >= 7

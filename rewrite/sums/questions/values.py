@@ -155,7 +155,11 @@ def _with_values(operator: Operator, given: Values, lengths: Values) -> Operator
     if not images:
         return operator
     symbols = {k: x for k, x in rest.items() if isinstance(k, sp.Symbol)}
-    return with_images(operator, [(k.subs(symbols), x.subs(lengths)) for k, x in images])
+    rings = in_clusters(operator).rings
+    for key, _ in images:  # The rings may have been given sizes since the user made the keys.
+        sizes = ((x, rings.get(place)) for place, x in in_clusters(key).rings.items())
+        lengths = {x: n for x, n in sizes if isinstance(n, sp.Integer) and x != n} | lengths
+    return with_images(operator, [(k.subs(lengths | symbols), x.subs(lengths)) for k, x in images])
 
 
 def _form(index: Index, value: Any) -> IndexForm:
