@@ -1,9 +1,9 @@
 """The splitting for an L0 that damps some parts, on the rows of what stays.
 
 It is written for H = (i L)†, so that the equation is that of `effective`. With J the projector on
-the rows that stay, H0 = H + T, where H commutes with J and the cascade T leads only one way. On
-S = J S the equation is [H, S] − S T = P. The generator's rules solve it without T, and what T then
-makes of S is solved again, until nothing is left.
+the rows that stay, H0 = D + X, where X moves the fast modes and D commutes with J. On S = J S the
+equation is [D, S] − S X = P. The generator's rules solve it without X, and what X then makes of S
+is solved again, until nothing is left. Rows that X leads back to are solved together.
 """
 
 from __future__ import annotations
@@ -12,12 +12,11 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, reduce
 
-import sympy as sp
 from flint import fmpq
 
 from rewrite.algebra.bases.flips import unflipped_mode
 from rewrite.algebra.modes import Mode, merge
-from rewrite.algebra.words import IDENTITY, Syllable, Word
+from rewrite.algebra.words import IDENTITY, Word, word_product
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.polynomials.atoms import Variable, atom_key
@@ -32,20 +31,22 @@ from rewrite.open_systems.copies import (
     summed_families,
     terms_of,
 )
+from rewrite.open_systems.row_cycles import Cycles, no_decay
 from rewrite.open_systems.sandwiches import family_of, sandwiches
-from rewrite.open_systems.steady_states import in_basis, projector, rows, solved_part
+from rewrite.open_systems.steady_states import ends_on, in_basis, projector, rows, solved_part
 from rewrite.operators.from_terms import scalar
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.plan import splitting_of
 from rewrite.perturbation.series.problem import Statement
 from rewrite.perturbation.series.splitting import Splitting
-from rewrite.runtime.bounds import current_limits
+from rewrite.perturbation.splittings.diagonal import Diagonal
 from rewrite.states.basis_states import modes_of
 from rewrite.sums.assembly import Assembly, in_clusters, indexed, ordinary
 from rewrite.sums.indexing.addresses import Address
 from rewrite.sums.indexing.index_forms import naming_dummies
 from rewrite.sums.indexing.shapes import Shape
 
+_LONGEST_CASCADE = 64
 _WRITE_OUT = "Move that term into L1, or write the sum out with .subs({L: n}).doit()."
 
 
@@ -69,24 +70,15 @@ class SlowSpace:
         """By a mode's name, or by its family, and the name of a variable."""
         self._changed, self._places = set[Hashable](), dict[Mode, Address]()
         one_site = self._on_one_site(A)
-        generators, cascades = (list[Operator](), list[Operator]()), list[Operator]()
-        self._steps: dict[Mode, list[Operator]] = {}
-        """For each ordinary mode in a part with a cascade, the words of that part."""
-        self._returns = cache(self._leads_back)
+        generators = list[Operator](), list[Operator]()
         for modes in _parts(one_site):
             self._require_apart(modes, set(families))
-            part = solved_part(alone := _alone(one_site, modes), modes)
-            steps = [ordinary({word: ONE}) for word in alone.form.words]
-            if len(part.cascade.form) and modes[0] not in self._places:
-                self._steps |= {v.owner: steps for v in part.labels}
+            part = solved_part(_alone(one_site, modes), modes)
             self._labels |= {self._key(v): x for v, x in part.labels.items()}
             self._changed.update(map(self._key, part.labels if part.generators else ()))
-            cascades.append(self._on_all_sites(part.cascade, modes))
             for own, G in zip(generators, part.generators, strict=False):
                 own.append(self._on_all_sites(G, modes))
-        self._stepping = {mode.name for mode in self._steps}
         self.generators = [Operator.sum(x) for x in generators if x]
-        self.cascade = Operator.sum(cascades)
         self.has_levels = any(len(x) > 1 for x in self._labels.values())
         """Whether some mode keeps several levels, and loses others."""
         self._energies = self.rows(one_site).form.words.get(IDENTITY, ZERO)
@@ -158,30 +150,23 @@ class SlowSpace:
         def block(x: Operator) -> Operator:
             labels = self.labels(x, self._changed if only_changed else None)
             words = x.form.words.items()
-            return x.with_terms({w: c for w, c in words if _ends_on(w, labels)})
+            return x.with_terms({w: c for w, c in words if ends_on(w, labels)})
 
         return each_cluster(X, block)
 
-    def wanted(self, word: Word) -> Coefficient:
-        """0 for a word from which L0 never leads back to what stays, and else 1."""
-        if any(k in self._changed for x in word.syllables for v in x.images for k in _keys(v)):
-            return ZERO
-        if not all(x.mode in self._steps for x in word.syllables if x.name in self._stepping):
-            return ONE  # It is in other letters.
-        parts: dict[int, list[Syllable]] = {}
-        for x in (x for x in word.syllables if x.mode in self._steps):
-            parts.setdefault(id(self._steps[x.mode]), []).append(x)
-        return ONE if all(self._returns(Word(tuple(x))) for x in parts.values()) else ZERO
+    def moving(self, H0: Operator) -> Operator:
+        """The terms that move a fast mode, other than from what stays to what stays."""
 
-    def _leads_back(self, word: Word) -> bool:
-        steps, reached = self._steps[word.syllables[0].mode], [word]
-        labels = self.labels(Operator.sum(x.with_terms({}) for x in steps))
-        for w in reached:
-            if _ends_on(w, labels) or len(reached) > current_limits().span:
-                return True
-            images = (rows(ordinary({w: ONE}) * x, labels).form.words for x in steps)
-            reached += dict.fromkeys(x for image in images for x in image if x not in reached)
-        return False
+        def moving(x: Operator) -> Operator:
+            labels, words = self.labels(x), x.form.words
+            stay = {w for w in words if ends_on(w, labels) and rows(ordinary({w: ONE}), labels)}
+            return x.with_terms({w: c for w, c in words.items() if w not in stay})
+
+        return each_cluster(H0, moving)
+
+    def is_lost(self, word: Word) -> bool:
+        """Whether it moves a mode whose basis is changed, so that L0 never leads it back."""
+        return any(k in self._changed for x in word.syllables for v in x.images for k in _keys(v))
 
     def extended(self, X: Operator) -> Operator:
         """With the values on the levels that decay taken from one that stays."""
@@ -241,25 +226,20 @@ def _outside(
     return value
 
 
-def _ends_on(word: Word, labels: dict[Variable, Sequence[fmpq]]) -> bool:
-    moves = ((v, image) for x in word.syllables for v, image in x.images.items() if v in labels)
-    return all(
-        any(at({v: x})(image).as_number() == y for x in labels[v] for y in labels[v])
-        for v, image in moves
-    )
-
-
 def _runs_over_all(address: Address, shape: Shape) -> bool:
     forms = {form.multiples for form in address.forms if not form.constant}
     return len(address.forms) == len(shape.summed) and forms == {((i, 1),) for i in shape.summed}
 
 
 def _parts(A: Operator) -> Iterator[list[Mode]]:
-    """Each damped mode, with those to which the terms that are not diagonal link it."""
+    """Each damped mode, with those whose steady state may be correlated with its own."""
     parts = {mode: frozenset([mode]) for mode in damped_modes(A)}
     damped = set(parts)
-    for word in A.form.words:
-        modes = set(map(left_copy, word.modes))
+    for word, variables in ((w, x) for w, c in A.form.words.items() for x in c.local_parts()):
+        beside = damped.intersection(left_copy(v.owner) for v in variables)
+        if word is IDENTITY:
+            beside = {x for x in beside if all(v.is_finite for v in x.variables.values())}
+        modes = beside.union(map(left_copy, word.modes))
         linked = frozenset().union(*(parts.get(x, [x]) for x in modes))
         parts |= dict.fromkeys(linked, linked)
     found = {tuple(sorted(parts[mode], key=lambda x: x.name)) for mode in damped}
@@ -281,8 +261,6 @@ class Undamped(Splitting[Operator]):
     def __init__(self, statement: Statement, H0: Operator, V: Sequence[Operator]) -> None:
         families = set().union(*map(summed_families, V))
         modes = (mode for mode in H0.known_modes.values() if mode.member)
-        if H0.form.is_indexed and (plain := in_clusters(H0)).members == set() and plain.plain:
-            H0 = H0.with_terms(plain.plain)
         self.has_members = H0.form.is_indexed or any(
             x.member.family in families for x in modes if x.member
         )
@@ -290,28 +268,29 @@ class Undamped(Splitting[Operator]):
             (indexed(H0), *V) if self.has_members else (H0, *(y for x in V for y in summands(x)))
         )
         self._modes = H0.known_modes
-        self._plain = splitting_of(replace(statement, parts=parts, small={}))
+        self.whole = splitting_of(replace(statement, parts=parts, small={}))
 
-    def _apply(self, function: Callable[[Operator], Operator], P: Operator) -> Operator:
+    def each(self, function: Callable[[Operator], Operator], P: Operator) -> Operator:
+        """A map that takes what `whole` does, on any P."""
         X = function(P) if self.has_members else each_cluster(P, function)
         return Operator.of(X.form, merge(P.known_modes, self._modes), X.conditions)
 
     def kept(self, P: Operator) -> Operator:
         """The resonant part."""
-        return self._apply(self._plain.kept, P)
+        return self.each(self.whole.kept, P)
 
     def solve(self, P: Operator) -> Operator:
         """The S for the rest."""
-        return self._apply(self._plain.solve, P)
+        return self.each(self.whole.solve, P)
 
     def slow(self, S: Operator) -> Iterable[Operator]:
         """The slow part of the derivative by time."""
-        return self._plain.slow(S)
+        return self.whole.slow(S)
 
     def require_harmonic(self, V: Operator) -> None:
         """Refuse a dependence on time that cannot be solved for."""
         for summand in summands(V):
-            self._plain.problem.require_harmonic(summand)
+            self.whole.problem.require_harmonic(summand)
 
 
 class Damped(Splitting[Operator]):
@@ -320,7 +299,7 @@ class Damped(Splitting[Operator]):
     def __init__(
         self, space: SlowSpace, statement: Statement, H0: Operator, V: Sequence[Operator]
     ) -> None:
-        self.space, self._T, self.wanted = space, -sp.I * space.cascade, cache(space.wanted)
+        self.space, self.wanted = space, cache(self._wanted)
         self.slow_part = slow = space.extended(space.rows(H0))
         if len((slow - space.block(slow)).form) or any(map(damped_modes, summands(slow))):
             raise RewriteError(
@@ -328,47 +307,70 @@ class Damped(Splitting[Operator]):
                 "another mode, or L0 also damps the coherences between the levels that stay. Move "
                 "the coupling or the dephasing into L1."
             )
-        H = H0 - self._T
-        self.plain, self._J = Undamped(statement, H, V), None
-        if not self.plain.has_members and H.form.words.keys() - {IDENTITY}:
-            self._J = scalar(projector(space.labels(H)))
+        self._X = X = space.moving(H0)
+        self.plain, self._J, self._cycles = Undamped(statement, H0 - X, V), None, None
+        words = [word for x in summands(X) for word in x.form.words]
+        has_cycles = any(w is IDENTITY for u in words for v in words for _, w in word_product(u, v))
+        if self.plain.has_members and has_cycles:
+            raise RewriteError(
+                "adiabatic_elimination cannot take a sum in L0 together with a fast part whose "
+                "states L0 mixes, as a drive of levels or a coupling of modes does. Move the sum "
+                "into L1, or write it out with .subs({L: n}).doit()."
+            )
+        if self.plain.has_members:
+            return
+        if (H0 - X).form.words.keys() <= {IDENTITY} and not (has_cycles and statement.rules):
+            self._cycles = Cycles(X, space.labels(H0))
+            return
+        self._J = J = scalar(projector(space.labels(H0)))
+        if has_cycles:
+            self._X = (1 - J) * H0 * J
+            self.plain = Undamped(statement, H0 - self._X, V)
+
+    def _wanted(self, word: Word) -> Coefficient:
+        known = self._X.known_modes  # In a sum or a Pauli string, a mode has other letters.
+        cycles = self._cycles if all(known.get(x.name, x) is x for x in word.modes) else None
+        return ZERO if self.space.is_lost(word) or (cycles and not cycles.leads_back(word)) else ONE
 
     def kept(self, P: Operator) -> Operator:
         """The projection along all that decays or oscillates."""
         wanted = P.mapped_linearly(lambda word, c: c if self.wanted(word) else ZERO)
-        return self._split(wanted, is_solved=False)[0]
+        return self.plain.each(lambda x: self._split(x)[0], wanted)
 
     def solve(self, P: Operator) -> Operator:
         """The S for the rest. That it has no kept part makes each order keep the trace."""
-        S = self._split(P, is_solved=True)[1]
-        return S - self.kept(S) if len(self._T.form) else S
+        S = self.plain.each(lambda x: self._split(x)[1], P)
+        return S - self.kept(S) if len(self._X.form) else S
 
     def slow(self, S: Operator) -> Iterable[Operator]:
         """The slow part of the derivative by time."""
         return self.plain.slow(S)
 
-    def _split(self, P: Operator, is_solved: bool) -> tuple[Operator, Operator]:
-        space, kept, solutions = self.space, [P.with_terms({})], [P.with_terms({})]
+    def _split(self, P: Operator) -> tuple[Operator, Operator]:
+        space, plain, zero = self.space, self.plain.whole, P.with_terms({})
+        kept, solutions = [zero], [zero]
         while len(P.form) and len((P := space.rows(P)).form):
-            if len(kept) > current_limits().span:
+            if len(kept) > _LONGEST_CASCADE:
                 raise RewriteError(
-                    "The jumps of L0 lead round in a circle among highly excited states. Move "
-                    "the terms that raise the fast modes into L1."
+                    "adiabatic_elimination cannot take jumps of L0 that lead round in a circle "
+                    "together with a sum in L0, or with a slow part of L0 that is not diagonal. "
+                    "Move either of those into L1."
                 )
+            beyond = zero
+            if self._cycles and isinstance(plain, Diagonal):
+                on_cycles = {w: c for w, c in P.form.words.items() if self._cycles.holds(w)}
+                S, beyond = self._cycles.solve(P.with_terms(on_cycles), plain.spectrum)
+                P = P.with_terms({w: c for w, c in P.form.words.items() if w not in on_cycles})
+                solutions.append(S)
             P = P if self._J is None else self._J * P
-            kept.append(self._without_J(self.plain.kept(P)))
-            if not (is_solved or len(self._T.form)):
-                break
-            solutions.append(self._without_J(self.plain.solve(P)))
-            P = solutions[-1] * self._T
+            kept.append(self._without_J(plain.kept(P)))
+            solutions.append(self._without_J(plain.solve(P)))
+            P = solutions[-1] * self._X + beyond
         total = Operator.sum(kept)
         for word, _ in terms_of(total - space.block(total)):
-            names = sorted({left_copy(mode).name for mode in word.modes})
-            raise RewriteError(
-                f"L0 has no single steady state of its fast part: L1 leads to a state of {names} "
-                "that does not decay. Add a decay of that state."
-            )
+            raise RewriteError(no_decay(word))
         return total, Operator.sum(solutions)
 
     def _without_J(self, X: Operator) -> Operator:
-        return X if self._J is None else self.space.extended(self.space.rows(X))
+        rows = self.space.rows(X)
+        return rows if self._J is None else self.space.extended(rows)

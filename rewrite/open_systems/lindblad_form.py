@@ -19,8 +19,10 @@ from rewrite.coefficients import Coefficient
 from rewrite.coefficients.analysis.calculus import conjugate
 from rewrite.coefficients.coefficient import at
 from rewrite.coefficients.fractions.rational import expanded
+from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.engine.term_trees import run_of
+from rewrite.linear.lowest_terms import lowest_terms
 from rewrite.open_systems.copies import require_separated, terms_of
 from rewrite.open_systems.sandwiches import sandwiches, summed
 from rewrite.operators.closure.minimal_polynomial import joined
@@ -30,6 +32,7 @@ from rewrite.sums.assembly import in_clusters, ordinary
 from rewrite.sums.indexing.index_forms import Index
 
 Matrix = dict[tuple[int, int], Operator]
+_FEW_FACTORS = 8
 _LONGEST_SIGNED = 400
 """A rate with more monomials is not factored to find its sign."""
 
@@ -72,7 +75,17 @@ def lindblad_form(X: Operator) -> LindbladForm:
             signs.append(sign if is_basis or sign == 1 else None)
     H = sp.I / 2 * Operator.sum(terms)
     is_positive = False if -1 in signs else None if None in signs else True
-    return LindbladForm(H, channels, is_positive)
+    return LindbladForm(_short(H), channels, is_positive)
+
+
+def _short(X: Operator) -> Operator:
+    """With the fractions of a coefficient joined, if they are few and that is no longer."""
+
+    def short(_: object, value: Coefficient) -> Coefficient:
+        whole = lowest_terms(value) if len(denominators(value)) <= _FEW_FACTORS else value
+        return min(whole, value, key=lambda x: x.size)
+
+    return X.mapped_linearly(short)
 
 
 def _is_scalar(A: Operator) -> bool:
@@ -112,7 +125,7 @@ def _matrix(parts: list[tuple[Operator, ...]]) -> tuple[list[Operator], Matrix]:
         for a, x in weights[places[key(A)]].items():
             for b, y in weights[places[key(B)]].items():
                 entries.setdefault((a, b), []).append(x * c * y.dag())
-    return basis, {k: x for k in sorted(entries) if (x := Operator.sum(entries[k]))}
+    return basis, {k: x for k in sorted(entries) if (x := _short(Operator.sum(entries[k])))}
 
 
 def _factored(K: Matrix) -> Iterator[tuple[Operator, dict[int, Operator], bool]]:

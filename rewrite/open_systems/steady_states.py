@@ -8,7 +8,6 @@ such a row, and the trace its column, by e^(−G) A e^G for two nilpotent genera
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
 from heapq import heappop, heappush
 from itertools import combinations_with_replacement, count, product
 from math import prod
@@ -29,7 +28,7 @@ from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.scalar_to_sympy import to_sympy
 from rewrite.engine.term_trees import run_of
 from rewrite.errors import RewriteError
-from rewrite.open_systems.copies import is_right, mirrored, on_identity, other_variable
+from rewrite.open_systems.copies import mirrored, on_identity, other_variable
 from rewrite.open_systems.lindblad_form import sign_of
 from rewrite.operators.closure.minimal_polynomial import combination, joined
 from rewrite.operators.commutators import commutator
@@ -47,8 +46,6 @@ class Part(NamedTuple):
 
     labels: Labels
     generators: tuple[Operator, ...] = ()
-    cascade: Operator = Operator(0)
-    """Terms of A that lead only one way, so that some power of them is zero."""
 
 
 def rows(X: Operator, labels: Labels) -> Operator:
@@ -72,6 +69,15 @@ def rows(X: Operator, labels: Labels) -> Operator:
         if part is value or (part := reduced(word.pin(part), word.box)):
             terms[word] = part
     return X.with_terms(terms)
+
+
+def ends_on(word: Word, labels: Labels) -> bool:
+    """Whether a word leads from some of the labels to some of them."""
+    moves = ((v, image) for x in word.syllables for v, image in x.images.items() if v in labels)
+    return all(
+        any(at({v: x})(image).as_number() == y for x in labels[v] for y in labels[v])
+        for v, image in moves
+    )
 
 
 def projector(labels: Labels) -> Coefficient:
@@ -205,7 +211,7 @@ def _finite(A: Operator, modes: Sequence[Mode], lowest: Labels) -> Part:
     ]
     if any(not images[word].keys() <= {*block} for word in block):
         _refuse_many(modes)
-    return Part(labels, cascade=_cascade(A, images, labels, lowest))
+    return Part(labels)
 
 
 def _row(X: Operator) -> Word:
@@ -270,28 +276,3 @@ def _mixed(steady: Mapping[Word, Coefficient], populations: Sequence[Word], lowe
     state = ordinary(steady)
     state = joined(state / element(on_identity(state)))
     return Part(lowest, (trace * P, P * (element(state) - state)))
-
-
-def _cascade(
-    A: Operator, images: Mapping[Word, Mapping[Word, Coefficient]], labels: Labels, lowest: Labels
-) -> Operator:
-    """The jumps, unless they lead round in a circle, and all else that leads to what stays."""
-    two_sided = {w: c for w, c in A.form.words.items() if len({*map(is_right, w.syllables)}) == 2}
-    jumps = A.with_terms(two_sided)
-    groups = {word: {word} for word in images}
-    edges = {}
-    for word, image in images.items():
-        edges[word] = rows(rows(A.with_terms({word: ONE}), lowest) * jumps, lowest).form.words
-        for other in image.keys() - edges[word].keys():
-            if groups[other] is not groups[word]:
-                groups[word] |= groups[other]
-                groups |= dict.fromkeys(groups[other], groups[word])
-    order = TopologicalSorter[int]()
-    for word, others in edges.items():
-        order.add(id(groups[word]), *(id(groups[x]) for x in others if x in groups))
-    try:
-        order.prepare()
-    except CycleError:
-        jumps = A.with_terms({})
-    J = scalar(projector(labels))
-    return jumps + (1 - J) * (A - jumps) * J

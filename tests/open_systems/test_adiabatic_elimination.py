@@ -77,6 +77,18 @@ MODELS = {
         lambda m: (m.u * m.y[2, 2] + m.v * hc(m.a * m.y[2, 1]), [(m.w, m.a), (1, m.y[0, 2])]),
         lambda m: (hc(m.y[2, 0]), [(m.w, m.y[0, 1])]),
     ),
+    "dispersive": (
+        Space(a=("boson", 4), q=("levels", 2)),
+        QUBIT,
+        lambda m: (m.u * n(m.a) + (3 + m.v * n(m.a)) * m.q[1, 1], [(m.w, m.a)]),
+        lambda m: (hc(m.a * m.q[1, 0] + m.a), []),
+    ),
+    "Coulomb blockade": (
+        Space(c=("fermion", 2), d=("fermion", 2), q=("levels", 2)),
+        QUBIT,
+        lambda m: (m.u * n(m.c), [(1, m.c.dag() * (1 - n(m.d))), (m.w, m.c), (1, hc(m.d))]),
+        lambda m: ((n(m.c) + m.v * n(m.d)) * m.q[1, 1], [(1, m.q[0, 1])]),
+    ),
     "fermions": (
         Space(c=("fermion", 2), d=("fermion", 2), e=("fermion", 2)),
         {"c": [0, 1], "e": [0, 1]},
