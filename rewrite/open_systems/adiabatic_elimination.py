@@ -13,7 +13,7 @@ from typing import Any
 
 import sympy as sp
 
-from rewrite.coefficients.fractions.factors import factor_key
+from rewrite.coefficients.fractions.factors import Factor, factor_key
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
 from rewrite.dispatch import Printable
@@ -151,7 +151,7 @@ class Elimination(Printable):
     @lazy
     def conditions(self) -> tuple[sp.Expr, ...]:
         """The denominators that were taken to be non-zero, with symbols such as N_a."""
-        series, factors = self._series, set()
+        series, factors = self._series, set[Factor]()
         for X in (*series.space.generators, *map(series.omega, range(1, self._order + 1))):
             form = in_clusters(X.dag())
             for shape, terms in form.clusters.items():

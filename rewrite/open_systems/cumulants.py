@@ -107,7 +107,7 @@ class Monomials:
         self.named = self.sites(L)
         """The members that the generator tells from the others."""
         variables = (v for X in summands(L) for c in X.form.words.values() for v in c.variables)
-        qubits = {(family_of(v.owner), v.name): None for v in variables if is_qubit(v)}
+        qubits: Origins = {(family_of(v.owner), v.name): None for v in variables if is_qubit(v)}
         found = {**origins_of(summands(L)), **qubits, **_origins_in(operators[::-1])}
         self._origins: Origins = defaultdict(fmpq, found)
 
@@ -246,8 +246,10 @@ def _placements(
 def _interpolated(value: Coefficient, word: Word) -> Coefficient:
     """The polynomial of least degree in each spin, so that no two monomials are equal."""
     for v, labels in finite_variables(value.variables, word.box).items():
-        powers = (k for monomial in value.split(lambda x, v=v: x is v) for _, k in monomial)
-        if not v.is_level and (value.polynomial is None or max(powers, default=0) >= labels.size):
+        powers = (k for monomial in value.split({v}.__contains__) for _, k in monomial)
+        if not v.is_level and (
+            value.polynomial is None or max(powers, default=0) >= len([*labels])
+        ):
             x, rest, node, value = Coefficient.of(v), value, ONE, ZERO
             for label in labels:  # Newton's form.
                 there = at({v: label})
@@ -270,7 +272,7 @@ def _diagonal(value: Coefficient) -> Factor:
 
 def _origins_in(operators: Iterable[Operator]) -> Origins:
     """Those with which the projectors and the σz that are asked for are monomials."""
-    origins: dict[Hashable, fmpq | None] = {}
+    origins: dict[tuple[Hashable, str], fmpq | None] = {}
     for summand in (x for X in operators for x in summands(X)):
         value = summand.form.words.get(IDENTITY, ZERO)
         if len(value.variables) == 1 and (v := next(iter(value.variables))).is_level:

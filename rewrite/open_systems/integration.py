@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -48,6 +48,7 @@ class Polynomials:
         ]
         factors = _with_values([to_sympy(x) for _, _, x in terms], values, time)
         self.moves = any(x.has(time) for x in factors)
+        self.factors: Callable[[float], Any]
         if self.moves:
             function = sp.lambdify(time, factors, ["scipy", "numpy"])
             self.factors = lambda t: np.array(function(t), complex)
@@ -193,8 +194,8 @@ class Dynamics:
         real = unit[[bool(x.is_real) for x in F.unknowns]]
         rows = np.vstack([rows[:, :n] - rows[:, n:-1] - unit[F.owner], real])
         kernel, size = fmpz_mat((rows.T @ rows).tolist()).nullspace()
-        largest = max(1, *map(abs, kernel.entries()))
-        return np.array([[int(x) / int(largest) for x in row[:size]] for row in kernel.tolist()])
+        largest = max(1, *(abs(int(x)) for x in kernel.entries()))
+        return np.array([[int(x) / largest for x in row[:size]] for row in kernel.tolist()])
 
 
 class _ExhaustedError(Exception):

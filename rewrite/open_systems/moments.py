@@ -212,7 +212,7 @@ class Moments(dispatch.Printable):
             raise RewriteError(
                 f"A state is a dictionary such as {{a: coherent(2)}}, not {state!r}."
             )
-        L, labels = self._arguments[0].doubled, {}
+        L, labels = self._arguments[0].doubled, dict[Any, Any]()
         for key, label in state.items():
             is_named = isinstance(key, ModeFamily | str)
             (name,) = (
@@ -318,7 +318,7 @@ def _with_bath_sign(word: Word, value: Coefficient) -> Coefficient:
 
 
 def _axes(letter: Any) -> Any:
-    return generator_of(letter).axes
+    return generator.axes if (generator := generator_of(letter)) else ()
 
 
 def _first_label(mode: Any) -> Any:

@@ -38,7 +38,7 @@ from rewrite.sums.indexing.reindexing import Shortest
 from rewrite.sums.indexing.shapes import Shape
 from rewrite.sums.moving import move
 
-Origins = Mapping[Hashable, fmpq | None]
+Origins = Mapping[tuple[Hashable, str], fmpq | None]
 """The level of each mode whose projector is left out of the monomials. None is for σz."""
 
 
@@ -169,7 +169,7 @@ def is_qubit(variable: Variable) -> bool:
 
 def origins_of(operators: Iterable[Operator]) -> Origins:
     """The level from which the fewest jumps start, and on which the terms are the shortest."""
-    starts, sizes, levels = Counter[Hashable](), Counter[Hashable](), dict[Hashable, Variable]()
+    starts, sizes, levels = Counter[Hashable](), Counter[Hashable](), {}
     for word, value in (x for X in operators for x in X.form.words.items()):
         if len(set(map(is_right, word.syllables))) == 2:
             for variable, image in (x for s in word.syllables for x in s.images.items()):
@@ -181,7 +181,7 @@ def origins_of(operators: Iterable[Operator]) -> Origins:
                 sizes[*key, label] += reduced(at({variable: label})(value)).size
     origins = {}
     for key, variable in levels.items():
-        ranks = {x: (starts[*key, x], sizes[*key, x]) for x in variable.labels or ()}  # type: ignore[misc]
+        ranks = {x: (starts[*key, x], sizes[*key, x]) for x in variable.labels or ()}
         is_even = is_qubit(variable) and len(set(ranks.values())) == 1
         origins[key] = None if is_even else min(ranks, key=ranks.__getitem__)
     return origins

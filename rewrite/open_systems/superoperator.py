@@ -353,7 +353,7 @@ def liouvillian(H: Any, jumps: Iterable[Any] = (), *, hbar: Any = 1) -> Superope
         given = jump if isinstance(jump, tuple | list) else (1, jump)
         if len(given) < 2 or not all(isinstance(index, Index) for index in given[2:]):
             raise RewriteError(f"A jump is an operator c, or a pair (rate, c), not {jump!r}.")
-        rate, c, *indices = (*given, *getattr(jump, "indices", ()))
+        rate, c, indices = given[0], given[1], jump.indices if isinstance(jump, Jump) else given[2:]
         if any(word is not IDENTITY or x.variables for word, x in terms_of(Operator(rate))):
             raise RewriteError(f"The rate {rate!r} is no scalar. A jump is a pair (rate, c).")
         terms.append(summed(Operator(rate) * dissipator(c).doubled, indices))

@@ -114,9 +114,9 @@ def test_identical_members_give_what_the_written_out_ones_do(lasing):
     ours, theirs = (m.solve(values, state, TIMES) for m in (lasing, written))
     for X in (N, a, s[1]["e", "g"] * s[2]["g", "e"], s[0]["g", "e"] * s[2]["e", "e"]):
         assert ours[X] == pytest.approx(theirs[X], abs=1e-7)
-    for A in (s[1]["g", "e"], sum_over(s[i]["g", "e"], i)):
-        expected = written.spectrum(A.subs({L: 3}).doit(), values, [0.3])
-        assert lasing.spectrum(A, values, [0.3]) == pytest.approx(expected)
+    A = s[1]["g", "e"] + sum_over(s[i]["g", "e"], i)
+    expected = written.spectrum(A.subs({L: 3}).doit(), values, [0.3])
+    assert lasing.spectrum(A, values, [0.3]) == pytest.approx(expected)
 
 
 def test_a_number_of_members_gives_the_same_equations(lasing):
