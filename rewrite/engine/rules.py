@@ -101,9 +101,9 @@ class Rule(Printable):
 
     @lazy
     def nodes(self) -> list[Term]:
-        """All that stands in the factors of the sides. A factor that they share comes once."""
+        """All that stands in the factors of the sides. An object that recurs comes once."""
         parts = {id(x): x for side in self.sides for y in summands(side) for x in factors(y)}
-        return [node for part in parts.values() for node in part.walk()]
+        return list({id(x): x for part in parts.values() for x in part.walk()}.values())
 
     @lazy
     def searcher(self) -> Searcher:

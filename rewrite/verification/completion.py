@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import groupby
+from itertools import groupby, starmap
 from numbers import Integral
 from typing import Any
 
@@ -25,7 +25,7 @@ from rewrite.algebra.rule_instances import (
     index_values,
     letters_of,
 )
-from rewrite.coefficients import Coefficient
+from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.inverses import denominators
 from rewrite.coefficients.scalar_to_sympy import factor_to_sympy
 from rewrite.engine.patterns import wildcards
@@ -34,6 +34,7 @@ from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import (
     NOTHING,
     Power,
+    Product,
     Scalar,
     Term,
     add,
@@ -119,17 +120,23 @@ def _completed(
     encoded = [{"".join(map(codes.__getitem__, w)): c for w, c in x.items()} for x in relations]
     basis = GroebnerBasis(encoded, order.on_strings(letters), degree)
     run = cache(lambda code, copies: power(letters[code], copies))
-    decoded = cache(lambda word: multiply(*[run(x, len(list(n))) for x, n in groupby(word)]))
+    runs = cache(lambda word: [run(x, len(list(n))) for x, n in groupby(word)])
+
+    def decoded(word: str, value: Coefficient = ONE) -> Term:
+        """The runs are as `multiply` would leave them, and it would take as long as the rest."""
+        parts = runs(word) if value.as_number() == 1 else [Scalar(value), *runs(word)]
+        return Product(*parts) if len(parts) > 1 else multiply(*parts)
+
     try:
         with progress(degree, "degree") as report:
             for finished in basis.steps():
                 report(finished)
-                if "" in (sides := basis.left_sides):
+                if "" in (words := basis.left_sides):
                     raise RewriteError(_contradiction(basis.reciprocals))
-                if max_rules is not None and len(sides) > max_rules:
+                if max_rules is not None and len(words) > max_rules:
                     raise LimitError(
                         f"Completion stopped at its bound of {max_rules} rules, the last being "
-                        f"for {decoded(sides[-1])}. Raise max_rules, order the generators "
+                        f"for {decoded(words[-1])}. Raise max_rules, order the generators "
                         "differently, or complete only up to a degree=."
                     )
     except KeyboardInterrupt:
@@ -137,14 +144,10 @@ def _completed(
             raise
         degree = min(finished, degree or finished)
         warn(f"Completion was interrupted. The result is that for degree={degree}.")
-    rules = [
-        Rule(
-            str(decoded(lhs)),
-            decoded(lhs),
-            add(*[multiply(Scalar(c), decoded(w)) for w, c in rhs.items()]),
-        )
-        for lhs, rhs in basis.rules().items()
+    sides = [
+        (decoded(lhs), add(*starmap(decoded, rhs.items()))) for lhs, rhs in basis.rules().items()
     ]
+    rules = [Rule(str(lhs), lhs, rhs) for lhs, rhs in sides]
     given = (x.value for zero in zeros for x in zero.walk() if isinstance(x, Scalar))
     return rules, [*given, *basis.reciprocals], degree
 

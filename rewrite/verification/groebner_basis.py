@@ -19,14 +19,14 @@ from rewrite.coefficients import ONE, Coefficient
 from rewrite.coefficients.inverses import inverse
 from rewrite.coefficients.reduction import reduced
 from rewrite.linear.lowest_terms import lowest_terms
-from rewrite.runtime.bounds import check_limit
+from rewrite.runtime.bounds import check_limit, current_limits
 
 Combination: TypeAlias = dict[str, Coefficient]
 Key: TypeAlias = Callable[[str], Any]
 _Sum: TypeAlias = tuple[dict[str, Any], int]
 """The numerator of each word, and one whole denominator."""
 
-_PRIME = 2**61 - 1
+_PRIME, _FEW_BITS = 2**61 - 1, 10**6
 
 
 class Order(NamedTuple):
@@ -54,6 +54,8 @@ class _Rationals:
 
     def combined(self, parts: list[tuple[Any, _Sum]], below: int) -> _Sum:
         """Σ factor · sum / below."""
+        if len(parts) == 1 and parts[0][0] == below:
+            return parts[0][1]  # Most words are rewritten to just one other.
         total: dict[str, int] = {}
         common = lcm(*{d for _, (_, d) in parts})
         for c, (words, d) in parts:
@@ -67,14 +69,8 @@ class _Rationals:
         """Rules from some rows, largest first, and the other rows, which they probably imply."""
         words = sorted({w for row, _ in rows for w in row}, key=key, reverse=True)
         check_limit("work", len(rows) * len(words), "The number of entries of a linear system")
-        place, residues = (
-            {w: k for k, w in enumerate(words)},
-            nmod_mat(len(words), len(rows), _PRIME),
-        )
-        for j, (row, _) in enumerate(rows):
-            for w, c in row.items():
-                residues[place[w], j] = c % _PRIME
-        chosen = set(_leading_columns(*residues.rref())) or {0}
+        place = {w: k for k, w in enumerate(words)}
+        chosen = _spanning_rows([row for row, _ in rows], place)
         matrix = fmpz_mat(len(chosen), len(words))
         for i, (row, _) in enumerate(rows[j] for j in chosen):
             g = gcd(*row.values())
@@ -87,6 +83,18 @@ class _Rationals:
             rest = {words[j]: int(c) for j in others if j > k and (c := echelon[i, j])}
             rules[words[k]] = self.combined([(-1 if below > 0 else 1, (rest, 1))], abs(int(below)))
         return rules, [row for j, row in enumerate(rows) if j not in chosen]
+
+
+def _spanning_rows(rows: list[dict[str, int]], place: dict[str, int]) -> set[int]:
+    """Those that are independent modulo a prime. Of a small matrix all, as that is quicker."""
+    bits = max(c.bit_length() for row in rows for c in row.values())
+    if len(rows) * len(place) * bits <= _FEW_BITS:
+        return set(range(len(rows)))
+    residues = nmod_mat(len(place), len(rows), _PRIME)
+    for j, row in enumerate(rows):
+        for w, c in row.items():
+            residues[place[w], j] = c % _PRIME
+    return set(_leading_columns(*residues.rref())) or {0}
 
 
 @lru_cache(maxsize=256)
@@ -202,10 +210,8 @@ class GroebnerBasis:
                 yield self._field.combined([(one, ways[0]), (-one, ways[1])], 1)
 
     def _is_reducible(self, word: str) -> bool:
-        rules = self._rules
-        return any(
-            word[k : k + n] in rules for n in self._lengths for k in range(len(word) - n + 1)
-        )
+        parts = [word[k : k + n] for n in self._lengths for k in range(len(word) - n + 1)]
+        return not self._rules.keys().isdisjoint(parts)
 
     def _add(self, rules: dict[str, _Sum]) -> None:
         one, weight = self._field.one, self._order.weight
@@ -238,6 +244,7 @@ class GroebnerBasis:
         """The normal form. Words wait on a stack, as a derivation may be very long."""
         normal, rules, field = self._normal, self._rules, self._field
         normal[""] = rules.get("", ({"": field.one}, 1))
+        most = current_limits().terms
         waiting: list[tuple[str, _Sum | None]] = [(w, None) for w in value[0]]
         while waiting:
             word, step = waiting.pop()
@@ -251,7 +258,8 @@ class GroebnerBasis:
             elif (step := self._step(word)) is None:
                 normal[word] = {word: field.one}, 1
             else:
-                check_limit("terms", self._size, "The number of terms that completion holds")
+                if self._size > most:
+                    check_limit("terms", self._size, "The number of terms that completion holds")
                 waiting += [(word, step), *[(w, None) for w in step[0] if w not in normal]]
         return field.combined([(c, normal[w]) for w, c in value[0].items()], value[1])
 
