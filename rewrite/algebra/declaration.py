@@ -260,7 +260,8 @@ class Algebra(RuleSet):
 
         @cache
         def checked(level: int) -> Term:
-            if not self._are_equal(written := term(projector(level)), delta(levels[0], level)):
+            written, meant = term(projector(level)), delta(levels[0], level)
+            if self(written) != meant and not self._are_equal(written, meant):
                 raise RewriteError(
                     f"projector= gives {written} for the level {level}, but by the rules of "
                     f"{self.name!r} that is not the projector on it. Mend one of them."

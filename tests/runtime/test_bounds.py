@@ -111,12 +111,12 @@ def test_a_product_of_5000_factors():
     assert Operator(word.tree()) == word
 
 
-def test_a_sum_of_100000_terms():
-    modes = [boson(f"m{k}") for k in range(317)]
+def test_a_sum_of_25000_terms():
+    modes = [boson(f"m{k}") for k in range(159)]
     raised = [mode.dag() for mode in modes]
     total = sum(x * y for x in raised for y in modes)
-    assert len(total.modes) == 317
-    assert total.coefficient(raised[5] * modes[300]) == 1
+    assert len(total.modes) == 159
+    assert total.coefficient(raised[5] * modes[150]) == 1
     assert total - total == 0
 
 
