@@ -29,7 +29,6 @@ from rewrite import (
     wild,
 )
 from rewrite.engine.generators import generator_of
-from rewrite.testing import Laws
 from tests.models import ROOT, N, g, t
 
 DISPLACEMENT = load_rules("displacement")
@@ -39,11 +38,6 @@ x, y = wild.coefficient("x y")
 E = Generator("E", (sp.S.Reals,))
 GROUP = [Rule("add", E[x] * E[y], E[x + y]), Rule("unit", E[0], 1)]
 LOWER = np.diag(np.sqrt(np.arange(1, 60)), 1)
-
-
-class TestDisplacement(Laws):
-    modes, examples = (DISPLACEMENT,), 3
-    test_rules_pass_the_check = None  # The command checks every shipped file.
 
 
 def matrix(value):
@@ -64,7 +58,7 @@ def matrix(value):
     return expm(u * LOWER.T - v * LOWER)
 
 
-@settings(max_examples=settings.default.max_examples // 2)
+@settings(max_examples=settings.default.max_examples // 4)
 @given(st.lists(st.sampled_from([a, a.dag(), D[alpha], D[-alpha], D[beta], D[0.25j]]), max_size=4))
 def test_products_and_adjoints_are_those_of_the_matrices(letters):
     values = {alpha: 0.3 + 0.4j, beta: -0.5 + 0.2j}

@@ -124,8 +124,8 @@ def test_series_and_substitutions_commute_with_the_derivative():
 def test_derivatives_print_with_primes_and_do_not_reach_the_momentum():
     assert str(SCHROEDINGER["derivation"]) == "derivation: p f(x) → f(x) p - I f'(x)"
     assert str(commutator(p, commutator(p, (x - y).apply(V)))) == "-V''(x - y)"
-    assert (dV**2).latex() == r"V'{\left(x_{x} \right)}^{2}"
-    assert (Operator(V(X, Y).diff(X)) * p).latex().startswith(r"\left(\frac{\partial}")
+    assert (dV**2).latex() == r"V'{\left(x \right)}^{2}"
+    assert (Operator(V(X, Y).diff(X)) * p).latex() == r"\left(\partial_{x} V\right)\, p_{x}"
 
 
 def test_functions_and_their_derivatives_store_and_pickle():
