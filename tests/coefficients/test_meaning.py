@@ -167,3 +167,8 @@ def test_a_parameter_in_a_word_is_divided_by_with_a_warning():
 def test_a_function_that_sympy_takes_for_infinite_has_its_value():
     found = Operator(sp.tanh(sp.asec(x))).subs({x: R_(3, 10)})
     assert complex(found) == pytest.approx(complex(sp.tanh(sp.asec(R_(3, 10))).evalf()))
+
+
+def test_a_factor_that_sympy_knows_not_to_vanish_cancels():
+    phase = (1 + sp.I * N).apply(sp.sign)
+    assert phase / phase == 1

@@ -60,7 +60,10 @@ def _looks_zero(expr: sp.Expr) -> bool:
     )
     for point in range(_POINTS if unknowns else 1):
         values = {x: _value(x, (k + 1) * (2 * point + 1)) for k, x in enumerate(unknowns)}
-        terms = [term.xreplace(values).evalf(_DIGITS) for term in sp.Add.make_args(expr)]
+        try:
+            terms = [term.xreplace(values).evalf(_DIGITS) for term in sp.Add.make_args(expr)]
+        except (AttributeError, TypeError, ValueError):  # SymPy's quadrature fails on some jumps.
+            continue
         if all(term.is_number and term.is_finite for term in terms) and (
             abs(sp.Add(*terms)).evalf(_DIGITS) > _NOISE * sp.Add(*map(abs, terms)).evalf(_DIGITS)
         ):

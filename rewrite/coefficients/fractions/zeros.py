@@ -173,8 +173,7 @@ def _misses_a_modulus(polynomial: Polynomial) -> bool:
 
 
 def _by_sign(polynomial: Polynomial) -> Zeros:
-    expr = polynomial.expr
-    return [] if expr.is_positive or expr.is_negative else None
+    return [] if polynomial.expr.is_zero is False else None
 
 
 def _all_states(polynomial: Polynomial) -> Zeros:

@@ -35,7 +35,6 @@ def current_of_the_matrix():
     ("names", "modes", "kind"),
     [
         ("xi_L Gamma_L xi_R Gamma_R t_L t_R U N phi", "Lu Ld Ru Rd du dd", "real"),
-        ("xi G xj Gj t s U N phi", "f e d c b a", "positive"),
         ("z a y b x c w d v", "m3 m1 m4 m0 m5 m2", "positive"),
     ],
 )

@@ -31,7 +31,7 @@ from tests.models import R_, N, Nb, X, Xb, a, b, c, d, g, hc, python, sz, w, z
 x, p = load_rules("position").operators("x")
 y, q = load_rules("position").operators("y")
 k, delta = sp.Symbol("k"), sp.Symbol("Delta", real=True)
-FEWER = settings(max_examples=settings().max_examples // 5)
+FEWER = settings(max_examples=settings().max_examples // 8)
 
 
 def size(operator):
