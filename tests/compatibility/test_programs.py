@@ -1,13 +1,16 @@
 """The released examples, manuals and command line still run. Printed text may differ."""
 
 import doctest
+import io
 import os
 import re
 import runpy
 import shlex
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -27,6 +30,19 @@ def each_file_of(folder):
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def run_the_package(*arguments):
+    """`python -m rewrite`, without the seconds that a new process takes."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        patch.object(sys, "argv", ["rewrite", *map(str, arguments)]),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        pytest.raises(SystemExit) as end,
+    ):
+        runpy.run_path(str(ROOT / "rewrite/__main__.py"), run_name="__main__")
+    return subprocess.CompletedProcess(arguments, end.value.code, out.getvalue(), err.getvalue())
 
 
 def run_python(*arguments):
@@ -65,7 +81,9 @@ def test_a_released_page_runs(path):
             for example in doctest.DocTestParser().get_examples(code):
                 run_prompt(example, names)
         elif language == "console":
-            result = run_python(*shlex.split(first.removeprefix("$ python ")))
+            words = shlex.split(first.removeprefix("$ python "))
+            is_ours = words[:2] == ["-m", "rewrite"]
+            result = run_the_package(*words[2:]) if is_ours else run_python(*words)
             assert (result.returncode, "Traceback" in result.stderr) == (
                 "FAILED" in output,
                 False,
@@ -84,7 +102,7 @@ def test_the_check_command_takes_several_names_and_paths():
 
 
 def test_the_check_command_exits_with_1_for_a_missing_file():
-    result = run_python("-m", "rewrite", "check", "absent.py")
+    result = run_the_package("check", "absent.py")
     assert result.returncode == 1
     assert "absent.py" in result.stderr
     assert "Traceback" not in result.stderr

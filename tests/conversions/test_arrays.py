@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import qutip
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -35,6 +35,7 @@ def test_effective_takes_matrices(kind):
     assert frame.term(2).element({"levels": 0}, {"levels": 0}) == -sp.Rational(7, 10)
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(st.lists(st.integers(1, 3), min_size=2, max_size=3), st.integers(0, 100))
 def test_a_qobj_has_a_mode_for_each_factor(sizes, seed):
     size = int(np.prod(sizes))

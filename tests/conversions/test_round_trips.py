@@ -130,7 +130,7 @@ def test_a_matrix_of_operators_is_a_finite_mode():
     [
         (type("Own", (QuantumOperator,), {})("B"), "Cannot read B"),
         (sp.ones(2, 3), "square"),
-        (sp.exp(A), "diagonal"),
+        (sp.exp(A**2), "diagonal"),
         ("a", "not a SymPy"),
     ],
 )
