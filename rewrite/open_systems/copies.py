@@ -26,7 +26,8 @@ from rewrite.coefficients.loci.locus import Locus
 from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT, Atom, Variable
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.substitution import relabelling
-from rewrite.engine.patterns import BoundFunction
+from rewrite.engine.generators import Generator
+from rewrite.engine.patterns import BoundFunction, wildcards
 from rewrite.engine.rules import Rule
 from rewrite.engine.term_trees import Computed, Scalar, Term
 from rewrite.errors import RewriteError
@@ -63,14 +64,19 @@ def _conjugated(value: Any) -> Any:
 
 
 def _conjugate_rule(rule: Rule) -> Rule:
-    if isinstance(rule.rhs, Term) and all(
-        x.name in _REAL_FUNCTIONS for x in rule.rhs.walk() if isinstance(x, Computed)
-    ):
-        rhs = _conjugated(rule.rhs)
-        return rule if rhs == rule.rhs else Rule(rule.name, rule.lhs, rhs, when=rule.when)
+    """A continuous label only names a letter, and so is not conjugated, but a factor of it is."""
+    letters = (x for x in rule.lhs.walk() if isinstance(x, Generator))
+    labelled = (x for x in letters if any(axis.is_continuous for axis in x.axes))
+    labels = set[str]().union(*map(wildcards, labelled))
+    if isinstance(rule.rhs, Term) and not labels:
+        functions = {x.name for x in rule.rhs.walk() if isinstance(x, Computed)}
+        if functions <= _REAL_FUNCTIONS:
+            rhs = _conjugated(rule.rhs)
+            return rule if rhs == rule.rhs else Rule(rule.name, rule.lhs, rhs, when=rule.when)
 
     def right_side(**bindings: Any) -> Any:
-        return _conjugated(rule.replacement({k: _conjugated(x) for k, x in bindings.items()}))
+        given = {k: x if k in labels else _conjugated(x) for k, x in bindings.items()}
+        return _conjugated(rule.replacement(given))
 
     return Rule(rule.name, rule.lhs, right_side)
 

@@ -185,7 +185,8 @@ class SlowSpace:
         key, energies = (family_of(variable.owner), variable.name), self._energies
         same = [v for v in energies.variables if (family_of(v.owner), v.name) == key]
         left = [v for v in same if not is_right(v.owner)]
-        return min(labels, key=lambda x: at(dict.fromkeys(left, x))(energies).size)
+        sizes = {x: at(dict.fromkeys(left, x))(energies).size for x in labels}
+        return min(sizes, key=sizes.__getitem__)
 
     def on_levels(self, X: Operator) -> Operator:
         """An operator with no elements on the levels that decay, where it tells levels apart."""

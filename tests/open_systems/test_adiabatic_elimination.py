@@ -158,7 +158,7 @@ def test_dephasing_by_thermal_photons():
     assert slow.transform(n(a)) == nbar
 
 
-def test_raman_pumping_has_the_effective_operators_of_reiter_and_soerensen():
+def test_raman_pumping_has_the_effective_jumps():
     L0 = liouvillian(Delta * x["e", "e"], [(gamma, x["f", "e"])])
     slow, R = adiabatic_elimination(L0, liouvillian(Omega / 2 * hc(x["e", "g"]))), Omega**2
     R /= 4 * Delta**2 + gamma**2
@@ -197,6 +197,23 @@ def test_what_is_not_damped_is_eliminated_as_effective_does():
     H0, V = omega * n(b) + Delta * n(sigma), g * hc(b) * hc(sigma)
     slow = adiabatic_elimination(liouvillian(H0, [(kappa, a)]), liouvillian(V), 4)
     assert slow.terms == [liouvillian(H) for H in effective(H0, V, 4).terms]
+
+
+def test_a_mode_that_is_traced_out_leaves_no_label_behind():
+    L0 = CAVITY + liouvillian((omega + chi * n(a)) * n(sigma))
+    (rate, jump), *others = adiabatic_elimination(L0, EXCHANGE).term(2).jumps
+    assert (jump, others) == (sigma, [])
+    assert Operator(rate) == g**2 * kappa / ((Delta - omega) ** 2 + kappa**2 / 4)
+
+
+def test_a_driven_atom_cools_at_the_rates_of_its_spectrum():
+    L0 = liouvillian(omega * n(b) + Delta * n(sigma) + Omega * hc(sigma), [(gamma, sigma)])
+    jumps = adiabatic_elimination(L0, liouvillian(hc(b) * hc(sigma))).term(2).jumps
+    values, X = {omega: 2, Delta: 1, Omega: 0.75, gamma: 3}, qutip.destroy(2)
+    M = qutip.liouvillian(n(X) + 0.75 * hc(X), [3**0.5 * X])
+    expected = qutip.spectrum(M, [-2, 2], [], hc(X), hc(X))
+    assert [c for _, c in jumps] == [b, b.dag()]
+    assert [complex(rate.subs(values)) for rate, _ in jumps] == pytest.approx(expected)
 
 
 def test_a_drive_gives_what_its_rotating_frame_does():

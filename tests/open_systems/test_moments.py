@@ -91,7 +91,7 @@ def test_the_line_of_a_fermion_does_not_feel_the_bath_of_another():
 
 
 def test_the_laser_has_the_published_photon_number_and_line(lasing):
-    """Meiser, Ye, Carlson and Holland's four equations, and their regression."""
+    """The four equations without a phase, and their regression."""
     values = {g: 0.1, kappa: 40, gamma: 0.01, R: 3, L: 10**4}
     steady, (G, k, y, w, size) = lasing.steady_state(values), values.values()
     photons, excited = steady[N], steady[s[i]["e", "e"]]

@@ -115,6 +115,8 @@ def algebras():
     yield M, B, B * B + B.dag()
     Sx, Sy, Sz = spin("J", sp.Symbol("j", positive=True))
     yield Sz**2, Sx - sp.I * Sy, Sx * Sz
+    e, D, _ = load_rules("displacement").operators("e")
+    yield hc(D[sp.I + z]), D[2 - sp.I * z] * e + D[sp.I], D[3 * sp.I] * e.dag()
     (V,) = load_rules("virasoro").operators("V")
     yield V[0], V[2] + sp.I * V[-1], V[-2]
     u, v = (load_rules("parafermion", n=3).operators(name)[0] for name in ("u1", "u2"))
