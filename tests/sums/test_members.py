@@ -279,3 +279,8 @@ def test_a_term_that_is_derived_late_knows_its_ring():
     H0, V = sum_over(n(b[i]), i), g * hc(sum_over(b[i] * b[i + 1], i))
     with pytest.raises(RewriteError, match="too short"):
         effective(H0, V, 3).term(3).doit().lambdify(L, g)(2, 1.0)
+
+
+def test_a_quoted_word_in_a_key_is_no_index():
+    with pytest.raises(RewriteError, match="names no member"):
+        (n(c[0, j]) * n(c[0, "up"])).expect({"c[0, 'j']": 1})

@@ -98,7 +98,7 @@ def _member_in_text(text: str, form: InClusters) -> Address | None:
     if family not in form.families:
         return None
     spaces = {x.space for x in form.members if x.space.name == family}
-    words = {tag for space in spaces for tag in space.tags}
+    words = {tag for space in spaces for tag in space.tags}.union(re.findall(r"['\"](\w+)", text))
     symbols = {str(x): x for x in form.sizes | form.free}
 
     def place(x: Any) -> Any:
