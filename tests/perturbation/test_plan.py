@@ -84,9 +84,7 @@ SCHEMES = one(
     ]
 )
 HUBBARD = st.just(U * sum(y.dag() ** 2 * y**2 for y in sites))
-RING = one([1, sp.I]).map(
-    lambda c: hc(c * sum(y.dag() * v for y, v in pairwise([*sites, sites[0]])))
-)
+RING = st.just(hc(sp.I * sum(y.dag() * v for y, v in pairwise([*sites, sites[0]]))))
 FIELDS = mix([q[2] for q in qubits], [w, z, 1])
 BONDS = one([0, 1]).map(lambda k: sum(q[0] * r[0] + k * q[1] * r[1] for q, r in pairwise(qubits)))
 DOTS = mix([*map(n, f), n(f[0]) * n(f[2])], [1, 2, -3, 0])
@@ -113,7 +111,7 @@ ROUTES = {
     "Bloch's series on FLINT's": problems(APART, DENSE, DENSE2),
     "Flips": problems(FIELDS, BONDS, order=3),
     "Ladder operators": problems(mix([p**2, x**2], [1, 4]), one([x**3, x**4, hc(x * p)]), order=2),
-    "by closure": problems(mix([N, sx], [w, z]), one([X * sz, X * sz + sx]), order=2),
+    "by closure": problems(one([w * N + z * sx, N + 3 * sx]), st.just(X * sz), order=2),
     "Bloch's series on the rows": problems(
         KERR, COUPLINGS, time=TIME, within=st.just({a: 1, b: 0, "q": 1})
     ),

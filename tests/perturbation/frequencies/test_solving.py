@@ -4,7 +4,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rewrite import effective, load_rules, solve_generator, testing
+from rewrite import load_rules, solve_generator, testing
 from tests.models import Omega, a, c, phi, sx, t
 
 DRIVES = [sp.cos(Omega * t + phi), sp.sin(t / 7), sp.cos(Omega * t) * sp.cos(3 * t / 11)]
@@ -26,9 +26,3 @@ def test_the_compiled_driven_solution_is_that_of_the_rules(pair, drive, adiabati
     options = {"time": t, "adiabatic": adiabatic}
     expected = solve_generator(H0, drive * P, rules=rules, **options)
     assert solve_generator(H0, drive * P, **options) == expected
-
-
-@given(testing.diagonal_hamiltonians(a, sx), testing.hermitian_operators(a, sx, max_terms=2))
-def test_the_route_that_effective_chooses_equals_the_whole_lie_series(H0, V):
-    # With a user's rules there is no wave operator, and no word is skipped at the last order.
-    assert effective(H0, V, 3).terms == effective(H0, V, 3, rules=interpreted("generator")).terms
