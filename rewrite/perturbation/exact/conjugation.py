@@ -69,8 +69,8 @@ def _exactly(operator: Operator, S: Operator) -> Operator:
     def whole(X: Operator) -> Operator:
         return function_of_map(sp.exp, closure(lambda Y: commutator(Y, S), X, S), S) if X else X
 
-    if not commutator(operator, S):
-        return operator
+    if not (bracket := commutator(operator, S)):
+        return operator + bracket  # It knows on which rings it is 0.
     try:
         return mapped(operator, moved_by(S), lambda factor: whole(factor.operator(operator)))
     except (OpenSpanError, NoClosedFormError):

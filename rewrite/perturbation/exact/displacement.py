@@ -76,4 +76,4 @@ def _nested_sum(X: Operator, S: Operator, offset: int) -> Operator:
         terms.append(X)
         check_limit("power", len(terms), "The degree of the displaced operator")
         X = commutator(X, S) / (len(terms) + offset)
-    return Operator.sum(terms)
+    return Operator.sum([*terms, X])  # X is 0, but knows on which rings it is.

@@ -61,3 +61,10 @@ def test_an_h0_whose_commutators_do_not_close_is_told_what_to_move(H0):
     with pytest.raises(rw.LimitError, match=r"do not close.*into V") as caught:
         rw.effective(H0, g * X)
     assert not {"Raise", "Rewriting", "rules"} & set(str(caught.value).split())
+
+
+def test_a_transformation_that_misses_a_member_on_long_rings_refuses_the_ring_where_it_meets_it():
+    turned = rw.transform(q[0][0], sp.I * g * q[L - 1][2])
+    assert turned.subs({L: 2}) == q[0][0]
+    with pytest.raises(rw.RewriteError, match="too short"):
+        turned.subs({L: 1})
