@@ -171,4 +171,5 @@ def _value(
     if head in {"ω", "ν"}:
         return omega if head == "ω" else nu
     x, *others = (_value(operand, omega, nu, invert, constant) for operand in operands)
-    return invert(x) if head == "1/" else x + others[0] if head == "+" else x * others[0]
+    result: T = invert(x) if head == "1/" else x + others[0] if head == "+" else x * others[0]
+    return result
