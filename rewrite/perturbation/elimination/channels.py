@@ -88,6 +88,7 @@ def between(*projectors: Any) -> Channels:
         require_projector(P)
         if in_clusters(P).clusters.keys() != {Shape()}:
             raise RewriteError(f"The block {P!r} must be on all members. Use product_over(P, i).")
+    blocks = [] if are_sums else [P.as_diagonal("The projector on a block") for P in operators]
     for P in operators:
         if P * P != P:
             raise RewriteError(
@@ -96,7 +97,6 @@ def between(*projectors: Any) -> Channels:
     for P, Q in combinations(operators, 2):
         if P * Q != 0:
             raise RewriteError(f"The blocks {P!r} and {Q!r} overlap. Give each state to one block.")
-    blocks = [] if are_sums else [P.as_diagonal("The projector on a block") for P in operators]
     blocks.append(ONE - Coefficient.sum(blocks))
 
     def projector(x: Transition) -> Coefficient:

@@ -17,6 +17,7 @@ from flint import fmpq
 
 from rewrite.algebra.products import Wanted, check_pairs
 from rewrite.coefficients import ONE, Coefficient
+from rewrite.coefficients.coefficient import vanishes
 from rewrite.coefficients.fractions.cancellation import FEW_FRACTIONS, is_scattered
 from rewrite.coefficients.fractions.factors import Factor
 from rewrite.coefficients.loci.label_index import LabelIndex
@@ -28,6 +29,7 @@ from rewrite.perturbation.series.splitting import Arithmetic, Splitting
 from rewrite.perturbation.splittings.diagonal import Diagonal, frequency_factors
 from rewrite.runtime.caching import lazy
 
+_TWO_BONDS = 4
 _Part = tuple[Collection[Transition], Callable[[Transition, Coefficient], Iterable[Coefficient]]]
 """Some transitions, and the summands of the amplitude of one, each times a weight."""
 
@@ -227,7 +229,10 @@ class LazyWords(Arithmetic[Graded], Splitting[Graded]):
         """The resonant part."""
 
         def amplitude(sector: _Sector, x: Transition) -> Coefficient:
-            return reduced(sector.weighted(x, ONE if x.is_diagonal else x.resonance), x.word.box)
+            value = sector.weighted(x, ONE if x.is_diagonal else x.resonance)
+            if len(value.variables) >= _TWO_BONDS:  # Disconnected terms cancel, cluster by cluster.
+                value = Coefficient.sum(y for y in value.local_parts().values() if not vanishes(y))
+            return reduced(value, x.word.box)
 
         neutral = Graded([0] if 0 in P.charges else [], P.__getitem__)
         return neutral.mapped(amplitude, lambda x: x.is_diagonal or x.resonance)
