@@ -48,9 +48,9 @@ from rewrite.sums.in_clusters import DeferredClusters
 
 HIGH_ORDER = 3
 """Below it, no search for symmetries pays, and no term is deferred."""
-FEW_MODES, FEW_ANHARMONIC_MODES = 4, 12
-"""On a longer lattice, Bloch's series spends more on disconnected terms that cancel than it saves.
-It saves more where frequencies depend on the labels, and no resonances cross."""
+FEW_MODES = 4
+"""On a longer lattice, Bloch's series makes many disconnected terms that cancel. It is still faster
+if the sites are anharmonic, but `==` then cannot confirm its result against the plain method."""
 FEW_LEVEL_WORDS = 64
 """More words between levels are paired faster by their levels than by their charges."""
 FEW_QUBITS, FLIPS_TRIED, FLIPS_GROWTH = 3, 16, 2
@@ -342,11 +342,9 @@ class DiagonalPlan(Plan):
         """Bloch's series if it serves and is the shorter, or else Lie's."""
         lie, V = self._lie_for(order), self.problem.V(order)
         words = "words" if lie is self._lie else "one word of each orbit"
-        is_anharmonic = any(x.detuning.variables for x in self._steps(order))
-        most = FEW_ANHARMONIC_MODES if is_anharmonic and not self._are_tied(order) else FEW_MODES
         if self.problem.is_slow or any(word.derived for x in V for word in x.form.words):
             return _by_lie(lie, f"on {words}, as derivatives take part", order)
-        if not _is_compact(V, most):
+        if not _is_compact(V):
             return _by_lie(lie, f"on {words}, as V is a lattice", order)
         bloch = self._bloch(order)
         form = cast("LazyWords", bloch.form)
