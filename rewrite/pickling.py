@@ -35,7 +35,7 @@ _PLACES = {
     "conversions.qutip": "_Function _at",
     "conversions.sympy_nodes": "Embedded MemberLabel delta",
     "engine.generators": "Generator",
-    "engine.patterns": "Call Span Wild",
+    "engine.patterns": "Call Wild",
     "engine.term_trees": "Adjoint Anticommutator Commutator Power Product Scalar Sum Term",
     "numerics.lambdify": "Sweep",
     "operators.from_terms": "Exports Family",

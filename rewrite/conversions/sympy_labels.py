@@ -80,7 +80,8 @@ class Scope:
         is_number = all(isinstance(x, str) or form_of(x) for x in places)
         is_named = all(isinstance(x, str) for x in places)
         name = _family(letter, label)
-        if label.has(Index) or (name in self._families and is_number and not is_named):
+        is_known = name in self._families or isinstance(label, MemberLabel)
+        if label.has(Index) or (is_known and is_number and not is_named):
             member: Operator = family(make, name)[tuple(places)]
             return member
         if isinstance(letter, secondquant.SqOperator):

@@ -26,10 +26,12 @@ from rewrite import (
     RewriteError,
     RewriteWarning,
     boson,
+    dumps,
     family,
     fermion,
     from_sympy,
     indices,
+    loads,
     pauli,
     sum_over,
 )
@@ -226,6 +228,11 @@ def test_orbitals_that_may_coincide_have_their_delta():
 )
 def test_a_member_comes_back(operator):
     assert from_sympy(operator.to_sympy()) == operator
+
+
+def test_a_fixed_member_that_came_back_is_stored():
+    member = from_sympy((c[0, "up"] + b[i]).to_sympy()).expect({b: 0})
+    assert loads(dumps(member)) == c[0, "up"]
 
 
 def test_a_fixed_label_beside_a_sum_is_a_member():
