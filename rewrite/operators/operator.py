@@ -168,7 +168,7 @@ class Operator(NormalForm):
     @by_form
     def coefficient(self, word: Any, basis: str | None = None) -> Operator:
         """The diagonal factor of a word such as `a * s[0, 1]`, `sz` or `N_a * N_b`."""
-        return coefficient(self, Operator(word), basis)
+        return coefficient(self, Operator(word), basis).under(self.conditions)
 
     def tree(self, basis: str | None = None) -> Term:
         """The operator as a term, which rules can match and rewrite."""

@@ -65,8 +65,7 @@ class Multiplication:
         """The product. The cheaper factor is taken letter by letter."""
         if not (left and right):
             return self._packing.zero
-        if len(left) * len(right) > current_limits().work:
-            check_pairs([self._packing.count(left) * self._packing.count(right)])
+        self._check(left, right)
         if self._cost(right) <= self._cost(left):
             return self._settled(self._horner(left, right, range(self._size)[::-1], self._size))
         return self._settled(self._horner(right, left, range(self._size), 0))
@@ -80,12 +79,17 @@ class Multiplication:
         ]
         for _ in range(exponent - 1):
             if is_linear:  # The factor is taken apart once.
+                self._check(result, base)
                 result = self._settled(
                     [_Insertion(self._size, x, _times(result, c)) for x, c in letters]
                 )
             else:
                 result = self(result, base)
         return result
+
+    def _check(self, left: fmpq_mpoly, right: fmpq_mpoly) -> None:
+        if len(left) * len(right) > current_limits().work:
+            check_pairs([self._packing.count(left) * self._packing.count(right)])
 
     def _cost(self, value: fmpq_mpoly) -> int:
         return len(value) * int(sum(value.degrees()[self._packing.start :]))

@@ -215,7 +215,7 @@ class Packing(Generic[A]):
         terms = {}
         if not common and self.is_canonical(value) and len(value) <= self.count(value):
             # Each word has one monomial, which others share.
-            units = Memo(
+            units: Memo[tuple[Any, ...], Coefficient] = Memo(
                 lambda x: Coefficient.of(
                     Polynomial(self.ring, self.ring.context.term(1, x)).narrowed()
                 )
@@ -236,7 +236,7 @@ class Packing(Generic[A]):
             return Coefficient.of(value.leading_coefficient())
         factors, fractions = list(self._factors), []
         for powers, part in monomials(value, range(self.ring.size, self.start)):
-            shared = self._cancelled(part.project_to_context(self.ring.context), common)
+            shared: Fraction = self._cancelled(part.project_to_context(self.ring.context), common)
             own: list[Factor] = [factors[k - self.ring.size] for k, n in powers for _ in range(n)]
             fractions.append((denominator([*shared[0], *own]), shared[1].narrowed()))
         whole = Coefficient.of(Rational.collect(fractions))

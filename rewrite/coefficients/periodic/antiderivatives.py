@@ -20,6 +20,11 @@ from rewrite.errors import RewriteError
 from rewrite.pickling import pickled
 from rewrite.runtime.bounds import check_limit
 
+_ENTIRE, _STEPS = (
+    (sp.exp, sp.erf, sp.cos, sp.sin, sp.cosh, sp.sinh),
+    (sp.Heaviside, sp.sign, sp.Abs),
+)
+
 
 def elementary(function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
     """The integral of a sum of terms xⁿ exp(kx), for generic k. None for other functions."""
@@ -157,6 +162,22 @@ def _in_waves(expr: sp.Expr) -> sp.Expr:
     return to_sympy(from_sympy(expr))
 
 
+def is_tame(function: sp.Expr, time: sp.Symbol) -> bool:
+    """Whether it has no pole, and only jumps that show. SymPy's integrals of others may jump."""
+    if function.is_polynomial(time):
+        return True
+    if function.is_Pow and not function.exp.has(time):
+        is_power = function.exp.is_Integer or function.base == time
+        return bool(is_power and function.exp.is_positive and is_tame(function.base, time))
+    if isinstance(function, sp.Piecewise):
+        sides = (side for x in function.atoms(Relational) for side in x.args)
+        branches = all(is_tame(x, time) for x, _ in function.args)
+        return branches and all(x.is_polynomial(time) for x in sides)
+    if isinstance(function, _ENTIRE + _STEPS):
+        return bool(function.args[0].is_polynomial(time))
+    return (function.is_Add or function.is_Mul) and all(is_tame(x, time) for x in function.args)
+
+
 def _from_zero(function: sp.Expr, time: sp.Symbol) -> sp.Expr:
     if (closed := elementary(function, time, sp.S.Zero, time)) is not None:
         return _in_waves(closed)
@@ -165,9 +186,7 @@ def _from_zero(function: sp.Expr, time: sp.Symbol) -> sp.Expr:
     is_gaussian = all(
         (x.exp if x.func is sp.exp else x).is_polynomial(time) for x in sp.Mul.make_args(function)
     )
-    steps = function.atoms(sp.Heaviside, sp.sign, sp.Abs, Relational)
-    is_pulse = steps and all(x.is_polynomial(time) for step in steps for x in step.args)
-    # SymPy's antiderivatives of other functions may jump, which would give a wrong phase.
+    is_pulse = function.has(Relational, *_STEPS) and is_tame(function, time)
     if is_gaussian or is_pulse or isinstance(function, sp.Derivative):
         written = function.rewrite(sp.Piecewise) if is_pulse else sp.powsimp(function)
         primitive = sp.integrate(written, time, conds="none")

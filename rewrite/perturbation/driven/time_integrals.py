@@ -10,7 +10,7 @@ from flint import fmpq
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.analysis.calculus import derivative
 from rewrite.coefficients.inverses import inverse, zero_indicator
-from rewrite.coefficients.periodic.antiderivatives import integral_from_zero
+from rewrite.coefficients.periodic.antiderivatives import integral_from_zero, is_tame
 from rewrite.coefficients.polynomials.atoms import DiagonalSymbol, Exponential, Monomial
 from rewrite.coefficients.polynomials.polynomial import Polynomial
 from rewrite.coefficients.reduction import reduced
@@ -53,21 +53,11 @@ def _of_monomial(monomial: Monomial, time: sp.Symbol) -> Coefficient:
     return total * wave + zero_indicator(rate) * secular
 
 
-def _is_continuous(function: sp.Expr, time: sp.Symbol) -> bool:
-    """Whether it is made of roots of the time, and of exp and erf of polynomials.
-
-    SymPy's antiderivatives of other functions may jump.
-    """
-    roots = [x for x in function.atoms(sp.Pow) if x.base == time and x.exp.is_positive]
-    entire = [x for x in function.atoms(sp.exp, sp.erf) if x.args[0].is_polynomial(time)]
-    return bool(function.xreplace({x: sp.Dummy() for x in roots + entire}).is_polynomial(time))
-
-
 def _by_sympy(value: Coefficient, time: sp.Symbol) -> Coefficient:
     function = to_sympy(value)
     # SymPy's integrals hold for generic parameters, which occupations are not.
     closed = None if function.has(DiagonalSymbol) else integral_from_zero(function, time)
-    if closed is not None and closed.has(sp.Integral) and _is_continuous(function, time):
+    if closed is not None and closed.has(sp.Integral) and is_tame(function, time):
         closed = sp.integrate(function, time, conds="none", meijerg=False)
     if closed is None or closed.has(sp.Integral):
         raise RewriteError(

@@ -120,11 +120,18 @@ def labels_by_orbital(state: Any, orbitals: Sequence[Orbital]) -> list[dict[Orbi
     """For each key of a state, the orbitals that it names, with its label."""
     if not isinstance(state, Mapping) or not state:
         raise RewriteError(f"{state!r} is no state. Give a label for a family, as in {{q: 0}}.")
-    found = []
+    found, cells = [], set()
     for key, value in state.items():
         member = key[0] if isinstance(key, tuple) and key else key
         if isinstance(member, Operator):
-            named = set(map(_orbital, in_clusters(member).members))
+            addresses = in_clusters(member).members
+            named = set(map(_orbital, addresses))
+            cells |= {tuple(f.expr for f in x.forms if f.multiples) for x in addresses}
+            if len(cells) > 1 or not all(x.is_pattern for x in addresses):
+                raise RewriteError(
+                    f"The key {key!r} is not in the cell of the others. A state names one cell, by "
+                    "bare indices. For a larger cell, give its sites places: q[0, i], q[1, i]."
+                )
         else:
             named = {x for x in orbitals if getattr(key, "family_name", key) in {x.family, str(x)}}
         if not named or not named <= set(orbitals):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Number
 from typing import Any
 
 import sympy as sp
@@ -108,7 +109,11 @@ class Band:
             raise RewriteError(
                 f"The lattice has {self._dimension} axes. Give a wave number for each."
             )
-        k = tuple(sp.sympify(x, strict=True) for x in k)
+        if not all(isinstance(x, Number | sp.Expr) for x in k):
+            raise RewriteError(
+                "A wave number is a number or a symbol. For arrays, use sp.lambdify(k, band(k))."
+            )
+        k = tuple(map(sp.sympify, k))
         return self._shaped(
             lambda a, b: _rising(_in_waves(x, int(a), int(b), k) for x in self._orders)
         )
@@ -155,7 +160,7 @@ def _in_waves(hoppings: _Hoppings, a: int, b: int, k: Sequence[sp.Expr]) -> sp.E
         there, back = own.get(r, 0), own.get(tuple(-x for x in r), 0) if any(r) else 0
         phase = sp.Add(*(x * y for x, y in zip(r, k, strict=True)))
         terms += [(there + back, sp.cos(phase)), (sp.I * (back - there), sp.sin(phase))]
-    if all(wave.is_number for _, wave in terms):
+    if all(wave.is_Number for _, wave in terms):
         total = sp.Add(*(x * wave for x, wave in terms))
         return total if total.has(sp.Float) else to_sympy(reduced(from_sympy(total)))
     alike: dict[sp.Expr, list[sp.Expr]] = {}

@@ -22,7 +22,6 @@ Edge = tuple[int, tuple[int, ...]]
 Places = tuple[int, ...]
 """Where the vertices of a graph lie on the lattice, each as one number."""
 
-_WIDTH = 1 << 12
 _SURVEYED, _WORK_OF_A_SET = 2_000, 10
 
 
@@ -57,6 +56,9 @@ class Graphs:
 
     def __init__(self, lattice: Lattice, order: int, ends: int) -> None:
         self._lattice, self._order, self._ends = lattice, order, ends
+        couplings = lattice.bonds + lattice.interactions
+        reach = max((abs(x) for y in couplings for _, cell in y.slots for x in cell), default=0)
+        self._width = 16 * (reach + 1) * (order + 1)  # More than any graph spans on an axis.
         self._nodes = {Graph(): _Node(Graph())}
         self._count = max(len(lattice.bonds), 1)
         self._bonds = list(map(self._placed, lattice.bonds))
@@ -70,15 +72,17 @@ class Graphs:
         self._neighbours = list(map(self._near, range(len(self._bonds))))
 
     def _placed(self, coupling: Coupling) -> Edge:
-        codes = [(k, sum(x * _WIDTH**j for j, x in enumerate(cell))) for k, cell in coupling.slots]
+        codes = [
+            (k, sum(x * self._width**j for j, x in enumerate(cell))) for k, cell in coupling.slots
+        ]
         return coupling.kind, tuple(k + code * len(self._lattice.sites) for k, code in codes)
 
     def offset(self, distance: int) -> Offset:
         """How many cells apart two places of one site of the cell are."""
         code, offset = distance // len(self._lattice.sites), []
         for _ in range(self._lattice.dimension):
-            code, x = divmod(code + _WIDTH // 2, _WIDTH)
-            offset.append(x - _WIDTH // 2)
+            code, x = divmod(code + self._width // 2, self._width)
+            offset.append(x - self._width // 2)
         return tuple(offset)
 
     def _shifts(self, edge: Edge, places: Iterable[int]) -> set[int]:

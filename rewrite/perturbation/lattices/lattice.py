@@ -142,10 +142,21 @@ class _Reader:
         self.states: list[dict[tuple[Label, ...], int]] = []
 
     def _checked(self, state: Mapping[Orbital, Any]) -> dict[Orbital, Label]:
-        return {x: label(str(x), self.modes[x], y) for x, y in state.items()}
+        labels = {x: label(str(x), self.modes[x], y) for x, y in state.items()}
+        for x, given in labels.items():
+            variables = zip(self.modes[x].variables.values(), given, strict=False)
+            if any(v.is_finite and not y.is_number for v, y in variables):
+                raise RewriteError(f"{x} has a few levels, so its label must be a number.")
+        return labels
 
     def _changes(self, particle: Mapping[Orbital, Any]) -> dict[Orbital, Label]:
         changes = {x: y for x, y in self._checked(particle).items() if y != self.labels[x].vacuum}
+        for x, y in changes.items():
+            if not all((a - b).is_number for a, b in zip(y, self.labels[x].vacuum, strict=True)):
+                raise RewriteError(
+                    f"The particle's label of {x} must differ from the vacuum's by a number, as "
+                    "n + 1 does from n. That number decides at which order it hops."
+                )
         if not changes:
             raise RewriteError("The particle is the vacuum. Give it another label.")
         return changes

@@ -146,6 +146,9 @@ def test_baker_campbell_hausdorff_in_the_lyndon_basis():
     [
         (sp.Function("f")(t) * sx, (t, 0, tau), "no closed form"),
         (sp.exp(sp.sin(t)) * sx, (t, 0, tau), "no closed form"),
+        (sx / (t**2 + w), (t, 0, 2), "no closed form"),
+        (sx * sp.Heaviside(t) / (2 + sp.cos(t)), (t, 0, 6), "no closed form"),
+        (sx / abs(t - 1), (t, 0, 3), "no closed form"),
         (t * sx, (t, 0, t), "Use another symbol"),
         (sx, None, "takes steps"),
         ([(sx, 1)], (t, 0, 1), "not with steps"),

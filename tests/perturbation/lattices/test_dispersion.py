@@ -218,6 +218,25 @@ def test_what_is_no_lattice_is_refused(H0, V, message):
         dispersion(H0, V, 2, **FLIP)
 
 
+@pytest.mark.parametrize(
+    ("vacuum", "particle", "message"),
+    [
+        ({q: 0, b: 0}, {q[i]: 1, q[i + 1]: 1}, "names one cell"),
+        ({q[2 * i]: 0, q[2 * i + 1]: 1, b: 0}, {b: 1}, "names one cell"),
+        ({q: 0, b: 0}, {q: n}, "must be a number"),
+        ({q: 0, b: 0}, {b: n}, "differ from the vacuum's by a number"),
+    ],
+)
+def test_a_state_that_is_not_one_of_a_cell_is_refused(vacuum, particle, message):
+    with pytest.raises(RewriteError, match=message):
+        dispersion(sum_over(N(b[i]) - Z, i), ISING[1], 1, vacuum=vacuum, particle=particle)
+
+
+def test_a_bond_may_be_long():
+    band = dispersion(ISING[0], g * sum_over(X * q[i + 3000][0], i), 2, **FLIP)
+    assert set(band.hoppings) == {(x,) for x in range(-6000, 6001, 3000)}
+
+
 def test_a_particle_that_can_decay_is_refused():
     V = sum_over(hc(b[i] ** 2 * b[i + 1].dag() * b[i + 2].dag()), i)
     with pytest.raises(
