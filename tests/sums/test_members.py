@@ -13,6 +13,7 @@ from rewrite import (
     anticommutator,
     boson,
     commutator,
+    displace,
     dumps,
     effective,
     family,
@@ -23,6 +24,7 @@ from rewrite import (
     pauli,
     spin,
     sum_over,
+    transform,
 )
 from tests.models import g, hc, t, w
 
@@ -284,3 +286,16 @@ def test_a_term_that_is_derived_late_knows_its_ring():
 def test_a_quoted_word_in_a_key_is_no_index():
     with pytest.raises(RewriteError, match="names no member"):
         (n(c[0, j]) * n(c[0, "up"])).expect({"c[0, 'j']": 1})
+
+
+@pytest.mark.parametrize(
+    "derive",
+    [
+        lambda: displace(commutator(q[0][0], q[L - 1][2]), a, g),
+        lambda: transform(q[0][0], sp.I * g * q[L - 1][2]),
+        lambda: commutator(a * q[0][0], q[L - 1][2]).doit().coefficient(a),
+    ],
+)
+def test_a_zero_hands_on_the_ring_on_which_it_is_one(derive):
+    with pytest.raises(RewriteError, match="too short"):
+        derive().subs({L: 1})
