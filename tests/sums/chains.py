@@ -297,10 +297,11 @@ class Chain:
         """The result, before its sizes and free indices have values, or None."""
         x = None
         for step in self.steps:
-            if step.startswith("x.coefficient") and x.free_symbols & {
-                *map(self.scope.get, INDICES)
-            }:
-                return None  # A coefficient is that for generic values of the free indices.
+            # A coefficient is for generic indices, and has the projectors within a collective sum.
+            if step.startswith("x.coefficient") and (
+                x.free_symbols & {*map(self.scope.get, INDICES)} or "Sigma" in str(x)
+            ):
+                return None
             x = Operator(eval(step, self.scope | {"x": x}))
         return x
 
