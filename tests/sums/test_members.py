@@ -260,6 +260,8 @@ def test_an_index_that_sympy_sums_over_is_not_free():
     assert from_sympy(found) == (eps(0) + eps(1)) * (b[0] + b[1])
     with pytest.raises(RewriteError, match="derivative by an index"):
         out(sum_over(eps(i).diff(i) * b[i], i), 2)
+    with pytest.raises(RewriteError, match="derivative by an index"):
+        out((sp.KroneckerDelta(i, k) * a).diff(i) + b[k], 5)
 
 
 def test_a_size_may_be_a_whole_float():

@@ -67,6 +67,11 @@ def subs(operator: Operator, mapping: Any, value: Any = None, /) -> Operator:
         return form.source.subs(numbers).subs(form.values).subs(given)
     result = _with_values(_on_rings(operator, lengths) if lengths else operator, given, lengths)
     if any(size.has(*lengths) for size in in_clusters(result).sizes):  # A value had an index.
+        if len(given) == len(lengths):  # SymPy compares the points of Subs as they print.
+            raise RewriteError(
+                "A coefficient holds a derivative by an index, which cannot move to a ring of "
+                "another size. Put a formula in for it first."
+            )
         return result.subs(lengths)
     if numbers == lengths and (isinstance(form, _AtValues) or any(map(_is_index, given))):
         new = in_clusters(result)
