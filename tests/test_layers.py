@@ -94,7 +94,7 @@ def foreign_members(paths):
                 own[path.parent].add(getattr(node, "id", None) or getattr(node, "attr", None))
             elif isinstance(node, ast.keyword):
                 own[path.parent].add(node.arg)
-    defined = set().union(*own.values()) - {"_replace", "_subs"}  # NamedTuple and SymPy have them.
+    defined = set().union(*own.values()) - {"_replace", "_fields", "_subs"}  # Of other libraries.
     for path, tree in trees.items():
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("rewrite"):

@@ -12,6 +12,14 @@ from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import Coefficient
 from rewrite.coefficients.scalar_from_sympy import from_sympy
 from rewrite.coefficients.scalar_to_sympy import to_sympy
+from rewrite.displacements.displaced import (
+    Displaced,
+    NoPolynomialError,
+    by_factor,
+    parts_of,
+    polynomial_in,
+    put_together,
+)
 from rewrite.displacements.exponentials import carried, exponent_of, function_of
 from rewrite.displacements.exponents import (
     Exponent,
@@ -21,15 +29,7 @@ from rewrite.displacements.exponents import (
     variables_of,
     with_labels,
 )
-from rewrite.displacements.form import (
-    Displaced,
-    NoPolynomialError,
-    by_factor,
-    parts_of,
-    polynomial_in,
-    put_together,
-)
-from rewrite.displacements.harmonics import change, product, with_changes
+from rewrite.displacements.fock_harmonics import change, product, with_changes
 from rewrite.errors import RewriteError
 from rewrite.forms.form import Words
 from rewrite.forms.in_basis import InBasis

@@ -14,6 +14,7 @@ from rewrite.algebra.words import IDENTITY, Word
 from rewrite.coefficients import ONE, ZERO, Coefficient
 from rewrite.coefficients.polynomials.atoms import Atom
 from rewrite.coefficients.scalar_from_sympy import from_sympy
+from rewrite.displacements.displaced import is_displaced, parts_of, put_together
 from rewrite.displacements.exponents import (
     Exponent,
     Exponents,
@@ -21,7 +22,6 @@ from rewrite.displacements.exponents import (
     in_order,
     letters,
 )
-from rewrite.displacements.form import is_displaced, parts_of, put_together
 from rewrite.errors import RewriteError
 from rewrite.operators.commutators import commutator
 from rewrite.operators.operator import Operator

@@ -13,7 +13,7 @@ import sympy as sp
 from rewrite.algebra.words import IDENTITY
 from rewrite.displacements import parts_of
 from rewrite.displacements.exponents import Exponents, symbols_of
-from rewrite.displacements.harmonics import change
+from rewrite.displacements.fock_harmonics import change
 from rewrite.errors import RewriteError
 from rewrite.numerics.matrices import Basis
 from rewrite.numerics.rounding_errors import Array

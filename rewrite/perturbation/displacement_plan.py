@@ -21,9 +21,9 @@ from rewrite.coefficients.polynomials.labels import Labels
 from rewrite.coefficients.reduction import reduced
 from rewrite.coefficients.substitution import relabelling
 from rewrite.displacements import is_displaced, parts_of, put_together
+from rewrite.displacements.displaced import NoPolynomialError
 from rewrite.displacements.exponents import Exponents, letters, symbols_of, variables_of
-from rewrite.displacements.form import NoPolynomialError
-from rewrite.displacements.harmonics import change, with_changes
+from rewrite.displacements.fock_harmonics import change, with_changes
 from rewrite.engine.term_trees import Scalar
 from rewrite.errors import RewriteError
 from rewrite.operators.operator import Operator

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from rewrite.operators.operator import Operator
-from rewrite.perturbation.diagonalization.lattices import (
+from rewrite.perturbation.diagonalization.of_sums import (
     Bond,
     Site,
     Sublattice,

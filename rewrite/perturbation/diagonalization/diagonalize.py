@@ -42,8 +42,8 @@ from rewrite.perturbation.diagonalization.eigenmodes import (
     numerically,
 )
 from rewrite.perturbation.diagonalization.finite_levels import Eigenstates, check_levels
-from rewrite.perturbation.diagonalization.lattices import WRITE_IT_OUT, lattices_of
 from rewrite.perturbation.diagonalization.momenta import Momenta, in_momentum_space, with_momenta
+from rewrite.perturbation.diagonalization.of_sums import WRITE_IT_OUT, lattices_of
 from rewrite.perturbation.diagonalization.quadratic_forms import Bogoliubov, QuadraticForm, Solve
 from rewrite.perturbation.exact.transformable import Transformable
 from rewrite.pickling import pickled

@@ -26,7 +26,8 @@ from rewrite.operators.from_terms import scalar
 from rewrite.operators.operator import Operator
 from rewrite.perturbation.diagonalization.closed_forms import shortest
 from rewrite.perturbation.diagonalization.eigenmodes import totals
-from rewrite.perturbation.diagonalization.lattices import (
+from rewrite.perturbation.diagonalization.letter_polynomials import Letters, pair_of, polynomials
+from rewrite.perturbation.diagonalization.of_sums import (
     WRITE_IT_OUT,
     Bond,
     Site,
@@ -37,7 +38,6 @@ from rewrite.perturbation.diagonalization.lattices import (
     origin,
     placed,
 )
-from rewrite.perturbation.diagonalization.letter_polynomials import Letters, pair_of, polynomials
 from rewrite.perturbation.diagonalization.quadratic_forms import QuadraticForm, Solve
 from rewrite.pickling import pickled, restores
 from rewrite.sums.assembly import Assembly, in_clusters, indexed

@@ -10,7 +10,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from importlib import import_module
-from itertools import product
+from itertools import permutations, product
 from typing import NamedTuple
 
 from rewrite.perturbation.lattices.cell_terms import Offset
@@ -22,6 +22,8 @@ Edge = tuple[int, tuple[int, ...]]
 Places = tuple[int, ...]
 """Where the vertices of a graph lie on the lattice, each as one number."""
 
+_FEW_VERTICES = 5
+"""Trying all orders of so many takes less than importing igraph, which loads matplotlib."""
 _SURVEYED, _WORK_OF_A_SET = 2_000, 10
 
 
@@ -169,6 +171,12 @@ class Graphs:
 
     def _canonical(self, graph: Graph) -> tuple[Graph, list[int]]:
         """The graph as all that are like it are written, and the old number of each vertex."""
+        is_small = len(graph.sites) <= _FEW_VERTICES
+        orders = permutations(range(len(graph.sites))) if is_small else [self._labelling(graph)]
+        return min((self._renumbered(graph, old), list(old)) for old in orders)
+
+    def _labelling(self, graph: Graph) -> Sequence[int]:
+        """The vertices in igraph's canonical order. Edges and their roles are vertices there."""
         kinds, lines = self._lattice.kinds, []
         colours = [(-1, x, 0) for x in graph.sites]
         for role, edges in enumerate(graph[1:]):
@@ -185,18 +193,20 @@ class Graphs:
         whole = import_module("igraph").Graph(len(colours), lines)
         whole.vs["old"] = range(len(colours))
         labelling = whole.canonical_permutation(color=list(map(palette.index, colours)))
-        old = [x for x in whole.permute_vertices(labelling).vs["old"] if x < len(graph.sites)]
+        return [x for x in whole.permute_vertices(labelling).vs["old"] if x < len(graph.sites)]
 
-        def renumbered(edge: Edge) -> Edge:
+    def _renumbered(self, graph: Graph, old: Sequence[int]) -> Graph:
+        sites = tuple([graph.sites[x] for x in old])
+
+        def moved(edge: Edge) -> Edge:
             kind, vertices = edge[0], list(map(old.index, edge[1]))
-            if kinds[kind].is_symmetric:
-                vertices.sort(key=lambda x: (graph.sites[old[x]], x))
+            if self._lattice.kinds[kind].is_symmetric:
+                vertices.sort(key=lambda x: (sites[x], x))
             return kind, tuple(vertices)
 
-        bonds, interactions = (
-            tuple(sorted(map(renumbered, x))) for x in (graph.bonds, graph.interactions)
+        return Graph(
+            sites, *(tuple(sorted(map(moved, x))) for x in (graph.bonds, graph.interactions))
         )
-        return Graph(tuple(graph.sites[x] for x in old), bonds, interactions), old
 
     def embedded(self) -> dict[Graph, Embeddings]:
         """All graphs, by rising size. The small ones show early how their number grows."""

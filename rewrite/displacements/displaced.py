@@ -32,7 +32,7 @@ from rewrite.displacements.exponents import (
     variables_of,
     with_labels,
 )
-from rewrite.displacements.harmonics import change, product, with_changes
+from rewrite.displacements.fock_harmonics import change, product, with_changes
 from rewrite.engine.term_trees import Scalar
 from rewrite.errors import RewriteError
 from rewrite.forms.form import Form, Modes, Products, Words, are_equal
