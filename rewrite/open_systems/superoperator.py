@@ -74,7 +74,7 @@ class Superoperator(dispatch.Printable, Transformable):
     >>> a = boson("a")
     >>> L = liouvillian(3 * a.dag() * a, [(2, a)])
     >>> L, L.dag()(a)
-    (-I [3*N_a, ·] + 2 D[a], (-1 - 3*I) a)
+    (-I [3*N_a, ·] + 2 D[a], -(1 + 3*I) a)
     """
 
     doubled: Operator
@@ -241,7 +241,7 @@ class Superoperator(dispatch.Printable, Transformable):
         >>> from rewrite import boson
         >>> a = boson("a")
         >>> dissipator(a + 2 * a.dag()).secular(a.dag() * a)
-        4 D[a†] + D[a]
+        D[a] + 4 D[a†]
         """
         parts = ((spre(H0) - spost(H0)).doubled, self.doubled)
         splitting = splitting_of(Statement(parts, nonresonant, {}, time=time, hbar=hbar))

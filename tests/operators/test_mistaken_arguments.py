@@ -142,7 +142,7 @@ def test_numpy_and_python_give_the_obvious_value():
         (lambda: float(Operator(g)), "subs"),
         (lambda: float(Operator(sp.I)), "complex"),
         (lambda: np.conj(a), "dag"),
-        (lambda: np.exp(a), "diagonal"),
+        (lambda: np.exp(a**2), "diagonal"),
         (lambda: Operator(g) ** (1 / 3), r"Rational\(1, 3\)"),
     ],
 )

@@ -65,7 +65,10 @@ class Assignment:
         expr = expr.subs(calls).doit()
         hidden = stand_ins(expr)
         symbols |= {symbol: self._member(x) for x, symbol in hidden.items()}
-        return expr.xreplace(hidden).subs(symbols, simultaneous=True).doit()
+        try:
+            return expr.xreplace(hidden).subs(symbols, simultaneous=True).doit()
+        except ZeroDivisionError as error:
+            raise RewriteError(f"{expr} is undefined at {symbols}: {error}.") from None
 
     def _member(self, x: sp.Expr) -> sp.Expr:
         """The value of J[i, j], or else the member that the values of its indices pick."""

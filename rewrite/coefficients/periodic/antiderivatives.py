@@ -98,7 +98,7 @@ def _quadrature(integral: PhaseIntegral, prec: int) -> sp.Expr:
         points = [start + (end - start) * share for share in shares]
         try:
             value, error = context.quad(function, points, error=True)
-        except ZeroDivisionError:
+        except (ZeroDivisionError, NameError):  # mpmath has no name for DiracDelta.
             break
         size = context.ldexp(max(abs(value), 1), -prec)
         if error <= size:
