@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from rewrite import dispatch
+from rewrite.conversions.from_arrays import LEVELS, on_levels, require_square
 from rewrite.displacements import Displaced
 from rewrite.open_systems.superoperator import Superoperator, from_matrix
 from rewrite.operators.by_form import answers
@@ -47,9 +48,15 @@ dispatch.as_operator.add(
 dispatch.as_operator.add(
     (sp.Expr, str), lambda expr, _: _deferred("conversions.from_sympy", "read")(expr)
 )
-dispatch.as_operator.add(
-    ((sp.MatrixBase, sp.ImmutableMatrix),), _deferred("conversions.from_sympy", "read")
-)
+
+
+@dispatch.as_operator.register((sp.MatrixBase, sp.ImmutableMatrix))
+def _from_matrix(matrix: Any) -> Any:
+    """One of plain numbers does without SymPy's physics, whose import takes longer than it does."""
+    if not all(x.is_Number for x in matrix.values()):
+        return _deferred("conversions.from_sympy", "read")(matrix)
+    entries = {k: Operator(x) for k, x in sorted(matrix.todok().items()) if x}
+    return on_levels(entries, require_square(matrix.shape), LEVELS)
 
 
 @dispatch.to_sympy.register(Operator)

@@ -30,7 +30,7 @@ class Elements:
 
     def __init__(self, words: Terms) -> None:
         self.names = {mode.name for mode in modes_of(words)}
-        self.spelled = {mode.name for mode in modes_in_basis(words)}
+        self.in_basis = {mode.name for mode in modes_in_basis(words)}
         self._by_bra = LabelIndex(words.items(), lambda term: term[0].bra)
 
     def between(
@@ -63,7 +63,7 @@ def _on_levels(
     bra: Mapping[str, Label],
     ket: Mapping[str, Label],
 ) -> list[tuple[Word, Coefficient]]:
-    """The terms between the levels of some spelled modes. Many strings share one element."""
+    """The terms between the levels of some modes in a basis. Many strings share one element."""
     total, flipped = Accumulator(), {name for name in names if bra[name] != ket[name]}
     for word, value in terms:
         own = {x.name: x for x in word.syllables if x.name in names}
@@ -99,7 +99,7 @@ def element(
     rival = order.rival(sorted(right, key=natural_key))
     terms, changes = [], []
     candidates = elements.between(known, left, right)
-    if strings := {k for k in elements.spelled if all(x.is_Integer for x in left[k] + right[k])}:
+    if strings := {k for k in elements.in_basis if all(x.is_Integer for x in left[k] + right[k])}:
         candidates = _on_levels(candidates, strings, left, right)
         differing = [name for name in differing if name not in strings]
     for word, value in candidates:

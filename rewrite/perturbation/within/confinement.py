@@ -110,19 +110,19 @@ def by_labels(P: Operator) -> Coefficient | None:
             found.append(projector_on(point) * terms[IDENTITY])
             continue
         # The shortest string is the first to become a number, and so to rule levels out.
-        twin = min(filter(None, (word.syllables for word in terms)), key=len)[0].mode
-        (variable,) = plain_mode(twin).variables.values()
+        based = min(filter(None, (word.syllables for word in terms)), key=len)[0].mode
+        (variable,) = plain_mode(based).variables.values()
         for level in variable.labels or ():
-            if there := _on_level(terms, twin, int(level.p)):
+            if there := _on_level(terms, based, int(level.p)):
                 waiting.append((point | {variable: level}, there))
     return None if waiting else Coefficient.sum(found)
 
 
-def _on_level(terms: Terms, twin: Mode, level: int) -> Terms:
+def _on_level(terms: Terms, based: Mode, level: int) -> Terms:
     total = Accumulator()
     for word, value in terms.items():
-        factors = (_eigenvalues(x).get(level, ZERO) for x in word.syllables if x.mode is twin)
-        rest = Word(tuple(x for x in word.syllables if x.mode is not twin))
+        factors = (_eigenvalues(x).get(level, ZERO) for x in word.syllables if x.mode is based)
+        rest = Word(tuple(x for x in word.syllables if x.mode is not based))
         total.add(rest, reduce(mul, factors, value))
     return total.result()
 
