@@ -19,6 +19,7 @@ from rewrite.algebra.modes import Mode
 from rewrite.algebra.products import Accumulator, Parts, Terms, Wanted, added, adjoint
 from rewrite.algebra.words import Word
 from rewrite.coefficients import Coefficient
+from rewrite.coefficients.polynomials.atoms import Atom
 from rewrite.coefficients.reduction import reduced
 from rewrite.forms.conditions import NO_CONDITIONS, Conditions
 from rewrite.runtime.caching import lazy
@@ -70,6 +71,11 @@ class Form:
     def coefficients(self) -> Iterable[Coefficient]:
         """Those of all terms."""
         return self.terms.values()
+
+    @property
+    def atoms(self) -> frozenset[Atom]:
+        """Those that its coefficients are made of, and perhaps some that have cancelled."""
+        return frozenset().union(*[x.atoms for x in self.sketch.values()])
 
     @property
     def is_pending(self) -> bool:

@@ -26,6 +26,7 @@ from rewrite.algebra.tables.monomial_products import long_entry
 from rewrite.algebra.tables.monomials import Letters, length
 from rewrite.algebra.words import Syllable, Word
 from rewrite.coefficients import ONE
+from rewrite.coefficients.polynomials.atoms import Atom
 from rewrite.forms.form import Form, Modes, Products, Words
 from rewrite.runtime.caching import lazy
 
@@ -61,6 +62,11 @@ class OnePolynomial(Form, Generic[A]):
     def terms(self) -> Terms:
         """The words, written out."""
         return self.packing.unpack(*self.cleared)
+
+    @property
+    def atoms(self) -> frozenset[Atom]:
+        """Those of its packing."""
+        return self.packing.scalars.atoms
 
     @lazy
     def _length(self) -> int:

@@ -16,6 +16,7 @@ from rewrite.coefficients.polynomials.atoms import IMAGINARY_UNIT
 from rewrite.engine.term_trees import Term
 from rewrite.forms.deferred import Deferred
 from rewrite.forms.form import Form
+from rewrite.forms.free import Free
 from rewrite.forms.in_basis import InBasis
 from rewrite.forms.packed import Packed
 from rewrite.operators.lyndon_basis import in_commutators
@@ -35,7 +36,7 @@ from rewrite.printing.false_poles import without_false_poles
 from rewrite.printing.formula_parts import Bracket, Product
 from rewrite.printing.letters import mode_label
 from rewrite.printing.notations import Notation
-from rewrite.printing.packed_sums import has_only_numbers, packed_sum
+from rewrite.printing.packed_sums import free_sum, has_only_numbers, packed_sum
 from rewrite.printing.projectors import projected
 from rewrite.printing.short_fractions import joined_if_shorter
 from rewrite.printing.style import Style
@@ -80,13 +81,7 @@ class Formula:
         self.parts = [write() for write in waiting]
 
     def _symbols(self) -> set[str]:
-        values = (
-            x
-            for op in self._operators
-            if not has_only_numbers(op.form)
-            for x in op.form.sketch.values()
-        )
-        atoms = frozenset().union(*[x.atoms for x in values])
+        atoms = frozenset().union(*[op.form.atoms for op in self._operators])
         symbols = {x for atom in atoms if atom not in atom.variables for x in atom.parameters}
         return {getattr(x, "name", "") for x in (*symbols, *(self._style.names or ()))}
 
@@ -95,6 +90,12 @@ class Formula:
         form, style = operator.form, self._style
         if isinstance(form, Packed) and has_only_numbers(form) and not (self._basis or style.hc):
             return partial(packed_sum, form, self.writer)
+        if (
+            isinstance(form, Free)
+            and not (self._basis or style.hc or style.names)
+            and (rows := form.packing.rows(*form.cleared))
+        ):
+            return partial(free_sum, form.packing.alphabet, rows, self.writer, self._layout)
         if self._basis == "commutators":
             return partial(self.writer.sum, self._commutator, in_commutators(form.words).items())
         terms = self._terms(form)

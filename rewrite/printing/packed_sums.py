@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate
 from operator import mul
+from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from rewrite.algebra.packed.alphabets import Letter, run
+from rewrite.algebra.packed.numbered_words import Numerals
+from rewrite.algebra.packed.packing import Row
 from rewrite.algebra.words import Syllable
 from rewrite.forms.form import Form
 from rewrite.forms.packed import Packed
 from rewrite.operators.written_out import place_of
+from rewrite.printing.coefficient_layout import Layout
 from rewrite.printing.formula_parts import Product
 from rewrite.printing.writer import Writer
 from rewrite.runtime.caching import Memo
@@ -81,3 +86,29 @@ def _half(powers: list[list[Part]], token: str) -> Part:
         if n:
             degree, key, text = degree + n, key + choices[n][1], text + choices[n][2]
     return degree, key, text
+
+
+def free_sum(numerals: Numerals, rows: list[Row], writer: Writer, layout: Layout) -> str:
+    """The same for free words, each with one monomial."""
+    units = {id(x): layout.coefficient(x) for x in {id(x): x for _, x, _ in rows}.values()}
+
+    @cache
+    def power(letter: Letter, n: int) -> tuple[Any, str]:
+        factor = run(letter, n)
+        return place_of(letter.mode, factor), writer.word([Letter(letter.mode, (factor,))])
+
+    @cache
+    def word(numeral: tuple[int, int]) -> tuple[tuple[Any, ...], tuple[str, ...]]:
+        """The key that sorts it, and the text of each power."""
+        start, letter, n = numerals.last_run(numeral)
+        if not n:
+            return (), ()
+        (keys, texts), (key, text) = word(start), power(letter, n)
+        return (*keys, key), (*texts, text)
+
+    def summand(row: Row) -> str:
+        number, unit, numeral = row
+        coefficient = Product.of([units[id(unit)]], number)
+        return writer.term(coefficient, writer.notation.space.join(word(numeral)[1]))
+
+    return writer.sum(summand, sorted(rows, key=lambda x: (x[2][1], word(x[2])[0])))

@@ -126,3 +126,12 @@ def test_the_ring_adjoint_and_jacobi_laws(one, other, data):
     assert not sum(commutator(x, commutator(y, z)) for x, y, z in [(A, B, C), (B, C, A), (C, A, B)])
     assert A + B - B == A != A + 1
     assert hash(A + B - B) == hash(A)
+
+
+@pytest.mark.parametrize("name", ["packed", "free"])
+@settings(max_examples=settings().max_examples // 4)
+@given(data=st.data())
+def test_a_polynomial_prints_as_its_words_do(name, data):
+    A = data.draw(operators(name))
+    A = A * A * g + 2 * A
+    assert (str(A), A.latex()) == (str(words(A)), words(A).latex())

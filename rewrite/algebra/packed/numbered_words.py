@@ -38,15 +38,17 @@ class Numerals:
         letters = self._runs[exponents.get(0, 0), exponents.get(1, 0)]
         return Word((Syllable(self.letters[0].mode, letters),)) if letters else IDENTITY
 
-    def _letters(self, numeral: tuple[int, int]) -> Letters:
-        """The monomial, from that of all but its last run."""
+    def last_run(self, numeral: tuple[int, int]) -> tuple[tuple[int, int], Letter, int]:
+        """The numeral of a word without its last letter's power, that letter, and its exponent."""
         number, length = numeral
         last, count = number % self.base, 0
         while count < length and number % self.base == last:
             number, count = number // self.base, count + 1
-        return (
-            (*self._runs[number, length - count], run(self.letters[last], count)) if count else ()
-        )
+        return (number, length - count), self.letters[last], count
+
+    def _letters(self, numeral: tuple[int, int]) -> Letters:
+        start, letter, count = self.last_run(numeral)
+        return (*self._runs[start], run(letter, count)) if count else ()
 
 
 @lru_cache(maxsize=1 << 10)

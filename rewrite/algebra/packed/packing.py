@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 from operator import mod
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from rewrite.algebra.packed.alphabets import Alphabet
 from rewrite.algebra.packed.numbered_words import Numerals
@@ -27,6 +27,8 @@ from rewrite.runtime.caching import Memo
 A = TypeVar("A", Alphabet, Numerals)
 Powers = tuple[tuple[int, int], ...]
 """Variables with their exponents, which are positive."""
+Row = tuple[fmpq, Coefficient, tuple[int, ...]]
+"""A number, a monomial in atoms that other rows share, and the exponents of a word."""
 _SHORT_COEFFICIENTS = 16
 _HIGHEST_HARMONIC = 200
 """FLINT cancels exp(n x) against exp(−n x) one power at a time."""
@@ -210,22 +212,21 @@ class Packing(Generic[A]):
             check_limit("work", len(value), "The number of monomials in an operator")
         return value
 
+    def rows(self, value: fmpq_mpoly, common: dict[Factor, int]) -> list[Row] | None:
+        """What `cleared` gives, if the coefficient of each word is one monomial."""
+        if common or not self.is_canonical(value) or len(value) > self.count(value):
+            return None
+        ring, start = self.ring, self.start
+        units: Memo[tuple[Any, ...], Coefficient] = Memo(
+            lambda x: Coefficient.of(Polynomial(ring, ring.context.term(1, x)).narrowed())
+        )
+        return [(c, units[x[: ring.size]], tuple(map(int, x[start:]))) for x, c in value.terms()]
+
     def unpack(self, value: fmpq_mpoly, common: dict[Factor, int]) -> dict[Word, Coefficient]:
         """The normal form of what `cleared` gives."""
+        if (rows := self.rows(value, common)) is not None:
+            return {self.alphabet.word(enumerate(x)): unit.scaled(c) for c, unit, x in rows}
         terms = {}
-        if not common and self.is_canonical(value) and len(value) <= self.count(value):
-            # Each word has one monomial, which others share.
-            units: Memo[tuple[Any, ...], Coefficient] = Memo(
-                lambda x: Coefficient.of(
-                    Polynomial(self.ring, self.ring.context.term(1, x)).narrowed()
-                )
-            )
-            return {
-                self.alphabet.word(enumerate(map(int, x[self.start :]))): units[
-                    x[: self.ring.size]
-                ].scaled(c)
-                for x, c in value.terms()
-            }
         for powers, part in monomials(value, range(self.start, len(self._variables))):
             if coefficient := self._coefficient(part, common):
                 terms[self.alphabet.word((k - self.start, n) for k, n in powers)] = coefficient

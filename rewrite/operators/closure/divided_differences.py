@@ -24,7 +24,10 @@ _X = sp.Dummy("x")
 @lru_cache(maxsize=1 << 9)
 def _derivative(formula: sp.Expr, k: int) -> sp.Expr:
     """One step at a time, for SymPy would simplify after several."""
-    return _derivative(formula, k - 1).diff(_X) if k else formula
+    if not k:
+        return formula
+    number, rest = _derivative(formula, k - 1).as_coeff_Mul()
+    return number * rest.diff(_X)
 
 
 class DividedDifferences:

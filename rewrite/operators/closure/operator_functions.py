@@ -139,6 +139,8 @@ def _commuting_parts(operator: T) -> list[T]:
 
 def _defined(result: T, argument: NormalForm) -> T:
     """Raise for a pole that lies on every state, and not only at some occupations."""
+    if not any(atom.expr.has(Pole) for atom in result.form.atoms):
+        return result
     for value in result.form.terms.values():
         for pole in (x for atom in value.atoms for x in atom.expr.atoms(Pole)):
             if not pole.free_symbols and len(pole.args) == 1:

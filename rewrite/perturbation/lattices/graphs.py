@@ -24,7 +24,7 @@ Places = tuple[int, ...]
 
 _FEW_VERTICES = 5
 """Trying all orders of so many takes less than importing igraph, which loads matplotlib."""
-_SURVEYED, _WORK_OF_A_SET = 2_000, 10
+_SURVEYED, _WORK_OF_A_SET = 2_000, 4
 
 
 class Graph(NamedTuple):
