@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import repeat
 from math import prod
 from typing import NamedTuple, TypeAlias
 
@@ -72,19 +73,17 @@ class Multiplication:
 
     def power(self, base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
         """A positive power. Squaring a sum costs more than multiplying by it again."""
-        result, is_linear = base, all(sum(x[self._packing.start :]) <= 1 for x in base.monoms())
-        variables = range(self._packing.start, self._packing.start + self._size)
-        letters = [
-            (tuple(k - variables.start for k, _ in x), c) for x, c in monomials(base, variables)
-        ]
+        start = self._packing.start
+        if any(sum(x[start:]) > 1 for x in base.monoms()):
+            return reduce(self, repeat(base, exponent))
+        # A sum of letters is taken apart once, and not in each product.
+        parts = monomials(base, range(start, start + self._size))
+        result, letters = base, [(tuple(k - start for k, _ in x), c) for x, c in parts]
         for _ in range(exponent - 1):
-            if is_linear:  # The factor is taken apart once.
-                self._check(result, base)
-                result = self._settled(
-                    [_Insertion(self._size, x, _times(result, c)) for x, c in letters]
-                )
-            else:
-                result = self(result, base)
+            self._check(result, base)
+            result = self._settled(
+                [_Insertion(self._size, x, _times(result, c)) for x, c in letters]
+            )
         return result
 
     def _check(self, left: fmpq_mpoly, right: fmpq_mpoly) -> None:

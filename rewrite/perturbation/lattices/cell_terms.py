@@ -30,14 +30,10 @@ class Orbital(NamedTuple):
     family: str
     places: tuple[str | int | None, ...]
 
-    def at(self, cell: Offset) -> str:
-        """The name of the member in a cell."""
-        indices = iter(cell)
+    def __str__(self) -> str:
+        indices = iter("ijklmn")
         places = (next(indices) if x is None else x for x in self.places)
         return f"{self.family}[{', '.join(map(str, places))}]"
-
-    def __str__(self) -> str:
-        return self.at(tuple("ijklmn"))  # type: ignore[arg-type]
 
 
 class CellTerm(NamedTuple):
